@@ -1,0 +1,85 @@
+//! A reusable byte buffer that is written in place.
+
+use std::ops::{Deref, DerefMut};
+
+use super::varint;
+use crate::kernel::SLACK_BYTES;
+
+/// A growing byte string with initialised room behind its end.
+///
+/// A `Vec` would zero that room again for every chunk; this keeps it from one use to the next.
+#[derive(Debug, Default)]
+pub struct Buffer {
+    storage: Vec<u8>,
+    len: usize,
+}
+
+impl Buffer {
+    /// An empty buffer whose room is the present content of `storage`.
+    pub fn reusing(storage: Vec<u8>) -> Self {
+        Self { storage, len: 0 }
+    }
+
+    /// The bytes written.
+    pub fn into_vec(mut self) -> Vec<u8> {
+        self.storage.truncate(self.len);
+        self.storage
+    }
+
+    /// The next `size_bytes + SLACK_BYTES` bytes behind the end, with any content.
+    /// [`advance`](Self::advance) keeps what was written there.
+    #[inline]
+    pub fn room(&mut self, size_bytes: usize) -> &mut [u8] {
+        let end = self.len + size_bytes + SLACK_BYTES;
+        if self.storage.is_empty() {
+            // Zeroed memory from the allocator costs nothing until it is touched.
+            self.storage = vec![0; end];
+        } else if self.storage.len() < end {
+            self.storage.resize(end, 0);
+        }
+        &mut self.storage[self.len..end]
+    }
+
+    /// Takes the first `size_bytes` of the room into the content.
+    #[inline]
+    pub fn advance(&mut self, size_bytes: usize) {
+        self.len += size_bytes;
+        debug_assert!(self.len <= self.storage.len());
+    }
+
+    /// Appends `bytes`.
+    #[inline]
+    pub fn extend(&mut self, bytes: &[u8]) {
+        self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
+        self.advance(bytes.len());
+    }
+
+    /// Appends a variable-length integer.
+    pub fn push_varint(&mut self, value: usize) {
+        varint::write(value, |byte| self.extend(&[byte]));
+    }
+
+    /// Keeps the first `len` bytes.
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// Forgets the content.
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.storage[..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.storage[..self.len]
+    }
+}

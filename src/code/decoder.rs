@@ -1,0 +1,86 @@
+//! Decoding in serial order: from the next bits to a symbol.
+
+use super::{CodeLengths, MAX_SERIAL_BITS, Symbol};
+use crate::bits::BitReader;
+
+/// The bits of an entry that hold its length. The symbol lies above them.
+const LEN_BITS: u32 = 8;
+
+/// Decodes a complete canonical code: short codewords by one look-up, long ones by their length.
+#[derive(Clone, Debug)]
+pub struct SymbolDecoder {
+    /// Indexed by the next `lookup_bits` bits; zero where the codeword is longer.
+    lookup: Vec<u32>,
+    lookup_bits: u8,
+    /// The symbols of the longer codewords, in code order.
+    long_symbols: Vec<Symbol>,
+    /// For each longer length.
+    long_lengths: Vec<LongLength>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct LongLength {
+    /// One past the last codeword of this length or a shorter one, left-aligned in 32 bits.
+    end: u64,
+    /// Added to a codeword, gives its place in `long_symbols`.
+    place_of_zero: u32,
+}
+
+impl SymbolDecoder {
+    /// The decoder for a complete code with no length above [`MAX_SERIAL_BITS`]. Its table has
+    /// at most `2^lookup_bits` entries, and takes that long to fill.
+    pub fn new(lengths: &CodeLengths, lookup_bits: u8) -> Self {
+        let longest_bits = lengths.longest_bits();
+        assert!(longest_bits <= MAX_SERIAL_BITS);
+        let lookup_bits = lookup_bits.min(longest_bits);
+        let mut lookup = vec![0; 1 << lookup_bits];
+        let mut long_codewords = Vec::new();
+        for (symbol, codeword) in lengths.codewords() {
+            if codeword.len_bits > lookup_bits {
+                long_codewords.push((codeword.len_bits, codeword.value as u32, symbol));
+                continue;
+            }
+            let entry = symbol << LEN_BITS | u32::from(codeword.len_bits);
+            let slots = lookup[codeword.reversed() as usize..].iter_mut();
+            slots.step_by(1 << codeword.len_bits).for_each(|slot| *slot = entry);
+        }
+
+        long_codewords.sort_unstable_by_key(|&(_, value, _)| value);
+        let mut long_lengths = vec![LongLength::default(); usize::from(longest_bits - lookup_bits)];
+        for (place, &(len_bits, value, _)) in (0_u32..).zip(&long_codewords) {
+            long_lengths[usize::from(len_bits - lookup_bits - 1)] = LongLength {
+                end: u64::from(value + 1) << (32 - len_bits),
+                place_of_zero: place.wrapping_sub(value),
+            };
+        }
+        let long_symbols = long_codewords.iter().map(|&(_, _, symbol)| symbol).collect();
+        Self { lookup, lookup_bits, long_symbols, long_lengths }
+    }
+
+    /// The symbol whose codeword starts at the lowest of `bits`, and that codeword's length.
+    #[inline(always)]
+    pub fn decode(&self, bits: u64) -> (Symbol, u32) {
+        match self.lookup[bits as usize & (self.lookup.len() - 1)] {
+            0 => self.decode_long(bits),
+            entry => (entry >> LEN_BITS, entry % (1 << LEN_BITS)),
+        }
+    }
+
+    /// Reads one symbol.
+    #[inline(always)]
+    pub fn read(&self, reader: &mut BitReader) -> Symbol {
+        let (symbol, len_bits) = self.decode(reader.peek());
+        reader.skip(len_bits);
+        symbol
+    }
+
+    fn decode_long(&self, bits: u64) -> (Symbol, u32) {
+        let aligned = (bits as u32).reverse_bits();
+        // In a complete code the last length ends at 2^32, so one is found.
+        let index = self.long_lengths.iter().take_while(|len| len.end <= aligned.into()).count();
+        let len_bits = u32::from(self.lookup_bits) + 1 + index as u32;
+        let value = aligned >> (32 - len_bits);
+        let place = value.wrapping_add(self.long_lengths[index].place_of_zero);
+        (self.long_symbols[place as usize], len_bits)
+    }
+}

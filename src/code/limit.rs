@@ -1,0 +1,45 @@
+//! Optimal length limiting, by Larmore and Hirschberg's package-merge.
+
+/// The code length for each of two or more ascending `weights` in the cheapest code that has
+/// none above `max_bits`.
+///
+/// Each level's list holds the leaves and the pairs ("packages") of the list one level deeper,
+/// in order of weight. The cheapest code takes the first `2n - 2` items of the top list, and a
+/// leaf's length is the number of levels at which it is taken, itself or inside a package.
+pub fn package_merge(weights: &[u64], max_bits: u8) -> Vec<u8> {
+    let leaf_count = weights.len();
+    assert!(leaf_count as u128 <= 1 << max_bits, "the limit leaves no codeword for some symbols");
+    let list_len = 2 * leaf_count - 2;
+
+    // Both lists end in weights that are never taken, so the merge needs no end test.
+    let mut leaves = weights.to_vec();
+    leaves.resize(list_len + 1, u64::MAX);
+    let mut packages = vec![u64::MAX; list_len + 1];
+    let mut list = vec![0; list_len];
+    // For each level, deepest first: how many leaves are among the list's first 1, 2, 3... items.
+    let mut leaves_among = vec![0_u32; list_len * usize::from(max_bits)];
+
+    for level in leaves_among.chunks_exact_mut(list_len) {
+        let mut next_leaf = 0;
+        for (index, (item, among)) in list.iter_mut().zip(level).enumerate() {
+            let (leaf, package) = (leaves[next_leaf], packages[index - next_leaf]);
+            *item = leaf.min(package);
+            next_leaf += usize::from(leaf <= package);
+            *among = next_leaf as u32;
+        }
+        for (package, [first, second]) in packages.iter_mut().zip(list.as_chunks().0) {
+            *package = first.saturating_add(*second);
+        }
+    }
+
+    let mut lengths = vec![0; leaf_count];
+    let mut taken = list_len;
+    for level in leaves_among.chunks_exact(list_len).rev() {
+        let Some(&leaves_taken) = level[..taken].last() else { break };
+        for len in &mut lengths[..leaves_taken as usize] {
+            *len += 1;
+        }
+        taken = 2 * (taken - leaves_taken as usize);
+    }
+    lengths
+}

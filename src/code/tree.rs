@@ -1,0 +1,99 @@
+//! The tree builder: Huffman's algorithm on a binary heap.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{CodeLengths, Counts, Symbol, limit};
+
+/// A node's number. The leaves come first, in symbol order, then the inner nodes as they were made.
+pub type NodeId = u32;
+
+/// A Huffman tree, with the order in which it was built.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    alphabet_size: usize,
+    symbols: Vec<Symbol>,
+    weights: Vec<u64>,
+    merges: Vec<[NodeId; 2]>,
+}
+
+impl Tree {
+    /// The largest total of counts that [`build`](Self::build) takes for so many leaves.
+    pub fn max_weight(leaf_count: usize) -> u64 {
+        u64::MAX >> id_bits(leaf_count)
+    }
+
+    /// Merges the two lightest nodes until one is left. Symbols that do not occur get no leaf.
+    pub fn build(counts: &Counts) -> Self {
+        let symbols = counts.present();
+        let mut weights = Vec::with_capacity(2 * symbols.len());
+        weights.extend(symbols.iter().map(|&symbol| counts[symbol as usize]));
+        assert!(weights.iter().sum::<u64>() <= Self::max_weight(symbols.len()));
+
+        // A key is a weight above a node's number, so one comparison orders both.
+        // Ties go to the older node, which keeps the tree shallow and the output reproducible.
+        let id_bits = id_bits(symbols.len());
+        let key = |weight: u64, id: usize| Reverse(weight << id_bits | id as u64);
+        let id = |key: u64| (key & ((1 << id_bits) - 1)) as NodeId;
+
+        let mut heap: BinaryHeap<Reverse<u64>> =
+            weights.iter().enumerate().map(|(id, &weight)| key(weight, id)).collect();
+        let mut merges = Vec::with_capacity(symbols.len());
+        while let (Some(Reverse(left)), Some(mut lightest)) = (heap.pop(), heap.peek_mut()) {
+            let Reverse(right) = *lightest;
+            let weight = (left >> id_bits) + (right >> id_bits);
+            *lightest = key(weight, weights.len());
+            weights.push(weight);
+            merges.push([id(left), id(right)]);
+        }
+        Self { alphabet_size: counts.len(), symbols, weights, merges }
+    }
+
+    /// The symbol of each leaf, by node number.
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.symbols
+    }
+
+    /// The weight of each node, by node number. The last is the root's.
+    pub fn weights(&self) -> &[u64] {
+        &self.weights
+    }
+
+    /// The left and right child of each inner node: merge `i` made node `symbols().len() + i`.
+    pub fn merges(&self) -> &[[NodeId; 2]] {
+        &self.merges
+    }
+
+    /// The lengths of the cheapest code in which none is above `max_bits`. A lone symbol gets
+    /// one bit. `max_bits` must leave a codeword for each leaf.
+    pub fn lengths(&self, max_bits: u8) -> CodeLengths {
+        let mut lengths = self.leaf_depths();
+        if lengths.iter().fold(0, |longest, &len| len.max(longest)) > max_bits {
+            // The heap gave out the leaves in order of weight.
+            let taken = self.merges.as_flattened().iter().map(|&id| id as usize);
+            let leaves: Vec<usize> = taken.filter(|&id| id < self.symbols.len()).collect();
+            let weights: Vec<u64> = leaves.iter().map(|&leaf| self.weights[leaf]).collect();
+            for (leaf, len) in leaves.into_iter().zip(limit::package_merge(&weights, max_bits)) {
+                lengths[leaf] = len;
+            }
+        }
+        CodeLengths::new(self.alphabet_size, self.symbols.clone(), lengths)
+    }
+
+    fn leaf_depths(&self) -> Vec<u8> {
+        let leaf_count = self.symbols.len();
+        let mut depths = vec![u8::from(leaf_count == 1); self.weights.len()];
+        for (index, &[left, right]) in self.merges.iter().enumerate().rev() {
+            let depth = depths[leaf_count + index] + 1;
+            depths[left as usize] = depth;
+            depths[right as usize] = depth;
+        }
+        depths.truncate(leaf_count);
+        depths
+    }
+}
+
+/// The bits that number all nodes of a tree.
+fn id_bits(leaf_count: usize) -> u32 {
+    (2 * leaf_count).next_power_of_two().ilog2()
+}

@@ -1,0 +1,229 @@
+//! What can go wrong, and where.
+
+use std::{fmt, io};
+
+/// Why compressing or decompressing failed.
+///
+/// Every `offset` counts bytes from the start of the compressed input.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading the input failed.
+    #[error("cannot read: {0}")]
+    Read(io::Error),
+    /// Writing the output failed.
+    #[error("cannot write: {0}")]
+    Write(io::Error),
+    /// The temporary copy that a two-pass method makes of a stream could not be written.
+    #[error("cannot keep a temporary copy of the input: {0}")]
+    Spool(io::Error),
+    /// The options contradict each other or are out of range.
+    #[error("{0}")]
+    Options(&'static str),
+    /// There are no compressed bytes at all.
+    #[error("empty: compressed data takes at least 10 bytes, and this ends at byte 0")]
+    Empty,
+    /// The input does not start as `.huf` data does.
+    #[error("not a .huf file: no magic number at byte 0")]
+    NotHuf,
+    /// A frame is of a later version of the format.
+    #[error("the frame at byte {} is format version {version}, which needs a newer huff", Grouped(*offset))]
+    #[non_exhaustive]
+    Version {
+        /// Where the frame starts.
+        offset: u64,
+        /// The version that it declares.
+        version: u8,
+    },
+    /// A field holds a value that this version does not define.
+    #[error("unknown {field} {value} at byte {}: damaged, or written by a newer huff", Grouped(*offset))]
+    #[non_exhaustive]
+    Unsupported {
+        /// Where the frame or chunk starts.
+        offset: u64,
+        /// The field's name in the format document.
+        field: &'static str,
+        /// What it holds.
+        value: u8,
+    },
+    /// The input ends inside a frame.
+    #[error(
+        "truncated: the {part} at byte {} needs {} bytes and {} remain",
+        Grouped(*offset), Grouped(*needed), Grouped(*remaining)
+    )]
+    #[non_exhaustive]
+    Truncated {
+        /// Where the incomplete part starts.
+        offset: u64,
+        /// The part's name in the format document.
+        part: &'static str,
+        /// The fewest bytes that it takes.
+        needed: u64,
+        /// The bytes that are there.
+        remaining: u64,
+    },
+    /// The input is not what an encoder wrote.
+    #[error("damaged at byte {}: {damage}", Grouped(*offset))]
+    #[non_exhaustive]
+    Damaged {
+        /// Where the damaged header, chunk or segment starts.
+        offset: u64,
+        /// What is wrong with it.
+        damage: Damage,
+    },
+    /// Something other than a frame or zero padding follows the last frame.
+    #[error("trailing data at byte {} is not a .huf frame", Grouped(*offset))]
+    #[non_exhaustive]
+    TrailingData {
+        /// Where the last frame ends.
+        offset: u64,
+    },
+    /// A chunk was coded with a table from a file, and none was given.
+    #[error("the chunk at byte {} needs the table {needed:08x}, and no table was given", Grouped(*offset))]
+    #[non_exhaustive]
+    MissingTable {
+        /// Where the chunk starts.
+        offset: u64,
+        /// The identity of its table.
+        needed: u32,
+    },
+    /// A chunk was coded with another table than the one given.
+    #[error(
+        "wrong table: the chunk at byte {} needs the table {needed:08x}, not {given:08x}",
+        Grouped(*offset)
+    )]
+    #[non_exhaustive]
+    WrongTable {
+        /// Where the chunk starts.
+        offset: u64,
+        /// The identity of its table.
+        needed: u32,
+        /// The identity of the table given.
+        given: u32,
+    },
+    /// The content is larger than [`Options::max_size`](crate::Options::max_size) allows.
+    #[error("the output would pass the limit of {} bytes", Grouped(*limit))]
+    #[non_exhaustive]
+    TooLarge {
+        /// The limit in bytes.
+        limit: u64,
+    },
+}
+
+/// What is wrong with a damaged header, chunk or segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Damage {
+    /// No chunk header stands where one must, or it fails its own check.
+    #[error("the chunk header fails its check")]
+    Header,
+    /// What was decoded is not what was checked when it was written.
+    #[error("checksum mismatch: recorded {recorded:08x}, computed {computed:08x}")]
+    #[non_exhaustive]
+    Checksum {
+        /// The CRC-32 in the input.
+        recorded: u32,
+        /// The CRC-32 of what is there.
+        computed: u32,
+    },
+    /// A chunk is missing, repeated or out of order.
+    #[error(
+        "a chunk is missing, repeated or out of order: content offset {} stands where {} is due",
+        Grouped(*found), Grouped(*expected)
+    )]
+    #[non_exhaustive]
+    Sequence {
+        /// The offset in the frame's content that was due.
+        expected: u64,
+        /// The offset that the header gives.
+        found: u64,
+    },
+    /// A chunk of another frame stands in this one.
+    #[error("the frame holds a chunk of another frame")]
+    ForeignChunk,
+    /// A size or number is out of its range, or disagrees with another.
+    #[error("impossible size")]
+    Size,
+    /// A code table has more codewords than its lengths have room for.
+    #[error("over-full code table")]
+    OverfullTable,
+    /// A code table leaves bit strings without a symbol.
+    #[error("incomplete code table")]
+    IncompleteTable,
+    /// A code table gives a length outside the allowed range.
+    #[error("impossible code length in a table")]
+    CodeLength,
+    /// A block reuses a table before any was sent.
+    #[error("a block reuses a table, and none came before it")]
+    NoTableToReuse,
+    /// The coded bits end before the content does.
+    #[error("the coded bits end before the content does")]
+    ShortPayload,
+    /// Coded bits go on after the content's end.
+    #[error("the coded bits go on after the content's end")]
+    LongPayload,
+    /// Padding bits are set.
+    #[error("padding is not zero")]
+    Padding,
+    /// An LZW code names no entry.
+    #[error("a code is not in the dictionary")]
+    UnknownCode,
+    /// An adaptive stream does not end where its content does.
+    #[error("the end-of-stream symbol is missing or misplaced")]
+    EndOfStream,
+    /// An adaptive stream introduces a byte for the second time.
+    #[error("an escape introduces a byte that was already seen")]
+    RepeatedEscape,
+    /// An adaptive stream's window is out of range.
+    #[error("impossible adaptive window")]
+    Window,
+    /// The element layout of a chunk of planes is not one that the format has.
+    #[error("impossible layout of planes")]
+    Planes,
+}
+
+impl Damage {
+    /// The error for this damage in the part that starts at `offset`.
+    pub(crate) fn at(self, offset: u64) -> Error {
+        Error::Damaged { offset, damage: self }
+    }
+}
+
+impl From<Error> for io::Error {
+    /// Gives back an I/O error as it came, and wraps any other.
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Read(error) | Error::Write(error) => return error,
+            Error::Spool(ref cause) => cause.kind(),
+            Error::Options(_) => io::ErrorKind::InvalidInput,
+            Error::Empty | Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
+
+/// Shows a number with commas between thousands.
+#[derive(Clone, Copy, Debug)]
+pub struct Grouped(pub u64);
+
+impl fmt::Display for Grouped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = self.0.to_string();
+        for digits_before in (1..text.len().saturating_sub(2)).rev().step_by(3) {
+            text.insert(digits_before, ',');
+        }
+        f.pad(&text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_in_thousands() {
+        let shown = [0, 999, 1000, 412_003, 1_048_601].map(|n| Grouped(n).to_string());
+        assert_eq!(shown, ["0", "999", "1,000", "412,003", "1,048,601"]);
+    }
+}

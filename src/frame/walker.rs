@@ -1,0 +1,323 @@
+//! Reading the container's structure: every header is checked, and no payload is decoded.
+
+use super::layout::{
+    CHECK_BYTES, FRAME_START_BYTES, Head, Header, LONG_FORM, MAGIC, SHORT_FORM, VERSION, crc, kind,
+    live_seed,
+};
+use super::source::{Claim, Source, Stream};
+use crate::bits::{Buffer, varint};
+use crate::error::{Damage, Error};
+use crate::limits::CHUNK_BYTES;
+use crate::method::Coding;
+
+/// The next part of the input. Each `at` is its offset there.
+pub enum Record<'a> {
+    /// A chunk that decodes alone.
+    Chunk(Chunk<'a>),
+    /// The start of a live chunk, whose preamble has passed its check.
+    Live { at: u64, coding: Coding, preamble: Claim<'a> },
+    /// A segment of the last live chunk.
+    Segment { at: u64, is_stored: bool, payload: Claim<'a>, check: Check },
+    /// The end of a frame with `len` bytes of content.
+    FrameEnd { len: u64 },
+}
+
+/// A chunk whose header is sound.
+pub struct Chunk<'a> {
+    pub at: u64,
+    pub coding: Coding,
+    /// The size of its content, at most [`CHUNK_BYTES`].
+    pub len: usize,
+    pub payload: Claim<'a>,
+    pub check: Check,
+}
+
+/// A recorded check, with what it covers besides payload and content.
+#[derive(Clone, Copy, Debug)]
+pub struct Check {
+    seed: u32,
+    head: Head,
+    recorded: u32,
+}
+
+impl Check {
+    /// Compares it with the part of the payload that it covers and the content that was decoded.
+    pub fn verify(&self, description: &[u8], content: &[u8]) -> Result<(), Damage> {
+        compare(self.recorded, crc(self.seed, &[description, content, self.head.bytes()]))
+    }
+}
+
+/// How far a long frame has got.
+#[derive(Clone, Copy, Debug, Default)]
+struct Frame {
+    tag: Option<u32>,
+    /// Where the last chunk's content starts and ends. A live chunk's end is known only to a
+    /// reader that decodes it.
+    start: u64,
+    end: Option<u64>,
+    chain: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum State {
+    BetweenFrames,
+    AfterShortFrame { len: usize },
+    BetweenChunks,
+    InLiveChunk { last_check: u32 },
+}
+
+/// Walks through the frames of an input. After an error it cannot go on.
+pub struct Walker<'a, S = &'a mut (dyn Stream + Send)> {
+    source: Source<'a, S>,
+    state: State,
+    frame: Frame,
+}
+
+impl<'a, S: Stream> Walker<'a, S> {
+    /// Starts where `source` stands, at the start of a frame.
+    pub fn new(source: Source<'a, S>) -> Self {
+        Self { source, state: State::BetweenFrames, frame: Frame::default() }
+    }
+
+    /// The offset of the next record in the input.
+    pub fn offset(&self) -> u64 {
+        self.source.offset()
+    }
+
+    /// Notes that the last segment decoded to `len` bytes, so that the next header is held to it.
+    pub fn segment_decoded(&mut self, len: usize) {
+        self.frame.end = Some(self.frame.end.unwrap_or(self.frame.start) + len as u64);
+    }
+
+    /// The next record, or `None` after the last frame. What it claims may lie in `buffer`.
+    pub fn next(&mut self, buffer: &mut Buffer) -> Result<Option<Record<'a>>, Error> {
+        match self.state {
+            State::BetweenFrames => self.frame_start(buffer),
+            State::AfterShortFrame { len } => {
+                self.state = State::BetweenFrames;
+                Ok(Some(Record::FrameEnd { len: len as u64 }))
+            }
+            State::BetweenChunks => self.chunk(buffer).map(Some),
+            State::InLiveChunk { last_check } => self.segment(last_check, buffer).map(Some),
+        }
+    }
+
+    fn frame_start(&mut self, buffer: &mut Buffer) -> Result<Option<Record<'a>>, Error> {
+        let offset = self.offset();
+        let ahead = self.source.peek(FRAME_START_BYTES)?;
+        let has_magic =
+            !ahead.is_empty() && ahead.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic);
+        match (has_magic, offset) {
+            (true, _) => {}
+            (false, 0) => return Err(if ahead.is_empty() { Error::Empty } else { Error::NotHuf }),
+            (false, _) => return self.padding().map(|()| None),
+        }
+        let mut head = Head::default();
+        let start: [u8; FRAME_START_BYTES] = self.array(offset, "frame")?;
+        start.into_iter().for_each(|byte| head.push(byte));
+        match (start[3] >> 4, start[3] & 0xF) {
+            (VERSION, SHORT_FORM) => self.short_frame(offset, head, buffer).map(Some),
+            (VERSION, LONG_FORM) => {
+                self.frame = Frame { end: Some(0), ..Frame::default() };
+                self.chunk(buffer).map(Some)
+            }
+            (VERSION, value) => Err(Error::Unsupported { offset, field: "frame form", value }),
+            (0, _) => Err(Error::Unsupported { offset, field: "version", value: 0 }),
+            (version, _) => Err(Error::Version { offset, version }),
+        }
+    }
+
+    /// Passes over the zeros that tapes and block devices put behind a file.
+    fn padding(&mut self) -> Result<(), Error> {
+        let offset = self.offset();
+        loop {
+            match self.source.peek(1)? {
+                [] => return Ok(()),
+                ahead if ahead.iter().any(|&byte| byte != 0) => {
+                    return Err(Error::TrailingData { offset });
+                }
+                zeros => {
+                    let len = zeros.len();
+                    self.source.consume(len);
+                }
+            }
+        }
+    }
+
+    fn short_frame(
+        &mut self,
+        at: u64,
+        mut head: Head,
+        buffer: &mut Buffer,
+    ) -> Result<Record<'a>, Error> {
+        let [method] = self.array(at, "frame")?;
+        head.push(method);
+        let coding = coding_of(method, at)?;
+        let len = self.varint(at, "frame", &mut head)?;
+        let payload_bytes =
+            if coding == Coding::Stored { len } else { self.varint(at, "frame", &mut head)? };
+        check_sizes(coding, len, payload_bytes).map_err(|damage| damage.at(at))?;
+        let (payload, recorded) = self.checked_payload(at, "frame", payload_bytes, buffer)?;
+        self.state = State::AfterShortFrame { len };
+        Ok(Record::Chunk(Chunk {
+            at,
+            coding,
+            len,
+            payload,
+            check: Check { seed: 0, head, recorded },
+        }))
+    }
+
+    fn chunk(&mut self, buffer: &mut Buffer) -> Result<Record<'a>, Error> {
+        let at = self.offset();
+        let damaged = |damage: Damage| damage.at(at);
+        let header =
+            Header::parse(&self.array(at, "chunk header")?).ok_or(damaged(Damage::Header))?;
+        self.frame.admit(&header).map_err(damaged)?;
+        let (len, payload_bytes) = (header.len as usize, header.payload_bytes as usize);
+        match header.kind {
+            kind::CHUNK if len > 0 => {
+                let coding = coding_of(header.method, at)?;
+                check_sizes(coding, len, payload_bytes).map_err(damaged)?;
+                let payload = self.payload(at, "chunk", payload_bytes, 0, buffer)?;
+                self.frame.end = Some(header.start + len as u64);
+                self.close_chunk(header.check);
+                let check = Check { seed: 0, head: Head::default(), recorded: header.check };
+                Ok(Record::Chunk(Chunk { at, coding, len, payload, check }))
+            }
+            kind::LIVE if len == 0 && payload_bytes <= CHUNK_BYTES => {
+                let coding = coding_of(header.method, at)?;
+                let mut preamble = self.payload(at, "chunk", payload_bytes, 0, buffer)?;
+                compare(header.check, crc(0, &[preamble.fetch(buffer)?])).map_err(damaged)?;
+                self.frame.end = None;
+                self.state = State::InLiveChunk { last_check: live_seed(header.tag, header.start) };
+                Ok(Record::Live { at, coding, preamble })
+            }
+            kind::END if (header.method, len, payload_bytes) == (0, 0, 0) => {
+                compare(header.check, self.frame.chain)
+                    .map_err(|_| damaged(Damage::ForeignChunk))?;
+                self.state = State::BetweenFrames;
+                Ok(Record::FrameEnd { len: header.start })
+            }
+            kind::CHUNK | kind::LIVE | kind::END => Err(damaged(Damage::Size)),
+            value => Err(Error::Unsupported { offset: at, field: "chunk kind", value }),
+        }
+    }
+
+    fn segment(&mut self, last_check: u32, buffer: &mut Buffer) -> Result<Record<'a>, Error> {
+        let (at, mut head) = (self.offset(), Head::default());
+        let field = self.varint(at, "segment", &mut head)?;
+        let (payload_bytes, is_stored) = (field >> 1, field & 1 == 1);
+        if field == 0 {
+            self.close_chunk(last_check);
+            return self.chunk(buffer);
+        }
+        if !(1..CHUNK_BYTES).contains(&payload_bytes) {
+            return Err(Damage::Size.at(at));
+        }
+        let (payload, recorded) = self.checked_payload(at, "segment", payload_bytes, buffer)?;
+        self.state = State::InLiveChunk { last_check: recorded };
+        Ok(Record::Segment {
+            at,
+            is_stored,
+            payload,
+            check: Check { seed: last_check, head, recorded },
+        })
+    }
+
+    fn close_chunk(&mut self, check: u32) {
+        self.frame.chain = crc(self.frame.chain, &[&check.to_le_bytes()]);
+        self.state = State::BetweenChunks;
+    }
+
+    /// A payload and the check behind it.
+    fn checked_payload(
+        &mut self,
+        at: u64,
+        part: &'static str,
+        len: usize,
+        buffer: &mut Buffer,
+    ) -> Result<(Claim<'a>, u32), Error> {
+        let payload = self.payload(at, part, len, CHECK_BYTES, buffer)?;
+        Ok((payload, u32::from_le_bytes(self.array(at, part)?)))
+    }
+
+    /// The next `len` bytes of the `part` that starts at `at`, and has `after_bytes` behind them.
+    fn payload(
+        &mut self,
+        at: u64,
+        part: &'static str,
+        len: usize,
+        after_bytes: usize,
+        buffer: &mut Buffer,
+    ) -> Result<Claim<'a>, Error> {
+        let before_bytes = self.offset() - at;
+        let claim = self.source.take(len, buffer)?;
+        if claim.size_bytes() < len {
+            let needed = before_bytes + (len + after_bytes) as u64;
+            return Err(Error::Truncated {
+                offset: at,
+                part,
+                needed,
+                remaining: self.offset() - at,
+            });
+        }
+        Ok(claim)
+    }
+
+    /// The next `N` bytes of the `part` that starts at `at`.
+    #[inline]
+    fn array<const N: usize>(&mut self, at: u64, part: &'static str) -> Result<[u8; N], Error> {
+        let before_bytes = self.offset() - at;
+        let ahead = self.source.peek(N)?;
+        let Some(&bytes) = ahead.first_chunk() else {
+            let (needed, remaining) = (before_bytes + N as u64, before_bytes + ahead.len() as u64);
+            return Err(Error::Truncated { offset: at, part, needed, remaining });
+        };
+        self.source.consume(N);
+        Ok(bytes)
+    }
+
+    /// Reads a variable-length integer, whose bytes join `head`.
+    fn varint(&mut self, at: u64, part: &'static str, head: &mut Head) -> Result<usize, Error> {
+        let start = head.bytes().len();
+        for _ in 0..varint::MAX_BYTES {
+            let [byte] = self.array(at, part)?;
+            head.push(byte);
+            if byte < 0x80 {
+                break;
+            }
+        }
+        varint::take(&mut &head.bytes()[start..]).map_err(|damage| damage.at(at))
+    }
+}
+
+impl Frame {
+    /// Checks that `header` is the one that is due, and moves on to it.
+    fn admit(&mut self, header: &Header) -> Result<(), Damage> {
+        if header.tag != *self.tag.get_or_insert(header.tag) {
+            return Err(Damage::ForeignChunk);
+        }
+        let due =
+            self.end.map_or(self.start + 1..=self.start + CHUNK_BYTES as u64, |end| end..=end);
+        if !due.contains(&header.start) {
+            return Err(Damage::Sequence { expected: *due.start(), found: header.start });
+        }
+        self.start = header.start;
+        Ok(())
+    }
+}
+
+fn coding_of(method: u8, offset: u64) -> Result<Coding, Error> {
+    Coding::from_byte(method).ok_or(Error::Unsupported { offset, field: "method", value: method })
+}
+
+/// No buffer is sized before this: content fits a chunk, and only a stored payload is as large.
+fn check_sizes(coding: Coding, len: usize, payload_bytes: usize) -> Result<(), Damage> {
+    let fits = if coding == Coding::Stored { payload_bytes == len } else { payload_bytes < len };
+    if fits && len <= CHUNK_BYTES { Ok(()) } else { Err(Damage::Size) }
+}
+
+fn compare(recorded: u32, computed: u32) -> Result<(), Damage> {
+    if recorded == computed { Ok(()) } else { Err(Damage::Checksum { recorded, computed }) }
+}

@@ -1,0 +1,241 @@
+//! The kernel for x86-64 with AVX2, 32 symbols a step.
+
+use std::arch::x86_64::*;
+
+use super::shuffles::{ALIGN, CLOSE_UP, MERGE_HIGH, MERGE_LOW, PART, SPREAD, Shuffle};
+use super::{ByteCounts, Estimate, Primitives, portable};
+
+pub static PRIMITIVES: Primitives = Primitives {
+    name: "avx2",
+    is_supported: || {
+        is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt")
+    },
+    count,
+    estimate,
+    map,
+    split: [split::<false>, split::<true>],
+    pack,
+    unpack,
+    ones,
+    merge: [merge::<false>, merge::<true>],
+};
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn count(bytes: &[u8]) -> ByteCounts {
+    portable::count(bytes)
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn estimate(counts: &ByteCounts) -> Estimate {
+    portable::estimate(counts)
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn map(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]) {
+    let (low, high) = (Rows::<8>::new(&table[..128]), Rows::<8>::new(&table[128..]));
+    for (bytes, out) in bytes.iter().zip(out) {
+        let halves = [load(&bytes[..32]), load(&bytes[32..])];
+        let mut mapped = [low.look_up(halves[0]), low.look_up(halves[1])];
+        if _mm256_movemask_epi8(_mm256_or_si256(halves[0], halves[1])) != 0 {
+            for (mapped, half) in mapped.iter_mut().zip(halves) {
+                let flipped = _mm256_xor_si256(half, _mm256_set1_epi8(i8::MIN));
+                *mapped = _mm256_or_si256(*mapped, high.look_up(flipped));
+            }
+        }
+        store(&mut out[..32], mapped[0]);
+        store(&mut out[32..], mapped[1]);
+    }
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+unsafe fn split<const KEEP_LEFT: bool>(
+    ranks: &mut [u8],
+    len: usize,
+    first_right_rank: u8,
+    right: &mut [u8],
+    bits: &mut [u8],
+) -> usize {
+    let threshold = _mm256_set1_epi8(first_right_rank as i8);
+    let (ranks, right) = (ranks.as_mut_ptr(), right.as_mut_ptr());
+    let mut right_len = 0;
+    for (step, bits) in bits.as_chunks_mut::<4>().0[..len.div_ceil(32)].iter_mut().enumerate() {
+        // SAFETY: the last step ends less than 32 bytes past `len`, and both buffers have slack.
+        // Neither side holds more than was read, so no store passes the eight ranks that it parts.
+        unsafe {
+            let step_ranks = _mm256_loadu_si256(ranks.add(32 * step).cast());
+            let goes_right = _mm256_cmpeq_epi8(_mm256_max_epu8(step_ranks, threshold), step_ranks);
+            *bits = _mm256_movemask_epi8(goes_right).to_le_bytes();
+            for (group, mask) in bits.iter().map(|&mask| usize::from(mask)).enumerate() {
+                let start = 32 * step + 8 * group;
+                let parted =
+                    _mm_shuffle_epi8(_mm_loadl_epi64(ranks.add(start).cast()), half(&PART[mask].0));
+                if KEEP_LEFT {
+                    _mm_storel_epi64(ranks.add(start - right_len).cast(), parted);
+                }
+                _mm_storel_epi64(right.add(right_len).cast(), _mm_unpackhi_epi64(parted, parted));
+                right_len += mask.count_ones() as usize;
+            }
+        }
+    }
+    right_len
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
+    let first_rank = _mm256_set1_epi8(first_rank as i8);
+    let byte_factors = _mm256_set1_epi16((1 | 256_u16 << index_bits) as i16);
+    let pair_factors = _mm256_set1_epi32(1 | 65_536 << (2 * index_bits));
+    let gap = _mm256_set1_epi64x(32 - 4 * index_bits as i64);
+    let close_up = twice(&CLOSE_UP[index_bits].0);
+    for (step, ranks) in ranks.as_chunks::<32>().0[..len.div_ceil(32)].iter().enumerate() {
+        let indices = _mm256_sub_epi8(load(ranks), first_rank);
+        let fours = _mm256_madd_epi16(_mm256_maddubs_epi16(byte_factors, indices), pair_factors);
+        let low = _mm256_blend_epi32::<0b1010_1010>(fours, _mm256_setzero_si256());
+        let eights = _mm256_or_si256(low, _mm256_srlv_epi64(_mm256_xor_si256(fours, low), gap));
+        let packed = _mm256_shuffle_epi8(eights, close_up);
+        let out = &mut out[4 * index_bits * step..][..32];
+        store_half(out, _mm256_castsi256_si128(packed));
+        store_half(&mut out[2 * index_bits..], _mm256_extracti128_si256::<1>(packed));
+    }
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
+    match index_bits {
+        ..=4 => unpack_rows(packed, len, index_bits, Rows::<1>::new(symbols), out),
+        5 => unpack_rows(packed, len, 5, Rows::<2>::new(symbols), out),
+        6 => unpack_rows(packed, len, 6, Rows::<4>::new(symbols), out),
+        _ => unpack_rows(packed, len, 7, Rows::<8>::new(symbols), out),
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn unpack_rows<const N: usize>(
+    packed: &[u8],
+    len: usize,
+    index_bits: usize,
+    rows: Rows<N>,
+    out: &mut [u8],
+) {
+    let [spread_even, spread_odd] = [0, 1].map(|odd| twice(&SPREAD[2 * index_bits + odd].0));
+    let [align_even, align_odd] = [0, 1].map(|odd| twice(&ALIGN[2 * index_bits + odd].0));
+    let mask = (1 << index_bits) - 1;
+    let (even_mask, odd_mask) = (_mm256_set1_epi16(mask), _mm256_set1_epi16(mask << 8));
+    for (step, out) in out.as_chunks_mut::<32>().0[..len.div_ceil(32)].iter_mut().enumerate() {
+        let packed = &packed[4 * index_bits * step..][..32];
+        let bytes = _mm256_set_m128i(half(&packed[2 * index_bits..]), half(packed));
+        let even = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread_even), align_even);
+        let odd = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread_odd), align_odd);
+        let even = _mm256_and_si256(_mm256_srli_epi16::<8>(even), even_mask);
+        store(out, rows.look_up(_mm256_or_si256(even, _mm256_and_si256(odd, odd_mask))));
+    }
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn ones(words: &[[u8; 8]]) -> usize {
+    portable::ones(words)
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+unsafe fn merge<const LEAF: bool>(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    right: &[u8],
+    out: &mut [u8],
+) {
+    let leaf = _mm256_set1_epi8(left[0] as i8);
+    let (mut left, mut right) = (left.as_ptr(), right.as_ptr());
+    let masks = &bits.as_chunks::<4>().0[..len.div_ceil(32)];
+    for (masks, out) in masks.iter().zip(out.as_chunks_mut::<32>().0) {
+        let entries = |table: &[Shuffle; 256], first: usize| {
+            let entry = |index: usize| half(&table[usize::from(masks[index])].0);
+            _mm256_set_m128i(entry(first + 2), entry(first))
+        };
+        let shuffle = _mm256_add_epi8(entries(&MERGE_LOW, 0), entries(&MERGE_HIGH, 1));
+        let mask = u32::from_le_bytes(*masks);
+        let (low_ones, ones) = ((mask << 16).count_ones() as usize, mask.count_ones() as usize);
+        // SAFETY: a step starts within each child's symbols, as the bits before it are among
+        // those that were counted. It reads and moves on at most 32 bytes, inside their slack.
+        unsafe {
+            let rights = _mm256_loadu2_m128i(right.add(low_ones).cast(), right.cast());
+            let rights = _mm256_shuffle_epi8(rights, shuffle);
+            right = right.add(ones);
+            if LEAF {
+                store(out, _mm256_blendv_epi8(rights, leaf, shuffle));
+            } else {
+                let lefts = _mm256_loadu2_m128i(left.add(16 - low_ones).cast(), left.cast());
+                let complement = _mm256_xor_si256(shuffle, _mm256_set1_epi8(-1));
+                store(out, _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, complement)));
+                left = left.add(32 - ones);
+            }
+        }
+    }
+}
+
+/// A table of `16 * N` bytes, at most 128, each row kept as its difference from the one before.
+struct Rows<const N: usize>([__m256i; N]);
+
+impl<const N: usize> Rows<N> {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn new(table: &[u8]) -> Self {
+        let mut rows = [twice(table); N];
+        for (before, row) in rows[1..].iter_mut().enumerate() {
+            *row =
+                _mm256_xor_si256(twice(&table[16 * before..]), twice(&table[16 * before + 16..]));
+        }
+        Self(rows)
+    }
+
+    /// Gives zero for an index of 128 or more.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn look_up(&self, mut indices: __m256i) -> __m256i {
+        let mut found = _mm256_setzero_si256();
+        // An index turns negative after its own row, and a shuffle then gives zero.
+        for &row in &self.0 {
+            found = _mm256_xor_si256(found, _mm256_shuffle_epi8(row, indices));
+            indices = _mm256_subs_epi8(indices, _mm256_set1_epi8(16));
+        }
+        found
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load(bytes: &[u8]) -> __m256i {
+    // SAFETY: the slice has the 32 bytes that are read.
+    unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn half(bytes: &[u8]) -> __m128i {
+    // SAFETY: the slice has the 16 bytes that are read.
+    unsafe { _mm_loadu_si128(bytes[..16].as_ptr().cast()) }
+}
+
+/// The first 16 bytes, in both halves.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn twice(bytes: &[u8]) -> __m256i {
+    _mm256_broadcastsi128_si256(half(bytes))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn store(out: &mut [u8], vector: __m256i) {
+    // SAFETY: the slice has the 32 bytes that are written.
+    unsafe { _mm256_storeu_si256(out[..32].as_mut_ptr().cast(), vector) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn store_half(out: &mut [u8], vector: __m128i) {
+    // SAFETY: the slice has the 16 bytes that are written.
+    unsafe { _mm_storeu_si128(out[..16].as_mut_ptr().cast(), vector) }
+}

@@ -1,0 +1,287 @@
+//! The few primitives that do the work on every byte, once for each instruction set.
+//!
+//! [`Kernel`] is their safe face: it exists only for a CPU that can run it, and checks the buffer
+//! sizes that they rely on. All kernels give the same results.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+mod scalar;
+#[cfg(target_arch = "x86_64")]
+mod shuffles;
+
+use std::fmt;
+use std::sync::LazyLock;
+
+/// How far a primitive may read or write past the end of its data: one step of the widest kernel.
+/// What it leaves there has no meaning.
+pub const SLACK_BYTES: usize = 64;
+
+/// How often each byte value occurs.
+pub type ByteCounts = [u32; 256];
+
+/// Every kernel of this architecture, slowest first.
+static KERNELS: &[&Primitives] = &[
+    &scalar::PRIMITIVES,
+    #[cfg(target_arch = "x86_64")]
+    &avx2::PRIMITIVES,
+];
+
+/// What a kernel is made of. Calling any of these takes a CPU for which `is_supported` is true,
+/// and what the [`Kernel`] method of the same name checks.
+struct Primitives {
+    name: &'static str,
+    is_supported: fn() -> bool,
+    count: unsafe fn(bytes: &[u8]) -> ByteCounts,
+    estimate: unsafe fn(counts: &ByteCounts) -> Estimate,
+    map: unsafe fn(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]),
+    /// Without and with the left side.
+    split: [SplitFn; 2],
+    pack: unsafe fn(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]),
+    unpack: unsafe fn(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]),
+    ones: unsafe fn(words: &[[u8; 8]]) -> usize,
+    /// For a subtree on the left, and for a leaf, whose symbol is `left[0]`.
+    merge: [MergeFn; 2],
+}
+
+type SplitFn = unsafe fn(
+    ranks: &mut [u8],
+    len: usize,
+    first_right_rank: u8,
+    right: &mut [u8],
+    bits: &mut [u8],
+) -> usize;
+
+type MergeFn = unsafe fn(bits: &[u8], len: usize, left: &[u8], right: &[u8], out: &mut [u8]);
+
+/// A set of primitives that this CPU can run.
+#[derive(Clone, Copy)]
+pub struct Kernel(&'static Primitives);
+
+/// Why there is no kernel of some name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum KernelError {
+    /// No architecture has one.
+    #[error("no such kernel: choose scalar, avx2, avx512 or neon")]
+    Unknown,
+    /// This CPU cannot run it.
+    #[error("this CPU lacks the instructions of that kernel; its best is {0}")]
+    Unsupported(&'static str),
+}
+
+/// What coding some counts would take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Estimate {
+    /// Their entropy times their total, but with at least one bit for each byte, as in any prefix
+    /// code.
+    pub payload_bits: u64,
+    /// How many of them are not zero.
+    pub symbols: u32,
+}
+
+/// The bits of a fork, with the number of ones among them.
+#[derive(Clone, Copy, Debug)]
+pub struct Bitmap<'a> {
+    bytes: &'a [u8],
+    len: usize,
+    ones: usize,
+}
+
+impl Bitmap<'_> {
+    /// How many symbols go left.
+    pub fn zeros(&self) -> usize {
+        self.len - self.ones
+    }
+
+    /// How many symbols go right.
+    pub fn ones(&self) -> usize {
+        self.ones
+    }
+}
+
+/// The left child of a fork. The right one is never a leaf.
+#[derive(Clone, Copy, Debug)]
+pub enum Child {
+    /// One symbol.
+    Leaf(u8),
+    /// Symbols that were decoded already.
+    Subtree,
+}
+
+impl Kernel {
+    /// The kernels that this CPU can run, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        KERNELS.iter().filter(|kernel| (kernel.is_supported)()).map(|kernel| Self(kernel))
+    }
+
+    /// The fastest kernel that this CPU can run.
+    pub fn best() -> Self {
+        static BEST: LazyLock<Kernel> =
+            LazyLock::new(|| Kernel::available().last().unwrap_or(Kernel(&scalar::PRIMITIVES)));
+        *BEST
+    }
+
+    /// The kernel of that name.
+    pub fn named(name: &str) -> Result<Self, KernelError> {
+        Self::available().find(|kernel| kernel.0.name == name).ok_or(match name {
+            "avx2" | "avx512" | "neon" => KernelError::Unsupported(Self::best().0.name),
+            _ => KernelError::Unknown,
+        })
+    }
+
+    /// Counts fewer than 2^32 bytes.
+    pub fn count(self, bytes: &[u8]) -> ByteCounts {
+        // SAFETY: a `Kernel` exists only for a CPU that supports it.
+        unsafe { (self.0.count)(bytes) }
+    }
+
+    /// Estimates the cost of counts that total at most 2^24, the same on every CPU.
+    pub fn estimate(self, counts: &ByteCounts) -> Estimate {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.estimate)(counts) }
+    }
+
+    /// Writes `table[byte]` for each of `bytes` to `out`, which has slack.
+    pub fn map(self, bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {
+        let (steps, rest) = bytes.as_chunks();
+        let (out, out_rest) = out.as_chunks_mut().0.split_at_mut(steps.len());
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.map)(steps, table, out) };
+        for (mapped, &byte) in out_rest[0].iter_mut().zip(rest) {
+            *mapped = table[usize::from(byte)];
+        }
+    }
+
+    /// Parts the first `len` of `ranks`, keeping their order. Those from `first_right_rank` up go
+    /// to `right`; the others move to the front of `ranks` if `keep_left` is set. `bits` gets a
+    /// one for each that went right, padded with zeros. Returns how many did.
+    ///
+    /// Each buffer has slack behind what `len` symbols may take in it.
+    pub fn split(
+        self,
+        ranks: &mut [u8],
+        len: usize,
+        first_right_rank: u8,
+        keep_left: bool,
+        right: &mut [u8],
+        bits: &mut [u8],
+    ) -> usize {
+        // These go left, and so fill the last step without showing in the result.
+        ranks[len..][..SLACK_BYTES].fill(0);
+        assert!(first_right_rank > 0);
+        assert!(right.len() >= len + SLACK_BYTES && bits.len() >= len.div_ceil(64) * 8);
+        // SAFETY: the CPU supports this kernel, and the sizes were checked above.
+        unsafe { self.0.split[usize::from(keep_left)](ranks, len, first_right_rank, right, bits) }
+    }
+
+    /// Packs `rank - first_rank` for the first `len` of `ranks` into `index_bits` bits each, from
+    /// 0 to 8, padded with zeros. Both buffers have slack.
+    pub fn pack(
+        self,
+        ranks: &mut [u8],
+        len: usize,
+        first_rank: u8,
+        index_bits: usize,
+        out: &mut [u8],
+    ) {
+        match index_bits {
+            0 => {}
+            1..8 => {
+                // Index zero fills the last step.
+                ranks[len..][..SLACK_BYTES].fill(first_rank);
+                assert!(out.len() >= len * index_bits / 8 + SLACK_BYTES);
+                // SAFETY: the CPU supports this kernel, and the sizes were checked above.
+                unsafe { (self.0.pack)(ranks, len, first_rank, index_bits, out) }
+            }
+            _ => out[..len].copy_from_slice(&ranks[..len]),
+        }
+    }
+
+    /// Writes `symbols[index]` to `out` for each of `len` packed indices of 0 to 8 bits.
+    /// `symbols` and `out` have slack, and it is quicker if `packed` has.
+    pub fn unpack(
+        self,
+        packed: &[u8],
+        len: usize,
+        index_bits: usize,
+        symbols: &[u8],
+        out: &mut [u8],
+    ) {
+        match index_bits {
+            0 => out[..len].fill(symbols[0]),
+            1..8 if packed.len() >= len * index_bits / 8 + SLACK_BYTES => {
+                assert!(out.len() >= len + SLACK_BYTES);
+                assert!(symbols.len() >= (1 << index_bits) + SLACK_BYTES);
+                // SAFETY: the CPU supports this kernel, and the sizes were checked above.
+                unsafe { (self.0.unpack)(packed, len, index_bits, symbols, out) }
+            }
+            1..8 => {
+                // The payload ends too soon for the last loads, so its end is unpacked from a copy.
+                let groups = packed.len().saturating_sub(SLACK_BYTES) / index_bits;
+                let (head_len, rest) = (8 * groups, &packed[groups * index_bits..]);
+                if head_len > 0 {
+                    self.unpack(packed, head_len, index_bits, symbols, out);
+                }
+                assert!((len - head_len) * index_bits <= 8 * rest.len());
+                let mut padded = [0; 3 * SLACK_BYTES];
+                padded[..rest.len()].copy_from_slice(rest);
+                self.unpack(&padded, len - head_len, index_bits, symbols, &mut out[head_len..]);
+            }
+            _ => self.map(&packed[..len], symbols.first_chunk().expect("256 symbols"), out),
+        }
+    }
+
+    /// The first `len` bits of `bytes`, with their ones counted.
+    pub fn bitmap(self, bytes: &[u8], len: usize) -> Bitmap<'_> {
+        let (words, rest) = bytes[..len.div_ceil(8)].split_at(len / 64 * 8);
+        let last = match bytes[words.len()..].first_chunk() {
+            Some(word) => u64::from_le_bytes(*word),
+            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
+        // SAFETY: the CPU supports this kernel.
+        let ones = unsafe { (self.0.ones)(words.as_chunks().0) };
+        Bitmap { bytes, len, ones: ones + (last & ((1 << (len % 64)) - 1)).count_ones() as usize }
+    }
+
+    /// Interleaves two children into `out`: a zero takes the next symbol of the left one, a one
+    /// the next of the right. `children` holds the left one's symbols, unless it is a leaf, and
+    /// then the right one's. Both buffers have slack.
+    pub fn merge(self, bitmap: Bitmap, left: Child, children: &[u8], out: &mut [u8]) {
+        let Bitmap { bytes, len, ones } = bitmap;
+        let (merge, left, right) = match &left {
+            Child::Subtree => (self.0.merge[0], children, &children[bitmap.zeros()..]),
+            Child::Leaf(symbol) => (self.0.merge[1], std::slice::from_ref(symbol), children),
+        };
+        assert!(right.len() >= ones + SLACK_BYTES && out.len() >= len + SLACK_BYTES);
+        if bytes.len() >= len.div_ceil(64) * 8 {
+            // SAFETY: the CPU supports this kernel. The bits fill whole words. A `Bitmap` is only
+            // made by counting, so each child has as many symbols as the bits take, and slack.
+            return unsafe { merge(bytes, len, left, right, out) };
+        }
+        // The payload ends inside the last word, which is therefore merged from a copy.
+        let (head, rest) = bytes.split_at(len / 64 * 8);
+        let head = self.bitmap(head, 8 * head.len());
+        let mut word = [0; 8];
+        word[..rest.len()].copy_from_slice(rest);
+        let left_rest = if left.len() == 1 { left } else { &left[head.zeros()..] };
+        // SAFETY: as above; the second call starts in each buffer where the first has ended.
+        unsafe {
+            merge(head.bytes, head.len, left, right, out);
+            merge(&word, len % 64, left_rest, &right[head.ones..], &mut out[head.len..]);
+        }
+    }
+}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.0.name)
+    }
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,132 @@
+//! A very fast Huffman compressor.
+//!
+//! ```
+//! let text = b"It was the best of times, it was the worst of times.".repeat(20);
+//! let packed = huff::compress(&text);
+//! assert!(packed.len() < text.len() * 6 / 10);
+//! assert_eq!(huff::decompress(&packed)?, text);
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! | data | compress | decompress |
+//! |---|---|---|
+//! | a slice | [`compress`], [`compress_with`] | [`decompress`], [`decompress_with`] |
+//! | a slice, into a vector that is used again | [`compress_into`] | [`decompress_into`] |
+//! | from a reader to a writer, on many threads | [`compress_stream`] | [`decompress_stream`] |
+//! | as a `Write` or a `Read` | [`Encoder`] | [`Decoder`] |
+//!
+//! [`Options`] chooses the [`Method`], the threads, a [`Table`] for short messages, and a limit
+//! on the output. The compressed bytes are those of a `.huf` file.
+
+mod bits;
+mod code;
+mod error;
+mod explain;
+mod foreign;
+mod frame;
+mod kernel;
+mod limits;
+mod method;
+#[cfg(test)]
+mod testing;
+
+use std::io::{Read, Write};
+
+use bits::Buffer;
+pub use error::{Damage, Error};
+use frame::source::{Blocking, Input};
+pub use frame::{Decoder, Encoder};
+pub use method::table::{Table, TableError};
+pub use method::{Element, Method, Options};
+
+/// What the `huff` command, the benchmarks and the fuzzers need beyond the public interface.
+/// Nothing here is promised to stay.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::error::Grouped;
+
+    macro_rules! expose {
+        ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+    expose!(bits, code, explain, foreign, frame, kernel, limits, method);
+}
+
+/// Compresses `input` with the default options.
+pub fn compress(input: &[u8]) -> Vec<u8> {
+    compress_with(input, &Options::new())
+        .expect("the default options agree, and memory takes any write")
+}
+
+/// Compresses `input`. It fails only if the options contradict each other.
+pub fn compress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let mut out = Vec::new();
+    compress_into(input, &mut out, options).map(|()| out)
+}
+
+/// Like [`compress_with`], but replaces the content of `out`, and so reuses its memory.
+pub fn compress_into(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
+    out.clear();
+    frame::compress(Input::Memory(input), out, options).map(drop)
+}
+
+/// Compresses all of `input` to `out`, in bounded memory. Returns the number of bytes written.
+///
+/// ```
+/// let options = huff::Options::new().threads(4);
+/// let (mut packed, mut unpacked) = (Vec::new(), Vec::new());
+/// huff::compress_stream(&b"abracadabra"[..], &mut packed, &options)?;
+/// huff::decompress_stream(&packed[..], &mut unpacked, &options)?;
+/// assert_eq!(unpacked, b"abracadabra");
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub fn compress_stream(
+    input: impl Read + Send,
+    mut out: impl Write + Send,
+    options: &Options,
+) -> Result<u64, Error> {
+    Ok(frame::compress(Input::Stream(&mut Blocking(input)), &mut out, options)?.written_bytes)
+}
+
+/// Decompresses one or more frames, however large their content is.
+pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
+    decompress_with(input, &Options::new())
+}
+
+/// Decompresses one or more frames.
+///
+/// ```
+/// let mut packed = huff::compress(b"abracadabra");
+/// packed.pop();
+/// let error = huff::decompress_with(&packed, &huff::Options::new().max_size(1 << 20)).unwrap_err();
+/// assert!(matches!(error, huff::Error::Truncated { offset: 0, .. }));
+/// ```
+pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let mut out = Vec::new();
+    decompress_into(input, &mut out, options).map(|()| out)
+}
+
+/// Like [`decompress_with`], but replaces the content of `out`, and so reuses its memory.
+/// After an error, `out` is empty.
+pub fn decompress_into(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
+    let outcome = if options.threads > 1 {
+        out.clear();
+        frame::decompress(Input::Memory(input), out, options).map(drop)
+    } else {
+        let mut buffer = Buffer::reusing(std::mem::take(out));
+        let outcome = frame::decompress_slice(input, &mut buffer, options);
+        *out = buffer.into_vec();
+        outcome
+    };
+    outcome.inspect_err(|_| out.clear())
+}
+
+/// Decompresses all of `input` to `out`, in bounded memory. Returns the number of bytes written.
+///
+/// After an error, `out` has the checked content that came before the damage.
+pub fn decompress_stream(
+    input: impl Read + Send,
+    mut out: impl Write + Send,
+    options: &Options,
+) -> Result<u64, Error> {
+    Ok(frame::decompress(Input::Stream(&mut Blocking(input)), &mut out, options)?.written_bytes)
+}

@@ -1,0 +1,33 @@
+//! Every limit on what `huff` accepts. `docs/limits.md` lists them for users.
+
+use std::ops::RangeInclusive;
+
+/// The most content that one chunk holds.
+pub const CHUNK_BYTES: usize = 1 << 20;
+
+/// The most threads that one job uses.
+pub const MAX_THREADS: usize = 256;
+
+/// The root weights at which an adaptive tree may be told to rescale.
+pub const WINDOW_RANGE: RangeInclusive<u32> = 512..=1 << 24;
+
+/// The largest table file.
+pub const MAX_TABLE_FILE_BYTES: usize = 16 << 20;
+
+/// The most symbols in a table, the 256 single bytes included.
+pub const MAX_TABLE_SYMBOLS: usize = 1 << 16;
+
+/// The longest symbol of a table.
+pub const MAX_SYMBOL_BYTES: usize = 255;
+
+/// The largest file of counts that `huff explain` reads.
+pub const MAX_COUNTS_FILE_BYTES: usize = 4 << 20;
+
+/// The most distinct symbols that `huff explain` builds a tree for.
+pub const MAX_EXPLAINED_SYMBOLS: usize = 1 << 17;
+
+/// The most steps that a trace shows.
+pub const MAX_TRACE_STEPS: usize = 1000;
+
+/// The most symbols whose coded bits are shown.
+pub const MAX_TRACE_SYMBOLS: usize = 10_000;

@@ -1,0 +1,109 @@
+//! Where the statistics change enough to pay for a new table.
+
+use crate::kernel::{ByteCounts, Estimate, Kernel};
+
+/// How hard to look for boundaries.
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    /// Boundaries fall on multiples of this.
+    pub granule_bytes: usize,
+    /// What a boundary must save beyond its table, as building and reading a table take time.
+    pub toll_bits: u64,
+}
+
+impl Search {
+    /// Takes a small part of the time that counting does.
+    pub const QUICK: Self = Self { granule_bytes: 4096, toll_bits: 200 };
+    /// For size alone.
+    pub const THOROUGH: Self = Self { granule_bytes: 512, toll_bits: 0 };
+}
+
+/// A stretch of the input that one table serves well.
+#[derive(Clone, Debug)]
+pub struct Span {
+    /// Its length in bytes.
+    pub len: usize,
+    /// How often each byte occurs in it.
+    pub counts: ByteCounts,
+    /// About what it takes to code, with its table.
+    pub cost_bits: u64,
+}
+
+/// Cuts `input`, at most a chunk, into spans.
+///
+/// Each half of a range is cut first. Then the range becomes one span if that is cheaper than
+/// all its pieces, and otherwise the two pieces that meet in its middle get the chance to join.
+/// So a slow drift shows as well as a sudden change, at about two estimates a granule.
+pub fn spans(kernel: Kernel, input: &[u8], search: Search) -> Vec<Span> {
+    let mut cutter = Cutter { kernel, search, spans: Vec::new() };
+    if !input.is_empty() {
+        cutter.cut(input);
+    }
+    cutter.spans
+}
+
+struct Cutter {
+    kernel: Kernel,
+    search: Search,
+    spans: Vec<Span>,
+}
+
+impl Cutter {
+    /// Appends the spans of `range`. Returns its counts, and the cost of those spans.
+    fn cut(&mut self, range: &[u8]) -> Span {
+        let granules = range.len().div_ceil(self.search.granule_bytes);
+        if granules == 1 {
+            let span = self.span(range.len(), self.kernel.count(range));
+            self.spans.push(span.clone());
+            return span;
+        }
+        let (left, right) =
+            range.split_at(granules.next_power_of_two() / 2 * self.search.granule_bytes);
+        let first = self.spans.len();
+        let left = self.cut(left);
+        let middle = self.spans.len();
+        let right = self.cut(right);
+
+        let mut whole = self.join(&left, &right);
+        let mut pieces_bits = left.cost_bits + right.cost_bits;
+        if self.spans.len() - first > 2 {
+            let (before, after) = (&self.spans[middle - 1], &self.spans[middle]);
+            let joined = self.join(before, after);
+            if let Some(saved) = (before.cost_bits + after.cost_bits).checked_sub(joined.cost_bits)
+            {
+                pieces_bits -= saved;
+                self.spans[middle - 1] = joined;
+                self.spans.remove(middle);
+            }
+        }
+        if whole.cost_bits <= pieces_bits {
+            self.spans.truncate(first);
+            self.spans.push(whole.clone());
+        } else {
+            whole.cost_bits = pieces_bits;
+        }
+        whole
+    }
+
+    fn join(&self, left: &Span, right: &Span) -> Span {
+        let counts = std::array::from_fn(|byte| left.counts[byte] + right.counts[byte]);
+        self.span(left.len + right.len, counts)
+    }
+
+    fn span(&self, len: usize, counts: ByteCounts) -> Span {
+        let cost_bits = cost_bits(len, self.kernel.estimate(&counts)) + self.search.toll_bits;
+        Span { len, counts, cost_bits }
+    }
+}
+
+/// About what the cheapest kind of block takes for `len` bytes.
+pub fn cost_bits(len: usize, estimate: Estimate) -> u64 {
+    const ENTRY_BITS: u64 = 16;
+    let Estimate { payload_bits, symbols } = estimate;
+    if symbols == 1 {
+        return ENTRY_BITS + 8;
+    }
+    // Lengths, runs and the nodes' padding. Beyond the letters, symbols come in longer runs.
+    let table_bits = u64::from(3 * symbols + 3 * symbols.min(80));
+    ENTRY_BITS + (payload_bits + table_bits).min(8 * len as u64)
+}

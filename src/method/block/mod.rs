@@ -1,0 +1,198 @@
+//! The block method: a chunk is cut into blocks, each with a Huffman code of its own.
+//!
+//! The payload is the size of the directory, the directory (each block's kind, length and table,
+//! as one bit string) and then the blocks' bodies.
+
+mod boundaries;
+mod plan;
+
+pub use boundaries::{Search, Span, spans};
+pub use plan::Plan;
+
+use crate::bits::{BitReader, BitWriter, Buffer, varint};
+use crate::code::{CodeLengths, CodeTable, MAX_CODE_BITS, SlicedCode, SymbolDecoder};
+use crate::error::Damage;
+use crate::kernel::Kernel;
+
+/// Shorter blocks go in serial order, which pads once and not at every node.
+const MIN_SLICED_BYTES: usize = 2048;
+
+const SERIAL_LOOKUP_BITS: u8 = 9;
+
+/// The most that a block takes in the directory: 256 lengths of 7 bits, and their runs.
+const MAX_ENTRY_BYTES: usize = 512;
+
+/// How a block's body is coded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Kind {
+    Stored,
+    /// One byte, repeated. There is no body.
+    Run(u8),
+    NewTable(CodeLengths),
+    /// With the last table sent in this chunk.
+    SameTable,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Block {
+    len: usize,
+    kind: Kind,
+}
+
+impl Block {
+    fn write(&self, is_last: bool, writer: &mut BitWriter) {
+        writer.write(is_last.into(), 1);
+        if !is_last {
+            let zeros = self.len.trailing_zeros().min(15);
+            writer.write(zeros.into(), 4);
+            writer.write_gamma(self.len as u32 >> zeros);
+        }
+        match &self.kind {
+            Kind::Stored => writer.write(0, 2),
+            Kind::Run(byte) => writer.write(1 | u64::from(*byte) << 2, 10),
+            Kind::NewTable(lengths) => {
+                writer.write(2, 2);
+                lengths.write(writer);
+            }
+            Kind::SameTable => writer.write(3, 2),
+        }
+    }
+
+    /// Reads the entry of a block that starts `remaining` bytes before the chunk's end.
+    fn read(reader: &mut BitReader, remaining: usize) -> Result<Self, Damage> {
+        let len = if reader.read(1) == 1 {
+            remaining
+        } else {
+            let zeros = reader.read(4);
+            let len = u64::from(reader.read_gamma().ok_or(Damage::Size)?) << zeros;
+            if len >= remaining as u64 {
+                return Err(Damage::Size);
+            }
+            len as usize
+        };
+        let kind = match reader.read(2) {
+            0 => Kind::Stored,
+            1 => Kind::Run(reader.read(8) as u8),
+            2 => Kind::NewTable(CodeLengths::read(reader, 256, MAX_CODE_BITS)?),
+            _ => Kind::SameTable,
+        };
+        Ok(Self { len, kind })
+    }
+}
+
+/// Appends the payload for `input` as planned. Returns how many of its bytes describe the rest.
+pub fn encode(
+    kernel: Kernel,
+    mut input: &[u8],
+    plan: &Plan,
+    scratch: &mut Buffer,
+    out: &mut Buffer,
+) -> usize {
+    let start = out.len();
+    let blocks = plan.blocks();
+    let directory = scratch.room(blocks.len() * MAX_ENTRY_BYTES);
+    let mut writer = BitWriter::new(directory);
+    for (index, block) in blocks.iter().enumerate() {
+        block.write(index + 1 == blocks.len(), &mut writer);
+    }
+    let directory_bytes = writer.finish();
+    out.push_varint(directory_bytes);
+    out.extend(&directory[..directory_bytes]);
+    let described_bytes = out.len() - start;
+
+    let mut table = None;
+    for block in blocks {
+        let bytes;
+        (bytes, input) = input.split_at(block.len);
+        if let Kind::NewTable(lengths) = &block.kind {
+            table = Some(lengths);
+        }
+        match (&block.kind, table) {
+            (Kind::Stored, _) => out.extend(bytes),
+            (Kind::Run(_), _) => {}
+            (_, None) => unreachable!("a plan reuses only a table that it has sent"),
+            (_, Some(lengths)) if bytes.len() < MIN_SLICED_BYTES => {
+                let mut writer = BitWriter::new(out.room(2 * bytes.len()));
+                CodeTable::canonical(lengths).write_bytes(bytes, &mut writer);
+                let size_bytes = writer.finish();
+                out.advance(size_bytes);
+            }
+            (_, Some(lengths)) => SlicedCode::new(lengths).encode(kernel, bytes, scratch, out),
+        }
+    }
+    described_bytes
+}
+
+/// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
+pub fn decode(
+    kernel: Kernel,
+    payload: &[u8],
+    len: usize,
+    scratch: &mut Buffer,
+    out: &mut Buffer,
+) -> Result<usize, Damage> {
+    let mut body = payload;
+    let directory_bytes = varint::take(&mut body)?;
+    let mut directory = BitReader::new(body.split_off(..directory_bytes).ok_or(Damage::Size)?);
+    let described_bytes = payload.len() - body.len();
+
+    let mut table: Option<Decoders> = None;
+    let mut remaining = len;
+    while remaining > 0 {
+        let Block { len, kind } = Block::read(&mut directory, remaining)?;
+        remaining -= len;
+        let decoders = match kind {
+            Kind::Stored => {
+                out.extend(body.split_off(..len).ok_or(Damage::ShortPayload)?);
+                continue;
+            }
+            Kind::Run(byte) => {
+                out.room(len)[..len].fill(byte);
+                out.advance(len);
+                continue;
+            }
+            Kind::NewTable(lengths) => table.insert(Decoders { lengths, serial: None }),
+            Kind::SameTable => table.as_mut().ok_or(Damage::NoTableToReuse)?,
+        };
+        if len < MIN_SLICED_BYTES {
+            decoders.decode_serial(&mut body, len, out)?;
+        } else {
+            SlicedCode::new(&decoders.lengths).decode(kernel, &mut body, len, scratch, out)?;
+        }
+    }
+    directory.finish_exactly()?;
+    if body.is_empty() { Ok(described_bytes) } else { Err(Damage::LongPayload) }
+}
+
+/// A table, with its serial decoder once a block needs it: many tiny blocks may reuse it.
+struct Decoders {
+    lengths: CodeLengths,
+    serial: Option<SymbolDecoder>,
+}
+
+impl Decoders {
+    fn decode_serial(
+        &mut self,
+        body: &mut &[u8],
+        len: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let decoder = self
+            .serial
+            .get_or_insert_with(|| SymbolDecoder::new(&self.lengths, SERIAL_LOOKUP_BITS));
+        let mut reader = BitReader::new(body);
+        const AT_ONCE: usize = (BitReader::PEEK_BITS / MAX_CODE_BITS as u32) as usize;
+        for group in out.room(len)[..len].chunks_mut(AT_ONCE) {
+            let mut bits = reader.peek();
+            for byte in group {
+                let (symbol, len_bits) = decoder.decode(bits);
+                *byte = symbol as u8;
+                bits >>= len_bits;
+                reader.skip(len_bits);
+            }
+        }
+        *body = &body[reader.finish()?..];
+        out.advance(len);
+        Ok(())
+    }
+}

@@ -1,0 +1,165 @@
+//! Coding a live chunk: short segments, each sent as soon as it is there.
+//!
+//! The chunk's preamble holds what all its segments share: an adaptive window, or a table's
+//! identity. An adaptive tree carries from segment to segment; any other segment stands alone.
+
+use super::decode::table_for;
+use super::table::{Table, TableId};
+use super::{ChunkDecoder, ChunkEncoder, Coding, Method, Options, adaptive};
+use crate::bits::{Buffer, varint};
+use crate::error::{Damage, Error};
+use crate::limits::CHUNK_BYTES;
+
+/// By default a live chunk is adaptive if its first segment is too short to pay for a table.
+const MIN_BLOCK_SEGMENT_BYTES: usize = 4 << 10;
+
+/// What carries across the segments of a live chunk.
+#[derive(Debug)]
+enum Model {
+    Adaptive(Box<adaptive::Model>),
+    Table(Table),
+    /// Nothing: a segment is its length and a payload as a chunk has it.
+    Fresh,
+}
+
+/// Codes the segments of one live chunk.
+#[derive(Debug)]
+pub struct LiveEncoder {
+    coding: Coding,
+    model: Model,
+    options: Options,
+    chunks: ChunkEncoder,
+}
+
+impl LiveEncoder {
+    /// Starts a chunk whose first segment has `first_len` bytes, and appends its preamble.
+    pub fn new(options: &Options, first_len: usize, preamble: &mut Buffer) -> Self {
+        let method = match options.method {
+            Method::Auto | Method::Best if options.element.is_some() => Method::Planes,
+            Method::Auto | Method::Best if first_len < MIN_BLOCK_SEGMENT_BYTES => Method::Adaptive,
+            Method::Auto | Method::Best => Method::Block,
+            method => method,
+        };
+        let (coding, model) = match (&options.table, method) {
+            (Some(table), _) => match table.id() {
+                TableId::BuiltIn(number) => (Coding::BuiltIn(number), Model::Table(table.clone())),
+                TableId::User(identity) => {
+                    preamble.extend(&identity.to_le_bytes());
+                    (Coding::UserTable, Model::Table(table.clone()))
+                }
+            },
+            (None, Method::Adaptive) => {
+                let window = options.window_or_default();
+                preamble.push_varint(window as usize);
+                (Coding::Adaptive, Model::Adaptive(Box::new(adaptive::Model::new(window))))
+            }
+            (None, Method::Pair) => (Coding::Pair, Model::Fresh),
+            (None, Method::Lzw) => (Coding::Lzw, Model::Fresh),
+            (None, Method::Planes) => (Coding::Planes, Model::Fresh),
+            (None, _) => (Coding::Block, Model::Fresh),
+        };
+        Self {
+            coding,
+            model,
+            options: options.clone().method(method),
+            chunks: ChunkEncoder::default(),
+        }
+    }
+
+    /// The chunk's method.
+    pub fn coding(&self) -> Coding {
+        self.coding
+    }
+
+    /// Codes the next segment into `out`. Returns false if it is to be stored instead.
+    pub fn encode(&mut self, segment: &[u8], out: &mut Buffer) -> bool {
+        out.clear();
+        match &mut self.model {
+            Model::Adaptive(model) => model.encode_segment(segment, out),
+            Model::Table(table) => {
+                out.push_varint(segment.len());
+                table.encode(segment, out);
+            }
+            Model::Fresh => {
+                if self.chunks.encode(segment, &self.options, None).coding != self.coding {
+                    return false;
+                }
+                out.push_varint(segment.len());
+                out.extend(self.chunks.payload(segment));
+            }
+        }
+        out.len() < segment.len()
+    }
+}
+
+/// Decodes the segments of one live chunk.
+#[derive(Debug)]
+pub struct LiveDecoder {
+    coding: Coding,
+    model: Model,
+    chunks: ChunkDecoder,
+    len: usize,
+}
+
+impl LiveDecoder {
+    /// Starts the chunk at offset `at`.
+    pub fn new(
+        coding: Coding,
+        mut preamble: &[u8],
+        options: &Options,
+        at: u64,
+    ) -> Result<Self, Error> {
+        let model = match coding {
+            Coding::Adaptive => {
+                let window =
+                    adaptive::take_window(&mut preamble).map_err(|damage| damage.at(at))?;
+                Model::Adaptive(Box::new(adaptive::Model::new(window)))
+            }
+            Coding::UserTable | Coding::BuiltIn(_) => {
+                Model::Table(table_for(coding, &mut preamble, options, at)?.clone())
+            }
+            Coding::Stored => {
+                return Err(Error::Unsupported { offset: at, field: "live method", value: 0 });
+            }
+            _ => Model::Fresh,
+        };
+        if !preamble.is_empty() {
+            return Err(Damage::LongPayload.at(at));
+        }
+        Ok(Self { coding, model, chunks: ChunkDecoder::default(), len: 0 })
+    }
+
+    /// Appends the content of the segment at offset `at`, unchecked.
+    pub fn decode(
+        &mut self,
+        mut payload: &[u8],
+        is_stored: bool,
+        options: &Options,
+        at: u64,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let (start, max_len) = (out.len(), CHUNK_BYTES - self.len);
+        let damaged = |damage: Damage| damage.at(at);
+        let len = match self.model {
+            _ if is_stored => payload.len(),
+            // Its length shows only in decoding.
+            Model::Adaptive(_) => max_len,
+            _ => varint::take(&mut payload).map_err(damaged)?,
+        };
+        if !(1..=max_len).contains(&len) {
+            return Err(damaged(Damage::Size));
+        }
+        match &mut self.model {
+            Model::Adaptive(model) if is_stored => {
+                model.learn(payload);
+                out.extend(payload);
+            }
+            _ if is_stored => out.extend(payload),
+            Model::Adaptive(model) => model.decode_segment(payload, len, out).map_err(damaged)?,
+            Model::Table(table) => table.decode(payload, len, out).map_err(damaged)?,
+            Model::Fresh => _ = self.chunks.decode(self.coding, payload, len, options, at, out)?,
+        }
+        self.len += out.len() - start;
+        if out.len() == start { Err(damaged(Damage::Size)) } else { Ok(()) }
+    }
+}
