@@ -1,0 +1,3 @@
+//! Outline only.
+
+fn main() {}
