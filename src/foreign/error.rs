@@ -1,0 +1,64 @@
+//! What can go wrong with another format, and where.
+
+use super::Format;
+use crate::error::Grouped;
+
+/// Why writing or reading another format failed.
+///
+/// Every `offset` counts bytes from the start of the compressed input.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// What can befall a `.huf` job too: reading, writing, spooling, options and the size limit.
+    #[error(transparent)]
+    Common(#[from] crate::Error),
+    /// The input is in a format that is known by its first bytes and not read.
+    #[error("this is {name} data, which huff cannot read: try `{program}`")]
+    Unreadable {
+        /// The format's name.
+        name: &'static str,
+        /// A command that reads it.
+        program: &'static str,
+    },
+    /// The input ends too soon.
+    #[error("truncated: the {format} {part} is cut off at byte {}", Grouped(*offset))]
+    Truncated {
+        /// The input's format.
+        format: Format,
+        /// What is incomplete.
+        part: &'static str,
+        /// Where the input ends.
+        offset: u64,
+    },
+    /// The input is not what an encoder wrote.
+    #[error("damaged {format} data at byte {}: {fault}", Grouped(*offset))]
+    Damaged {
+        /// The input's format.
+        format: Format,
+        /// Where the fault showed, which may be long after the damage.
+        offset: u64,
+        /// What is wrong.
+        fault: Fault,
+    },
+    /// Something other than zero padding follows. All content before it was checked and written.
+    #[error("trailing data at byte {} is not {format} data", Grouped(*offset))]
+    TrailingData {
+        /// The input's format.
+        format: Format,
+        /// Where its data ends.
+        offset: u64,
+    },
+    /// The input has more bytes than a pack header can count.
+    #[error("the pack format holds less than 4 GiB, and this is more: choose another format")]
+    TooLargeToPack,
+    /// The input is not the same in the second pass.
+    #[error("the file changed while it was read")]
+    InputChanged,
+}
+
+/// What is wrong with damaged data.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    /// The input does not start as its format does.
+    #[error("no magic number")]
+    Magic,
+}

@@ -1,0 +1,94 @@
+//! Which format some bytes are in, and what each format can be asked for.
+
+use std::fmt;
+
+use super::Error;
+use crate::method::{Method, Options};
+
+/// How many of a file's first bytes [`sniff`] looks at.
+pub const SNIFF_BYTES: usize = 4;
+
+/// Formats that are known by their first bytes and not read, each with a program that reads it.
+const UNREADABLE: [(&[u8], &str, &str); 8] = [
+    (b"\x1F\x1F", "old pack", "ancient"),
+    (b"\x1F\xA0", "SCO compress -H (LZH)", "gzip -d"),
+    (b"\x28\xB5\x2F\xFD", "zstd", "zstd -d"),
+    (b"\xFD7zX", "xz", "xz -d"),
+    (b"BZh", "bzip2", "bzip2 -d"),
+    (b"PK\x03\x04", "zip", "unzip"),
+    (b"\x04\x22\x4D\x18", "lz4", "lz4 -d"),
+    (b"\x02\x21\x4C\x18", "legacy lz4", "lz4 -d"),
+];
+
+/// A format other than `.huf` that is both written and read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Deflate, with a checksum: `.gz`.
+    Gzip,
+    /// LZW: `.Z`.
+    Compress,
+    /// One Huffman code for the whole file: `.z`.
+    Pack,
+}
+
+impl Format {
+    /// Every one of them.
+    pub const ALL: [Self; 3] = [Self::Gzip, Self::Compress, Self::Pack];
+
+    /// The usual end of a file's name, with its dot.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Gzip => ".gz",
+            Self::Compress => ".Z",
+            Self::Pack => ".z",
+        }
+    }
+
+    pub(super) fn magic(self) -> [u8; 2] {
+        match self {
+            Self::Gzip => [0x1F, 0x8B],
+            Self::Compress => [0x1F, 0x9D],
+            Self::Pack => [0x1F, 0x1E],
+        }
+    }
+
+    /// Checks that this format can honour the choices for compressing.
+    pub fn check(self, options: &Options) -> Result<(), crate::Error> {
+        let conflict = match (self, options.method) {
+            _ if options.table.is_some() => "only the huf format can use a table",
+            _ if options.window.is_some() => "only the huf format has an adaptive window",
+            _ if options.element.is_some() => "only the huf format has an element type",
+            (Self::Compress | Self::Pack, _) if options.flush_after.is_some() => {
+                "only the huf and gzip formats can flush"
+            }
+            // The levels ask for the fastest or the smallest that there is, and get it.
+            (_, Method::Auto | Method::Sampled | Method::Best)
+            | (Self::Gzip, Method::Block)
+            | (Self::Compress, Method::Lzw)
+            | (Self::Pack, Method::Static) => return Ok(()),
+            (Self::Gzip, _) => "the gzip format has only the block method",
+            (Self::Compress, _) => "the compress format has only the lzw method",
+            (Self::Pack, _) => "the pack format has only the static method",
+        };
+        Err(crate::Error::Options(conflict))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Gzip => "gzip",
+            Self::Compress => "compress",
+            Self::Pack => "pack",
+        })
+    }
+}
+
+/// The format of a file whose first [`SNIFF_BYTES`], or all if it has fewer, are in `start`.
+/// One that is known and not read is [`Error::Unreadable`]; `.huf` and all else is `None`.
+pub fn sniff(start: &[u8]) -> Result<Option<Format>, Error> {
+    match UNREADABLE.iter().find(|(magic, ..)| start.starts_with(magic)) {
+        Some(&(_, name, program)) => Err(Error::Unreadable { name, program }),
+        None => Ok(Format::ALL.into_iter().find(|format| start.starts_with(&format.magic()))),
+    }
+}

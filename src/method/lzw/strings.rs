@@ -1,0 +1,85 @@
+//! The decoder's dictionary: from a code to its bytes.
+
+use crate::error::Damage;
+
+/// The most bytes that an entry holds itself.
+const TAIL_BYTES: usize = 8;
+
+/// A string, as an earlier one whose length is a multiple of [`TAIL_BYTES`], and the rest.
+///
+/// So it is written a word at a time, and needs none of the earlier output.
+#[derive(Clone, Copy, Debug, Default)]
+struct Entry {
+    /// The rest, first byte lowest, filled up with zeros.
+    tail: u64,
+    /// The earlier string's code, unless the tail is all.
+    head: u32,
+    len: u32,
+}
+
+impl Entry {
+    /// This string, whose code is `code`, and then `byte`.
+    #[inline(always)]
+    fn followed_by(self, code: u32, byte: u8) -> Self {
+        let used_bits = self.len % TAIL_BYTES as u32 * 8;
+        let (head, tail) = if used_bits == 0 { (code, 0) } else { (self.head, self.tail) };
+        Self { tail: tail | u64::from(byte) << used_bits, head, len: self.len + 1 }
+    }
+}
+
+/// The strings that an encoder's [`Dictionary`](super::Dictionary) holds, rebuilt from its codes.
+#[derive(Debug, Default)]
+pub struct Strings {
+    entries: Vec<Entry>,
+    code_limit: usize,
+    /// The last code and its first byte, if an entry waits for the byte that comes next.
+    open: Option<(u32, u8)>,
+}
+
+impl Strings {
+    /// Keeps only the single bytes. New entries get the `codes`, in order. Those between the
+    /// bytes and these are the caller's, and never come to [`write`](Self::write).
+    pub fn reset(&mut self, codes: std::ops::Range<u32>) {
+        if self.entries.is_empty() {
+            self.entries.extend((0..256).map(|byte| Entry { tail: byte, head: 0, len: 1 }));
+        }
+        self.entries.resize(codes.start as usize, Entry::default());
+        (self.code_limit, self.open) = (codes.end as usize, None);
+    }
+
+    /// How many values the next code can have: the encoder is one entry ahead.
+    #[inline(always)]
+    pub fn code_count(&self) -> u32 {
+        self.entries.len() as u32 + u32::from(self.open.is_some())
+    }
+
+    /// Writes the string of `code` to the start of `out`, and returns its length. It is refused
+    /// unless `out` has seven more bytes, which are left with any content.
+    #[inline(always)]
+    pub fn write(&mut self, code: u32, out: &mut [u8]) -> Result<usize, Damage> {
+        let entry = match (self.entries.get(code as usize), self.open) {
+            (Some(&entry), _) => entry,
+            // The code is used in the step that defines it, so it ends with its own first byte.
+            (None, Some((last, first_byte))) if code as usize == self.entries.len() => {
+                self.entries[last as usize].followed_by(last, first_byte)
+            }
+            _ => return Err(Damage::UnknownCode),
+        };
+        let len = entry.len as usize;
+        let words = out.get_mut(..len + TAIL_BYTES - 1).ok_or(Damage::LongPayload)?.as_chunks_mut();
+        let mut part = entry;
+        if let Some((first_word, later_words)) = words.0.split_first_mut() {
+            for word in later_words.iter_mut().rev() {
+                *word = part.tail.to_le_bytes();
+                part = self.entries[part.head as usize];
+            }
+            *first_word = part.tail.to_le_bytes();
+        }
+        let first_byte = part.tail as u8;
+        if let Some((last, _)) = self.open {
+            self.entries.push(self.entries[last as usize].followed_by(last, first_byte));
+        }
+        self.open = (self.entries.len() < self.code_limit).then_some((code, first_byte));
+        Ok(len)
+    }
+}
