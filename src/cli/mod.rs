@@ -1,34 +1,139 @@
-//! The command line. Outline only.
+//! The command line: which command runs, and what its outcome means for the exit status.
 
+mod batch;
 mod compare;
+mod compress;
+mod convert;
+mod decode;
+mod decompress;
 mod explain;
+mod flags;
+mod input;
+mod manual;
+mod message;
+mod os;
+mod output;
+mod progress;
+mod remove;
+mod signals;
+mod suffix;
 mod tables;
+mod test;
 mod train;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ErrorKind};
+pub use message::Usage;
+use message::{Name, Reported};
 
+const EXAMPLES: &str = "\
+Examples:
+  huff compress notes.txt          write notes.txt.huf
+  huff decompress notes.txt.huf    write notes.txt
+  tar -I huff -cf src.tar.huf src  compress for another program
+  huff -dc log.huf | grep error    gzip's -c, -d, -t and -l need no command
+
+With no arguments, huff compresses standard input to standard output.
+The exit status is 0, 1 for any failure, or 2 for wrong usage.";
+
+/// A very fast Huffman compressor for files, pipes, numbers and short messages
 #[derive(Parser)]
+#[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
+#[command(args_override_self = true, max_term_width = 100)]
 enum Command {
+    Compress(compress::Args),
+    Decompress(decompress::Args),
+    Test(test::Args),
     Explain(explain::Args),
     Compare(compare::Args),
     Train(train::Args),
     Tables(tables::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
+impl Command {
+    fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Compress(args) => compress::run(args),
+            Self::Decompress(args) => decompress::run(args),
+            Self::Test(args) => test::run(args),
+            Self::Explain(args) => explain::run(args),
+            Self::Compare(args) => compare::run(args),
+            Self::Train(args) => train::run(args),
+            Self::Tables(args) => tables::run(args),
+            Self::Completions(args) => manual::completions(args),
+            Self::Man(_) => manual::man(),
+        }
+    }
+}
+
+/// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Explain(args) => explain::run(args),
-        Command::Compare(args) => compare::run(args),
-        Command::Train(args) => train::run(args),
-        Command::Tables(args) => tables::run(args),
+    let outcome = with_command(std::env::args_os().collect()).and_then(|args| {
+        Command::try_parse_from(&args).map_or_else(|error| not_parsed(&error, &args), Command::run)
+    });
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    if message::is_broken_pipe(&error) {
+        os::die_of_broken_pipe();
+    } else if !error.is::<Reported>() {
+        message::say(&error);
+    }
+    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+/// Puts in the command that gzip's way of calling leaves out.
+fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
+    args.resize(args.len().max(1), OsString::new());
+    let is_command = |word: &OsString| {
+        word.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand)
+            && !Path::new(word).exists()
     };
-    outcome.map_or_else(
-        |error| {
-            eprintln!("huff: {error:#}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let implied: &[&str] = match args.get(1).map(|first| first.as_encoded_bytes()) {
+        Some(b"-V" | b"--version") => &[],
+        _ if Path::new(&args[0]).file_stem().is_some_and(|name| name == "huffcat") => {
+            &["decompress", "-cf"]
+        }
+        Some(b"-h" | b"--help") => &[],
+        None | Some([b'-', ..]) => {
+            // In `huff -f decompress a`, the command must not pass for a file to compress.
+            let word = args[1..].iter().find(|arg| !arg.as_encoded_bytes().starts_with(b"-"));
+            let follows =
+                |flag: &str| args.windows(2).any(|two| two[0] == flag && Some(&two[1]) == word);
+            let is_value = ["-o", "--output", "--format", "--table", "--"].into_iter().any(follows);
+            if let Some(word) = word.filter(|word| !is_value && is_command(word)) {
+                let hint = format!("options go after the command: huff {} ...", word.display());
+                return Err(Usage::error(hint));
+            }
+            &["compress"]
+        }
+        Some(_) => &[],
+    };
+    args.splice(1..1, implied.iter().map(OsString::from));
+    Ok(args)
+}
+
+/// Prints the help or version that was asked for, or describes the mistake.
+fn not_parsed(error: &clap::Error, args: &[OsString]) -> anyhow::Result<()> {
+    if !error.use_stderr() {
+        return Ok(error.print()?);
+    }
+    let word = Path::new(&args[1]);
+    let is_file = word.symlink_metadata().is_ok();
+    if error.kind() == ErrorKind::InvalidSubcommand
+        && word != Path::new("help")
+        && (is_file || error.get(ContextKind::SuggestedSubcommand).is_none())
+    {
+        let command = if suffix::is_compressed(word) { "decompress" } else { "compress" };
+        return Err(Usage::error(format_args!(
+            "{0} is not a command\nfor a file, try `huff {command} {0}`; `huff --help` lists the commands",
+            Name(word)
+        )));
+    }
+    let text = error.render().to_string();
+    Err(Usage::error(text.strip_prefix("error: ").unwrap_or(&text).replace("\n\n", "\n")))
 }

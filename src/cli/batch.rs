@@ -1,0 +1,205 @@
+//! Running one task over many files: one bad file does not stop the others.
+
+use std::fmt::Display;
+use std::fs::{self, Metadata};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use huff::internal::Grouped;
+use huff::internal::limits::CHUNK_BYTES;
+
+use super::flags::Inputs;
+use super::input::{self, InputFile};
+use super::message::{self, Name, Reported};
+use super::progress::Progress;
+use super::{signals, suffix};
+
+/// A file below this size has too few chunks to keep the threads busy alone.
+const SMALL_FILE_BYTES: u64 = 2 * CHUNK_BYTES as u64;
+
+/// A file below this size is done before the cores could be counted.
+const TINY_FILE_BYTES: u64 = 4096;
+
+/// What a command tells [`run`] about its task.
+pub struct Plan<'a> {
+    /// Which files of a directory it is for.
+    pub is_wanted: &'a dyn Fn(&Path) -> bool,
+    /// Whether files must be done one after the other, as when they share an output.
+    pub is_ordered: bool,
+    /// Whether it writes to the terminal, where a progress bar would get in the way.
+    pub uses_terminal: bool,
+    /// How many threads fit in the default memory budget.
+    pub most_threads: usize,
+}
+
+/// What a task can use while it works on one file.
+pub struct Turn<'a> {
+    /// The command's options.
+    pub flags: &'a Inputs,
+    /// How many threads this file has.
+    pub threads: usize,
+    progress: &'a Progress,
+}
+
+impl Turn<'_> {
+    /// Tells of something that is no failure, unless `-q` was given.
+    pub fn warn(&self, message: impl Display) {
+        if !self.flags.quiet {
+            self.say(message);
+        }
+    }
+
+    /// Tells of something whatever the options.
+    pub fn say(&self, message: impl Display) {
+        self.progress.suspend(|| message::say(message));
+    }
+
+    /// Prints a line for `-v`.
+    pub fn detail(&self, line: impl FnOnce() -> String) {
+        if self.flags.verbose {
+            self.progress.suspend(|| message::say_verbatim(&(line() + "\n")));
+        }
+    }
+}
+
+/// Both sizes of a file, the share of its content that it takes, and the speed, for `-v`.
+pub fn figures(compressed_bytes: u64, content_bytes: u64, time: Duration) -> String {
+    format!(
+        "{} bytes, {} compressed ({}), {:.1} MB/s",
+        Grouped(content_bytes),
+        Grouped(compressed_bytes),
+        message::percent(compressed_bytes, content_bytes),
+        content_bytes as f64 / 1e6 / time.as_secs_f64().max(1e-9),
+    )
+}
+
+/// Gives each file that `flags` names to `task`, and reports the errors that it returns.
+pub fn run(
+    flags: &Inputs,
+    plan: &Plan,
+    task: impl Fn(InputFile, &Turn) -> Result<()> + Sync,
+) -> Result<()> {
+    let has_failed = AtomicBool::new(false);
+    let fail = |error: anyhow::Error| {
+        has_failed.store(true, Ordering::Relaxed);
+        if !signals::have_come() {
+            message::say(error);
+        }
+    };
+    let entries = find(flags, plan.is_wanted, fail);
+    let total_bytes = entries.iter().try_fold(0, |sum, entry| entry.size_bytes?.checked_add(sum));
+    let is_silent = flags.quiet || plan.uses_terminal;
+    let progress = if is_silent { Progress::default() } else { Progress::new(total_bytes) };
+    let is_tiny = entries.len() == 1 && total_bytes.is_some_and(|size| size < TINY_FILE_BYTES);
+    let threads = if is_tiny { 1 } else { flags.threads(plan.most_threads) };
+
+    let process = |entry: &Entry, threads| {
+        signals::check()?;
+        let turn = Turn { flags, threads, progress: &progress };
+        match InputFile::open(&entry.path)
+            .and_then(|file| task(file.with_progress(&progress), &turn))
+        {
+            Err(error) if !message::is_broken_pipe(&error) => {
+                progress.suspend(|| fail(error));
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    };
+    for run in entries.chunk_by(|a, b| !plan.is_ordered && a.may_share() && b.may_share()) {
+        match run {
+            [entry] => process(entry, threads)?,
+            _ => spread(run, threads, |entry| process(entry, 1))?,
+        }
+    }
+    if has_failed.into_inner() { Err(Reported.into()) } else { Ok(()) }
+}
+
+/// A file to work on.
+struct Entry {
+    path: PathBuf,
+    /// Its size, if it is a regular file that tells it.
+    size_bytes: Option<u64>,
+}
+
+impl Entry {
+    fn new(path: PathBuf, metadata: Option<Metadata>) -> Self {
+        Self { path, size_bytes: metadata.filter(Metadata::is_file).map(|file| file.len()) }
+    }
+
+    /// Whether it can be done side by side with others. The output of `a.gz.huf` may be another
+    /// task's input.
+    fn may_share(&self) -> bool {
+        self.size_bytes.is_some_and(|size_bytes| size_bytes < SMALL_FILE_BYTES)
+            && !suffix::remove(&self.path).is_some_and(|inner| suffix::is_compressed(&inner))
+    }
+}
+
+/// Lists all files before any is written, so that no output is taken for an input.
+fn find(
+    flags: &Inputs,
+    is_wanted: &dyn Fn(&Path) -> bool,
+    fail: impl Fn(anyhow::Error),
+) -> Vec<Entry> {
+    let standard_input = [PathBuf::from("-")];
+    let mut entries = Vec::new();
+    for path in if flags.files.is_empty() { &standard_input[..] } else { &flags.files } {
+        let metadata = input::metadata_of(path).ok();
+        if input::is_standard(path) || !metadata.as_ref().is_some_and(Metadata::is_dir) {
+            entries.push(Entry::new(path.clone(), metadata));
+        } else if flags.recursive {
+            walk(path, is_wanted, &mut entries, &fail);
+        } else {
+            fail(anyhow!("{}: is a directory\n-r works on the files in it", Name(path)));
+        }
+    }
+    entries
+}
+
+fn walk(
+    root: &Path,
+    is_wanted: &dyn Fn(&Path) -> bool,
+    entries: &mut Vec<Entry>,
+    fail: impl Fn(anyhow::Error),
+) {
+    let by_name = |a: &walkdir::DirEntry, b: &walkdir::DirEntry| {
+        a.path().as_os_str().cmp(b.path().as_os_str())
+    };
+    for found in walkdir::WalkDir::new(root).sort_by(by_name) {
+        match found {
+            Ok(found) if found.file_type().is_file() && is_wanted(found.path()) => {
+                let metadata = fs::symlink_metadata(found.path()).ok();
+                entries.push(Entry::new(found.into_path(), metadata));
+            }
+            Ok(_) => {}
+            Err(error) => {
+                let cause = error.io_error().map_or(error.to_string(), ToString::to_string);
+                fail(anyhow!("{}: {cause}", Name(error.path().unwrap_or(root))));
+            }
+        }
+    }
+}
+
+/// Gives each thread one whole file after another. Their order does not matter, so none waits.
+fn spread(
+    entries: &[Entry],
+    threads: usize,
+    process: impl Fn(&Entry) -> Result<()> + Sync,
+) -> Result<()> {
+    let taken = AtomicUsize::new(0);
+    let work = || {
+        let next = || entries.get(taken.fetch_add(1, Ordering::Relaxed));
+        std::iter::from_fn(next).try_for_each(&process)
+    };
+    thread::scope(|scope| {
+        // If the system refuses a thread, the others do its share.
+        let start = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let others: Vec<_> = (1..threads.min(entries.len())).filter_map(start).collect();
+        others.into_iter().fold(work(), |outcome, other| {
+            outcome.and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    })
+}

@@ -1,0 +1,156 @@
+//! `huff compress`, which is also what `huff` does without a command.
+
+use std::io::{self, Seek, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use huff::Options;
+use huff::internal::foreign;
+use huff::internal::frame::{self, Totals};
+
+use super::batch::{self, Plan, Turn};
+use super::convert::{Destination, blame};
+use super::flags::{Decoding, Encoding, Inputs, Outputs};
+use super::input::InputFile;
+use super::output::{self, Output};
+use super::remove::Direction;
+use super::{Usage, decompress, suffix, test};
+
+const EXAMPLES: &str = "\
+Examples:
+  huff compress model.safetensors      write model.safetensors.huf
+  huff compress --best --rm -r logs    replace each file below logs
+  huff compress --format gzip a.csv    write a.csv.gz, which any gzip reads
+  tail -f log | huff compress --method adaptive --flush 100 > log.huf";
+
+/// Compress each FILE to FILE.huf
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    #[command(flatten)]
+    outputs: Outputs,
+
+    /// Do as `huff decompress`, ignoring the options for compressing
+    #[arg(short, long)]
+    decompress: bool,
+
+    /// Do as `huff test`
+    #[arg(short, long)]
+    test: bool,
+
+    #[command(flatten)]
+    encoding: Encoding,
+
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let Args { inputs, outputs, encoding, decoding, .. } = &args;
+    if args.test {
+        refuse("-t", decoding.partial().or(outputs.output.as_ref().map(|_| "-o")))?;
+        return test::check(inputs, &decoding.limit);
+    } else if args.decompress {
+        return decompress::decompress(inputs, outputs, decoding);
+    }
+    refuse("compressing", decoding.partial().or(decoding.limit.max_size.map(|_| "--max-size")))?;
+    let destination = Destination::new(inputs, outputs, None)?;
+    let options = encoding.apply(inputs.options()?)?;
+    let is_joined = destination.is_shared() && (inputs.files.len() > 1 || inputs.recursive);
+    if let Some(format) = encoding.format.filter(|&f| is_joined && f != foreign::Format::Gzip) {
+        return Err(Usage::error(format!("the {format} format cannot join several inputs")));
+    }
+    let plan = Plan {
+        is_wanted: &|path| !suffix::has(path, None) && !suffix::has(path, encoding.format),
+        is_ordered: destination.is_shared(),
+        uses_terminal: destination.is_terminal(inputs),
+        most_threads: encoding.most_threads(),
+    };
+    batch::run(inputs, &plan, |input, turn| {
+        let options = options.clone().threads(turn.threads);
+        compress_file(input, &destination, encoding, &options, turn)
+    })
+}
+
+fn refuse(mode: &str, option: Option<&str>) -> Result<()> {
+    option.map_or(Ok(()), |option| Err(Usage::error(format!("{option} does not go with {mode}"))))
+}
+
+fn compress_file(
+    mut input: InputFile,
+    destination: &Destination,
+    encoding: &Encoding,
+    options: &Options,
+    turn: &Turn,
+) -> Result<()> {
+    let (name, format, started) = (input.name(), encoding.format, Instant::now());
+    let (given, derived) = (destination.given_for(input.path()), suffix::add(input.path(), format));
+    if given.is_none() && !turn.flags.force && suffix::has(input.path(), format) {
+        turn.warn(format_args!(
+            "{name}: skipped, since it already has that suffix\n-f compresses it again"
+        ));
+        return Ok(());
+    }
+    let path: &Path = given.unwrap_or(&derived);
+    let mut output = destination.create(path, &input, turn)?;
+    if !turn.flags.force && output.is_terminal() {
+        bail!(
+            "{}: compressed data is not written to a terminal\n\
+             redirect it, or use -f; `huff --help` lists the commands",
+            output::name_of(path)
+        );
+    }
+    let totals = encode_to(&mut output, &mut input, encoding, options)
+        .map_err(|error| blame(error, &input, path))?;
+    let figures = || batch::figures(totals.written_bytes, totals.read_bytes, started.elapsed());
+    if encoding.if_smaller && !has_shrunk(totals) {
+        turn.detail(|| format!("{name}: left alone, since it does not shrink: {}", figures()));
+        return Ok(());
+    }
+    destination.finish(
+        &input,
+        output,
+        Direction { is_compressing: true, format, options },
+        turn,
+    )?;
+    turn.detail(|| format!("{name} -> {}: {}", output::name_of(path), figures()));
+    Ok(())
+}
+
+fn has_shrunk(totals: Totals) -> bool {
+    totals.written_bytes < totals.read_bytes
+}
+
+fn encode_to(
+    output: &mut Output,
+    input: &mut InputFile,
+    encoding: &Encoding,
+    options: &Options,
+) -> Result<Totals> {
+    let mut encode = |out: &mut (dyn Write + Send)| -> Result<Totals> {
+        Ok(match encoding.format {
+            Some(format) => foreign::compress(format, input.input(), out, options)?,
+            None => frame::compress(input.input(), out, options)?,
+        })
+    };
+    if !encoding.if_smaller || output.is_new_file() {
+        return encode(output);
+    }
+    // What goes into a pipe cannot be taken back, so it waits in a file that has no name.
+    let mut spool = tempfile::tempfile().map_err(huff::Error::Spool)?;
+    let totals =
+        encode(&mut spool).map_err(|error| match super::message::library_error(&error) {
+            Some(huff::Error::Write(cause)) => {
+                anyhow::anyhow!("cannot keep a temporary copy of the output: {cause}")
+            }
+            _ => error,
+        })?;
+    if has_shrunk(totals) {
+        spool.rewind().and_then(|()| io::copy(&mut spool, output)).map_err(huff::Error::Write)?;
+    }
+    Ok(totals)
+}

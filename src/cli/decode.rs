@@ -1,0 +1,82 @@
+//! Telling a compressed input's format from its content, and decoding it.
+
+use std::io::Write;
+
+use anyhow::{Result, anyhow, bail};
+use huff::Options;
+use huff::internal::foreign::{self, Format, SNIFF_BYTES};
+use huff::internal::frame::source::Input;
+use huff::internal::frame::{self, MAGIC, Totals};
+
+use super::input::InputFile;
+
+/// What an input holds, by its first bytes.
+pub enum Content {
+    /// `.huf` data.
+    Huf,
+    /// Another format that is read.
+    Foreign(Format),
+    /// A format that is not read, with the error that names it.
+    Unreadable(foreign::Error),
+    /// Nothing known, or nothing at all.
+    Plain,
+}
+
+impl Content {
+    /// Looks at the start of `input`. A terminal is refused unless `force`. Errors name the file.
+    pub fn of(input: &mut InputFile, force: bool) -> Result<Self> {
+        let name = input.name();
+        if !force && input.is_terminal() {
+            bail!("{name}: compressed data is not read from a terminal\nname a file, or use -f");
+        }
+        let head = input.head(SNIFF_BYTES).map_err(|error| anyhow!("{name}: {error}"))?;
+        Ok(match foreign::sniff(&head) {
+            Ok(Some(format)) => Self::Foreign(format),
+            Err(error) => Self::Unreadable(error),
+            // A file that is cut off inside its magic number is still ours.
+            Ok(None) if head.starts_with(&MAGIC[..head.len().clamp(1, MAGIC.len())]) => Self::Huf,
+            Ok(None) => Self::Plain,
+        })
+    }
+
+    /// The format to decode it as. What is unknown goes to the `.huf` decoder, which says why not.
+    pub fn format(self, input: &InputFile) -> Result<Option<Format>> {
+        match self {
+            Self::Huf | Self::Plain => Ok(None),
+            Self::Foreign(format) => Ok(Some(format)),
+            Self::Unreadable(error) => bail!("{}: {error}", input.name()),
+        }
+    }
+}
+
+/// Decodes all of `input`, which is in `format` or else `.huf`.
+pub fn whole(
+    format: Option<Format>,
+    input: Input,
+    out: &mut (dyn Write + Send),
+    options: &Options,
+) -> Result<Totals> {
+    Ok(match format {
+        Some(format) => foreign::decompress(format, input, out, options)?,
+        None => frame::decompress(input, out, options)?,
+    })
+}
+
+/// Adds the way out, where there is one, to an error from decoding.
+pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
+    use huff::Error::{Damaged, MissingTable, TooLarge, TrailingData, Truncated, WrongTable};
+    let hint = match (super::message::library_error(&error), error.downcast_ref()) {
+        (Some(Truncated { .. } | Damaged { .. }), _) => {
+            "`huff decompress --salvage` recovers the chunks that are whole"
+        }
+        (Some(TrailingData { .. }), _) | (_, Some(foreign::Error::TrailingData { .. })) => {
+            "`huff decompress -c` writes the content that comes before it"
+        }
+        (Some(MissingTable { .. } | WrongTable { .. }), _) => {
+            "--table FILE names the table that it was compressed with"
+        }
+        (Some(TooLarge { .. }), _) => "a larger --max-size allows it",
+        _ => return error,
+    };
+    anyhow!("{error:#}\n{hint}")
+}

@@ -1,0 +1,130 @@
+//! `huff decompress`, `huff -d` and `huffcat`.
+
+use std::io::{Read, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use huff::Options;
+use huff::internal::frame::Totals;
+use huff::internal::frame::source::Source;
+use huff::internal::limits::CHUNK_BYTES;
+
+use super::batch::{self, Plan, Turn};
+use super::convert::{Destination, blame};
+use super::decode::{self, Content};
+use super::flags::{Decoding, HEAVY_THREADS, Inputs, Level, Outputs};
+use super::input::{self, InputFile};
+use super::output::{self, Output};
+use super::remove::Direction;
+use super::suffix;
+
+const EXAMPLES: &str = "\
+Examples:
+  huff decompress notes.txt.huf              write notes.txt
+  huff decompress -cf a.huf b.gz c.txt       print all three; so does a link named huffcat
+  huff decompress --range 1G:4M disk.huf     print 4 MiB from the middle
+  huff decompress --salvage damaged.huf      keep what is whole
+  huff decompress --max-size 100M mail.huf   stop if it holds more";
+
+/// Decompress each FILE.huf, .gz, .Z or .z to FILE
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("1", |arg| arg.hide(true)), mut_arg("9", |arg| arg.hide(true)))]
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    #[command(flatten)]
+    outputs: Outputs,
+
+    // Scripts pass one set of options in both directions.
+    #[arg(short, long, hide = true)]
+    decompress: bool,
+
+    #[command(flatten)]
+    _level: Level,
+
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    decompress(&args.inputs, &args.outputs, &args.decoding)
+}
+
+/// Decompresses the files that `inputs` names.
+pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &Decoding) -> Result<()> {
+    let destination = Destination::new(inputs, outputs, decoding.partial())?;
+    let options = inputs.options()?.max_size(decoding.limit.size_bytes());
+    let passes_plain_files = inputs.force && outputs.stdout;
+    let plan = Plan {
+        is_wanted: &|path| passes_plain_files || suffix::is_compressed(path),
+        is_ordered: destination.is_shared(),
+        uses_terminal: destination.is_terminal(inputs),
+        most_threads: HEAVY_THREADS,
+    };
+    batch::run(inputs, &plan, |input, turn| {
+        let options = options.clone().threads(turn.threads);
+        decompress_file(input, &destination, decoding, &options, turn)
+    })
+}
+
+fn decompress_file(
+    mut input: InputFile,
+    destination: &Destination,
+    decoding: &Decoding,
+    options: &Options,
+    turn: &Turn,
+) -> Result<()> {
+    let (name, started) = (input.name(), Instant::now());
+    let content = Content::of(&mut input, turn.flags.force)?;
+    let (given, derived) = (destination.given_for(input.path()), suffix::remove(input.path()));
+    let is_passed_through = turn.flags.force
+        && given.is_some_and(input::is_standard)
+        && decoding.partial().is_none()
+        && matches!(content, Content::Plain | Content::Unreadable(_));
+    let format = if is_passed_through { None } else { content.format(&input)? };
+    if let (Some(format), Some(option)) = (format, decoding.partial()) {
+        bail!("{name}: {option} needs a .huf file, and this is {format} data");
+    }
+    let path: &Path = given.or(derived.as_deref()).with_context(|| {
+        format!("{name}: unknown suffix\nname the output with -o, or use -c for standard output")
+    })?;
+
+    let mut output = destination.create(path, &input, turn)?;
+    output.allow_holes();
+    let totals = if is_passed_through {
+        pass_through(&mut input, &mut output, decoding.limit.size_bytes())
+    } else {
+        decode::whole(format, input.input(), &mut output, options)
+    };
+    let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
+    destination.finish(
+        &input,
+        output,
+        Direction { is_compressing: false, format, options },
+        turn,
+    )?;
+    turn.detail(|| {
+        let figures = batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed());
+        format!("{name} -> {}: {figures}", output::name_of(path))
+    });
+    Ok(())
+}
+
+/// Copies what is not compressed, as it arrives.
+fn pass_through(input: &mut InputFile, output: &mut Output, limit: u64) -> Result<Totals> {
+    let mut source = Source::new(input.input());
+    let mut buffer = vec![0; CHUNK_BYTES / 8];
+    loop {
+        let len = source.read(&mut buffer).map_err(huff::Error::Read)?;
+        let size_bytes = source.offset();
+        if len == 0 {
+            return Ok(Totals { read_bytes: size_bytes, written_bytes: size_bytes });
+        } else if size_bytes > limit {
+            bail!("the output would pass the limit of {} bytes", huff::internal::Grouped(limit));
+        }
+        output.write_all(&buffer[..len]).map_err(huff::Error::Write)?;
+    }
+}

@@ -1,0 +1,161 @@
+//! The options that steer only the encoder.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use huff::internal::foreign::Format;
+use huff::{Element, Method, Options};
+
+use super::{HEAVY_THREADS, LIGHT_THREADS};
+use crate::cli::Usage;
+
+/// A word of the command line, what it means, and its help.
+type Choice<T> = (&'static str, T, &'static str);
+
+const METHODS: &[Choice<Method>] = &[
+    ("auto", Method::Auto, "block, or planes for numbers, or a built-in table for a short message"),
+    ("block", Method::Block, "a table for each stretch of like data"),
+    ("static", Method::Static, "one table for the whole input, in two passes"),
+    ("sampled", Method::Sampled, "tables from a sample of each block; the fastest"),
+    ("adaptive", Method::Adaptive, "one pass, and no table is sent"),
+    ("pair", Method::Pair, "two bytes as one symbol"),
+    ("lzw", Method::Lzw, "a dictionary of repeated strings"),
+    ("planes", Method::Planes, "arrays of numbers, a plane for each byte of an element"),
+];
+
+const ELEMENTS: &[Choice<Element>] = &[
+    ("bf16", Element::Bf16, "bfloat16"),
+    ("f16", Element::F16, "half-precision floats"),
+    ("f32", Element::F32, "single-precision floats"),
+    ("f64", Element::F64, "double-precision floats"),
+    ("i16", Element::I16, "16-bit integers, signed or not"),
+    ("i32", Element::I32, "32-bit integers, signed or not"),
+    ("i64", Element::I64, "64-bit integers, signed or not"),
+];
+
+const FORMATS: &[Choice<Option<Format>>] = &[
+    ("huf", None, ".huf"),
+    ("gzip", Some(Format::Gzip), ".gz, with Huffman codes only"),
+    ("compress", Some(Format::Compress), ".Z, which has no checksum"),
+    ("pack", Some(Format::Pack), ".z, which has no checksum and holds less than 4 GiB"),
+];
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [Choice<T>],
+) -> impl TypedValueParser<Value = T> {
+    let words = choices.iter().map(|&(word, _, help)| PossibleValue::new(word).help(help));
+    PossibleValuesParser::new(words).map(|word| {
+        choices.iter().find(|choice| choice.0 == word).expect("clap has checked the word").1
+    })
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Compressing")]
+pub struct Encoding {
+    #[command(flatten)]
+    level: Level,
+
+    /// How to model the input; overrides the level
+    #[arg(long, value_parser = one_of(METHODS))]
+    method: Option<Method>,
+
+    /// The type of the little-endian numbers in the input, instead of a guess
+    #[arg(long, value_name = "TYPE", value_parser = one_of(ELEMENTS))]
+    element: Option<Element>,
+
+    /// With --method adaptive, halve the weights when they add up to N
+    #[arg(long, value_name = "N")]
+    window: Option<u32>,
+
+    /// Send what was read from a pipe once it has waited MS milliseconds
+    #[arg(long, value_name = "MS")]
+    flush: Option<u32>,
+
+    /// The file format to write
+    #[arg(long, value_parser = one_of(FORMATS), default_value = "huf")]
+    // The full path keeps clap from taking `None` for "not given".
+    pub format: std::option::Option<Format>,
+
+    /// Write nothing, and keep the input, unless it shrinks
+    #[arg(long)]
+    pub if_smaller: bool,
+}
+
+impl Encoding {
+    fn method(&self) -> Method {
+        self.method.unwrap_or(self.level.0)
+    }
+
+    /// How many threads fit in the default memory budget.
+    pub fn most_threads(&self) -> usize {
+        match (self.format, self.method()) {
+            (None, Method::Auto) => LIGHT_THREADS,
+            _ => HEAVY_THREADS,
+        }
+    }
+
+    /// Adds these choices to `options`. Those that contradict each other are a usage error.
+    pub fn apply(&self, mut options: Options) -> Result<Options> {
+        options = options.method(self.method());
+        if let Some(element) = self.element {
+            options = options.element(element);
+        }
+        if let Some(window) = self.window {
+            options = options.window(window);
+        }
+        if let Some(wait_ms) = self.flush {
+            if self.if_smaller {
+                return Err(Usage::error(
+                    "--if-smaller must see all its input first, so it cannot --flush",
+                ));
+            }
+            options = options.flush_after(Duration::from_millis(wait_ms.into()));
+        }
+        let checked = self.format.map_or_else(|| options.check(), |format| format.check(&options));
+        checked.map(|()| options).map_err(Usage::error)
+    }
+}
+
+/// The method that the last of `-1` to `-9`, `--fast` and `--best` stands for.
+pub struct Level(Method);
+
+impl Level {
+    /// The ids of their arguments, which are also their short forms.
+    pub const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+}
+
+impl clap::Args for Level {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::DIGITS.map(|digit| {
+            let flag = Arg::new(digit).short(digit.chars().next()).action(ArgAction::SetTrue);
+            match digit {
+                "1" => flag.long("fast").help("Compress fastest; -2 to -6 are the default"),
+                "9" => flag.long("best").help("Compress smallest, as do -7 and -8"),
+                _ => flag.hide(true),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let is_given = |digit: &&str| matches.value_source(digit) == Some(ValueSource::CommandLine);
+        let given = Self::DIGITS.into_iter().filter(is_given);
+        Ok(Self(match given.max_by_key(|digit| matches.index_of(digit)) {
+            Some("1") => Method::Sampled,
+            Some("7" | "8" | "9") => Method::Best,
+            _ => Method::Auto,
+        }))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|level| *self = level)
+    }
+}

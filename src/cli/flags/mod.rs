@@ -1,0 +1,145 @@
+//! The options that several commands share.
+
+mod encoding;
+mod size;
+
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::builder::RangedU64ValueParser;
+pub use encoding::{Encoding, Level};
+use huff::Options;
+use huff::internal::kernel::Kernel;
+use huff::internal::limits::MAX_THREADS;
+pub use size::{Range, parse_size};
+
+use super::tables;
+
+/// What the default number of threads may use.
+const MEMORY_BUDGET_MIB: usize = 256;
+
+/// The most threads within the budget for the default method: 8 MiB, and 8 MiB a thread.
+const LIGHT_THREADS: usize = (MEMORY_BUDGET_MIB - 8) / 8;
+
+/// The same for any method: 16 MiB, and 24 MiB a thread.
+pub const HEAVY_THREADS: usize = (MEMORY_BUDGET_MIB - 16) / 24;
+
+// What is read, and how.
+#[derive(clap::Args)]
+pub struct Inputs {
+    /// The files to read; none, or -, means standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Walk directories, passing over symbolic links
+    #[arg(short, long)]
+    pub recursive: bool,
+
+    /// Overwrite files, and allow compressed data on a terminal
+    #[arg(short, long)]
+    pub force: bool,
+
+    /// Print only errors, and no progress bar
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+
+    /// Print details for each file
+    #[arg(short, long)]
+    pub verbose: bool,
+
+    /// Use N threads [default, or 0: the cores, within 256 MiB of memory]
+    #[arg(short = 'T', long, value_name = "N")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(0..=MAX_THREADS as u64))]
+    threads: Option<usize>,
+
+    /// Use a built-in table for short messages, or one from `huff train`
+    #[arg(long, value_name = "NAME|FILE", value_hint = clap::ValueHint::FilePath)]
+    table: Option<OsString>,
+}
+
+impl Inputs {
+    /// How many threads to use, where `most_by_default` fit in memory.
+    pub fn threads(&self, most_by_default: usize) -> usize {
+        self.threads.filter(|&threads| threads > 0).unwrap_or_else(|| {
+            std::thread::available_parallelism().map_or(1, NonZero::get).min(most_by_default)
+        })
+    }
+
+    /// The library's options, with the table and the kernel.
+    pub fn options(&self) -> Result<Options> {
+        let options = options_from_environment()?;
+        Ok(match &self.table {
+            Some(table) => options.table(tables::load(table)?),
+            None => options,
+        })
+    }
+}
+
+/// The default options, with the kernel that `HUFF_KERNEL` names.
+pub fn options_from_environment() -> Result<Options> {
+    let Some(name) = std::env::var_os("HUFF_KERNEL").filter(|name| !name.is_empty()) else {
+        return Ok(Options::new());
+    };
+    let name = name.to_string_lossy();
+    Ok(Options::new().kernel(Kernel::named(&name).with_context(|| format!("HUFF_KERNEL={name}"))?))
+}
+
+// Where the output goes, and what becomes of the input.
+#[derive(clap::Args)]
+pub struct Outputs {
+    /// Write to standard output
+    #[arg(short = 'c', long, conflicts_with = "output")]
+    pub stdout: bool,
+
+    /// Write to PATH; takes one input
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+
+    /// Keep the input (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+
+    /// Remove the input once the output is on disk and verified
+    #[arg(long)]
+    pub rm: bool,
+}
+
+// How much of the content is decoded.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Decompressing")]
+pub struct Decoding {
+    /// Decode only these bytes of the content, such as 1G:4M or 100K:, to standard output or -o
+    #[arg(long, value_name = "START:LENGTH", conflicts_with = "salvage")]
+    pub range: Option<Range>,
+
+    /// Recover the whole chunks of a damaged file, with zeros for what is lost
+    #[arg(long)]
+    pub salvage: bool,
+
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+// The guard against a small file that stands for a huge one.
+#[derive(clap::Args)]
+pub struct Limit {
+    /// Fail once a file's content would pass SIZE; K, M, G and T are powers of 1024
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_size: Option<u64>,
+}
+
+impl Decoding {
+    /// The option, if any, that asks for less than the whole, checked content.
+    pub fn partial(&self) -> Option<&'static str> {
+        self.range.map(|_| "--range").or(self.salvage.then_some("--salvage"))
+    }
+}
+
+impl Limit {
+    /// The most content to decode from one file.
+    pub fn size_bytes(&self) -> u64 {
+        self.max_size.unwrap_or(u64::MAX)
+    }
+}

@@ -1,0 +1,105 @@
+//! What the user is told on standard error, and how names are shown safely.
+
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, Write as _};
+use std::path::Path;
+
+use huff::internal::foreign;
+
+/// A mistake in the arguments, which means exit status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
+impl Usage {
+    /// The mistake that `message` describes, ready to be returned.
+    pub fn error(message: impl Display) -> anyhow::Error {
+        Self(message.to_string()).into()
+    }
+}
+
+/// A failure whose causes have been reported already.
+#[derive(Debug, thiserror::Error)]
+#[error("some files failed")]
+pub struct Reported;
+
+/// Shows a file name whole, with escapes for what is not UTF-8 or would steer a terminal.
+#[derive(Clone, Copy, Debug)]
+pub struct Name<'a>(pub &'a Path);
+
+impl Display for Name<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&escape(self.0.as_os_str().as_encoded_bytes(), steers_terminal))
+    }
+}
+
+/// `bytes` as text, with escapes for invalid UTF-8 and for the characters that `is_escaped` picks.
+pub fn escape(bytes: &[u8], is_escaped: impl Fn(char) -> bool) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if is_escaped(character) {
+                text.extend(character.escape_default());
+            } else {
+                text.push(character);
+            }
+        }
+        _ = write!(text, "{}", chunk.invalid().escape_ascii());
+    }
+    text
+}
+
+/// Control characters, line separators, and the marks that reverse the text after them.
+fn steers_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Writes a message to standard error. Lines after the first are hints, and are indented.
+pub fn say(message: impl Display) {
+    let text = without_error_numbers(&format!("{message:#}")).replace('\n', "\n      ");
+    say_verbatim(&format!("huff: {text}\n"));
+}
+
+/// Writes lines to standard error, in one call so that those of other processes do not cut in.
+pub fn say_verbatim(lines: &str) {
+    let text = escape(lines.as_bytes(), |c| c != '\n' && steers_terminal(c));
+    // There is nowhere to report that reporting has failed.
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Drops the " (os error 2)" that ends the text of a system's error.
+fn without_error_numbers(text: &str) -> String {
+    let lines = text.lines().map(|line| match line.rsplit_once(" (os error ") {
+        Some((words, rest)) if rest.strip_suffix(')').is_some_and(|n| n.parse::<i32>().is_ok()) => {
+            words
+        }
+        _ => line,
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+/// The library's error in `error`, whichever format it came from.
+pub fn library_error(error: &anyhow::Error) -> Option<&huff::Error> {
+    match error.downcast_ref() {
+        Some(foreign::Error::Common(error)) => Some(error),
+        _ => error.downcast_ref(),
+    }
+}
+
+/// Whether `error` says that the reader of our output has gone.
+pub fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    let kind = match (library_error(error), error.downcast_ref::<serde_json::Error>()) {
+        (Some(huff::Error::Write(cause)), _) => Some(cause.kind()),
+        (_, Some(cause)) => cause.io_error_kind(),
+        _ => error.chain().find_map(|cause| cause.downcast_ref().map(io::Error::kind)),
+    };
+    kind == Some(io::ErrorKind::BrokenPipe)
+}
+
+/// `part` as a share of `whole`, such as "57.6 %".
+pub fn percent(part: u64, whole: u64) -> String {
+    match whole {
+        0 => "-".into(),
+        _ => format!("{:.1} %", 100.0 * part as f64 / whole as f64),
+    }
+}

@@ -1,0 +1,203 @@
+//! The one path to an output file: its name holds the old file or the whole new one.
+
+mod sparse;
+mod staged;
+
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, ErrorKind, IoSlice, IsTerminal, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use sparse::Sparse;
+use staged::Staged;
+pub use staged::directory_of;
+
+use super::input::is_standard;
+use super::message::Name;
+use super::{os, signals};
+
+const EXISTS: &str = "already exists\n-f overwrites it";
+
+/// What messages call the output at `path`.
+pub fn name_of(path: &Path) -> Name<'_> {
+    Name(if is_standard(path) { Path::new("stdout") } else { path })
+}
+
+/// Writes `bytes` to standard output.
+pub fn print(bytes: &[u8]) -> Result<()> {
+    let mut output = Output::create(Path::new("-"), false, &[])?;
+    output.write_all(bytes).context("stdout: cannot write")
+}
+
+/// An open output, unbuffered. Dropping it before [`commit`](Self::commit) leaves no new file.
+pub struct Output<'a> {
+    path: &'a Path,
+    file: File,
+    /// The temporary name of a new file. Anything else is written into directly.
+    staged: Option<Staged>,
+    may_replace: bool,
+    sparse: Option<Sparse>,
+}
+
+impl<'a> Output<'a> {
+    /// Opens `path`, or standard output for `-`. An existing file is refused unless `may_replace`,
+    /// and always if it is one of `inputs`. Errors name the file.
+    ///
+    /// From here on a signal takes effect at the next read or write, so do long work before.
+    pub fn create(path: &'a Path, may_replace: bool, inputs: &[&Metadata]) -> Result<Self> {
+        os::survive_file_size_limit();
+        let (file, staged) =
+            open(path, may_replace, inputs).with_context(|| name_of(path).to_string())?;
+        Ok(Self { path, file, staged, may_replace, sparse: None })
+    }
+
+    /// Turns long runs of zeros into holes, if this is a new file.
+    pub fn allow_holes(&mut self) {
+        self.sparse = self.is_new_file().then(Sparse::default);
+    }
+
+    /// The argument that it was opened by.
+    pub fn path(&self) -> &'a Path {
+        self.path
+    }
+
+    /// Whether it is a regular file of our own, which nobody sees before the commit.
+    pub fn is_new_file(&self) -> bool {
+        self.staged.is_some()
+    }
+
+    /// Whether somebody would have to read it.
+    pub fn is_terminal(&self) -> bool {
+        !self.is_new_file() && self.file.is_terminal()
+    }
+
+    /// Puts all that was written on the disk, and gives the file to read it back from there.
+    pub fn sync(&mut self) -> io::Result<&File> {
+        self.end_holes()?;
+        self.file.sync_all()?;
+        os::forget_cached(&self.file);
+        Ok(&self.file)
+    }
+
+    /// Gives a new file its name, with the mode, times and owner of `source`, or without one the
+    /// mode that the umask leaves. Errors name the file.
+    pub fn commit(mut self, source: Option<&Metadata>) -> Result<()> {
+        let ended = self.end_holes();
+        let Some(staged) = self.staged else { return Ok(()) };
+        match ended.and_then(|()| {
+            copy_metadata(&self.file, source);
+            staged.rename(self.path, self.may_replace)
+        }) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(anyhow::anyhow!(EXISTS)),
+            result => result.context("cannot write"),
+        }
+        .with_context(|| Name(self.path).to_string())
+    }
+
+    /// Like [`commit`](Self::commit), and returns once the file and its name are on the disk.
+    pub fn commit_durably(self, source: Option<&Metadata>) -> Result<()> {
+        let path = self.path;
+        let cannot_sync = || format!("{}: cannot sync", Name(path));
+        let file = self.file.try_clone().with_context(cannot_sync)?;
+        self.commit(source)?;
+        file.sync_all()
+            .and_then(|()| os::sync_directory(directory_of(path)))
+            .with_context(cannot_sync)
+    }
+
+    fn end_holes(&mut self) -> io::Result<()> {
+        self.sparse.take().map_or(Ok(()), |sparse| sparse.end(&self.file))
+    }
+}
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_vectored(&[IoSlice::new(bytes)])
+    }
+
+    fn write_vectored(&mut self, parts: &[IoSlice]) -> io::Result<usize> {
+        signals::check()?;
+        if let Some(sparse) = &mut self.sparse {
+            let first = parts.iter().find(|part| !part.is_empty());
+            return first.map_or(Ok(0), |bytes| sparse.write(&self.file, bytes));
+        }
+        loop {
+            match self.file.write_vectored(parts) {
+                // Whoever shares the pipe may have made it non-blocking.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    os::wait_writable(&self.file)?;
+                }
+                result => return result,
+            }
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn open(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result<(File, Option<Staged>)> {
+    let existing = if is_standard(path) {
+        Some(os::duplicate(io::stdout())?)
+    } else {
+        open_existing(path, may_replace, inputs)?
+    };
+    let Some(file) = existing else {
+        let (file, staged) = Staged::beside(path).context("cannot create")?;
+        return Ok((file, Some(staged)));
+    };
+    let metadata = file.metadata()?;
+    refuse_inputs(&metadata, inputs)?;
+    if os::is_pipe(&metadata) {
+        os::enlarge_pipe(&file);
+    }
+    Ok((file, None))
+}
+
+/// What stands at `path`, if it is to be written into; `None` if a new file may take that name.
+fn open_existing(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result<Option<File>> {
+    let entry = match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        entry => entry?,
+    };
+    // A link to nothing is an entry like a file: it is replaced, and never followed.
+    if let Ok(target) = fs::metadata(path) {
+        refuse_inputs(&target, inputs)?;
+        if target.is_dir() {
+            bail!("is a directory");
+        } else if let Some(stream) = entry.is_symlink().then(|| standard_stream(&target)).flatten()
+        {
+            return Ok(Some(stream));
+        } else if !target.is_file() && (may_replace || !os::is_disk(&target)) {
+            return Ok(Some(OpenOptions::new().write(true).open(path)?));
+        }
+    }
+    if may_replace { Ok(None) } else { bail!(EXISTS) }
+}
+
+/// The standard stream that is the file `target`: a link like `/dev/stdout` must not be replaced.
+fn standard_stream(target: &Metadata) -> Option<File> {
+    let is_target = |file: &File| file.metadata().is_ok_and(|own| os::is_same_file(&own, target));
+    let input = target.is_file().then(|| os::duplicate(io::stdin()));
+    let outputs = [os::duplicate(io::stdout()), os::duplicate(io::stderr())];
+    outputs.into_iter().chain(input).flatten().find(is_target)
+}
+
+fn refuse_inputs(output: &Metadata, inputs: &[&Metadata]) -> Result<()> {
+    // A terminal or a socket has two directions, and may well be both.
+    let gives_back = output.is_file() || os::is_pipe(output) || os::is_disk(output);
+    if gives_back && inputs.iter().any(|input| os::is_same_file(input, output)) {
+        bail!("the output is the same file as the input");
+    }
+    Ok(())
+}
+
+/// Does what the file system allows: the content matters more than its times and mode.
+fn copy_metadata(file: &File, source: Option<&Metadata>) {
+    let Some(source) = source else { return os::grant_default_access(file) };
+    if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
+        _ = file.set_times(fs::FileTimes::new().set_accessed(accessed).set_modified(modified));
+    }
+    os::copy_access(file, source);
+}

@@ -1,0 +1,60 @@
+//! A private temporary file that is renamed or removed.
+//!
+//! The `tempfile` crate makes every path absolute, which fails in a working directory whose
+//! parents the user may not enter.
+
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use crate::cli::os;
+use crate::cli::signals::{self, Delay};
+
+/// The directory that holds `path`.
+pub fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The name of a temporary file. Dropping it removes the file.
+pub struct Staged {
+    /// `None` once it is renamed.
+    path: Option<PathBuf>,
+    _delay: Delay,
+}
+
+impl Staged {
+    /// Creates a file in the directory of `target`. Its name is short however long that one is.
+    pub fn beside(target: &Path) -> io::Result<(File, Self)> {
+        let delay = Delay::new()?;
+        let random = RandomState::new().hash_one(());
+        let path = directory_of(target).join(format!(".huff-{random:016x}.tmp"));
+        Ok((os::create_private(&path)?, Self { path: Some(path), _delay: delay }))
+    }
+
+    /// Moves the file to `target`. Unless `may_replace`, a file that has appeared there stays.
+    pub fn rename(mut self, target: &Path, may_replace: bool) -> io::Result<()> {
+        signals::check()?;
+        let path = self.path.as_ref().expect("only this call takes the path");
+        if may_replace {
+            fs::rename(path, target)?;
+        } else {
+            os::rename_if_free(path, target).unwrap_or_else(|| {
+                match target.symlink_metadata() {
+                    Ok(_) => Err(ErrorKind::AlreadyExists.into()),
+                    Err(_) => fs::rename(path, target),
+                }
+            })?;
+        }
+        self.path = None;
+        Ok(())
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        if let Some(path) = &self.path {
+            _ = fs::remove_file(path);
+        }
+    }
+}

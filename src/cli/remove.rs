@@ -1,0 +1,175 @@
+//! `--rm`: an input goes only when its output is on the disk and is known to hold the same.
+
+use std::collections::HashSet;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, Result, bail, ensure};
+use huff::Options;
+use huff::internal::foreign::Format;
+use huff::internal::frame::source::{Input, ReadAt};
+
+use super::batch::Turn;
+use super::input::{self, InputFile};
+use super::message::Name;
+use super::output::{self, Output};
+use super::{decode, os, signals};
+
+/// Which of a job's two files is the compressed one, and how to decode that.
+#[derive(Clone, Copy)]
+pub struct Direction<'a> {
+    pub is_compressing: bool,
+    pub format: Option<Format>,
+    pub options: &'a Options,
+}
+
+/// The state of `--rm` over one command.
+pub struct Removal {
+    /// The option, if any, by which outputs are not the whole of their inputs.
+    partial: Option<&'static str>,
+    outputs: Mutex<HashSet<PathBuf>>,
+}
+
+impl Removal {
+    pub fn new(partial: Option<&'static str>) -> Self {
+        Self { partial, outputs: Mutex::default() }
+    }
+
+    /// Refuses a second output of one name, as from `a.gz` and `a.huf`: the first may by then be
+    /// the only copy.
+    pub fn claim(&self, path: &Path) -> Result<()> {
+        let directory = output::directory_of(path).canonicalize().unwrap_or_default();
+        let key = directory.join(path.file_name().unwrap_or_default());
+        let is_first = self.outputs.lock().unwrap_or_else(PoisonError::into_inner).insert(key);
+        ensure!(
+            is_first || input::is_standard(path),
+            "{}: is the output of another input",
+            Name(path)
+        );
+        Ok(())
+    }
+
+    /// Commits `output`, and removes `input` unless something speaks against that.
+    pub fn commit_and_remove(
+        &self,
+        input: &InputFile,
+        mut output: Output,
+        direction: Direction,
+        turn: &Turn,
+    ) -> Result<()> {
+        let (name, output_path) = (input.name(), output.path());
+        if let Some(reason) = self.reason_to_keep(input, &output) {
+            output.commit(input.named_file())?;
+            if !input::is_standard(input.path()) {
+                turn.warn(format_args!("{name}: kept, since {reason}"));
+            }
+            return Ok(());
+        }
+        let in_output = |what: &str| format!("{}: {what}", Name(output_path));
+        let written = output.sync().with_context(|| in_output("cannot write"))?;
+        let verified = verify(input.file(), written, direction);
+        // The output of a file that has changed is a true copy of what was read, and is kept.
+        let is_unchanged = is_unchanged(input);
+        if is_unchanged {
+            verified.with_context(|| in_output("does not read back as it was written"))?;
+        }
+        output.commit_durably(input.named_file())?;
+        if !is_unchanged || !self::is_unchanged(input) {
+            bail!("{name}: kept, since it changed while it was read");
+        }
+        fs::remove_file(input.path()).with_context(|| format!("{name}: cannot remove"))
+    }
+
+    fn reason_to_keep(&self, input: &InputFile, output: &Output) -> Option<String> {
+        Some(if let Some(option) = self.partial {
+            format!("{option} never removes its input")
+        } else if !output.is_new_file() {
+            "the output is not a file that can be verified".into()
+        } else if input.path().is_symlink() {
+            "it is a symbolic link".into()
+        } else if input.named_file().is_none() {
+            "it is not a regular file".into()
+        } else {
+            return None;
+        })
+    }
+}
+
+/// Whether the input's name still leads to the file as it was opened.
+fn is_unchanged(input: &InputFile) -> bool {
+    let marks = |file: &Metadata| (file.len(), file.modified().ok());
+    fs::symlink_metadata(input.path()).is_ok_and(|now| {
+        marks(&now) == marks(input.metadata()) && !os::was_touched(input.metadata(), &now)
+    })
+}
+
+/// Decodes the compressed one of the two files, and compares the result with the other.
+fn verify(input: &File, output: &File, direction: Direction) -> Result<()> {
+    let (compressed, plain) =
+        if direction.is_compressing { (output, input) } else { (input, output) };
+    let mut comparison = Comparison { file: plain, offset: 0, buffer: Vec::new() };
+    let source = Input::File { file: compressed, size_bytes: compressed.metadata()?.len() };
+    decode::whole(direction.format, source, &mut comparison, direction.options).map_err(
+        |error| match error.downcast() {
+            Ok(huff::Error::Write(cause)) => cause.into(),
+            Ok(other) => other.into(),
+            Err(other) => other,
+        },
+    )?;
+    ensure!(plain.read_at(&mut [0], comparison.offset)? == 0, "the sizes differ");
+    Ok(())
+}
+
+/// Takes only the bytes that a file has.
+struct Comparison<'a> {
+    file: &'a File,
+    offset: u64,
+    buffer: Vec<u8>,
+}
+
+impl Write for Comparison<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        signals::check()?;
+        // Small enough to stay in the cache between the read and the comparison.
+        self.buffer.resize(bytes.len().min(128 << 10), 0);
+        let len = self.file.read_at(&mut self.buffer, self.offset)?;
+        if self.buffer[..len] != bytes[..len] || (len == 0 && !bytes.is_empty()) {
+            return Err(io::Error::other("the contents differ"));
+        }
+        self.offset += len as u64;
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn file_of(bytes: &[u8]) -> File {
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(bytes).unwrap();
+        file
+    }
+
+    #[test]
+    fn only_the_very_same_content_is_verified() {
+        let packed = file_of(&huff::compress(b"abracadabra"));
+        let options = &Options::new();
+        let is_verified = |plain: &[u8]| {
+            let direction = |is_compressing| Direction { is_compressing, format: None, options };
+            let forward = verify(&file_of(plain), &packed, direction(true)).is_ok();
+            assert_eq!(verify(&packed, &file_of(plain), direction(false)).is_ok(), forward);
+            forward
+        };
+        assert!(is_verified(b"abracadabra"));
+        for other in ["", "abracadabr", "abracadabra!", "abracadabrA"] {
+            assert!(!is_verified(other.as_bytes()), "{other}");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! `huff test` and `huff -t`.
+
+use std::io;
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::batch::{self, Plan};
+use super::decode::{self, Content};
+use super::flags::{HEAVY_THREADS, Inputs, Limit};
+use super::suffix;
+
+const EXAMPLES: &str = "\
+Examples:
+  huff test backup.tar.huf && echo whole
+  huff test -rv archive    check each compressed file below archive, and name it";
+
+/// Check that each FILE decodes, and write nothing
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    #[command(flatten)]
+    limit: Limit,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    check(&args.inputs, &args.limit)
+}
+
+/// Decodes the files that `inputs` names.
+pub fn check(inputs: &Inputs, limit: &Limit) -> Result<()> {
+    let options = inputs.options()?.max_size(limit.size_bytes());
+    let plan = Plan {
+        is_wanted: &suffix::is_compressed,
+        is_ordered: false,
+        uses_terminal: false,
+        most_threads: HEAVY_THREADS,
+    };
+    batch::run(inputs, &plan, |mut input, turn| {
+        let (name, started) = (input.name(), Instant::now());
+        let format = Content::of(&mut input, inputs.force)?.format(&input)?;
+        let options = options.clone().threads(turn.threads);
+        let totals = decode::whole(format, input.input(), &mut io::sink(), &options)
+            .map_err(|error| decode::with_hint(error).context(name.to_string()))?;
+        turn.detail(|| {
+            let figures =
+                batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed());
+            format!("{name}: OK, {figures}")
+        });
+        Ok(())
+    })
+}
