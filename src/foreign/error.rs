@@ -1,7 +1,7 @@
 //! What can go wrong with another format, and where.
 
 use super::Format;
-use crate::error::Grouped;
+use crate::error::{Damage, Grouped};
 
 /// Why writing or reading another format failed.
 ///
@@ -61,4 +61,28 @@ pub enum Fault {
     /// The input does not start as its format does.
     #[error("no magic number")]
     Magic,
+    /// A gzip member's content is not what was checked when it was written.
+    #[error("checksum mismatch")]
+    Checksum,
+    /// The content is longer or shorter than a gzip trailer or a pack header says.
+    #[error("the content is not of the recorded size")]
+    Size,
+    /// A gzip header or a Deflate block is impossible, in the words of the Deflate decoder.
+    #[error("{0}")]
+    Deflate(String),
+    /// A compress header has flags that no version defines.
+    #[error("unknown flags {0:#04x} in the header")]
+    Flags(u8),
+    /// A compress header gives a width outside 9 to 16.
+    #[error("codes of up to {0} bits, where the format has 9 to 16")]
+    Width(u8),
+    /// A pack header gives a depth outside 1 to 25.
+    #[error("a tree of depth {0}, where the format has 1 to 25")]
+    Depth(u8),
+    /// A pack tree has two leaves for one byte.
+    #[error("the tree holds a byte twice")]
+    RepeatedLeaf,
+    /// A code or a tree has a fault that a `.huf` file can have too.
+    #[error(transparent)]
+    Code(#[from] Damage),
 }

@@ -1,34 +1,59 @@
 //! The formats that people already have: gzip, compress and pack.
+//!
+//! Each has a folder, with a file that writes it and one that reads it.
 
+mod compress;
 mod error;
 mod format;
+mod gzip;
+mod pack;
+mod reader;
+mod sink;
+#[cfg(test)]
+mod tests;
 
 use std::io::Write;
 
 pub use error::{Error, Fault};
 pub use format::{Format, SNIFF_BYTES, sniff};
+use reader::Reader;
+use sink::Sink;
 
 use crate::frame::Totals;
 use crate::frame::source::Input;
 use crate::method::Options;
 
-/// Compresses `input` to `out`. Outline only.
+/// Compresses `input` to `out`. Only gzip uses more than one thread.
 pub fn compress(
     format: Format,
-    _input: Input,
-    _out: &mut (dyn Write + Send),
+    input: Input,
+    out: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<Totals, Error> {
     format.check(options)?;
-    Err(crate::Error::Options("not built yet").into())
+    let mut sink = Sink::new(out);
+    let read_bytes = match format {
+        Format::Gzip => gzip::write(input, &mut sink, options)?,
+        Format::Compress => compress::write(input, &mut sink)?,
+        Format::Pack => pack::write(input, &mut sink, options)?,
+    };
+    Ok(Totals { read_bytes, written_bytes: sink.written_bytes() })
 }
 
-/// Decompresses `input`, from its magic number on, to `out`. Outline only.
+/// Decompresses `input`, from its magic number on, to `out`.
+///
+/// None of these formats can be checked before its end. So after an error `out` has all that was
+/// decoded until the fault showed, which may be wrong.
 pub fn decompress(
-    _format: Format,
-    _input: Input,
-    _out: &mut (dyn Write + Send),
-    _options: &Options,
+    format: Format,
+    input: Input,
+    out: &mut (dyn Write + Send),
+    options: &Options,
 ) -> Result<Totals, Error> {
-    Err(crate::Error::Options("not built yet").into())
+    let (reader, sink) = (Reader::new(format, input), Sink::new(out));
+    match format {
+        Format::Gzip => reader.decode::<gzip::Decoder>(sink, options),
+        Format::Compress => reader.decode::<compress::Decoder>(sink, options),
+        Format::Pack => reader.decode::<pack::Decoder>(sink, options),
+    }
 }

@@ -2,9 +2,13 @@
 //! a code. The `.Z` format shares its [`Dictionary`] and [`Strings`].
 
 mod dictionary;
+mod gauge;
 mod strings;
+#[cfg(test)]
+mod tests;
 
-pub use dictionary::Dictionary;
+pub use dictionary::{Dictionary, Phrase};
+use gauge::Gauge;
 pub use strings::Strings;
 
 use crate::bits::{BitReader, BitWriter, Buffer};
@@ -16,8 +20,8 @@ pub const RESET_CODE: u32 = 256;
 /// The code of the first string that is learnt.
 pub const FIRST_CODE: u32 = RESET_CODE + 1;
 
-/// The widest code.
-const MAX_CODE_BITS: u32 = 18;
+/// One past the last code. A 17th bit saves about 4 % on a chunk of text, an 18th only 0.5 %.
+const CODE_LIMIT: u32 = 1 << 17;
 
 /// One code that the encoder sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +54,7 @@ pub struct Encoder {
 impl Encoder {
     /// Appends the payload for `input`.
     pub fn encode(&mut self, input: &[u8], out: &mut Buffer) {
+        // At worst every byte takes a code.
         let mut writer = BitWriter::new(out.room(3 * input.len()));
         self.parse(input, |step| writer.write(step.field.into(), step.len_bits));
         let size_bytes = writer.finish();
@@ -59,15 +64,26 @@ impl Encoder {
     #[inline(always)]
     fn parse(&mut self, input: &[u8], mut visit: impl FnMut(Step)) {
         let dictionary = &mut self.dictionary;
-        dictionary.reset(FIRST_CODE..(FIRST_CODE + input.len() as u32).min(1 << MAX_CODE_BITS));
         let mut start = 0;
-        while start < input.len() {
-            let code_count = dictionary.next_code();
-            let phrase = dictionary.take_phrase(&input[start..]);
-            let (field, len_bits) = field_of(phrase.code, code_count);
-            let defined = (dictionary.next_code() > code_count).then_some(code_count);
-            visit(Step { start, len: phrase.len, code: phrase.code, field, len_bits, defined });
-            start += phrase.len;
+        loop {
+            // A short input gets a small table: it cannot make more entries than it has bytes.
+            let rest = (input.len() - start) as u32;
+            dictionary.reset(FIRST_CODE..CODE_LIMIT.min(FIRST_CODE + rest));
+            let mut gauge = Gauge::default();
+            while start < input.len() && gauge.still_pays(dictionary.is_full()) {
+                let code_count = dictionary.next_code();
+                let Phrase { code, len } = dictionary.take_phrase(&input[start..]);
+                let (field, len_bits) = field_of(code, code_count);
+                let defined = (dictionary.next_code() > code_count).then_some(code_count);
+                visit(Step { start, len, code, field, len_bits, defined });
+                gauge.add(len, len_bits);
+                start += len;
+            }
+            if start == input.len() {
+                return;
+            }
+            let (field, len_bits) = field_of(RESET_CODE, dictionary.next_code());
+            visit(Step { start, len: 0, code: RESET_CODE, field, len_bits, defined: None });
         }
     }
 }
@@ -81,12 +97,18 @@ pub struct Decoder {
 impl Decoder {
     /// Appends the `len` bytes that `payload` codes.
     pub fn decode(&mut self, payload: &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage> {
-        let (strings, room) = (&mut self.strings, &mut out.room(len)[..len + 7]);
+        let (strings, room) = (&mut self.strings, &mut out.room(len)[..len + Strings::SLACK_BYTES]);
         let (mut reader, mut done) = (BitReader::new(payload), 0);
-        strings.reset(FIRST_CODE..1 << MAX_CODE_BITS);
+        strings.reset(FIRST_CODE..CODE_LIMIT);
         while done < len {
-            match read_code(&mut reader, strings.code_count()) {
-                RESET_CODE => strings.reset(FIRST_CODE..1 << MAX_CODE_BITS),
+            let code_count = strings.code_count();
+            match read_code(&mut reader, code_count) {
+                _ if reader.position_bits() > 8 * payload.len() => {
+                    return Err(Damage::ShortPayload);
+                }
+                // Every other value names an entry, but an empty dictionary has nothing to forget.
+                RESET_CODE if code_count == FIRST_CODE => return Err(Damage::UnknownCode),
+                RESET_CODE => strings.reset(FIRST_CODE..CODE_LIMIT),
                 code => done += strings.write(code, &mut room[done..])?,
             }
         }
@@ -96,6 +118,8 @@ impl Decoder {
     }
 }
 
+/// The field for one of `code_count` codes, in truncated binary: the values that the full width
+/// would leave unused make as many of the lowest codes a bit shorter.
 #[inline(always)]
 fn field_of(code: u32, code_count: u32) -> (u32, u32) {
     let short_bits = code_count.ilog2();
@@ -104,6 +128,7 @@ fn field_of(code: u32, code_count: u32) -> (u32, u32) {
     (field, short_bits + u32::from(code >= short_count))
 }
 
+/// Reads what [`field_of`] gave.
 #[inline(always)]
 fn read_code(reader: &mut BitReader, code_count: u32) -> u32 {
     let short_bits = code_count.ilog2();

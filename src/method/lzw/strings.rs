@@ -37,6 +37,9 @@ pub struct Strings {
 }
 
 impl Strings {
+    /// How far [`write`](Self::write) may store past a string's end.
+    pub const SLACK_BYTES: usize = TAIL_BYTES - 1;
+
     /// Keeps only the single bytes. New entries get the `codes`, in order. Those between the
     /// bytes and these are the caller's, and never come to [`write`](Self::write).
     pub fn reset(&mut self, codes: std::ops::Range<u32>) {
@@ -47,14 +50,20 @@ impl Strings {
         (self.code_limit, self.open) = (codes.end as usize, None);
     }
 
+    /// The code of the next entry to be completed.
+    #[inline(always)]
+    pub fn next_code(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
     /// How many values the next code can have: the encoder is one entry ahead.
     #[inline(always)]
     pub fn code_count(&self) -> u32 {
-        self.entries.len() as u32 + u32::from(self.open.is_some())
+        self.next_code() + u32::from(self.open.is_some())
     }
 
     /// Writes the string of `code` to the start of `out`, and returns its length. It is refused
-    /// unless `out` has seven more bytes, which are left with any content.
+    /// unless `out` has slack behind it.
     #[inline(always)]
     pub fn write(&mut self, code: u32, out: &mut [u8]) -> Result<usize, Damage> {
         let entry = match (self.entries.get(code as usize), self.open) {
@@ -66,9 +75,9 @@ impl Strings {
             _ => return Err(Damage::UnknownCode),
         };
         let len = entry.len as usize;
-        let words = out.get_mut(..len + TAIL_BYTES - 1).ok_or(Damage::LongPayload)?.as_chunks_mut();
+        let room = out.get_mut(..len + Self::SLACK_BYTES).ok_or(Damage::LongPayload)?;
         let mut part = entry;
-        if let Some((first_word, later_words)) = words.0.split_first_mut() {
+        if let Some((first_word, later_words)) = room.as_chunks_mut().0.split_first_mut() {
             for word in later_words.iter_mut().rev() {
                 *word = part.tail.to_le_bytes();
                 part = self.entries[part.head as usize];

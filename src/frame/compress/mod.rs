@@ -1,7 +1,10 @@
 //! Compressing a whole input into a frame, on many threads.
 
-use std::fs::File;
+mod passes;
+
 use std::io::Write;
+
+pub(super) use passes::{Spool, for_each_chunk};
 
 use super::Totals;
 use super::pipeline::{self, Job};
@@ -38,34 +41,20 @@ pub fn compress(
     if options.method != Method::Static {
         return write_frame(input, out, options, None);
     }
-    let Some(again) = input.again() else {
-        let mut spool = Spool::new()?;
-        for_each_chunk(input, |chunk| spool.append(chunk))?;
-        return compress(spool.input(), out, options);
-    };
-    write_frame(again, out, options, Some(&whole_code(input, options)?))
+    input.in_two_passes(
+        options.kernel,
+        |_| Ok(()),
+        |counts, input| write_frame(input, out, options, Some(&optimal_code(counts))),
+    )
 }
 
 /// The optimal code for all bytes of `input`.
 pub(super) fn whole_code(input: Input, options: &Options) -> Result<CodeLengths, Error> {
-    let mut counts = Counts::new(256);
-    for_each_chunk(input, |chunk| {
-        counts.add_bytes(options.kernel, chunk);
-        Ok(())
-    })?;
-    Ok(Tree::build(&counts).lengths(MAX_CODE_BITS))
+    passes::count(input, options.kernel, |_| Ok(())).map(|counts| optimal_code(&counts))
 }
 
-/// Visits each chunk's worth of `input`. The last is short, or empty.
-pub(super) fn for_each_chunk(
-    input: Input,
-    mut visit: impl FnMut(&[u8]) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (mut source, mut buffer) = (Source::new(input), Buffer::default());
-    while !source.has_ended() {
-        visit(source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?)?;
-    }
-    Ok(())
+fn optimal_code(counts: &Counts) -> CodeLengths {
+    Tree::build(counts).lengths(MAX_CODE_BITS)
 }
 
 fn write_frame(
@@ -109,26 +98,4 @@ fn write_frame(
         },
     )?;
     Ok(Totals { read_bytes: source.offset(), written_bytes: writer.written_bytes() })
-}
-
-/// A private copy of a stream, for a second pass. It has no name, so nothing is left behind.
-#[derive(Debug)]
-pub(super) struct Spool {
-    file: File,
-    size_bytes: u64,
-}
-
-impl Spool {
-    pub fn new() -> Result<Self, Error> {
-        Ok(Self { file: tempfile::tempfile().map_err(Error::Spool)?, size_bytes: 0 })
-    }
-
-    pub fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.size_bytes += bytes.len() as u64;
-        self.file.write_all(bytes).map_err(Error::Spool)
-    }
-
-    pub fn input(&self) -> Input<'_> {
-        Input::File { file: &self.file, size_bytes: self.size_bytes }
-    }
 }

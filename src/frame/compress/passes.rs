@@ -1,0 +1,85 @@
+//! Reading an input twice: first to count its bytes, then to code them.
+
+use std::fs::File;
+use std::io::Write;
+
+use crate::bits::Buffer;
+use crate::code::Counts;
+use crate::error::Error;
+use crate::frame::source::{Input, Source};
+use crate::kernel::Kernel;
+use crate::limits::CHUNK_BYTES;
+
+impl Input<'_> {
+    /// Counts the bytes, and gives `second_pass` the counts and the input once more. A stream is
+    /// kept in a [`Spool`] for that. `admit` sees the size so far, and may end the job.
+    pub(crate) fn in_two_passes<T, E: From<Error>>(
+        self,
+        kernel: Kernel,
+        admit: impl Fn(u64) -> Result<(), E>,
+        second_pass: impl FnOnce(&Counts, Input) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut size_bytes = 0;
+        let mut admit_chunk = |chunk: &[u8]| {
+            size_bytes += chunk.len() as u64;
+            admit(size_bytes)
+        };
+        if let Some(again) = self.again() {
+            return second_pass(&count(self, kernel, admit_chunk)?, again);
+        }
+        let mut spool = Spool::new()?;
+        let counts = count(self, kernel, |chunk| -> Result<(), E> {
+            admit_chunk(chunk)?;
+            Ok(spool.append(chunk)?)
+        })?;
+        second_pass(&counts, spool.input())
+    }
+}
+
+/// Visits each chunk's worth of `input`. The last is short, or empty.
+pub fn for_each_chunk<E: From<Error>>(
+    input: Input,
+    mut visit: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    let (mut source, mut buffer) = (Source::new(input), Buffer::default());
+    while !source.has_ended() {
+        visit(source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?)?;
+    }
+    Ok(())
+}
+
+/// Counts the bytes of `input`, and shows `visit` each chunk's worth.
+pub fn count<E: From<Error>>(
+    input: Input,
+    kernel: Kernel,
+    mut visit: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<Counts, E> {
+    let mut counts = Counts::new(256);
+    for_each_chunk(input, |chunk| {
+        counts.add_bytes(kernel, chunk);
+        visit(chunk)
+    })?;
+    Ok(counts)
+}
+
+/// A private copy of a stream, for a second pass. It has no name, so nothing is left behind.
+#[derive(Debug)]
+pub struct Spool {
+    file: File,
+    size_bytes: u64,
+}
+
+impl Spool {
+    pub fn new() -> Result<Self, Error> {
+        Ok(Self { file: tempfile::tempfile().map_err(Error::Spool)?, size_bytes: 0 })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.size_bytes += bytes.len() as u64;
+        self.file.write_all(bytes).map_err(Error::Spool)
+    }
+
+    pub fn input(&self) -> Input<'_> {
+        Input::File { file: &self.file, size_bytes: self.size_bytes }
+    }
+}

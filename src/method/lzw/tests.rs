@@ -1,0 +1,111 @@
+use super::*;
+use crate::limits::CHUNK_BYTES;
+use crate::testing::Random;
+use crate::{Method, Options};
+
+fn encoded(input: &[u8]) -> Vec<u8> {
+    let mut out = Buffer::default();
+    Encoder::default().encode(input, &mut out);
+    out.into_vec()
+}
+
+fn decoded(payload: &[u8], len: usize) -> Result<Vec<u8>, Damage> {
+    let mut out = Buffer::default();
+    Decoder::default().decode(payload, len, &mut out).map(|()| out.into_vec())
+}
+
+fn steps(input: &[u8]) -> Vec<Step> {
+    let mut steps = Vec::new();
+    trace(input, |step| steps.push(step));
+    steps
+}
+
+#[test]
+fn a_code_may_be_used_in_the_step_that_defines_it() {
+    let codes: Vec<_> = steps(b"abababa").iter().map(|step| (step.code, step.defined)).collect();
+    assert_eq!(codes, [(97, Some(257)), (98, Some(258)), (257, Some(259)), (259, None)]);
+    assert_eq!(encoded(b"abababa"), [0x61, 0x62, 0xFE, 0xFF, 0x03]);
+    assert_eq!(decoded(&encoded(b"abababa"), 7).unwrap(), b"abababa");
+}
+
+#[test]
+fn every_value_of_a_field_is_a_code() {
+    for code_count in [257, 258, 511, 512, 513, 100_000, CODE_LIMIT] {
+        let mut share = 0;
+        for code in 0..code_count {
+            let (field, len_bits) = field_of(code, code_count);
+            let bytes = (field | u32::MAX << len_bits).to_le_bytes();
+            let mut reader = BitReader::new(&bytes);
+            assert_eq!(read_code(&mut reader, code_count), code);
+            assert_eq!(reader.position_bits(), len_bits as usize);
+            share += 1 << (20 - len_bits);
+        }
+        assert_eq!(share, 1 << 20);
+    }
+}
+
+#[test]
+fn one_encoder_and_one_decoder_serve_chunks_of_any_size_in_turn() {
+    let mut random = Random::new(1);
+    let mut inputs = vec![vec![9; CHUNK_BYTES], random.skewed(CHUNK_BYTES, 64)];
+    inputs.extend((0..200).map(|n| random.skewed(n * n / 4, 1 + n * 37 % 256)));
+    inputs.push(random.bytes(CHUNK_BYTES));
+    let (mut encoder, mut decoder) = (Encoder::default(), Decoder::default());
+    for input in inputs {
+        let (mut payload, mut out) = (Buffer::default(), Buffer::default());
+        encoder.encode(&input, &mut payload);
+        assert!(*payload == encoded(&input));
+        decoder.decode(&payload, input.len(), &mut out).unwrap();
+        assert!(*out == input);
+    }
+}
+
+#[test]
+fn the_dictionary_is_reset_when_it_stops_paying_and_only_then() {
+    let mut random = Random::new(2);
+    let resets = |input: &[u8]| -> Vec<usize> {
+        assert!(decoded(&encoded(input), input.len()).unwrap() == input);
+        steps(input).iter().filter(|step| step.code == RESET_CODE).map(|step| step.start).collect()
+    };
+    let steady = random.skewed(800_000, 64);
+    assert!(steps(&steady).iter().any(|step| step.defined == Some(CODE_LIMIT - 1)));
+    assert_eq!(resets(&steady), [0; 0]);
+    let other: Vec<u8> = steady[..100_000].iter().map(|byte| byte + 64).collect();
+    assert!(matches!(resets(&[steady, other].concat())[..], [800_000..820_000]));
+}
+
+#[test]
+fn a_dictionary_full_of_noise_is_not_kept_for_what_follows() {
+    let (noise, pattern) = (Random::new(3).bytes(300_000), b"ABC".repeat(200_000));
+    assert!(encoded(&[&noise[..], &pattern].concat()).len() < encoded(&noise).len() + 30_000);
+}
+
+#[test]
+fn a_repeated_pattern_shrinks_ten_times_more_than_with_blocks() {
+    let input = b"ABC".repeat(100_000);
+    let size = |method| crate::compress_with(&input, &Options::new().method(method)).unwrap().len();
+    assert!(10 * size(Method::Lzw) <= size(Method::Block));
+}
+
+#[test]
+fn impossible_payloads_are_refused_by_name() {
+    let payload = encoded(b"abababa");
+    assert_eq!(decoded(&payload, 6), Err(Damage::LongPayload));
+    assert_eq!(decoded(&payload, 4), Err(Damage::Padding));
+    assert_eq!(decoded(&payload, CHUNK_BYTES), Err(Damage::ShortPayload));
+    assert_eq!(decoded(&[&payload[..], &[0]].concat(), 7), Err(Damage::LongPayload));
+    // The one value of a first field that is no byte.
+    assert_eq!(decoded(&[0xFF, 0x01], 7), Err(Damage::UnknownCode));
+}
+
+#[test]
+fn any_payload_gives_an_error_or_as_many_bytes_as_are_due() {
+    let mut random = Random::new(4);
+    let input = random.skewed(2000, 8);
+    let payload = encoded(&input);
+    for _ in 0..3000 {
+        let mut damaged = payload.clone();
+        damaged[random.below(payload.len())] ^= 1 << random.below(8);
+        assert!(decoded(&damaged, 2000).ok().is_none_or(|out| out.len() == 2000 && out != input));
+    }
+}
