@@ -1,14 +1,240 @@
-//! Pairs of bytes as symbols. Outline only: it codes nothing yet.
-#![allow(unused_variables, missing_docs)]
-use crate::{bits::Buffer, error::Damage};
+//! Pairs of bytes as symbols, which sees how a byte depends on the one before it and can give a
+//! byte less than a bit.
+//!
+//! A payload is the last byte of an odd length, a code table, the sizes of all streams but the
+//! last, and the streams. Each holds a quarter of the pairs in serial order, so that a decoder
+//! can work on four codewords at once.
 
+use crate::bits::{BitReader, BitWriter, Buffer};
+use crate::code::{CodeLengths, CodeTable, Counts, MAX_SERIAL_BITS, Symbol, SymbolDecoder, Tree};
+use crate::error::Damage;
+use crate::limits::CHUNK_BYTES;
+
+type Pair = [u8; 2];
+
+const ALPHABET_SIZE: usize = 1 << 16;
+const STREAMS: usize = 4;
+
+/// The size of a stream's size, little-endian.
+const SIZE_BYTES: usize = 3;
+const _: () = assert!(CHUNK_BYTES * (MAX_SERIAL_BITS as usize) / 8 < 1 << (8 * SIZE_BYTES));
+
+// Two codewords share one store, and one load.
+const _: () = assert!(2 * MAX_SERIAL_BITS as u32 <= BitWriter::MAX_BITS);
+
+/// One thread's working memory for coding pairs.
 #[derive(Debug, Default)]
-pub struct Encoder {}
+pub struct Encoder {
+    counts: Vec<u32>,
+}
+
 impl Encoder {
+    /// Appends the payload for a chunk.
     pub fn encode(&mut self, input: &[u8], out: &mut Buffer) {
-        out.extend(input)
+        let (pairs, odd_byte) = input.as_chunks();
+        let (lengths, cost_bits) = self.code_for(pairs);
+        out.extend(odd_byte);
+        let mut writer = BitWriter::new(out.room(lengths.header_bits().div_ceil(8) as usize));
+        lengths.write(&mut writer);
+        let table_bytes = writer.finish();
+        out.advance(table_bytes);
+
+        let (table, sizes_at) = (CodeTable::canonical(&lengths), out.len());
+        out.extend(&[0; SIZE_BYTES * (STREAMS - 1)]);
+        let end = out.len() + cost_bits / 8 + STREAMS;
+        for (index, part) in pairs.chunks(part_len(pairs.len())).enumerate() {
+            let size_bytes = write_stream(&table, part, out.room(end - out.len()));
+            out.advance(size_bytes);
+            if index < STREAMS - 1 {
+                out[sizes_at + index * SIZE_BYTES..][..SIZE_BYTES]
+                    .copy_from_slice(&size_bytes.to_le_bytes()[..SIZE_BYTES]);
+            }
+        }
+    }
+
+    /// The best code for `pairs`, and the bits that they take in it.
+    fn code_for(&mut self, pairs: &[Pair]) -> (CodeLengths, usize) {
+        self.counts.clear();
+        self.counts.resize(ALPHABET_SIZE, 0);
+        let counts = &mut self.counts[..ALPHABET_SIZE];
+        for &pair in pairs {
+            counts[symbol_of(pair) as usize] += 1;
+        }
+        let mut symbols = present(counts);
+        if symbols.len() < 2 {
+            // A table has two codewords at least.
+            let lone = symbols.first().copied().unwrap_or_default();
+            symbols = vec![lone & !1, lone | 1];
+        }
+        // The tree is built on the pairs that occur, so a short input does not pay for the rest.
+        let weights: Counts =
+            symbols.iter().map(|&symbol| counts[symbol as usize].max(1).into()).collect();
+        let ranked = Tree::build(&weights).lengths(MAX_SERIAL_BITS);
+        let cost_bits = ranked.cost_bits(&weights).expect("every weight has its leaf");
+        (CodeLengths::new(ALPHABET_SIZE, symbols, ranked.lengths().to_vec()), cost_bits as usize)
     }
 }
+
+/// Appends exactly `len` bytes, and uses all of `payload`.
 pub fn decode(payload: &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage> {
-    Err(Damage::Size)
+    let pair_count = len / 2;
+    let (odd_byte, payload) = payload.split_at_checked(len % 2).ok_or(Damage::ShortPayload)?;
+    let mut reader = BitReader::new(payload);
+    let lengths = CodeLengths::read(&mut reader, ALPHABET_SIZE, MAX_SERIAL_BITS)?;
+    let codes = &payload[reader.finish()?..];
+    if pair_count > 8 * codes.len() {
+        return Err(Damage::ShortPayload);
+    }
+    let mut streams = split_streams(codes)?;
+    let decoder = SymbolDecoder::new(&lengths, lookup_bits(pair_count, lengths.symbols().len()));
+    read_streams(&decoder, &mut streams, &mut out.room(len).as_chunks_mut().0[..pair_count]);
+    streams.into_iter().try_for_each(BitReader::finish_exactly)?;
+    out.advance(2 * pair_count);
+    out.extend(odd_byte);
+    Ok(())
+}
+
+#[inline(always)]
+fn symbol_of(pair: Pair) -> Symbol {
+    u16::from_le_bytes(pair).into()
+}
+
+#[inline(always)]
+fn pair_of(symbol: Symbol) -> Pair {
+    (symbol as u16).to_le_bytes()
+}
+
+/// The pairs in a stream. The last streams have what is left.
+fn part_len(pair_count: usize) -> usize {
+    pair_count.div_ceil(STREAMS).max(1)
+}
+
+/// The symbols that have a count, passing quickly over the long stretches that have none.
+fn present(counts: &[u32]) -> Vec<Symbol> {
+    const GROUP: usize = 32;
+    let mut symbols = Vec::new();
+    for (first, group) in (0..).step_by(GROUP).zip(counts.as_chunks::<GROUP>().0) {
+        if group.iter().fold(0, |any, count| any | count) == 0 {
+            continue;
+        }
+        let mut mask = group.iter().rfold(0, |mask, &count| mask << 1 | u32::from(count > 0));
+        while mask != 0 {
+            symbols.push(first + mask.trailing_zeros());
+            mask &= mask - 1;
+        }
+    }
+    symbols
+}
+
+/// Writes the codewords of `pairs` and padding, and returns their size.
+fn write_stream(table: &CodeTable, pairs: &[Pair], room: &mut [u8]) -> usize {
+    let mut writer = BitWriter::new(room);
+    let (groups, rest) = pairs.as_chunks();
+    for &[first, second] in groups {
+        let (first, first_bits) = table.field(symbol_of(first));
+        let (second, second_bits) = table.field(symbol_of(second));
+        writer.write(second << first_bits | first, first_bits + second_bits);
+    }
+    for &pair in rest {
+        table.write(symbol_of(pair), &mut writer);
+    }
+    writer.finish()
+}
+
+fn split_streams(codes: &[u8]) -> Result<[BitReader<'_>; STREAMS], Damage> {
+    let (sizes, mut rest) =
+        codes.split_at_checked(SIZE_BYTES * (STREAMS - 1)).ok_or(Damage::ShortPayload)?;
+    let mut streams = [&[][..]; STREAMS];
+    for (stream, &[low, middle, high]) in streams.iter_mut().zip(sizes.as_chunks().0) {
+        let size_bytes = u32::from_le_bytes([low, middle, high, 0]) as usize;
+        *stream = rest.split_off(..size_bytes).ok_or(Damage::ShortPayload)?;
+    }
+    streams[STREAMS - 1] = rest;
+    Ok(streams.map(BitReader::new))
+}
+
+/// A look-up table wide enough that longer codewords are rare, and cheap beside the decoding.
+fn lookup_bits(pair_count: usize, symbol_count: usize) -> u8 {
+    (symbol_count.ilog2() + 4).min((pair_count / 4).max(2).ilog2()) as u8
+}
+
+fn read_streams(decoder: &SymbolDecoder, streams: &mut [BitReader; STREAMS], pairs: &mut [Pair]) {
+    let mut parts = pairs.chunks_mut(part_len(pairs.len()));
+    let mut parts: [_; STREAMS] = std::array::from_fn(|_| parts.next().unwrap_or_default());
+    let shared_len = parts[STREAMS - 1].len() & !1;
+    let read_two = |stream: &mut BitReader| {
+        let bits = stream.peek();
+        let (first, first_bits) = decoder.decode(bits);
+        let (second, second_bits) = decoder.decode(bits >> first_bits);
+        stream.skip(first_bits + second_bits);
+        [pair_of(first), pair_of(second)]
+    };
+    let [a, b, c, d] = parts.each_mut().map(|part| part[..shared_len].as_chunks_mut().0);
+    for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
+        *a = read_two(&mut streams[0]);
+        *b = read_two(&mut streams[1]);
+        *c = read_two(&mut streams[2]);
+        *d = read_two(&mut streams[3]);
+    }
+    for (part, stream) in parts.into_iter().zip(streams) {
+        part[shared_len..].fill_with(|| pair_of(decoder.read(stream)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    fn encoded(input: &[u8]) -> Vec<u8> {
+        let mut payload = Buffer::default();
+        Encoder::default().encode(input, &mut payload);
+        payload.into_vec()
+    }
+
+    fn decoded(payload: &[u8], len: usize) -> Result<Vec<u8>, Damage> {
+        let mut out = Buffer::default();
+        decode(payload, len, &mut out).map(|()| out.into_vec())
+    }
+
+    /// A payload that starts with a table of one run of symbols, all of one length.
+    fn table_of(first: u32, run: u32, len_bits: u32) -> Vec<u8> {
+        let mut payload = vec![0; 64];
+        let mut writer = BitWriter::new(&mut payload);
+        writer.write(0, 2);
+        writer.write_gamma(first + 1);
+        writer.write_gamma(run);
+        let zeros = if len_bits < 8 { 15 - 2 * len_bits } else { 2 * len_bits - 16 };
+        writer.write(1 << zeros, zeros + 1);
+        (1..run).for_each(|_| writer.write(1, 1));
+        payload
+    }
+
+    #[test]
+    fn odd_and_even_lengths_round_trip() {
+        let mut random = Random::new(1);
+        for len in (0..40).chain([1001, 70_000, 300_003]) {
+            for input in [random.skewed(len, 50), random.bytes(len), vec![255; len]] {
+                assert_eq!(decoded(&encoded(&input), len), Ok(input));
+            }
+        }
+    }
+
+    #[test]
+    fn an_impossible_table_is_refused() {
+        assert_eq!(decoded(&table_of(0, 3, 1), 2), Err(Damage::OverfullTable));
+        assert_eq!(decoded(&table_of(0, 1, 1), 2), Err(Damage::IncompleteTable));
+        assert_eq!(decoded(&table_of(65_535, 2, 1), 2), Err(Damage::IncompleteTable));
+        assert_eq!(decoded(&table_of(0, 2, 26), 2), Err(Damage::CodeLength));
+    }
+
+    #[test]
+    fn the_streams_fill_the_payload_exactly() {
+        let payload = encoded(&Random::new(2).skewed(500, 9));
+        for size_bytes in 0..payload.len() {
+            assert!(decoded(&payload[..size_bytes], 500).is_err());
+        }
+        assert_eq!(decoded(&[&payload[..], &[0]].concat(), 500), Err(Damage::LongPayload));
+        assert_eq!(decoded(&payload, CHUNK_BYTES), Err(Damage::ShortPayload));
+    }
 }

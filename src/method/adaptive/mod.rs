@@ -1,31 +1,57 @@
-//! Adaptive Huffman coding. Outline only: it codes nothing yet.
-#![allow(unused_variables, missing_docs)]
-use crate::{bits::Buffer, error::Damage};
+//! Adaptive Huffman coding: one pass, and no table is sent.
 
+mod model;
+#[cfg(test)]
+mod tests;
+
+pub use model::{Model, Node, NodeKind, Step};
+
+use crate::bits::{BitReader, BitWriter, Buffer, varint};
+use crate::code::Codeword;
+use crate::error::Damage;
+use crate::limits::{CHUNK_BYTES, WINDOW_RANGE};
+
+/// The root weight at which a tree rescales, unless the user chooses another.
 pub const DEFAULT_WINDOW: u32 = 1 << 14;
+
+/// No codeword of a chunk is longer: a leaf at depth 33 needs a root as heavy as the 35th
+/// Fibonacci number.
+const MAX_CODEWORD_BYTES: usize = 4;
+const _: () = assert!(CHUNK_BYTES + 2 < 9_227_465);
+
 /// Appends a chunk's payload: the window as a varint, the codes, end-of-stream, zero padding.
 pub fn encode(input: &[u8], window: u32, out: &mut Buffer) {
-    out.extend(input)
+    out.push_varint(window as usize);
+    Model::new(window).write(input, Model::end_codeword, out);
 }
+
 /// Appends exactly `len` bytes, and uses all of `payload`.
-pub fn decode(payload: &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage> {
-    Err(Damage::Window)
+pub fn decode(mut payload: &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage> {
+    let mut model = Model::new(take_window(&mut payload)?);
+    let mut reader = BitReader::new(payload);
+    let decoded = model.read_until(&mut reader, 8 * payload.len(), len, out)?;
+    if decoded < len || reader.position_bits() >= 8 * payload.len() {
+        return Err(Damage::EndOfStream);
+    }
+    match model.read(&mut reader) {
+        Ok(None) if reader.position_bits() <= 8 * payload.len() => reader.finish_exactly(),
+        _ => Err(Damage::EndOfStream),
+    }
 }
+
 /// Takes the window off the front of a payload or preamble, and checks its range.
 pub fn take_window(payload: &mut &[u8]) -> Result<u32, Damage> {
-    Err(Damage::Window)
+    let window = varint::take(payload).ok().map(|window| window as u32);
+    window.filter(|window| WINDOW_RANGE.contains(window)).ok_or(Damage::Window)
 }
-/// The tree that a live chunk carries from segment to segment.
-#[derive(Debug)]
-pub struct Model;
+
+/// The segments of a live chunk, which share one tree.
 impl Model {
-    pub fn new(window: u32) -> Self {
-        Self
-    }
     /// Appends the codes, a one bit, and zeros up to a byte.
     pub fn encode_segment(&mut self, segment: &[u8], out: &mut Buffer) {
-        out.extend(segment)
+        self.write(segment, |_| Codeword { value: 1, len_bits: 1 }, out);
     }
+
     /// Appends what `encode_segment` coded, which is at most `max_len` bytes.
     pub fn decode_segment(
         &mut self,
@@ -33,8 +59,53 @@ impl Model {
         max_len: usize,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        Err(Damage::Window)
+        let closing_bit = payload.last().and_then(|last| last.checked_ilog2());
+        let end_bits = closing_bit.ok_or(Damage::EndOfStream)? as usize + 8 * (payload.len() - 1);
+        let mut reader = BitReader::new(payload);
+        self.read_until(&mut reader, end_bits, max_len, out)?;
+        match reader.position_bits() {
+            position if position < end_bits => Err(Damage::Size),
+            position if position > end_bits => Err(Damage::ShortPayload),
+            _ => Ok(()),
+        }
     }
+
     /// Updates the tree as coding `segment` would.
-    pub fn learn(&mut self, segment: &[u8]) {}
+    pub fn learn(&mut self, segment: &[u8]) {
+        segment.iter().for_each(|&byte| _ = self.step(byte));
+    }
+
+    /// Appends the codes of `input`, the bits that `closing` then gives, and padding.
+    fn write(&mut self, input: &[u8], closing: fn(&Self) -> Codeword, out: &mut Buffer) {
+        let escaped_bytes = input.len().min(256);
+        let room = out.room((input.len() + 1) * MAX_CODEWORD_BYTES + escaped_bytes);
+        let mut writer = BitWriter::new(room);
+        let mut send = |bits: Codeword| writer.write(bits.reversed(), bits.len_bits.into());
+        for &byte in input {
+            send(self.step(byte).sent);
+        }
+        send(closing(self));
+        let size_bytes = writer.finish();
+        out.advance(size_bytes);
+    }
+
+    /// Appends bytes until there are `max_len` or the reader has reached `end_bits`, and returns
+    /// their number. End-of-stream has no place among them.
+    fn read_until(
+        &mut self,
+        reader: &mut BitReader,
+        end_bits: usize,
+        max_len: usize,
+        out: &mut Buffer,
+    ) -> Result<usize, Damage> {
+        // A byte takes a bit at least, so a short payload gets little room.
+        let max_len = max_len.min(end_bits);
+        let (room, mut len) = (&mut out.room(max_len)[..max_len], 0);
+        while len < max_len && reader.position_bits() < end_bits {
+            room[len] = self.read(reader)?.ok_or(Damage::EndOfStream)?;
+            len += 1;
+        }
+        out.advance(len);
+        Ok(len)
+    }
 }
