@@ -1,8 +1,8 @@
 //! Reading the container's structure: every header is checked, and no payload is decoded.
 
 use super::layout::{
-    CHECK_BYTES, FRAME_START_BYTES, Head, Header, LONG_FORM, MAGIC, SHORT_FORM, VERSION, crc, kind,
-    live_seed,
+    CHECK_BYTES, FRAME_START_BYTES, Head, Header, LONG_FORM, MAGIC, SHORT_FORM, VERSION, crc,
+    frame_start, kind, live_seed,
 };
 use super::source::{Claim, Source, Stream};
 use crate::bits::{Buffer, varint};
@@ -10,24 +10,46 @@ use crate::error::{Damage, Error};
 use crate::limits::CHUNK_BYTES;
 use crate::method::Coding;
 
+/// Beyond any real content, and low enough that no sum of offsets overflows.
+const MAX_RESUMED_START: u64 = 1 << 62;
+
 /// The next part of the input. Each `at` is its offset there.
 pub enum Record<'a> {
     /// A chunk that decodes alone.
     Chunk(Chunk<'a>),
-    /// The start of a live chunk, whose preamble has passed its check.
-    Live { at: u64, coding: Coding, preamble: Claim<'a> },
+    /// The start of a live chunk, with `start` bytes of the frame's content before it. Its
+    /// preamble has passed its check.
+    Live { at: u64, start: u64, coding: Coding, preamble: Claim<'a> },
     /// A segment of the last live chunk.
-    Segment { at: u64, is_stored: bool, payload: Claim<'a>, check: Check },
+    Segment(Segment<'a>),
     /// The end of a frame with `len` bytes of content.
     FrameEnd { len: u64 },
 }
 
-/// A chunk whose header is sound.
+/// A chunk whose header is sound, as far as that shows without decoding.
 pub struct Chunk<'a> {
     pub at: u64,
+    /// How much content the frame has before it.
+    pub start: u64,
     pub coding: Coding,
     /// The size of its content, at most [`CHUNK_BYTES`].
     pub len: usize,
+    pub payload: Claim<'a>,
+    pub check: Check,
+}
+
+impl Chunk<'_> {
+    /// Whether damage to `len` would have shown by now. A short frame's header has no check of
+    /// its own, though a stored one's `len` leads to the next frame.
+    pub fn is_len_certain(&self) -> bool {
+        self.check.head.bytes().is_empty() || self.coding == Coding::Stored
+    }
+}
+
+/// A segment of a live chunk.
+pub struct Segment<'a> {
+    pub at: u64,
+    pub is_stored: bool,
     pub payload: Claim<'a>,
     pub check: Check,
 }
@@ -37,7 +59,7 @@ pub struct Chunk<'a> {
 pub struct Check {
     seed: u32,
     head: Head,
-    recorded: u32,
+    pub recorded: u32,
 }
 
 impl Check {
@@ -56,11 +78,25 @@ struct Frame {
     start: u64,
     end: Option<u64>,
     chain: u32,
+    /// Whether the next header is the first that the reader sees, though not the frame's first.
+    is_resumed: bool,
+}
+
+/// A place in a frame where a reader that had lost its way goes on.
+#[derive(Clone, Copy, Debug)]
+pub enum Resume {
+    /// The start of what is taken for a short frame, whatever its first bytes are.
+    ShortFrame,
+    /// A header that is taken as due, whatever its tag and offset are.
+    Header,
+    /// A segment, behind one with this check.
+    Segment { last_check: u32 },
 }
 
 #[derive(Clone, Copy, Debug)]
 enum State {
     BetweenFrames,
+    BeforeShortFrame,
     AfterShortFrame { len: usize },
     BetweenChunks,
     InLiveChunk { last_check: u32 },
@@ -79,9 +115,24 @@ impl<'a, S: Stream> Walker<'a, S> {
         Self { source, state: State::BetweenFrames, frame: Frame::default() }
     }
 
+    /// Starts where `source` stands, at `place`.
+    pub fn resuming(source: Source<'a, S>, place: Resume) -> Self {
+        let state = match place {
+            Resume::ShortFrame => State::BeforeShortFrame,
+            Resume::Header => State::BetweenChunks,
+            Resume::Segment { last_check } => State::InLiveChunk { last_check },
+        };
+        Self { source, state, frame: Frame { is_resumed: true, ..Frame::default() } }
+    }
+
     /// The offset of the next record in the input.
     pub fn offset(&self) -> u64 {
         self.source.offset()
+    }
+
+    /// Whether the next bytes are those that a frame starts with.
+    pub fn is_at_magic(&mut self) -> Result<bool, Error> {
+        Ok(self.source.peek(MAGIC.len())?.starts_with(&MAGIC))
     }
 
     /// Notes that the last segment decoded to `len` bytes, so that the next header is held to it.
@@ -93,12 +144,20 @@ impl<'a, S: Stream> Walker<'a, S> {
     pub fn next(&mut self, buffer: &mut Buffer) -> Result<Option<Record<'a>>, Error> {
         match self.state {
             State::BetweenFrames => self.frame_start(buffer),
+            State::BeforeShortFrame => {
+                let at = self.offset();
+                self.array::<FRAME_START_BYTES>(at, "frame")?;
+                self.short_frame(at, buffer).map(Some)
+            }
             State::AfterShortFrame { len } => {
                 self.state = State::BetweenFrames;
                 Ok(Some(Record::FrameEnd { len: len as u64 }))
             }
             State::BetweenChunks => self.chunk(buffer).map(Some),
-            State::InLiveChunk { last_check } => self.segment(last_check, buffer).map(Some),
+            State::InLiveChunk { .. } => match self.next_segment(buffer)? {
+                Some(segment) => Ok(Some(Record::Segment(segment))),
+                None => self.chunk(buffer).map(Some),
+            },
         }
     }
 
@@ -112,11 +171,9 @@ impl<'a, S: Stream> Walker<'a, S> {
             (false, 0) => return Err(if ahead.is_empty() { Error::Empty } else { Error::NotHuf }),
             (false, _) => return self.padding().map(|()| None),
         }
-        let mut head = Head::default();
         let start: [u8; FRAME_START_BYTES] = self.array(offset, "frame")?;
-        start.into_iter().for_each(|byte| head.push(byte));
         match (start[3] >> 4, start[3] & 0xF) {
-            (VERSION, SHORT_FORM) => self.short_frame(offset, head, buffer).map(Some),
+            (VERSION, SHORT_FORM) => self.short_frame(offset, buffer).map(Some),
             (VERSION, LONG_FORM) => {
                 self.frame = Frame { end: Some(0), ..Frame::default() };
                 self.chunk(buffer).map(Some)
@@ -144,12 +201,9 @@ impl<'a, S: Stream> Walker<'a, S> {
         }
     }
 
-    fn short_frame(
-        &mut self,
-        at: u64,
-        mut head: Head,
-        buffer: &mut Buffer,
-    ) -> Result<Record<'a>, Error> {
+    fn short_frame(&mut self, at: u64, buffer: &mut Buffer) -> Result<Record<'a>, Error> {
+        let mut head = Head::default();
+        frame_start(SHORT_FORM).into_iter().for_each(|byte| head.push(byte));
         let [method] = self.array(at, "frame")?;
         head.push(method);
         let coding = coding_of(method, at)?;
@@ -161,6 +215,7 @@ impl<'a, S: Stream> Walker<'a, S> {
         self.state = State::AfterShortFrame { len };
         Ok(Record::Chunk(Chunk {
             at,
+            start: 0,
             coding,
             len,
             payload,
@@ -183,7 +238,7 @@ impl<'a, S: Stream> Walker<'a, S> {
                 self.frame.end = Some(header.start + len as u64);
                 self.close_chunk(header.check);
                 let check = Check { seed: 0, head: Head::default(), recorded: header.check };
-                Ok(Record::Chunk(Chunk { at, coding, len, payload, check }))
+                Ok(Record::Chunk(Chunk { at, start: header.start, coding, len, payload, check }))
             }
             kind::LIVE if len == 0 && payload_bytes <= CHUNK_BYTES => {
                 let coding = coding_of(header.method, at)?;
@@ -191,7 +246,7 @@ impl<'a, S: Stream> Walker<'a, S> {
                 compare(header.check, crc(0, &[preamble.fetch(buffer)?])).map_err(damaged)?;
                 self.frame.end = None;
                 self.state = State::InLiveChunk { last_check: live_seed(header.tag, header.start) };
-                Ok(Record::Live { at, coding, preamble })
+                Ok(Record::Live { at, start: header.start, coding, preamble })
             }
             kind::END if (header.method, len, payload_bytes) == (0, 0, 0) => {
                 compare(header.check, self.frame.chain)
@@ -204,25 +259,23 @@ impl<'a, S: Stream> Walker<'a, S> {
         }
     }
 
-    fn segment(&mut self, last_check: u32, buffer: &mut Buffer) -> Result<Record<'a>, Error> {
+    /// The next segment of the live chunk that it is in, or `None` after the last.
+    pub fn next_segment(&mut self, buffer: &mut Buffer) -> Result<Option<Segment<'a>>, Error> {
+        let State::InLiveChunk { last_check } = self.state else { return Ok(None) };
         let (at, mut head) = (self.offset(), Head::default());
         let field = self.varint(at, "segment", &mut head)?;
         let (payload_bytes, is_stored) = (field >> 1, field & 1 == 1);
         if field == 0 {
             self.close_chunk(last_check);
-            return self.chunk(buffer);
+            return Ok(None);
         }
         if !(1..CHUNK_BYTES).contains(&payload_bytes) {
             return Err(Damage::Size.at(at));
         }
         let (payload, recorded) = self.checked_payload(at, "segment", payload_bytes, buffer)?;
         self.state = State::InLiveChunk { last_check: recorded };
-        Ok(Record::Segment {
-            at,
-            is_stored,
-            payload,
-            check: Check { seed: last_check, head, recorded },
-        })
+        let check = Check { seed: last_check, head, recorded };
+        Ok(Some(Segment { at, is_stored, payload, check }))
     }
 
     fn close_chunk(&mut self, check: u32) {
@@ -300,7 +353,8 @@ impl Frame {
         }
         let due =
             self.end.map_or(self.start + 1..=self.start + CHUNK_BYTES as u64, |end| end..=end);
-        if !due.contains(&header.start) {
+        let is_resumed = std::mem::take(&mut self.is_resumed) && header.start <= MAX_RESUMED_START;
+        if !is_resumed && !due.contains(&header.start) {
             return Err(Damage::Sequence { expected: *due.start(), found: header.start });
         }
         self.start = header.start;

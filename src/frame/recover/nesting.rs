@@ -1,0 +1,173 @@
+//! Telling the input's own frames from those that were only stored in a damaged chunk.
+//!
+//! Frames that follow each other without a gap form a run, and are judged together. A stored run
+//! lies within one chunk, and more of its outer frame follows. So a run is the input's own if it
+//! is longer than a chunk, reaches the end of the input, or starts where an own frame ends. Any
+//! other is taken too, unless there is a sign of a frame around it.
+
+use std::ops::Range;
+
+use super::probe::Probe;
+use super::survey::{Form, Found};
+use crate::error::Error;
+use crate::frame::layout::{Header, MAGIC, kind};
+use crate::frame::walker::{Record, Resume};
+use crate::limits::CHUNK_BYTES;
+
+const CHUNK: u64 = CHUNK_BYTES as u64;
+const HEADER_BYTES: u64 = Header::BYTES as u64;
+
+/// The run from some frame on.
+#[derive(Clone, Copy)]
+struct Run {
+    /// Its last frame.
+    last: usize,
+    /// Where the stretch of unbroken headers ends that it starts with.
+    unbroken_until: u64,
+    is_certain: bool,
+}
+
+/// Keeps those of `frames`, which are in order of their starts, that are the input's own.
+pub fn own_frames(mut frames: Vec<Found>, probe: &mut Probe) -> Result<Vec<Found>, Error> {
+    let runs = runs(&frames, probe.size_bytes);
+    let is_in_lost_start = in_lost_starts(&frames);
+    let mut is_enclosed = vec![None; frames.len()];
+    let mut is_own = vec![false; frames.len()];
+    // All before the last header of an own frame is that frame's.
+    let mut owned_until = 0;
+    let mut previous: Option<&Found> = None;
+    for (index, (frame, run)) in frames.iter().zip(&runs).enumerate() {
+        let start = frame.extent.start;
+        is_own[index] |= start == 0 || run.is_certain;
+        if !is_own[index]
+            && start >= owned_until
+            && !previous.is_some_and(|outer| outer.may_hold(start..run.unbroken_until))
+            && !is_in_lost_start[index]
+        {
+            is_own[index] = !match is_enclosed[run.last] {
+                Some(known) => known,
+                None => {
+                    *is_enclosed[run.last].insert(ends_inside_something(&frames[run.last], probe)?)
+                }
+            };
+        }
+        if is_own[index] {
+            (owned_until, previous) = (owned_until.max(frame.last_header_at()), Some(frame));
+            if let Some(next) = successor(&frames, index) {
+                is_own[next] = true;
+            }
+        }
+    }
+    let mut is_own = is_own.into_iter();
+    frames.retain(|_| is_own.next() == Some(true));
+    Ok(frames)
+}
+
+/// The frame that starts where the one at `index` ends, or behind its damaged end header.
+fn successor(frames: &[Found], index: usize) -> Option<usize> {
+    let starting_at = |at: u64| {
+        let next = frames.binary_search_by_key(&at, |frame| frame.extent.start).ok();
+        next.filter(|&next| frames[next].lost_start_bytes() == 0)
+    };
+    let frame = &frames[index];
+    let has_damaged_end = !frame.has_end() && !frame.may_go_on();
+    starting_at(frame.extent.end)
+        .or_else(|| starting_at(frame.extent.end + HEADER_BYTES).filter(|_| has_damaged_end))
+}
+
+fn runs(frames: &[Found], size_bytes: u64) -> Vec<Run> {
+    let mut runs = vec![Run { last: 0, unbroken_until: 0, is_certain: false }; frames.len()];
+    for (index, frame) in frames.iter().enumerate().rev() {
+        let next = successor(frames, index).map(|next| runs[next]);
+        let mut until = next.map_or(frame.last_header_at(), |next| next.unbroken_until);
+        let mut is_long = false;
+        if let Form::Long(marks) = &frame.form {
+            for pair in marks.windows(2).rev() {
+                until = if pair[0].end == pair[1].at { until } else { pair[0].at };
+                is_long |= until - pair[0].at > CHUNK;
+            }
+        }
+        runs[index] = Run {
+            last: next.map_or(index, |next| next.last),
+            unbroken_until: until,
+            is_certain: is_long
+                || until - frame.extent.start > CHUNK
+                || frame.extent.end == size_bytes
+                || next.is_some_and(|next| next.is_certain),
+        };
+    }
+    runs
+}
+
+/// For each frame, whether it lies where a later one, which outlasts it, has lost its first chunks.
+fn in_lost_starts(frames: &[Found]) -> Vec<bool> {
+    let mut verdicts = vec![false; frames.len()];
+    // Of the frame whose lost start may reach furthest back: from where, and its last header.
+    let mut outer = (u64::MAX, 0);
+    for (verdict, frame) in verdicts.iter_mut().zip(frames).rev() {
+        *verdict = frame.extent.start >= outer.0 && frame.last_header_at() < outer.1;
+        let lost_bytes = frame.lost_start_bytes();
+        let from = frame.extent.start.saturating_sub(lost_bytes.saturating_add(lost_bytes / 64));
+        if lost_bytes > 0 && (from < outer.0 || frame.last_header_at() > outer.1) {
+            outer = (from, frame.last_header_at());
+        }
+    }
+    verdicts
+}
+
+/// Whether the run that ends with `last` ends soundly, but before something that is neither a
+/// frame nor padding. Damage seldom starts right where a frame does; stored frames always end so.
+fn ends_inside_something(last: &Found, probe: &mut Probe) -> Result<bool, Error> {
+    let end = last.extent.end;
+    if !last.has_end() || end >= probe.padding_at || probe.bytes(end)? == Some(MAGIC) {
+        return Ok(false);
+    }
+    let Form::Short { .. } = last.form else { return Ok(true) };
+    let Some(Record::Chunk(mut chunk)) = probe.record(last.extent.start, Resume::ShortFrame)?
+    else {
+        return Ok(false);
+    };
+    match probe.decode(&mut chunk) {
+        Err(Error::MissingTable { .. } | Error::WrongTable { .. }) => Ok(true),
+        is_sound => is_sound,
+    }
+}
+
+impl Found {
+    fn has_end(&self) -> bool {
+        match &self.form {
+            Form::Short { .. } => true,
+            Form::Long(marks) => marks.last().is_some_and(|last| last.header.kind == kind::END),
+        }
+    }
+
+    fn last_header_at(&self) -> u64 {
+        match &self.form {
+            Form::Short { .. } => self.extent.start,
+            Form::Long(marks) => marks.last().map_or(self.extent.start, |last| last.at),
+        }
+    }
+
+    /// Whether a chunk may follow the last that was found.
+    fn may_go_on(&self) -> bool {
+        let Form::Long(marks) = &self.form else { return false };
+        marks.last().is_some_and(|last| {
+            last.header.kind == kind::LIVE || u64::from(last.header.len) == CHUNK
+        })
+    }
+
+    /// Whether `stretch` fits in its last chunk, or in one behind that whose header is lost.
+    fn may_hold(&self, stretch: Range<u64>) -> bool {
+        let end = self.extent.end;
+        stretch.end < end
+            || self.may_go_on() && stretch.start > end && stretch.end < end + HEADER_BYTES + CHUNK
+    }
+
+    /// How much content it had before its first sound header.
+    fn lost_start_bytes(&self) -> u64 {
+        match &self.form {
+            Form::Short { .. } => 0,
+            Form::Long(marks) => marks.first().map_or(0, |first| first.header.start),
+        }
+    }
+}

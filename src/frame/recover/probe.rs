@@ -1,0 +1,117 @@
+//! Trying what lies at an offset of a damaged input, at a bounded cost.
+
+use crate::bits::Buffer;
+use crate::error::Error;
+use crate::frame::decompress::Workspace;
+use crate::frame::layout::{CHECK_BYTES, Header};
+use crate::frame::source::{Input, Source};
+use crate::frame::walker::{Chunk, Record, Resume, Walker};
+use crate::method::Options;
+
+/// How much is read at a time in a search.
+pub const SCAN_BYTES: usize = 64 << 10;
+
+/// An input that can be read from any offset.
+pub struct Probe<'a> {
+    input: Input<'a>,
+    pub size_bytes: u64,
+    /// From here on it has only zeros.
+    pub padding_at: u64,
+    pub options: &'a Options,
+    pub workspace: Workspace,
+    /// What the last attempt decoded.
+    pub content: Buffer,
+    pub effort: Effort,
+}
+
+impl<'a> Probe<'a> {
+    /// For memory or a file.
+    pub fn new(input: Input<'a>, size_bytes: u64, options: &'a Options) -> Result<Self, Error> {
+        let ((workspace, content), effort) = (Default::default(), Effort::new(size_bytes));
+        let mut probe =
+            Self { input, size_bytes, padding_at: 0, options, workspace, content, effort };
+        for at in (0..size_bytes.div_ceil(SCAN_BYTES as u64)).rev().map(|n| n * SCAN_BYTES as u64) {
+            let mut source = probe.source(at);
+            let mut bytes = source.peek(SCAN_BYTES)?.iter().take(SCAN_BYTES);
+            if let Some(last) = bytes.rposition(|&byte| byte != 0) {
+                probe.padding_at = at + last as u64 + 1;
+                break;
+            }
+        }
+        Ok(probe)
+    }
+
+    pub fn source(&self, at: u64) -> Source<'a> {
+        let input = self.input.again().expect("a stream was copied to a file");
+        Source::starting_at(input, at.min(self.size_bytes))
+    }
+
+    pub fn walker(&self, at: u64, place: Resume) -> Walker<'a> {
+        Walker::resuming(self.source(at), place)
+    }
+
+    /// The `N` bytes at `at`, if the input has them.
+    pub fn bytes<const N: usize>(&self, at: u64) -> Result<Option<[u8; N]>, Error> {
+        Ok(self.source(at).peek(N)?.first_chunk().copied())
+    }
+
+    /// The sound header at `at`.
+    pub fn header(&self, at: u64) -> Result<Option<Header>, Error> {
+        Ok(self.bytes(at)?.as_ref().and_then(Header::parse))
+    }
+
+    /// The first record at `at`, unless it is damaged.
+    pub fn record(&mut self, at: u64, place: Resume) -> Result<Option<Record<'a>>, Error> {
+        Ok(unless_damaged(self.walker(at, place).next(&mut self.workspace.payload))?.flatten())
+    }
+
+    /// Decodes the chunk that a walker has just given into `content`, and says whether it is sound.
+    pub fn decode(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
+        let payload_bytes = chunk.payload.size_bytes();
+        if !self.effort.allows(chunk.at, payload_bytes + chunk.len) {
+            return Ok(false);
+        }
+        self.content.clear();
+        let outcome = self.workspace.decode(chunk, self.options, &mut self.content);
+        if outcome.is_err() {
+            let end = chunk.at + (payload_bytes + CHECK_BYTES) as u64;
+            self.effort.note_failure(chunk.at, end, payload_bytes + chunk.len);
+        }
+        Ok(unless_damaged(outcome)?.is_some())
+    }
+}
+
+/// Turns what salvage can go on after into `None`.
+pub fn unless_damaged<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error::Damaged { .. } | Error::Truncated { .. } | Error::Unsupported { .. }) => {
+            Ok(None)
+        }
+        outcome => outcome.map(Some),
+    }
+}
+
+/// Keeps the time linear when forged headers claim the same bytes again and again. An attempt on
+/// bytes that none has failed on is free; the others share an allowance.
+pub struct Effort {
+    failed_until: u64,
+    allowance_bytes: u64,
+}
+
+impl Effort {
+    pub fn new(input_bytes: u64) -> Self {
+        Self { failed_until: 0, allowance_bytes: input_bytes.saturating_mul(16) + (256 << 20) }
+    }
+
+    /// Whether an attempt at `at` may handle `cost_bytes`.
+    pub fn allows(&self, at: u64, cost_bytes: usize) -> bool {
+        at >= self.failed_until || cost_bytes as u64 <= self.allowance_bytes
+    }
+
+    pub fn note_failure(&mut self, at: u64, end: u64, cost_bytes: usize) {
+        if at < self.failed_until {
+            self.allowance_bytes = self.allowance_bytes.saturating_sub(cost_bytes as u64);
+        }
+        self.failed_until = self.failed_until.max(end);
+    }
+}

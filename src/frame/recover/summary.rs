@@ -1,0 +1,115 @@
+//! What a file holds, from its headers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::bits::{Buffer, varint};
+use crate::error::Error;
+use crate::frame::source::{Claim, Input, Source};
+use crate::frame::walker::{Record, Walker};
+use crate::method::{Coding, planes};
+
+/// What the headers of all frames of an input say.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    /// The size of the input.
+    pub compressed_bytes: u64,
+    /// The size of its content.
+    pub content_bytes: u64,
+    /// How many frames it has.
+    pub frames: u64,
+    /// How many chunks each method has.
+    pub methods: BTreeMap<Coding, u64>,
+    /// The identities of the table files that it needs.
+    pub tables: BTreeSet<u32>,
+    /// Each chunk of planes, if they were asked for.
+    pub layouts: Vec<Layout>,
+}
+
+/// The elements of a chunk of planes. For a live chunk, those of its first coded segment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layout {
+    /// Where the chunk starts in the content of all frames together.
+    pub content_offset: u64,
+    /// Such as "2-byte floats".
+    pub description: String,
+}
+
+/// Walks through `input` and decodes nothing, so damage inside a payload goes unnoticed.
+pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
+    let (mut walker, mut buffer) = (Walker::new(Source::new(input)), Buffer::default());
+    let mut summary = Summary::default();
+    // The start of a live chunk whose layout is still to come.
+    let mut undescribed = None;
+    while let Some(record) = walker.next(&mut buffer)? {
+        match record {
+            Record::Chunk(chunk) => {
+                summary.add_chunk(chunk.coding, chunk.payload, &mut buffer)?;
+                if with_layouts && chunk.coding == Coding::Planes {
+                    let mut first = prefix(chunk.payload, planes::LAYOUT_BYTES);
+                    summary.add_layout(chunk.start, first.fetch(&mut buffer)?);
+                }
+            }
+            Record::Live { start, coding, preamble, .. } => {
+                summary.add_chunk(coding, preamble, &mut buffer)?;
+                undescribed = (with_layouts && coding == Coding::Planes).then_some(start);
+            }
+            Record::Segment(segment) => {
+                if let Some(start) = undescribed.take_if(|_| !segment.is_stored) {
+                    let mut first =
+                        prefix(segment.payload, varint::MAX_BYTES + planes::LAYOUT_BYTES);
+                    let mut payload = first.fetch(&mut buffer)?;
+                    varint::take(&mut payload).map_err(|damage| damage.at(segment.at))?;
+                    summary.add_layout(start, payload);
+                }
+            }
+            Record::FrameEnd { len } => {
+                summary.frames += 1;
+                summary.content_bytes += len;
+            }
+        }
+    }
+    Ok(Summary { compressed_bytes: walker.offset(), ..summary })
+}
+
+impl Summary {
+    /// Counts a chunk with this payload or preamble.
+    fn add_chunk(
+        &mut self,
+        coding: Coding,
+        payload: Claim,
+        buffer: &mut Buffer,
+    ) -> Result<(), Error> {
+        *self.methods.entry(coding).or_default() += 1;
+        self.tables.extend(table_identity(coding, payload, buffer)?);
+        Ok(())
+    }
+
+    fn add_layout(&mut self, start: u64, payload: &[u8]) {
+        let content_offset = self.content_bytes + start;
+        let layout = |description| Layout { content_offset, description };
+        self.layouts.extend(planes::describe(payload).map(layout));
+    }
+}
+
+/// The table file that a chunk with this payload or preamble names.
+pub(super) fn table_identity(
+    coding: Coding,
+    payload: Claim,
+    buffer: &mut Buffer,
+) -> Result<Option<u32>, Error> {
+    if coding != Coding::UserTable {
+        return Ok(None);
+    }
+    let identity = prefix(payload, size_of::<u32>()).fetch(buffer)?.first_chunk().copied();
+    Ok(identity.map(u32::from_le_bytes))
+}
+
+/// A claim of which no more than `max_len` bytes have to be read.
+fn prefix(claim: Claim, max_len: usize) -> Claim {
+    match claim {
+        Claim::Unread { file, offset, len } => {
+            Claim::Unread { file, offset, len: len.min(max_len) }
+        }
+        at_hand => at_hand,
+    }
+}
