@@ -1,8 +1,216 @@
-//! `huff train`. Outline only.
+//! `huff train`.
 
+use std::fs::Metadata;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use clap::builder::RangedU64ValueParser;
+use huff::internal::Grouped;
+use huff::internal::frame::source::ReadAt;
+use huff::internal::limits::MAX_TABLE_SYMBOLS;
+use huff::internal::method::table::train::{self, MAX_MESSAGE_BYTES, Sample};
+use huff::internal::method::table::{symbol_count, to_text};
+use huff::{Options, Table};
+use walkdir::WalkDir;
+
+use super::input::{self, InputFile};
+use super::message::{self, Name, percent};
+use super::output::{self, Output};
+use super::progress::Progress;
+use super::signals;
+
+const EXAMPLES: &str = "\
+Examples:
+  huff train --lines app.log -o log.table    learn from each line of a log
+  huff train events/ -o events.table         learn from each file below a directory
+  huff compress --table log.table line.txt   use it; decompress needs it too";
+
+/// Of files that are larger together, about this much is read, in windows spread evenly.
+const MAX_READ_BYTES: u64 = 64 << 20;
+const WINDOW_BYTES: usize = 64 << 10;
+
+/// Learn a table for short messages from samples of them
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Files that are one message each, directories of them, or - for standard input
+    #[arg(value_name = "SAMPLE", required = true, value_hint = clap::ValueHint::AnyPath)]
+    samples: Vec<PathBuf>,
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+    /// Write the table to this file, or to standard output for -
+    #[arg(short, long, value_name = "TABLE", value_hint = clap::ValueHint::FilePath)]
+    output: PathBuf,
+
+    /// Treat each line as a message
+    #[arg(long)]
+    lines: bool,
+
+    /// Learn up to N symbols, the 256 single bytes included
+    #[arg(long, value_name = "N", default_value_t = train::DEFAULT_SYMBOLS)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(256..=MAX_TABLE_SYMBOLS as u64))]
+    symbols: usize,
+
+    /// Overwrite TABLE, without which nothing compressed with it can be read
+    #[arg(short, long)]
+    force: bool,
+
+    /// Show no progress and no report
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (paths, states) = find_files(&args.samples)?;
+    let mut output = Output::create(&args.output, args.force, &states.iter().collect::<Vec<_>>())?;
+    let sample = read_sample(&args, &paths, &states)?;
+    let (training, held_out) = sample.split();
+    if training.is_empty() {
+        bail!("nothing to learn from: the samples are empty");
+    }
+    let progress = args.progress(Some(size_of_all(&training)));
+    let table = train::train(&training, args.symbols, || {
+        progress.advance(size_of_all(&training).div_ceil(train::ROUNDS as u64));
+        signals::check()
+    })?;
+    drop(progress);
+    let name = output::name_of(&args.output);
+    output
+        .write_all(to_text(&table).as_bytes())
+        .with_context(|| format!("{name}: cannot write"))?;
+    // Data will depend on this file, so it must outlast a crash as that data does.
+    if output.is_new_file() { output.commit_durably(None) } else { output.commit(None) }?;
+    if !args.quiet {
+        message::say_verbatim(&report(name, table, &training, &held_out)?);
+    }
+    Ok(())
+}
+
+impl Args {
+    fn progress(&self, total_bytes: Option<u64>) -> Progress {
+        if self.quiet { Progress::default() } else { Progress::new(total_bytes) }
+    }
+}
+
+/// Each sample, or the regular files below it in order of name, with its state.
+fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Metadata>)> {
+    let mut files = Vec::new();
+    for sample in samples {
+        let state =
+            input::metadata_of(sample).with_context(|| input::name_of(sample).to_string())?;
+        if !state.is_dir() || input::is_standard(sample) {
+            files.push((sample.clone(), state));
+            continue;
+        }
+        for entry in WalkDir::new(sample).sort_by_file_name() {
+            let found = entry.and_then(|entry| Ok((entry.metadata()?, entry.into_path())));
+            let (state, path) = found.map_err(|error| {
+                let name = Name(error.path().unwrap_or(sample)).to_string();
+                let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
+                anyhow::Error::new(cause).context(name)
+            })?;
+            files.extend(state.is_file().then_some((path, state)));
+        }
+    }
+    Ok(files.into_iter().unzip())
+}
+
+fn read_sample(args: &Args, paths: &[PathBuf], states: &[Metadata]) -> Result<Sample> {
+    let total_bytes = states.iter().fold(0, |total, state| state.len().saturating_add(total));
+    let one_in = total_bytes.div_ceil(MAX_READ_BYTES).max(1);
+    let progress =
+        args.progress(states.iter().all(Metadata::is_file).then_some(total_bytes / one_in));
+    let mut reader = Reader { sample: Sample::default(), by_lines: args.lines, one_in, due: 0 };
+    for path in paths {
+        let file = InputFile::open(path)?.with_progress(&progress);
+        match file.size_bytes() {
+            Some(size_bytes) if one_in > 1 => reader.read_windows(&file, size_bytes),
+            _ => reader.read_messages(BufReader::new(file)),
+        }
+        .with_context(|| format!("{}: cannot read", input::name_of(path)))?;
+    }
+    Ok(reader.sample)
+}
+
+/// Cuts files into messages for the sample.
+struct Reader {
+    sample: Sample,
+    by_lines: bool,
+    /// One byte in so many is read.
+    one_in: u64,
+    /// Where the next window starts, from the start of the next file.
+    due: u64,
+}
+
+impl Reader {
+    fn read_messages(&mut self, mut input: impl BufRead) -> io::Result<()> {
+        let mut message = Vec::new();
+        loop {
+            message.clear();
+            let mut piece = input.by_ref().take(MAX_MESSAGE_BYTES as u64);
+            if self.by_lines && piece.read_until(b'\n', &mut message)? > 0 {
+                self.sample.add_line(&message);
+            } else if !self.by_lines && piece.read_to_end(&mut message)? > 0 {
+                self.sample.add(&message);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn read_windows(&mut self, file: &InputFile, size_bytes: u64) -> io::Result<()> {
+        while self.due < size_bytes {
+            // A small file is one message or a few, and is read whole.
+            let start = if size_bytes <= WINDOW_BYTES as u64 { 0 } else { self.due };
+            let mut window = vec![0; (size_bytes - start).min(WINDOW_BYTES as u64) as usize];
+            self.due = self.due.saturating_add(window.len() as u64 * self.one_in);
+            let read_bytes = file.read_at(&mut window, start)?;
+            let window = &window[..read_bytes];
+            self.read_messages(if self.by_lines {
+                whole_lines(window, start == 0)
+            } else {
+                window
+            })?;
+        }
+        self.due -= size_bytes;
+        Ok(())
+    }
+}
+
+/// `window` without the lines that its edges cut, if that leaves any.
+fn whole_lines(window: &[u8], starts_file: bool) -> &[u8] {
+    let is_end = |&byte: &u8| byte == b'\n';
+    let start = if starts_file { Some(0) } else { window.iter().position(is_end).map(|at| at + 1) };
+    match (start, window.iter().rposition(is_end)) {
+        (Some(start), Some(last)) if start <= last => &window[start..=last],
+        _ => window,
+    }
+}
+
+fn size_of_all(messages: &[&[u8]]) -> u64 {
+    messages.iter().map(|message| message.len() as u64).sum()
+}
+
+/// What was learned, and how well it does on messages that it has not seen.
+fn report(name: Name, table: Table, training: &[&[u8]], held_out: &[&[u8]]) -> Result<String> {
+    let amount = |messages: &[&[u8]]| {
+        let (count, plural) = (messages.len() as u64, if messages.len() == 1 { "" } else { "s" });
+        format!("{} bytes in {} message{plural}", Grouped(size_of_all(messages)), Grouped(count))
+    };
+    let (symbols, identity) = (Grouped(symbol_count(&table) as u64), table.identity());
+    let learned =
+        format!("{name}: {symbols} symbols, identity {identity:08x}, from {}", amount(training));
+    if held_out.is_empty() {
+        return Ok(format!("{learned}\ntoo few messages to hold any out and measure the table\n"));
+    }
+    let (options, mut frame, mut packed_bytes) = (Options::new().table(table), Vec::new(), 0);
+    for message in held_out {
+        huff::compress_into(message, &mut frame, &options)?;
+        packed_bytes += frame.len() as u64;
+    }
+    let ratio = percent(packed_bytes, size_of_all(held_out));
+    Ok(format!(
+        "{learned}\nheld out: {}, compressed to {ratio} with a frame each\n",
+        amount(held_out)
+    ))
 }

@@ -1,18 +1,126 @@
-//! The tables that are part of the format. Outline only: there are none yet.
-#![allow(unused_variables)]
-use super::Table;
+//! The tables that are part of the format. Each is read when it is first used.
 
-/// The name of the table with this number, below 128, without loading it.
+use std::sync::OnceLock;
+
+use super::{Table, file};
+
+/// A built-in table that may not be loaded yet.
+#[derive(Debug)]
+pub struct BuiltIn {
+    /// What `--table` calls it.
+    pub name: &'static str,
+    /// What it is for.
+    pub purpose: &'static str,
+    text: &'static str,
+}
+
+/// The tables by number. A number keeps its meaning for ever: a better table for a name is added
+/// at the end, and the name means the last that has it.
+pub const TABLES: [BuiltIn; 6] = [
+    BuiltIn { name: "en", purpose: "English", text: include_str!("built_in/0-en.txt") },
+    BuiltIn { name: "pl", purpose: "Polish", text: include_str!("built_in/1-pl.txt") },
+    BuiltIn { name: "pt", purpose: "Portuguese", text: include_str!("built_in/2-pt.txt") },
+    BuiltIn { name: "ro", purpose: "Romanian", text: include_str!("built_in/3-ro.txt") },
+    BuiltIn { name: "ru", purpose: "Russian", text: include_str!("built_in/4-ru.txt") },
+    BuiltIn { name: "c", purpose: "C source", text: include_str!("built_in/5-c.txt") },
+];
+
+/// A line for each table with a character for each byte: `0` plus the byte's information in
+/// quarters of a bit, in text such as the table expects. A test derives it from the tables.
+const BYTE_COSTS: &str = include_str!("built_in/byte-costs.txt");
+
+/// Input is not like a table's text if its bytes cost more than this on average.
+const MAX_MEAN_COST: u8 = b'0' + 4 * 9;
+
+/// The name of the table with this number, without loading it.
 pub fn name_of(number: u8) -> Option<&'static str> {
-    None
+    TABLES.get(usize::from(number)).map(|table| table.name)
 }
+
+/// The table with this number.
 pub fn numbered(number: u8) -> Option<&'static Table> {
-    None
+    static LOADED: [OnceLock<Table>; TABLES.len()] = [const { OnceLock::new() }; TABLES.len()];
+    let text = TABLES.get(usize::from(number))?.text;
+    let load = || Table::new(file::read_built_in(text), Some(number));
+    Some(LOADED[usize::from(number)].get_or_init(load))
 }
+
+/// The table that has this name today.
+pub fn named(name: &str) -> Option<&'static Table> {
+    numbered(TABLES.iter().rposition(|table| table.name == name)? as u8)
+}
+
+/// Every table, in order of number.
 pub fn all() -> impl Iterator<Item = &'static Table> {
-    std::iter::empty()
+    (0..).map_while(numbered)
 }
-/// The one table, if any, that the byte counts of a short input point to.
+
+/// The one table, if any, that the byte counts of a short input point to. No other is loaded.
 pub fn likeliest(input: &[u8]) -> Option<&'static Table> {
-    None
+    let cost = |costs: &str| {
+        let costs: &[u8; 256] = costs.as_bytes().try_into().expect("a cost for each byte");
+        input.iter().map(|&byte| usize::from(costs[usize::from(byte)])).sum::<usize>()
+    };
+    let (cost, number) = BYTE_COSTS.lines().map(cost).zip(0..).min()?;
+    (cost < input.len() * usize::from(MAX_MEAN_COST)).then(|| numbered(number))?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::method::table::to_text;
+    use crate::testing::Random;
+
+    #[test]
+    fn each_number_keeps_its_table_for_ever() {
+        let identities: Vec<_> = all().map(|table| format!("{:08x}", table.identity())).collect();
+        assert_eq!(
+            identities,
+            ["986e226d", "ac242619", "9d3b39c6", "0a1e9e12", "2b3e08f4", "bf2f3af0"]
+        );
+    }
+
+    #[test]
+    fn each_is_a_table_file_as_training_writes_it() {
+        for (built_in, table) in TABLES.iter().zip(all()) {
+            assert_eq!(Table::parse(built_in.text).unwrap().identity(), table.identity());
+            assert!(to_text(table).lines().eq(built_in.text.lines()), "{}", built_in.name);
+        }
+    }
+
+    #[test]
+    fn the_byte_costs_are_those_of_the_tables() {
+        let costs_of = |table: &Table| {
+            let mut shares = [0.0; 256];
+            for (symbol, len_bits) in table.0.vocabulary.iter() {
+                for &byte in symbol {
+                    shares[usize::from(byte)] += 0.5_f64.powi(len_bits.into());
+                }
+            }
+            let total: f64 = shares.iter().sum();
+            let cost = |share: f64| b'0' + (4.0 * (total / share).log2()).round() as u8;
+            shares.into_iter().map(|share| char::from(cost(share))).collect::<String>()
+        };
+        let derived: Vec<String> = all().map(costs_of).collect();
+        assert!(BYTE_COSTS.lines().eq(&derived), "byte-costs.txt must be:\n{}", derived.join("\n"));
+    }
+
+    #[test]
+    fn byte_counts_point_to_the_language_and_to_none_for_binary_data() {
+        let guess = |input: &[u8]| likeliest(input).map(Table::identity);
+        for (name, text) in [
+            ("en", "The weather was fine, so we walked all the way home."),
+            ("pl", "Pogoda była ładna, więc wróciliśmy do domu pieszo."),
+            ("pt", "O tempo estava bom, então voltámos para casa a pé."),
+            ("ro", "Vremea era frumoasă, așa că ne-am întors acasă pe jos."),
+            ("ru", "Погода была хорошая, и мы пошли домой пешком."),
+            ("c", "for (i = 0; i < len; i++) {\n    sum += buf[i];\n}\n"),
+        ] {
+            assert_eq!(guess(text.as_bytes()), named(name).map(Table::identity), "{name}");
+        }
+        let numbers: Vec<u8> = (0..200_u32).flat_map(u32::to_le_bytes).collect();
+        for binary in [Random::new(1).bytes(100), vec![0; 100], numbers, Vec::new()] {
+            assert_eq!(guess(&binary), None);
+        }
+    }
 }

@@ -1,0 +1,102 @@
+//! What can be wrong with a table file.
+
+use super::super::vocabulary::MAX_TABLE_BITS;
+use super::escape::escaped;
+use crate::error::Grouped;
+use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_FILE_BYTES, MAX_TABLE_SYMBOLS};
+
+/// Why a table file was refused. Its message names the line, the cause and the way out.
+///
+/// ```
+/// let error = huff::Table::parse("huff table 1 weights\na 5\na 3\n").unwrap_err();
+/// assert_eq!(error.line(), 3);
+/// assert_eq!(error.to_string(), "line 3: duplicate symbol `a`: line 2 has it too");
+/// ```
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("line {line}: {fault}")]
+pub struct TableError {
+    line: usize,
+    fault: Fault,
+}
+
+impl TableError {
+    /// The line of the file that is at fault, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("the file passes the limit of {} bytes", Grouped(MAX_TABLE_FILE_BYTES as u64))]
+    FileSize,
+    #[error(
+        "not a table file: it must start with `huff table 1 weights` or `huff table 1 lengths`"
+    )]
+    Heading,
+    #[error("table file version {0} needs a newer huff")]
+    Version(Quoted),
+    #[error("not UTF-8 text: save the file as UTF-8, and write other bytes as \\xHH")]
+    Encoding,
+    #[error("bad escape in {0}: there are \\s, \\t, \\n, \\r, \\#, \\\\ and \\xHH")]
+    Escape(Quoted),
+    #[error("a symbol passes the limit of {MAX_SYMBOL_BYTES} bytes")]
+    SymbolSize,
+    #[error(
+        "the table passes the limit of {} symbols, the 256 single bytes included",
+        Grouped(MAX_TABLE_SYMBOLS as u64)
+    )]
+    SymbolCount,
+    #[error("the table has no symbols")]
+    NoSymbols,
+    #[error("duplicate symbol {0}: line {1} has it too")]
+    Duplicate(Quoted, usize),
+    #[error("{0} needs a space or tab and a number after it (a space as a symbol is \\s)")]
+    NoNumber(Quoted),
+    #[error(
+        "bad weight {0}: write it as 1200, 8.167 or 8.167%, below 10^18 (a space in a symbol is \\s)"
+    )]
+    Weight(Quoted),
+    #[error("some weights are percentages and some are not: write % after all or none")]
+    MixedWeights,
+    #[error(
+        "bad length {0}: write a whole number from 1 to {MAX_TABLE_BITS} (a space in a symbol is \\s)"
+    )]
+    Length(Quoted),
+    #[error("impossible code: the lengths before this line leave no codeword of length {0}")]
+    Overfull(u8),
+}
+
+impl Fault {
+    pub fn at(self, line: usize) -> TableError {
+        TableError { line, fault: self }
+    }
+}
+
+/// The start of some text from the file, safe to show in a terminal.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("`{0}`")]
+pub struct Quoted(String);
+
+impl Quoted {
+    const MAX_CHARS: usize = 40;
+
+    /// Text as the file spells it.
+    pub fn text(text: &[u8]) -> Self {
+        let text = String::from_utf8_lossy(text);
+        let mut shown = String::new();
+        for (index, c) in text.chars().take(Self::MAX_CHARS + 1).enumerate() {
+            match c {
+                _ if index == Self::MAX_CHARS => shown.push_str("..."),
+                ' '..='~' => shown.push(c),
+                _ => shown.push_str(&escaped(c.to_string().as_bytes())),
+            }
+        }
+        Self(shown)
+    }
+
+    /// The bytes of a symbol.
+    pub fn symbol(symbol: &[u8]) -> Self {
+        Self::text(escaped(symbol).as_bytes())
+    }
+}

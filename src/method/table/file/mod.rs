@@ -1,0 +1,157 @@
+//! The table file: a heading, then a symbol and its weight or code length on each line.
+
+mod error;
+mod escape;
+mod lines;
+mod weights;
+
+pub use error::TableError;
+use error::{Fault, Quoted};
+use lines::Line;
+use weights::Weight;
+
+use super::vocabulary::{MAX_TABLE_BITS, Strings, Vocabulary};
+use crate::code::Symbol;
+use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
+
+/// The file for `vocabulary`, with lengths and in dictionary order.
+pub fn write(vocabulary: &Vocabulary) -> String {
+    let line = |(symbol, len_bits)| format!("{}\t{len_bits}\n", escape::escaped(symbol));
+    std::iter::once("huff table 1 lengths\n".into()).chain(vocabulary.iter().map(line)).collect()
+}
+
+/// Reads any table file.
+pub fn read(file: &[u8]) -> Result<Vocabulary, TableError> {
+    let text = lines::decode(file)?;
+    let mut lines = lines::of(&text);
+    let heading = lines.next().ok_or(Fault::Heading.at(1))?;
+    let mut listing = Listing::new(&heading).map_err(|fault| fault.at(heading.number))?;
+    for line in lines {
+        listing.add(&line).map_err(|fault| fault.at(line.number))?;
+    }
+    if listing.rows.is_empty() {
+        return Err(Fault::NoSymbols.at(heading.number));
+    }
+    listing.into_vocabulary()
+}
+
+/// Reads what [`write`] wrote, with no checks and in the least time.
+pub fn read_built_in(text: &str) -> Vocabulary {
+    let mut strings = Strings::with_capacity(text.len() / 4, text.len());
+    let (mut lengths, mut symbol) = (Vec::with_capacity(text.len() / 4), Vec::new());
+    for line in lines::of(text).skip(1) {
+        symbol.clear();
+        escape::unescape(line.word.as_bytes(), &mut symbol).expect("a built-in table is tested");
+        strings.push(&symbol);
+        lengths.push(line.value.parse().expect("a built-in table is tested"));
+    }
+    Vocabulary::new(strings, lengths)
+}
+
+/// What the numbers of a file are, and what those so far say about the next.
+enum Numbers {
+    Weights { are_percentages: Option<bool> },
+    Lengths { free_weight: Weight },
+}
+
+/// The symbols of a file, as far as it has been read.
+struct Listing {
+    numbers: Numbers,
+    strings: Strings,
+    rows: Vec<Row>,
+    /// The symbols of two or more bytes.
+    longer_count: usize,
+    symbol: Vec<u8>,
+}
+
+struct Row {
+    place: Symbol,
+    line: usize,
+    weight: Weight,
+}
+
+impl Listing {
+    fn new(heading: &Line) -> Result<Self, Fault> {
+        let value = heading.value.to_ascii_lowercase();
+        let words: Vec<&str> = value.split_ascii_whitespace().take(4).collect();
+        let numbers = match words[..] {
+            _ if !heading.word.eq_ignore_ascii_case("huff") => return Err(Fault::Heading),
+            ["table", "1", "weights"] => Numbers::Weights { are_percentages: None },
+            ["table", "1", "lengths"] => Numbers::Lengths { free_weight: weights::of_length(0) },
+            ["table", version, ..] if version.parse().is_ok_and(|version: u32| version > 1) => {
+                return Err(Fault::Version(Quoted::text(version.as_bytes())));
+            }
+            _ => return Err(Fault::Heading),
+        };
+        let (strings, rows, symbol) = Default::default();
+        Ok(Self { numbers, strings, rows, longer_count: 0, symbol })
+    }
+
+    fn add(&mut self, line: &Line) -> Result<(), Fault> {
+        let word = || Quoted::text(line.word.as_bytes());
+        self.symbol.clear();
+        escape::unescape(line.word.as_bytes(), &mut self.symbol)
+            .ok_or_else(|| Fault::Escape(word()))?;
+        self.longer_count += usize::from(self.symbol.len() > 1);
+        if self.symbol.len() > MAX_SYMBOL_BYTES {
+            return Err(Fault::SymbolSize);
+        } else if (256 + self.longer_count).max(self.rows.len() + 1) > MAX_TABLE_SYMBOLS {
+            return Err(Fault::SymbolCount);
+        } else if line.value.is_empty() {
+            return Err(Fault::NoNumber(word()));
+        }
+        let weight = self.numbers.read(line.value)?;
+        self.rows.push(Row { place: self.rows.len() as Symbol, line: line.number, weight });
+        self.strings.push(&self.symbol);
+        Ok(())
+    }
+
+    fn into_vocabulary(self) -> Result<Vocabulary, TableError> {
+        let listed = self.rows.iter().map(|row| (self.strings.get(row.place), row));
+        let mut listed: Vec<(&[u8], &Row)> = listed.collect();
+        listed.sort_by_key(|&(symbol, _)| symbol);
+        let twice = listed.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+        if let Some(&[(symbol, first), (_, second)]) = twice.min_by_key(|pair| pair[1].1.line) {
+            return Err(Fault::Duplicate(Quoted::symbol(symbol), first.line).at(second.line));
+        }
+        let bytes: [u8; 256] = std::array::from_fn(|byte| byte as u8);
+        let is_left_out = |byte: &&[u8]| listed.binary_search_by_key(byte, |row| row.0).is_err();
+        let mut all: Vec<_> = listed.iter().map(|&(symbol, row)| (symbol, row.weight)).collect();
+        all.extend(bytes.chunks(1).filter(is_left_out).map(|byte| (byte, 0)));
+        all.sort_by_key(|&(symbol, _)| symbol);
+        let (strings, weights): (Vec<&[u8]>, Vec<Weight>) = all.into_iter().unzip();
+        let lengths = match self.numbers {
+            // The tree would give these same lengths back.
+            Numbers::Lengths { free_weight: 0 } if strings.len() == listed.len() => {
+                weights.iter().map(|&weight| weights::to_length(weight)).collect()
+            }
+            _ => weights::lengths(&weights),
+        };
+        Ok(Vocabulary::new(strings.into_iter().collect(), lengths))
+    }
+}
+
+impl Numbers {
+    /// The weight that the next number stands for.
+    fn read(&mut self, text: &str) -> Result<Weight, Fault> {
+        let quoted = || Quoted::text(text.as_bytes());
+        match self {
+            Self::Weights { are_percentages } => {
+                let percent = text.strip_suffix('%').map(str::trim_end);
+                let weight = weights::parse(percent.unwrap_or(text));
+                let weight = weight.ok_or_else(|| Fault::Weight(quoted()))?;
+                // Zero is zero on either scale.
+                let is_mixed = weight > 0
+                    && *are_percentages.get_or_insert(percent.is_some()) != percent.is_some();
+                if is_mixed { Err(Fault::MixedWeights) } else { Ok(weight) }
+            }
+            Self::Lengths { free_weight } => {
+                let len_bits = text.parse().ok().filter(|len| (1..=MAX_TABLE_BITS).contains(len));
+                let len_bits = len_bits.ok_or_else(|| Fault::Length(quoted()))?;
+                let weight = weights::of_length(len_bits);
+                *free_weight = free_weight.checked_sub(weight).ok_or(Fault::Overfull(len_bits))?;
+                Ok(weight)
+            }
+        }
+    }
+}
