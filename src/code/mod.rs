@@ -12,6 +12,7 @@
 
 mod counts;
 mod decoder;
+mod flatten;
 mod header;
 mod lengths;
 mod limit;

@@ -7,10 +7,12 @@
 use super::{CodeLengths, MAX_CODE_BITS};
 use crate::bits::Buffer;
 use crate::error::Damage;
-use crate::kernel::{Child, Kernel, SLACK_BYTES};
+use crate::kernel::{Child, Kernel, LEAD_BYTES, SLACK_BYTES};
 
 /// The most symbols in a slice. A block is cut into slices that share its code.
 pub const SLICE_BYTES: usize = 32 << 10;
+
+const CACHE_LINE_BYTES: usize = 64;
 
 const LENGTHS: usize = MAX_CODE_BITS as usize + 1;
 
@@ -87,8 +89,10 @@ impl SlicedCode {
         for (rank, &symbol) in self.symbol_of_rank[..self.symbol_count].iter().enumerate() {
             rank_of_symbol[usize::from(symbol)] = rank as u8;
         }
-        let half = block.len().min(SLICE_BYTES) + SLACK_BYTES;
-        let (ranks, spare) = scratch.room(2 * half).split_at_mut(half);
+        let half = (block.len().min(SLICE_BYTES) + SLACK_BYTES).next_multiple_of(CACHE_LINE_BYTES);
+        let room = scratch.room(2 * half + LEAD_BYTES + CACHE_LINE_BYTES);
+        let start = aligned(room, 0);
+        let (ranks, spare) = room[start..].split_at_mut(half);
         for slice in block.chunks(SLICE_BYTES) {
             kernel.map(slice, &rank_of_symbol, ranks);
             let room = out.room(slice.len() * self.longest_bits / 8 + self.nodes.len());
@@ -108,11 +112,13 @@ impl SlicedCode {
         scratch: &mut Buffer,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        let spare = scratch.room(len.min(SLICE_BYTES));
+        // At each level, both children move to the right to get their lead and a cache line.
+        let margin = self.longest_bits.div_ceil(2) * 2 * (LEAD_BYTES + CACHE_LINE_BYTES);
+        let spare = scratch.room(len.min(SLICE_BYTES) + margin);
         let mut walk = Decoding { code: self, kernel, payload };
         for start in (0..len).step_by(SLICE_BYTES) {
             let slice_len = SLICE_BYTES.min(len - start);
-            walk.node(0, slice_len, out.room(slice_len), spare)?;
+            walk.node(0, slice_len, out.room(slice_len + margin), spare)?;
             out.advance(slice_len);
         }
         *payload = walk.payload;
@@ -152,6 +158,12 @@ impl Flats {
         }
         flats
     }
+}
+
+/// The first place in `buffer` that starts a cache line and has a merge's lead after `taken`.
+fn aligned(buffer: &[u8], taken: usize) -> usize {
+    let address = buffer.as_ptr().addr();
+    (address + taken + LEAD_BYTES).next_multiple_of(CACHE_LINE_BYTES) - address
 }
 
 /// The walk that writes one slice.
@@ -217,15 +229,17 @@ impl<'p> Decoding<'_, 'p> {
             }
             Node::Fork { right, .. } => {
                 let bitmap = self.kernel.bitmap(self.take(len)?, len);
-                let (left, right_symbols) = match self.code.leaf(node + 1) {
-                    Some(symbol) => (Child::Leaf(symbol), 0),
-                    None => {
-                        self.node(node + 1, bitmap.zeros(), spare, out)?;
-                        (Child::Subtree, bitmap.zeros())
-                    }
-                };
-                self.node(right.into(), bitmap.ones(), &mut spare[right_symbols..], out)?;
-                self.kernel.merge(bitmap, left, spare, out);
+                let leaf = self.code.leaf(node + 1);
+                let left_start = aligned(spare, 0);
+                let mut right_start = left_start;
+                if leaf.is_none() {
+                    self.node(node + 1, bitmap.zeros(), &mut spare[left_start..], out)?;
+                    right_start = aligned(spare, left_start + bitmap.zeros());
+                }
+                self.node(right.into(), bitmap.ones(), &mut spare[right_start..], out)?;
+                let left =
+                    leaf.map_or(Child::Subtree(&spare[left_start - LEAD_BYTES..]), Child::Leaf);
+                self.kernel.merge(bitmap, left, &spare[right_start - LEAD_BYTES..], out);
             }
         }
         Ok(())

@@ -69,18 +69,27 @@ impl Tree {
     pub fn lengths(&self, max_bits: u8) -> CodeLengths {
         let mut lengths = self.leaf_depths();
         if lengths.iter().fold(0, |longest, &len| len.max(longest)) > max_bits {
-            // The heap gave out the leaves in order of weight.
-            let taken = self.merges.as_flattened().iter().map(|&id| id as usize);
-            let leaves: Vec<usize> = taken.filter(|&id| id < self.symbols.len()).collect();
-            let weights: Vec<u64> = leaves.iter().map(|&leaf| self.weights[leaf]).collect();
+            let (leaves, weights) = self.leaves_by_weight();
             for (leaf, len) in leaves.into_iter().zip(limit::package_merge(&weights, max_bits)) {
                 lengths[leaf] = len;
             }
         }
+        self.with_lengths(lengths)
+    }
+
+    /// The leaves in the order in which the heap gave them out, and their weights, which ascend.
+    pub(super) fn leaves_by_weight(&self) -> (Vec<usize>, Vec<u64>) {
+        let taken = self.merges.as_flattened().iter().map(|&id| id as usize);
+        taken.filter(|&id| id < self.symbols.len()).map(|leaf| (leaf, self.weights[leaf])).unzip()
+    }
+
+    /// The code with these lengths, by leaf.
+    pub(super) fn with_lengths(&self, lengths: Vec<u8>) -> CodeLengths {
         CodeLengths::new(self.alphabet_size, self.symbols.clone(), lengths)
     }
 
-    fn leaf_depths(&self) -> Vec<u8> {
+    /// How far each leaf lies from the root.
+    pub(super) fn leaf_depths(&self) -> Vec<u8> {
         let leaf_count = self.symbols.len();
         let mut depths = vec![u8::from(leaf_count == 1); self.weights.len()];
         for (index, &[left, right]) in self.merges.iter().enumerate().rev() {

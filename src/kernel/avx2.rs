@@ -1,9 +1,13 @@
 //! The kernel for x86-64 with AVX2, 32 symbols a step.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
-use super::shuffles::{ALIGN, CLOSE_UP, MERGE_HIGH, MERGE_LOW, PART, SPREAD, Shuffle};
-use super::{ByteCounts, Estimate, Primitives, portable};
+use super::shuffles::{
+    ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
+    Table,
+};
+use super::{ByteCounts, Estimate, Lanes, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "avx2",
@@ -20,6 +24,8 @@ pub static PRIMITIVES: Primitives = Primitives {
     unpack,
     ones,
     merge: [merge::<false>, merge::<true>],
+    split_planes,
+    join_planes,
 };
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]
@@ -58,26 +64,47 @@ unsafe fn split<const KEEP_LEFT: bool>(
     bits: &mut [u8],
 ) -> usize {
     let threshold = _mm256_set1_epi8(first_right_rank as i8);
+    let with_mask = |ranks: __m256i| {
+        let goes_right = _mm256_cmpeq_epi8(_mm256_max_epu8(ranks, threshold), ranks);
+        (ranks, _mm256_movemask_epi8(goes_right) as u32)
+    };
+    let mut next = with_mask(load(ranks));
     let (ranks, right) = (ranks.as_mut_ptr(), right.as_mut_ptr());
-    let mut right_len = 0;
+    let (mut left_len, mut right_len) = (0, 0);
     for (step, bits) in bits.as_chunks_mut::<4>().0[..len.div_ceil(32)].iter_mut().enumerate() {
-        // SAFETY: the last step ends less than 32 bytes past `len`, and both buffers have slack.
-        // Neither side holds more than was read, so no store passes the eight ranks that it parts.
+        let (step_ranks, mask) = next;
+        // A step ahead, so that the addresses of this step's stores are known early.
+        // SAFETY: the last step ends less than 32 bytes past `len`, and the slack holds one more.
+        next = with_mask(unsafe { _mm256_loadu_si256(ranks.add(32 * step + 32).cast()) });
+        *bits = mask.to_le_bytes();
+        let masks = [0, 8, 16, 24].map(|shift| (mask >> shift) as u8);
+        let parted = _mm256_shuffle_epi8(step_ranks, controls(&PART_LOW, &PART_HIGH, masks));
+        let upper = _mm256_permute2x128_si256::<0x11>(parted, parted);
+        // One store a side: those that straddle 32 bytes are slow on AMD, whatever their width.
+        let gather = |table: &Table<64, 9>, lower_len: usize| {
+            let row = |index: usize| &table.0[masks[index].count_ones() as usize];
+            let lower = _mm_shuffle_epi8(_mm256_castsi256_si128(parted), half(&row(0)[16..]));
+            let control = load(&row(2)[16 - lower_len..]);
+            _mm256_blendv_epi8(
+                _mm256_shuffle_epi8(upper, control),
+                _mm256_castsi128_si256(lower),
+                control,
+            )
+        };
+        let (lower_ones, ones) = ((mask << 16).count_ones() as usize, mask.count_ones() as usize);
+        // SAFETY: neither side holds more than the steps before this one had, so a store ends
+        // where this step does at the latest: inside the slack, and before any unread rank.
         unsafe {
-            let step_ranks = _mm256_loadu_si256(ranks.add(32 * step).cast());
-            let goes_right = _mm256_cmpeq_epi8(_mm256_max_epu8(step_ranks, threshold), step_ranks);
-            *bits = _mm256_movemask_epi8(goes_right).to_le_bytes();
-            for (group, mask) in bits.iter().map(|&mask| usize::from(mask)).enumerate() {
-                let start = 32 * step + 8 * group;
-                let parted =
-                    _mm_shuffle_epi8(_mm_loadl_epi64(ranks.add(start).cast()), half(&PART[mask].0));
-                if KEEP_LEFT {
-                    _mm_storel_epi64(ranks.add(start - right_len).cast(), parted);
-                }
-                _mm_storel_epi64(right.add(right_len).cast(), _mm_unpackhi_epi64(parted, parted));
-                right_len += mask.count_ones() as usize;
+            if KEEP_LEFT {
+                _mm256_storeu_si256(
+                    ranks.add(left_len).cast(),
+                    gather(&GATHER_LEFT, 16 - lower_ones),
+                );
             }
+            _mm256_storeu_si256(right.add(right_len).cast(), gather(&GATHER_RIGHT, lower_ones));
         }
+        left_len += 32 - ones;
+        right_len += ones;
     }
     right_len
 }
@@ -88,7 +115,7 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
     let byte_factors = _mm256_set1_epi16((1 | 256_u16 << index_bits) as i16);
     let pair_factors = _mm256_set1_epi32(1 | 65_536 << (2 * index_bits));
     let gap = _mm256_set1_epi64x(32 - 4 * index_bits as i64);
-    let close_up = twice(&CLOSE_UP[index_bits].0);
+    let close_up = twice(&CLOSE_UP.0[index_bits]);
     for (step, ranks) in ranks.as_chunks::<32>().0[..len.div_ceil(32)].iter().enumerate() {
         let indices = _mm256_sub_epi8(load(ranks), first_rank);
         let fours = _mm256_madd_epi16(_mm256_maddubs_epi16(byte_factors, indices), pair_factors);
@@ -120,8 +147,8 @@ fn unpack_rows<const N: usize>(
     rows: Rows<N>,
     out: &mut [u8],
 ) {
-    let [spread_even, spread_odd] = [0, 1].map(|odd| twice(&SPREAD[2 * index_bits + odd].0));
-    let [align_even, align_odd] = [0, 1].map(|odd| twice(&ALIGN[2 * index_bits + odd].0));
+    let [spread_even, spread_odd] = [0, 1].map(|odd| twice(&SPREAD.0[2 * index_bits + odd]));
+    let [align_even, align_odd] = [0, 1].map(|odd| twice(&ALIGN.0[2 * index_bits + odd]));
     let mask = (1 << index_bits) - 1;
     let (even_mask, odd_mask) = (_mm256_set1_epi16(mask), _mm256_set1_epi16(mask << 8));
     for (step, out) in out.as_chunks_mut::<32>().0[..len.div_ceil(32)].iter_mut().enumerate() {
@@ -148,32 +175,68 @@ unsafe fn merge<const LEAF: bool>(
     out: &mut [u8],
 ) {
     let leaf = _mm256_set1_epi8(left[0] as i8);
-    let (mut left, mut right) = (left.as_ptr(), right.as_ptr());
-    let masks = &bits.as_chunks::<4>().0[..len.div_ceil(32)];
-    for (masks, out) in masks.iter().zip(out.as_chunks_mut::<32>().0) {
-        let entries = |table: &[Shuffle; 256], first: usize| {
-            let entry = |index: usize| half(&table[usize::from(masks[index])].0);
-            _mm256_set_m128i(entry(first + 2), entry(first))
-        };
-        let shuffle = _mm256_add_epi8(entries(&MERGE_LOW, 0), entries(&MERGE_HIGH, 1));
-        let mask = u32::from_le_bytes(*masks);
-        let (low_ones, ones) = ((mask << 16).count_ones() as usize, mask.count_ones() as usize);
-        // SAFETY: a step starts within each child's symbols, as the bits before it are among
-        // those that were counted. It reads and moves on at most 32 bytes, inside their slack.
+    // Each child starts with eight bytes of lead, so these point eight bytes before the symbol
+    // that the second mask byte takes first. They move on by the mask bytes in between.
+    let first_ones = bits[0].count_ones() as usize;
+    let mut left = left.as_ptr().wrapping_add(8 - first_ones);
+    let mut right = right.as_ptr().wrapping_add(first_ones);
+    let steps = len.div_ceil(32);
+    let masks = bits.as_chunks::<4>().0[..steps].iter().zip(&bits[1..].as_chunks::<4>().0[..steps]);
+    for ((&masks, &later_masks), out) in masks.zip(out.as_chunks_mut::<32>().0) {
+        let control = controls(&MERGE_LOW, &MERGE_HIGH, masks);
+        let later = u32::from_le_bytes(later_masks);
+        let (lower_ones, ones) = ((later << 16).count_ones() as usize, later.count_ones() as usize);
+        // SAFETY: the bits before a step are among those that were counted, so it starts within
+        // each child's symbols. It reads less than 8 bytes before that and 32 after, which lie in
+        // the child's lead and slack.
         unsafe {
-            let rights = _mm256_loadu2_m128i(right.add(low_ones).cast(), right.cast());
-            let rights = _mm256_shuffle_epi8(rights, shuffle);
-            right = right.add(ones);
+            let rights = _mm256_loadu2_m128i(right.add(lower_ones).cast(), right.cast());
+            let rights = _mm256_shuffle_epi8(rights, control);
             if LEAF {
-                store(out, _mm256_blendv_epi8(rights, leaf, shuffle));
+                store(out, _mm256_blendv_epi8(rights, leaf, control));
             } else {
-                let lefts = _mm256_loadu2_m128i(left.add(16 - low_ones).cast(), left.cast());
-                let complement = _mm256_xor_si256(shuffle, _mm256_set1_epi8(-1));
+                let lefts = _mm256_loadu2_m128i(left.add(16 - lower_ones).cast(), left.cast());
+                let complement = _mm256_xor_si256(control, _mm256_set1_epi8(-1));
                 store(out, _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, complement)));
-                left = left.add(32 - ones);
             }
         }
+        left = left.wrapping_add(32 - ones);
+        right = right.wrapping_add(ones);
     }
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn split_planes(lanes: Lanes, elements: &[u8], planes: &mut [u8]) {
+    planes::split(lanes, elements, planes);
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn join_planes(lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
+    planes::join(lanes, planes, elements);
+}
+
+/// A shuffle for 32 symbols, from the rows of four mask bytes.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn controls(low: &Table<8, 256>, high: &Table<8, 256>, masks: [u8; 4]) -> __m256i {
+    // Broadcasts from memory and blends leave the shuffle units to the real work.
+    let row = |table: &Table<8, 256>, index: usize| {
+        opaque(_mm256_set1_epi64x(i64::from_le_bytes(table.0[usize::from(masks[index])])))
+    };
+    let pair =
+        |first: usize| _mm256_blend_epi32::<0b1100_1100>(row(low, first), row(high, first + 1));
+    _mm256_blend_epi32::<0b1111_0000>(pair(0), pair(2))
+}
+
+/// Keeps the compiler from trading the instruction that made `vector` for slower ones.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: there is no instruction in it.
+    unsafe {
+        asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
+    vector
 }
 
 /// A table of `16 * N` bytes, at most 128, each row kept as its difference from the one before.

@@ -7,17 +7,31 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(test)]
+mod fence;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod planes;
 mod portable;
 mod scalar;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod shuffles;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::LazyLock;
 
+pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
+
 /// How far a primitive may read or write past the end of its data: one step of the widest kernel.
 /// What it leaves there has no meaning.
 pub const SLACK_BYTES: usize = 64;
+
+/// How far a merge may read before the first symbol of a child.
+pub const LEAD_BYTES: usize = 8;
 
 /// How often each byte value occurs.
 pub type ByteCounts = [u32; 256];
@@ -27,6 +41,10 @@ static KERNELS: &[&Primitives] = &[
     &scalar::PRIMITIVES,
     #[cfg(target_arch = "x86_64")]
     &avx2::PRIMITIVES,
+    #[cfg(target_arch = "x86_64")]
+    &avx512::PRIMITIVES,
+    #[cfg(target_arch = "aarch64")]
+    &neon::PRIMITIVES,
 ];
 
 /// What a kernel is made of. Calling any of these takes a CPU for which `is_supported` is true,
@@ -44,6 +62,8 @@ struct Primitives {
     ones: unsafe fn(words: &[[u8; 8]]) -> usize,
     /// For a subtree on the left, and for a leaf, whose symbol is `left[0]`.
     merge: [MergeFn; 2],
+    split_planes: unsafe fn(lanes: Lanes, elements: &[u8], planes: &mut [u8]),
+    join_planes: unsafe fn(lanes: Lanes, planes: &[u8], elements: &mut [u8]),
 }
 
 type SplitFn = unsafe fn(
@@ -81,6 +101,14 @@ pub struct Estimate {
     pub symbols: u32,
 }
 
+impl Estimate {
+    /// The payload, if the counts were a sample of more. A sample always seems to have less
+    /// entropy than its source, by about 0.72 bits for each symbol in it (Miller and Madow).
+    pub fn sampled_bits(self) -> u64 {
+        if self.symbols < 2 { 0 } else { self.payload_bits + u64::from(self.symbols) * 3 / 4 }
+    }
+}
+
 /// The bits of a fork, with the number of ones among them.
 #[derive(Clone, Copy, Debug)]
 pub struct Bitmap<'a> {
@@ -103,11 +131,11 @@ impl Bitmap<'_> {
 
 /// The left child of a fork. The right one is never a leaf.
 #[derive(Clone, Copy, Debug)]
-pub enum Child {
+pub enum Child<'a> {
     /// One symbol.
     Leaf(u8),
     /// Symbols that were decoded already.
-    Subtree,
+    Subtree(&'a [u8]),
 }
 
 impl Kernel {
@@ -246,31 +274,51 @@ impl Kernel {
     }
 
     /// Interleaves two children into `out`: a zero takes the next symbol of the left one, a one
-    /// the next of the right. `children` holds the left one's symbols, unless it is a leaf, and
-    /// then the right one's. Both buffers have slack.
-    pub fn merge(self, bitmap: Bitmap, left: Child, children: &[u8], out: &mut [u8]) {
+    /// the next of the right. A child's symbols start at [`LEAD_BYTES`], and all buffers have slack.
+    pub fn merge(self, bitmap: Bitmap, left: Child, right: &[u8], out: &mut [u8]) {
         let Bitmap { bytes, len, ones } = bitmap;
-        let (merge, left, right) = match &left {
-            Child::Subtree => (self.0.merge[0], children, &children[bitmap.zeros()..]),
-            Child::Leaf(symbol) => (self.0.merge[1], std::slice::from_ref(symbol), children),
+        let (merge, left_symbols) = match &left {
+            Child::Subtree(symbols) => {
+                assert!(symbols.len() >= LEAD_BYTES + bitmap.zeros() + SLACK_BYTES);
+                (self.0.merge[0], *symbols)
+            }
+            Child::Leaf(symbol) => (self.0.merge[1], std::slice::from_ref(symbol)),
         };
-        assert!(right.len() >= ones + SLACK_BYTES && out.len() >= len + SLACK_BYTES);
-        if bytes.len() >= len.div_ceil(64) * 8 {
-            // SAFETY: the CPU supports this kernel. The bits fill whole words. A `Bitmap` is only
-            // made by counting, so each child has as many symbols as the bits take, and slack.
-            return unsafe { merge(bytes, len, left, right, out) };
+        assert!(right.len() >= LEAD_BYTES + ones + SLACK_BYTES && out.len() >= len + SLACK_BYTES);
+        if bytes.len() > len.div_ceil(64) * 8 {
+            // SAFETY: the CPU supports this kernel. The bits fill whole words and a byte more.
+            // A `Bitmap` is only made by counting, so each child has all that the bits take.
+            unsafe { merge(bytes, len, left_symbols, right, out) }
+        } else if len > 0 {
+            // The payload ends with the last word or inside it, which is merged from a copy.
+            let head = self.bitmap(bytes, (len - 1) / 64 * 64);
+            self.merge(head, left, right, out);
+            let (rest, mut padded) = (&bytes[head.len / 8..], [0; 16]);
+            padded[..rest.len()].copy_from_slice(rest);
+            let left = match left {
+                Child::Subtree(symbols) => Child::Subtree(&symbols[head.zeros()..]),
+                leaf => leaf,
+            };
+            self.merge(
+                self.bitmap(&padded, len - head.len),
+                left,
+                &right[head.ones..],
+                &mut out[head.len..],
+            );
         }
-        // The payload ends inside the last word, which is therefore merged from a copy.
-        let (head, rest) = bytes.split_at(len / 64 * 8);
-        let head = self.bitmap(head, 8 * head.len());
-        let mut word = [0; 8];
-        word[..rest.len()].copy_from_slice(rest);
-        let left_rest = if left.len() == 1 { left } else { &left[head.zeros()..] };
-        // SAFETY: as above; the second call starts in each buffer where the first has ended.
-        unsafe {
-            merge(head.bytes, head.len, left, right, out);
-            merge(&word, len % 64, left_rest, &right[head.ones..], &mut out[head.len..]);
-        }
+    }
+
+    /// Takes each of the whole `elements` through the step of `lanes`, and puts its bytes into
+    /// planes that lie one after another, lowest first. Both slices have the same length.
+    pub fn split_planes(self, lanes: Lanes, elements: &[u8], planes: &mut [u8]) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.split_planes)(lanes, elements, planes) }
+    }
+
+    /// Undoes [`split_planes`](Self::split_planes).
+    pub fn join_planes(self, lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.join_planes)(lanes, planes, elements) }
     }
 }
 

@@ -5,11 +5,18 @@ use super::{ByteCounts, Estimate};
 /// Counts into several tables in turn, so that equal bytes in a row do not wait for each other.
 #[inline(always)]
 pub fn count(bytes: &[u8]) -> ByteCounts {
-    let mut tables = [[0_u32; 256]; 4];
-    let (steps, rest) = bytes.as_chunks::<16>();
+    const TABLES: usize = 8;
+    if bytes.len() < 512 {
+        let mut counts = [0; 256];
+        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        return counts;
+    }
+    // Tables 4 KiB apart would look like one to the CPU's check for a pending store.
+    let mut tables = [[0_u32; 256 + 8]; TABLES];
+    let (steps, rest) = bytes.as_chunks::<{ 2 * TABLES }>();
     for step in steps {
         for (index, &byte) in step.iter().enumerate() {
-            tables[index % 4][usize::from(byte)] += 1;
+            tables[index % TABLES][usize::from(byte)] += 1;
         }
     }
     for &byte in rest {
@@ -56,3 +63,13 @@ fn times_log2(value: u32) -> u64 {
 pub fn ones(words: &[[u8; 8]]) -> usize {
     words.iter().map(|&word| u64::from_le_bytes(word).count_ones() as usize).sum()
 }
+
+/// The ones in each byte, for CPUs that are slow to count them in a general register.
+pub static ONES: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < 256 {
+        table[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    table
+};

@@ -1,6 +1,7 @@
 //! The kernel for any CPU, eight symbols a step, in safe code.
 
-use super::{Primitives, portable};
+use super::portable::ONES;
+use super::{LEAD_BYTES, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "scalar",
@@ -13,6 +14,8 @@ pub static PRIMITIVES: Primitives = Primitives {
     unpack,
     ones: portable::ones,
     merge: [merge::<false>, merge::<true>],
+    split_planes: planes::split,
+    join_planes: planes::join,
 };
 
 fn map(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]) {
@@ -28,24 +31,48 @@ fn split<const KEEP_LEFT: bool>(
     right: &mut [u8],
     bits: &mut [u8],
 ) -> usize {
+    const TOPS: u64 = u64::from_le_bytes([0x80; 8]);
+    let threshold = u64::from_le_bytes([first_right_rank; 8]);
     let mut right_len = 0;
-    for (start, bits) in (0..len).step_by(8).zip(bits) {
-        let step = word_at(ranks, start).to_le_bytes();
-        let (left, right) = (&mut ranks[start - right_len..][..8], &mut right[right_len..][..8]);
-        let (mut mask, mut ones) = (0, 0);
-        // Each rank is stored on both sides, and kept on the side whose count goes up.
-        for (index, rank) in step.into_iter().enumerate() {
-            if KEEP_LEFT {
-                left[index - ones] = rank;
-            }
-            right[ones] = rank;
-            mask |= u8::from(rank >= first_right_rank) << index;
-            ones += usize::from(rank >= first_right_rank);
+    for (step, bits) in bits[..len.div_ceil(8)].iter_mut().enumerate() {
+        let word = word_at(ranks, 8 * step);
+        // The low seven bits are compared by a borrow from the top one, which decides if it differs.
+        let low_is_enough = (word | TOPS) - (threshold & !TOPS);
+        let goes_right = (word & low_is_enough | (word | low_is_enough) & !threshold) & TOPS;
+        *bits = (goes_right.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
+        if KEEP_LEFT {
+            ranks[8 * step - right_len..][..8].copy_from_slice(&gather(word, !*bits).to_le_bytes());
         }
-        *bits = mask;
-        right_len += ones;
+        right[right_len..][..8].copy_from_slice(&gather(word, *bits).to_le_bytes());
+        right_len += usize::from(ONES[usize::from(*bits)]);
     }
     right_len
+}
+
+/// The bytes of `word` whose bit in `mask` is set, closed up at its low end.
+#[inline(always)]
+fn gather(word: u64, mask: u8) -> u64 {
+    /// For each mask: the bytes that stay, and those that move down by one, two and four places.
+    static MOVES: [[u64; 4]; 256] = {
+        let mut table = [[0; 4]; 256];
+        let mut entry = 0;
+        while entry < 256 * 8 {
+            let (mask, index) = (entry / 8, entry % 8);
+            let distance = index - ONES[mask & ((1 << index) - 1)] as usize;
+            let byte = (mask as u64 >> index & 1) * 0xFF;
+            table[mask][0] |= byte << (8 * index);
+            table[mask][1] |= (distance as u64 & 1) * (byte << (8 * index));
+            table[mask][2] |= (distance as u64 >> 1 & 1) * (byte << (8 * (index - distance % 2)));
+            table[mask][3] |= (distance as u64 >> 2) * (byte << (8 * (index - distance % 4)));
+            entry += 1;
+        }
+        table
+    };
+    let [kept, moves @ ..] = MOVES[usize::from(mask)];
+    moves
+        .into_iter()
+        .zip([8, 16, 32])
+        .fold(word & kept, |word, (moving, shift)| word ^ word & moving | (word & moving) >> shift)
 }
 
 fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
@@ -84,17 +111,19 @@ static SOURCES: [[u8; 8]; 256] = {
 fn merge<const LEAF: bool>(bits: &[u8], len: usize, left: &[u8], right: &[u8], out: &mut [u8]) {
     // As long as any `u8` can index, so that no index needs a check.
     let mut window = [left[0]; 256];
-    let mut right_len = 0;
+    let (mut left_start, mut right_start) = (LEAD_BYTES, LEAD_BYTES);
     let steps = out.as_chunks_mut::<8>().0.iter_mut().zip(&bits[..len.div_ceil(8)]);
-    for (step, (out, &mask)) in steps.enumerate() {
+    for (out, &mask) in steps {
         if !LEAF {
-            window[..8].copy_from_slice(&left[8 * step - right_len..][..8]);
+            window[..8].copy_from_slice(&left[left_start..][..8]);
         }
-        window[8..16].copy_from_slice(&right[right_len..][..8]);
+        window[8..16].copy_from_slice(&right[right_start..][..8]);
         for (symbol, &source) in out.iter_mut().zip(&SOURCES[usize::from(mask)]) {
             *symbol = window[usize::from(source)];
         }
-        right_len += mask.count_ones() as usize;
+        let ones = usize::from(ONES[usize::from(mask)]);
+        left_start += 8 - ones;
+        right_start += ones;
     }
 }
 

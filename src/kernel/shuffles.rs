@@ -1,52 +1,81 @@
 //! Tables of byte shuffles, for kernels that have no instruction to compress or expand bytes.
+//!
+//! Sixteen symbols are handled as two halves, each under one byte of the mask.
 
-/// The control bytes of a 16-byte shuffle.
-#[derive(Clone, Copy)]
-#[repr(align(16))]
-pub struct Shuffle(pub [u8; 16]);
+/// Rows of `N` control bytes, none of which straddles a cache line if `N` is a power of two.
+#[repr(align(64))]
+pub struct Table<const N: usize, const ROWS: usize>(pub [[u8; N]; ROWS]);
 
-/// Builds a table of `$count` shuffles from an expression for each byte.
-macro_rules! shuffles {
-    ($count:expr, |$entry:ident, $index:ident| $byte:expr) => {{
-        let mut table = [Shuffle([0; 16]); $count];
-        let mut position = 0;
-        while position < $count * 16 {
-            let ($entry, $index): (usize, usize) = (position / 16, position % 16);
-            table[$entry].0[$index] = ($byte) as u8;
+/// Builds a table from an expression for each byte.
+macro_rules! table {
+    (|$row:ident, $index:ident| $byte:expr) => {{
+        let mut table = Table([[0; _]; _]);
+        let (width, mut position) = (table.0[0].len(), 0);
+        while position < width * table.0.len() {
+            let ($row, $index): (usize, usize) = (position / width, position % width);
+            table.0[$row][$index] = ($byte) as u8;
             position += 1;
         }
         table
     }};
 }
 
-/// For each mask: in its low half, gathers those of eight bytes whose bit is zero; in its high
-/// half, those whose bit is one.
-pub static PART: [Shuffle; 256] =
-    shuffles!(256, |mask, index| nth_one(if index < 8 { !mask } else { mask }, index % 8));
+/// A control byte that selects nothing.
+const NOTHING: usize = 0x80;
 
-/// The entries of these two tables for the low and the high byte of a mask add up to a shuffle
-/// that spreads the right child over the mask's ones. Its complement spreads the left child over
-/// the zeros, and each gives zero where the other gives a symbol.
-pub static MERGE_LOW: [Shuffle; 256] =
-    shuffles!(256, |mask, index| if index < 8 { source(mask, index) } else { ones(mask, 8) });
-pub static MERGE_HIGH: [Shuffle; 256] =
-    shuffles!(256, |mask, index| if index < 8 { 0 } else { source(mask << 8, index) });
+/// The first step of a split, for each mask byte. The low half gets its right symbols, then its
+/// left ones; the high half its left symbols, then its right ones backwards. So what remains to
+/// be done depends on the number of ones in the low half alone.
+pub static PART_LOW: Table<8, 256> = table!(|mask, index| match index.checked_sub(ones(mask, 8)) {
+    None => nth_one(mask, index),
+    Some(nth) => nth_one(!mask, nth),
+});
+pub static PART_HIGH: Table<8, 256> = table!(|mask, index| 8 + if index < ones(!mask, 8) {
+    nth_one(!mask, index)
+} else {
+    nth_one(mask, 7 - index)
+});
 
-/// For each index width: from two words of eight packed indices, gathers the bytes in use.
-pub static CLOSE_UP: [Shuffle; 8] =
-    shuffles!(8, |bits, index| if index < bits { index } else { (8 + index - bits) % 16 });
+/// The second step, for each such number: bytes 16 to 31 of a row gather one side's symbols.
+/// Read from `n` bytes earlier, the row puts them `n` places higher, above bytes that select nothing.
+pub static GATHER_LEFT: Table<64, 9> = table!(|low_ones, index| match index {
+    ..16 => NOTHING,
+    _ => (index + low_ones) % 16,
+});
+pub static GATHER_RIGHT: Table<64, 9> = table!(|low_ones, index| match index {
+    ..16 => NOTHING,
+    _ if index - 16 < low_ones => index - 16,
+    _ => (63 + low_ones - index) % 16,
+});
+
+/// The halves of a shuffle that spreads the right child over a mask's ones. Its complement
+/// spreads the left child over the zeros, and each selects nothing where the other has a symbol.
+///
+/// A child is loaded so that what the low half takes ends at byte 8, where what the high half
+/// takes begins. That way neither half's shuffle depends on the other's mask.
+pub static MERGE_LOW: Table<8, 256> = table!(|mask, index| match mask >> index & 1 {
+    1 => 8 - ones(mask >> index, 8),
+    _ => !(8 - ones(!mask >> index, 8 - index)),
+});
+pub static MERGE_HIGH: Table<8, 256> = table!(|mask, index| match mask >> index & 1 {
+    1 => 8 + ones(mask, index),
+    _ => !(8 + ones(!mask, index)),
+});
+
+/// For each index width: from words that hold eight packed indices each, gathers the bytes in use.
+pub static CLOSE_UP: Table<64, 8> =
+    table!(|bits, index| if index < 8 * bits { index / bits * 8 + index % bits } else { 0 });
 
 /// For each index width, and for even and for odd places: gives each 16-bit lane the two bytes
 /// that hold its one of sixteen packed indices.
-pub static SPREAD: [Shuffle; 16] =
-    shuffles!(16, |entry, index| first_bit(entry, index) / 8 + index % 2);
+pub static SPREAD: Table<16, 16> = table!(|row, index| first_bit(row, index) / 8 + index % 2);
 
 /// Likewise, the 16-bit factor that moves the index to the bottom of the lane's high byte.
-pub static ALIGN: [Shuffle; 16] =
-    shuffles!(16, |entry, index| (256 >> (first_bit(entry, index) % 8)) >> (8 * (index % 2)));
+pub static ALIGN: Table<16, 16> =
+    table!(|row, index| (256 >> (first_bit(row, index) % 8)) >> (8 * (index % 2)));
 
-const fn first_bit(entry: usize, index: usize) -> usize {
-    entry / 2 * (index / 2 * 2 + entry % 2)
+const fn first_bit(row: usize, index: usize) -> usize {
+    row / 2 * (index / 2 * 2 + row % 2)
 }
 
 /// The ones below bit `index`.
@@ -54,15 +83,10 @@ const fn ones(mask: usize, index: usize) -> usize {
     (mask & ((1 << index) - 1)).count_ones() as usize
 }
 
-/// The place of the symbol at `index` in the right child, or the complement of that in the left.
-const fn source(mask: usize, index: usize) -> usize {
-    if mask >> index & 1 == 1 { ones(mask, index) } else { !(index - ones(mask, index)) }
-}
-
-/// Where the low eight bits have their `n`th one, or 7 if they have too few.
+/// Where the mask has its one number `n`, counted from 0.
 const fn nth_one(mask: usize, n: usize) -> usize {
     let mut index = 0;
-    while index < 7 && ones(mask, index + 1) <= n {
+    while ones(mask, index + 1) <= n {
         index += 1;
     }
     index

@@ -2,7 +2,7 @@
 
 use super::block::{self, Plan, Search};
 use super::table::{Table, TableId, built_in};
-use super::{Coding, Method, Options, adaptive, lzw, pair};
+use super::{Coding, Method, Options, adaptive, lzw, pair, planes};
 use crate::bits::Buffer;
 use crate::code::CodeLengths;
 
@@ -76,10 +76,10 @@ impl ChunkEncoder {
             }
             (Method::Pair, _) => self.try_pairs(input),
             (Method::Lzw, _) => self.try_lzw(input),
-            (Method::Auto | Method::Planes, _) => self.try_default(input, options),
+            (Method::Auto | Method::Planes, _) => self.try_default(input, Search::QUICK, options),
             (Method::Best, _) => {
-                self.try_default(input, options);
-                self.try_search(input, Search::THOROUGH, options);
+                self.try_default(input, Search::QUICK, options);
+                self.try_default(input, Search::THOROUGH, options);
                 self.try_pairs(input);
                 self.try_lzw(input);
                 if input.len() <= MAX_ALL_TABLES_BYTES {
@@ -89,8 +89,29 @@ impl ChunkEncoder {
         }
     }
 
-    fn try_default(&mut self, input: &[u8], options: &Options) {
-        self.try_search(input, Search::QUICK, options);
+    fn try_default(&mut self, input: &[u8], search: Search, options: &Options) {
+        let (kernel, sample) = (options.kernel, &mut self.sample);
+        let is_told = options.method == Method::Planes || options.element.is_some();
+        let guess = (is_told || planes::looks_like_numbers(input))
+            .then(|| planes::guess(kernel, input, options.element, sample))
+            .filter(|guess| is_told || guess.may_win);
+        if let Some(guess) = guess {
+            let plan = planes::plan(kernel, input, guess.layout, search, sample, &mut self.planes);
+            self.trial.clear();
+            let described = planes::encode(
+                kernel,
+                guess.layout,
+                &self.planes,
+                &plan,
+                &mut self.scratch,
+                &mut self.trial,
+            );
+            self.keep_if_smaller(input, Coding::Planes, described);
+            if (is_told || guess.surely_wins) && options.method != Method::Best {
+                return;
+            }
+        }
+        self.try_search(input, search, options);
         if input.len() <= MAX_GUESSED_BYTES
             && let Some(table) = built_in::likeliest(input)
         {
@@ -105,7 +126,7 @@ impl ChunkEncoder {
     }
 
     fn try_blocks(&mut self, input: &[u8], plan: &Plan, options: &Options) {
-        if plan.cost_bits() < 8 * input.len() as u64 {
+        if plan.cost_bits() < 8 * self.payload(input).len() as u64 {
             self.trial.clear();
             let described =
                 block::encode(options.kernel, input, plan, &mut self.scratch, &mut self.trial);

@@ -9,13 +9,15 @@ pub struct Search {
     pub granule_bytes: usize,
     /// What a boundary must save beyond its table, as building and reading a table take time.
     pub toll_bits: u64,
+    /// Whether a long block may give up a little size for a code that is quicker in sliced order.
+    pub may_flatten: bool,
 }
 
 impl Search {
     /// Takes a small part of the time that counting does.
-    pub const QUICK: Self = Self { granule_bytes: 4096, toll_bits: 200 };
+    pub const QUICK: Self = Self { granule_bytes: 4096, toll_bits: 400, may_flatten: true };
     /// For size alone.
-    pub const THOROUGH: Self = Self { granule_bytes: 512, toll_bits: 0 };
+    pub const THOROUGH: Self = Self { granule_bytes: 512, toll_bits: 0, may_flatten: false };
 }
 
 /// A stretch of the input that one table serves well.

@@ -7,7 +7,7 @@ mod boundaries;
 mod plan;
 
 pub use boundaries::{Search, Span, spans};
-pub use plan::Plan;
+pub use plan::{Plan, sample_of};
 
 use crate::bits::{BitReader, BitWriter, Buffer, varint};
 use crate::code::{CodeLengths, CodeTable, MAX_CODE_BITS, SlicedCode, SymbolDecoder};

@@ -10,6 +10,9 @@ const SAMPLED_BLOCK_BYTES: usize = 128 << 10;
 const STRETCH_BYTES: usize = 127;
 const STRIDE_BYTES: usize = 2039;
 
+/// From this length on, flattening a block's code takes less time than it saves.
+const FLATTEN_BYTES_PER_SYMBOL: usize = 128;
+
 /// The blocks that a chunk will be written as.
 #[derive(Debug, Default)]
 pub struct Plan {
@@ -26,7 +29,7 @@ impl Plan {
             if span.counts[usize::from(first)] as usize == span.len {
                 self.push(span.len, Kind::Run(first), 8);
             } else {
-                self.add_counted(span.len, &Counts::from(&span.counts), span.cost_bits);
+                self.add_counted(span.len, &Counts::from(&span.counts), span.cost_bits, search);
             }
             start += span.len;
         }
@@ -40,11 +43,8 @@ impl Plan {
                 self.add_searched(kernel, block, Search::QUICK);
                 continue;
             }
-            scratch.clear();
-            for stride in block.chunks_exact(STRIDE_BYTES) {
-                scratch.extend_from_slice(&stride[..STRETCH_BYTES]);
-            }
-            let sample = kernel.count(scratch);
+            let sample = sample_of(block, STRETCH_BYTES, STRIDE_BYTES, scratch);
+            let sample = kernel.count(sample);
             if sample[usize::from(block[0])] as usize == scratch.len()
                 && block[1..] == block[..block.len() - 1]
             {
@@ -55,7 +55,7 @@ impl Plan {
             let scale = (block.len() / scratch.len()) as u64;
             let counts: Counts =
                 sample.iter().map(|&count| (u64::from(count) * scale).max(1)).collect();
-            let lengths = Tree::build(&counts).lengths(MAX_CODE_BITS);
+            let lengths = Tree::build(&counts).flat_lengths();
             let coded_bits = lengths.cost_bits(&counts).unwrap_or(u64::MAX) * block.len() as u64
                 / counts.total();
             // A sample flatters its own code by about a hundredth.
@@ -76,6 +76,26 @@ impl Plan {
         }
     }
 
+    /// Like [`add_searched`](Self::add_searched), but stores `input` if a sample of it is noise.
+    pub fn add_unless_noise(
+        &mut self,
+        kernel: Kernel,
+        input: &[u8],
+        search: Search,
+        scratch: &mut Vec<u8>,
+    ) {
+        const SAMPLE_BYTES: usize = 4096;
+        if input.len() >= 4 * SAMPLE_BYTES {
+            let sample = sample_of(input, 64, input.len() / (SAMPLE_BYTES / 64), scratch);
+            // A prefix code gains next to nothing above 7.9 bits a byte.
+            if 10 * kernel.estimate(&kernel.count(sample)).sampled_bits() > 79 * sample.len() as u64
+            {
+                return self.add_stored(input.len());
+            }
+        }
+        self.add_searched(kernel, input, search);
+    }
+
     /// Plans `len` more bytes, as they are.
     pub fn add_stored(&mut self, len: usize) {
         self.push(len, Kind::Stored, 8 * len as u64);
@@ -90,11 +110,17 @@ impl Plan {
         &self.blocks
     }
 
-    fn add_counted(&mut self, len: usize, counts: &Counts, estimated_bits: u64) {
+    fn add_counted(&mut self, len: usize, counts: &Counts, estimated_bits: u64, search: Search) {
         if estimated_bits >= 8 * len as u64 && len > 1024 {
             return self.add_stored(len);
         }
-        let lengths = Tree::build(counts).lengths(MAX_CODE_BITS);
+        let tree = Tree::build(counts);
+        let is_long = len >= FLATTEN_BYTES_PER_SYMBOL * tree.symbols().len().max(32);
+        let lengths = if search.may_flatten && is_long {
+            tree.flat_lengths()
+        } else {
+            tree.lengths(MAX_CODE_BITS)
+        };
         let new_bits = lengths.cost_bits(counts).unwrap_or(u64::MAX) + lengths.header_bits();
         match self.last_table().and_then(|table| table.cost_bits(counts)) {
             Some(reused_bits) if reused_bits <= new_bits => {
@@ -132,4 +158,18 @@ impl Plan {
             _ => self.blocks.push(Block { len, kind }),
         }
     }
+}
+
+/// The first `stretch_bytes` of every whole `stride_bytes` of `input`, gathered in `scratch`.
+pub fn sample_of<'a>(
+    input: &[u8],
+    stretch_bytes: usize,
+    stride_bytes: usize,
+    scratch: &'a mut Vec<u8>,
+) -> &'a [u8] {
+    scratch.clear();
+    for stride in input.chunks_exact(stride_bytes) {
+        scratch.extend_from_slice(&stride[..stretch_bytes]);
+    }
+    scratch
 }

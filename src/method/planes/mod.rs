@@ -1,20 +1,138 @@
-//! Arrays of numbers as planes. Outline only: it codes nothing yet.
-#![allow(unused_variables, missing_docs)]
-use crate::{bits::Buffer, error::Damage, kernel::Kernel};
+//! Arrays of numbers, as a plane for each byte of an element.
+//!
+//! A float's exponent is predictable and its mantissa is not, so each deserves its own code.
+//! The payload is the layout, then a block payload for the chunk's bytes in another order: those
+//! before the first element, those after the last, then the planes.
 
+mod guess;
+
+use std::fmt;
+
+pub use guess::{guess, looks_like_numbers};
+
+use super::block::{self, Plan, Search};
+use crate::bits::Buffer;
+use crate::error::Damage;
+use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Step, Width};
+
+/// The size of a layout in a payload.
+pub const LAYOUT_BYTES: usize = 2;
+
+/// Where a chunk's elements lie, and how they become planes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    lanes: Lanes,
+    /// The bytes before the first element, fewer than it has.
+    lead_bytes: usize,
+}
+
+impl Layout {
+    fn to_bytes(self) -> [u8; LAYOUT_BYTES] {
+        let step = match self.lanes.step {
+            Step::Plain => 0,
+            Step::Rotate => 1,
+            Step::Difference { channels } => 1 + channels,
+        };
+        [(self.lanes.width.bytes() << 4 | self.lead_bytes) as u8, step]
+    }
+
+    fn parse(payload: &[u8]) -> Option<Self> {
+        let &[sizes, step] = payload.first_chunk()?;
+        let width =
+            Width::ALL.into_iter().find(|width| width.bytes() == usize::from(sizes >> 4))?;
+        let lead_bytes = Some(usize::from(sizes & 0xF)).filter(|&lead| lead < width.bytes())?;
+        let step = match step {
+            0 => Step::Plain,
+            1 => Step::Rotate,
+            _ if step - 1 <= MAX_CHANNELS => Step::Difference { channels: step - 1 },
+            _ => return None,
+        };
+        Some(Self { lanes: Lanes { width, step }, lead_bytes })
+    }
+
+    /// How many of `len` bytes lie before the first element, and how many after the last.
+    fn edges(self, len: usize) -> (usize, usize) {
+        let lead = self.lead_bytes.min(len);
+        (lead, (len - lead) % self.lanes.width.bytes())
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-byte ", self.lanes.width.bytes())?;
+        match self.lanes.step {
+            Step::Plain => write!(f, "elements")?,
+            Step::Rotate => write!(f, "floats")?,
+            Step::Difference { channels: 1 } => write!(f, "differences")?,
+            Step::Difference { channels } => write!(f, "differences in {channels} channels")?,
+        }
+        if self.lead_bytes > 0 { write!(f, " from offset {}", self.lead_bytes) } else { Ok(()) }
+    }
+}
+
+/// What a payload's first bytes say of its elements, such as "2-byte floats".
+pub fn describe(payload: &[u8]) -> Option<String> {
+    Layout::parse(payload).map(|layout| layout.to_string())
+}
+
+/// Reorders `input` into `planar`, and plans its blocks so that none spans two planes.
+pub fn plan(
+    kernel: Kernel,
+    input: &[u8],
+    layout: Layout,
+    search: Search,
+    sample: &mut Vec<u8>,
+    planar: &mut Buffer,
+) -> Plan {
+    let (lead, tail) = layout.edges(input.len());
+    let elements = &input[lead..input.len() - tail];
+    planar.clear();
+    planar.extend(&input[..lead]);
+    planar.extend(&input[input.len() - tail..]);
+    kernel.split_planes(layout.lanes, elements, planar.room(elements.len()));
+    planar.advance(elements.len());
+
+    let mut plan = Plan::default();
+    if lead + tail > 0 {
+        plan.add_stored(lead + tail);
+    }
+    let plane_bytes = elements.len() / layout.lanes.width.bytes();
+    for plane in planar[lead + tail..].chunks(plane_bytes.max(1)) {
+        plan.add_unless_noise(kernel, plane, search, sample);
+    }
+    plan
+}
+
+/// Appends the payload for what [`plan`] made. Returns how many of its bytes describe the rest.
+pub fn encode(
+    kernel: Kernel,
+    layout: Layout,
+    planar: &[u8],
+    plan: &Plan,
+    scratch: &mut Buffer,
+    out: &mut Buffer,
+) -> usize {
+    out.extend(&layout.to_bytes());
+    LAYOUT_BYTES + block::encode(kernel, planar, plan, scratch, out)
+}
+
+/// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
 pub fn decode(
     kernel: Kernel,
     payload: &[u8],
     len: usize,
-    planes: &mut Buffer,
+    planar: &mut Buffer,
     scratch: &mut Buffer,
     out: &mut Buffer,
 ) -> Result<usize, Damage> {
-    Err(Damage::Planes)
-}
-/// The most bytes of a payload that `describe` looks at.
-pub const LAYOUT_BYTES: usize = 2;
-/// What a payload's first bytes say of its elements, such as "2-byte floats".
-pub fn describe(payload: &[u8]) -> Option<String> {
-    None
+    let layout = Layout::parse(payload).ok_or(Damage::Planes)?;
+    planar.clear();
+    let described_bytes = block::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar)?;
+    let (lead, tail) = layout.edges(len);
+    let (edges, planes) = planar.split_at(lead + tail);
+    out.extend(&edges[..lead]);
+    kernel.join_planes(layout.lanes, planes, &mut out.room(planes.len())[..planes.len()]);
+    out.advance(planes.len());
+    out.extend(&edges[lead..]);
+    Ok(LAYOUT_BYTES + described_bytes)
 }

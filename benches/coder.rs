@@ -1,3 +1,0 @@
-//! Outline only.
-
-fn main() {}

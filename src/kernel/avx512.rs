@@ -1,0 +1,306 @@
+//! The kernel for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later), 64 symbols a step.
+
+use std::arch::asm;
+use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
+
+use super::shuffles::CLOSE_UP;
+use super::{ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, SLACK_BYTES, planes, portable};
+
+pub static PRIMITIVES: Primitives = Primitives {
+    name: "avx512",
+    is_supported: || {
+        is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512bitalg")
+            && is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("gfni")
+            && is_x86_feature_detected!("popcnt")
+    },
+    count,
+    estimate,
+    map,
+    split: [split::<false>, split::<true>],
+    pack,
+    unpack,
+    ones,
+    merge: [merge::<false>, merge::<true>],
+    split_planes,
+    join_planes,
+};
+
+/// Counts by Harold Aptroot's method: bytes are sorted into four bins by their top two bits, each
+/// becomes a 64-bit word with a single one, and the ones in each bit position are counted.
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,gfni,popcnt")]
+fn count(bytes: &[u8]) -> ByteCounts {
+    const BATCH_STEPS: usize = 64;
+    let mut counts = [0; 256];
+    let (steps, rest) = bytes.as_chunks::<64>();
+    let mut storage = MaybeUninit::<[[__m512i; BATCH_STEPS + 1]; 4]>::uninit();
+    let bins = [0, 1, 2, 3].map(|bin| {
+        storage.as_mut_ptr().cast::<u8>().wrapping_add(bin * (64 * BATCH_STEPS + SLACK_BYTES))
+    });
+    for batch in steps.chunks(BATCH_STEPS) {
+        let mut lens = [0; 4];
+        for step in batch {
+            let vector = load(step);
+            let (top, next) =
+                (_mm512_movepi8_mask(vector), _mm512_movepi8_mask(_mm512_add_epi8(vector, vector)));
+            let masks = [!top & !next, !top & next, top & !next, top & next];
+            for bin in 0..4 {
+                // SAFETY: a bin holds at most the steps before this one, and has room for all.
+                unsafe {
+                    _mm512_storeu_si512(
+                        bins[bin].add(lens[bin]).cast(),
+                        compress(masks[bin], vector),
+                    )
+                };
+                lens[bin] += masks[bin].count_ones() as usize;
+            }
+        }
+        for ((bin, len), counts) in bins.into_iter().zip(lens).zip(counts.as_chunks_mut::<64>().0) {
+            // SAFETY: the bin has slack, and after this store all its steps are initialised.
+            let steps = unsafe {
+                _mm512_storeu_si512(bin.add(len).cast(), _mm512_setzero_si512());
+                std::slice::from_raw_parts(bin.cast::<[u8; 64]>(), len.div_ceil(64))
+            };
+            count_bin(steps, counts);
+            counts[0] -= (64 * steps.len() - len) as u32;
+        }
+    }
+    rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts
+}
+
+/// Adds the counts of the low six bits of each byte.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512bitalg,gfni")]
+fn count_bin(steps: &[[u8; 64]], counts: &mut [u32; 64]) {
+    if steps.is_empty() {
+        return;
+    }
+    // Adds three words bit by bit: the sum stays, and the carry goes on to the next weight.
+    let add = |sum: &mut __m512i, a: __m512i, b: __m512i| {
+        let carry = _mm512_ternarylogic_epi64::<0xE8>(*sum, a, b);
+        *sum = _mm512_ternarylogic_epi64::<0x96>(*sum, a, b);
+        carry
+    };
+    // For each bit position, the ones among the eight words: two transposes and a count.
+    let by_byte = load(&const { bytes_from(8, 1) });
+    let by_position = |words: __m512i| {
+        let bit_of_each = _mm512_set1_epi64(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
+        _mm512_popcnt_epi8(_mm512_gf2p8affine_epi64_epi8::<0>(
+            bit_of_each,
+            _mm512_permutexvar_epi8(by_byte, words),
+        ))
+    };
+    let mut flush = |tally: __m512i, weight: u32| {
+        let mut bytes = [0; 64];
+        store(&mut bytes, tally);
+        counts.iter_mut().zip(bytes).for_each(|(count, byte)| *count += weight * u32::from(byte));
+    };
+
+    let [mut ones, mut twos, mut fours] = [_mm512_setzero_si512(); 3];
+    // A step adds at most 8 to a byte of the tally.
+    for part in steps.chunks(255 / 8) {
+        let mut eights = _mm512_setzero_si512();
+        for step in part {
+            let mut rest = load(step);
+            let mut one_hot = || {
+                let words = _mm512_rolv_epi64(_mm512_set1_epi64(1), rest);
+                rest = _mm512_srli_epi64::<8>(rest);
+                words
+            };
+            let mut two = || add(&mut ones, one_hot(), one_hot());
+            let mut four = || add(&mut twos, two(), two());
+            eights = _mm512_add_epi8(eights, by_position(add(&mut fours, four(), four())));
+        }
+        flush(eights, 8);
+    }
+    let double_and_add = |tally: __m512i, words: __m512i| {
+        _mm512_add_epi8(_mm512_add_epi8(tally, tally), by_position(words))
+    };
+    flush(double_and_add(double_and_add(by_position(fours), twos), ones), 1);
+}
+
+#[target_feature(enable = "avx512bw")]
+fn estimate(counts: &ByteCounts) -> Estimate {
+    portable::estimate(counts)
+}
+
+#[target_feature(enable = "avx512vbmi")]
+fn map(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]) {
+    let quarters = [0, 64, 128, 192].map(|start| load(&table[start..]));
+    for (bytes, out) in bytes.iter().zip(out) {
+        let vector = load(bytes);
+        let low = _mm512_permutex2var_epi8(quarters[0], vector, quarters[1]);
+        let high = _mm512_permutex2var_epi8(quarters[2], vector, quarters[3]);
+        store(out, _mm512_mask_blend_epi8(_mm512_movepi8_mask(vector), low, high));
+    }
+}
+
+#[target_feature(enable = "avx512vbmi2,popcnt")]
+unsafe fn split<const KEEP_LEFT: bool>(
+    ranks: &mut [u8],
+    len: usize,
+    first_right_rank: u8,
+    right: &mut [u8],
+    bits: &mut [u8],
+) -> usize {
+    let threshold = _mm512_set1_epi8(first_right_rank as i8);
+    let (ranks, right) = (ranks.as_mut_ptr(), right.as_mut_ptr());
+    let mut right_len = 0;
+    for (step, bits) in bits.as_chunks_mut::<8>().0[..len.div_ceil(64)].iter_mut().enumerate() {
+        // SAFETY: the last step ends less than 64 bytes past `len`, inside the slack. Neither side
+        // holds more than the steps before this one had, so no store ends later than this step.
+        unsafe {
+            let step_ranks = _mm512_loadu_si512(ranks.add(64 * step).cast());
+            let mask = _mm512_cmpge_epu8_mask(step_ranks, threshold);
+            *bits = mask.to_le_bytes();
+            if KEEP_LEFT {
+                _mm512_storeu_si512(
+                    ranks.add(64 * step - right_len).cast(),
+                    compress(!mask, step_ranks),
+                );
+            }
+            _mm512_storeu_si512(right.add(right_len).cast(), compress(mask, step_ranks));
+            right_len += mask.count_ones() as usize;
+        }
+    }
+    right_len
+}
+
+#[target_feature(enable = "avx512vbmi")]
+fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
+    let first_rank = _mm512_set1_epi8(first_rank as i8);
+    let byte_factors = _mm512_set1_epi16((1 | 256_u16 << index_bits) as i16);
+    let pair_factors = _mm512_set1_epi32(1 | 65_536 << (2 * index_bits));
+    let gap = _mm512_set1_epi64(32 - 4 * index_bits as i64);
+    let low_bits = _mm512_set1_epi64((1 << (4 * index_bits)) - 1);
+    let close_up = load(&CLOSE_UP.0[index_bits]);
+    for (step, ranks) in ranks.as_chunks::<64>().0[..len.div_ceil(64)].iter().enumerate() {
+        let indices = _mm512_sub_epi8(load(ranks), first_rank);
+        let fours = _mm512_madd_epi16(_mm512_maddubs_epi16(byte_factors, indices), pair_factors);
+        // The low bits as they are, and the others from the shifted word.
+        let eights =
+            _mm512_ternarylogic_epi64::<0xCA>(low_bits, fours, _mm512_srlv_epi64(fours, gap));
+        store(&mut out[8 * index_bits * step..], _mm512_permutexvar_epi8(close_up, eights));
+    }
+}
+
+#[target_feature(enable = "avx512vbmi")]
+fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
+    static SPREAD: [[u8; 64]; 8] = {
+        let (mut rows, mut bits) = ([[0; 64]; 8], 0);
+        while bits < 8 {
+            rows[bits] = bytes_from(1, bits);
+            bits += 1;
+        }
+        rows
+    };
+    let spread = load(&SPREAD[index_bits]);
+    let shifts = _mm512_set1_epi64(0x0706_0504_0302_0100 * index_bits as i64);
+    // A narrow table is repeated, so that the bits above an index do not matter.
+    let index_mask = _mm512_set1_epi8(((1 << index_bits) - 1) as i8);
+    let low = _mm512_permutexvar_epi8(
+        _mm512_and_si512(load(&const { bytes_from(1, 8) }), index_mask),
+        load(symbols),
+    );
+    let high = load(&symbols[64 * (index_bits / 7)..]);
+    for (step, out) in out.as_chunks_mut::<64>().0[..len.div_ceil(64)].iter_mut().enumerate() {
+        let words = _mm512_permutexvar_epi8(spread, load(&packed[8 * index_bits * step..]));
+        let indices = _mm512_multishift_epi64_epi8(shifts, words);
+        match index_bits {
+            7 => store(out, _mm512_permutex2var_epi8(low, indices, high)),
+            _ => store(out, _mm512_permutexvar_epi8(indices, low)),
+        }
+    }
+}
+
+#[target_feature(enable = "avx512vpopcntdq,popcnt")]
+fn ones(words: &[[u8; 8]]) -> usize {
+    portable::ones(words)
+}
+
+#[target_feature(enable = "avx512vbmi2,popcnt")]
+unsafe fn merge<const LEAF: bool>(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    right: &[u8],
+    out: &mut [u8],
+) {
+    let leaf = _mm512_set1_epi8(left[0] as i8);
+    let (mut left_start, mut right_start) = (LEAD_BYTES, LEAD_BYTES);
+    let masks = &bits.as_chunks::<8>().0[..len.div_ceil(64)];
+    for (&mask, out) in masks.iter().zip(out.as_chunks_mut::<64>().0) {
+        let mask = u64::from_le_bytes(mask);
+        // SAFETY: the bits before a step are among those that were counted, so it starts within
+        // each child's symbols, and the 64 bytes that it reads end inside the child's slack.
+        let child = |symbols: &[u8], start: usize| {
+            opaque(unsafe { _mm512_loadu_si512(symbols.as_ptr().add(start).cast()) })
+        };
+        let lefts = if LEAF {
+            leaf
+        } else {
+            let lefts = child(left, left_start);
+            _mm512_mask_expand_epi8(lefts, !mask, lefts)
+        };
+        store(out, _mm512_mask_expand_epi8(lefts, mask, child(right, right_start)));
+        left_start += mask.count_zeros() as usize;
+        right_start += mask.count_ones() as usize;
+    }
+}
+
+#[target_feature(enable = "avx512vbmi")]
+fn split_planes(lanes: Lanes, elements: &[u8], planes: &mut [u8]) {
+    planes::split(lanes, elements, planes);
+}
+
+#[target_feature(enable = "avx512vbmi")]
+fn join_planes(lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
+    planes::join(lanes, planes, elements);
+}
+
+/// The vector whose byte `b` of word `w` is `b * per_byte + w * per_word`.
+const fn bytes_from(per_byte: usize, per_word: usize) -> [u8; 64] {
+    let (mut bytes, mut index) = ([0; 64], 0);
+    while index < 64 {
+        bytes[index] = (index % 8 * per_byte + index / 8 * per_word) as u8;
+        index += 1;
+    }
+    bytes
+}
+
+/// The merge-masked form, as the zero-masked one has a false dependency on Zen 4 and 5.
+#[inline]
+#[target_feature(enable = "avx512vbmi2")]
+fn compress(mask: u64, vector: __m512i) -> __m512i {
+    _mm512_mask_compress_epi8(vector, mask, vector)
+}
+
+/// Keeps the compiler from folding the load that made `vector` into a slower instruction.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn opaque(mut vector: __m512i) -> __m512i {
+    // SAFETY: there is no instruction in it.
+    unsafe {
+        asm!("/* {0} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
+    vector
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn load(bytes: &[u8]) -> __m512i {
+    // SAFETY: the slice has the 64 bytes that are read.
+    unsafe { _mm512_loadu_si512(bytes[..64].as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn store(out: &mut [u8], vector: __m512i) {
+    // SAFETY: the slice has the 64 bytes that are written.
+    unsafe { _mm512_storeu_si512(out[..64].as_mut_ptr().cast(), vector) }
+}

@@ -1,0 +1,218 @@
+//! Finding the width, alignment and step of a chunk's numbers from a sample, with no file format.
+
+use super::Layout;
+use crate::kernel::{ByteCounts, Kernel, Lanes, MAX_CHANNELS, Step, Width};
+use crate::method::Element;
+use crate::method::block::sample_of;
+
+/// The widest element. Stretches and strides are multiples of it, so a sample keeps the alignment.
+const PERIOD: usize = Width::Eight as usize;
+
+/// A sample is so many stretches, spread evenly.
+const STRETCHES: usize = 16;
+const STRETCH_BYTES: usize = 512;
+
+/// The part of each stretch from which the layout for differences is chosen.
+const GLANCE_BYTES: usize = 128;
+
+/// Shorter input does not pay for several tables.
+const MIN_DETECTED_BYTES: usize = 512;
+
+/// The likeliest layout, and how it compares with a single code for all bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Guess {
+    /// The layout.
+    pub layout: Layout,
+    /// Whether it is worth trying.
+    pub may_win: bool,
+    /// Whether it is so far ahead that plain blocks need not be tried.
+    pub surely_wins: bool,
+}
+
+/// A first look that costs text next to nothing: in an array, a byte is more like the one eight
+/// places on, which has the same place in its element, than like those seven and nine places on.
+pub fn looks_like_numbers(input: &[u8]) -> bool {
+    const LOOK_BYTES: usize = 64;
+    if input.len() < MIN_DETECTED_BYTES {
+        return false;
+    }
+    let looks = (input.len() / 512).clamp(6, 64);
+    let mut lead = 0;
+    for stride in input.chunks_exact(input.len() / looks) {
+        // The top bit is left out, as it may be a sign.
+        let alike = |lag: usize| {
+            let pairs = stride[..LOOK_BYTES].iter().zip(&stride[lag..][..LOOK_BYTES]);
+            i32::from(pairs.map(|(a, b)| u8::from((a ^ b) & 0x70 == 0)).sum::<u8>())
+        };
+        lead += 2 * alike(PERIOD) - alike(PERIOD - 1) - alike(PERIOD + 1);
+    }
+    // Three times what chance gives.
+    lead > 3 * (looks * LOOK_BYTES).isqrt() as i32
+}
+
+/// The best layout for `input`, among those for `element` if one is given.
+pub fn guess(
+    kernel: Kernel,
+    input: &[u8],
+    element: Option<Element>,
+    scratch: &mut Vec<u8>,
+) -> Guess {
+    let is_sampled = input.len() > STRETCHES * STRETCH_BYTES;
+    let stride_bytes = input.len() / STRETCHES / PERIOD * PERIOD;
+    let bytes =
+        if is_sampled { sample_of(input, STRETCH_BYTES, stride_bytes, scratch) } else { input };
+    let mut sample = Sample::new(kernel, bytes);
+
+    let (widths, may_be_float, may_be_integer) = match element {
+        None => (&Width::ALL[..], true, true),
+        Some(Element::Bf16 | Element::F16) => (&[Width::Two][..], true, false),
+        Some(Element::F32) => (&[Width::Four][..], true, false),
+        Some(Element::F64) => (&[Width::Eight][..], true, false),
+        Some(Element::I16) => (&[Width::Two][..], false, true),
+        Some(Element::I32) => (&[Width::Four][..], false, true),
+        Some(Element::I64) => (&[Width::Eight][..], false, true),
+    };
+    let mut best = sample.plain(widths);
+    let mut others = Vec::new();
+    if may_be_float {
+        others.extend(sample.float_layouts(best.0.lanes.width));
+    }
+    if may_be_integer {
+        others.extend(sample.difference_layout(widths, best.1));
+    }
+    for layout in others {
+        best = std::cmp::min_by_key(best, (layout, sample.cost_bits(layout)), |&(_, cost_bits)| {
+            cost_bits
+        });
+    }
+
+    let (layout, cost_bits) = best;
+    let single_bits = sample.plain_bits(1);
+    // Only a large chunk is trusted: in a small one, tables and block boundaries weigh more.
+    let surely_wins = 100 * cost_bits < 92 * single_bits && input.len() >= 256 << 10;
+    Guess { layout, may_win: 100 * cost_bits < 99 * single_bits, surely_wins }
+}
+
+struct Sample<'a> {
+    kernel: Kernel,
+    bytes: &'a [u8],
+    /// The counts for each offset modulo [`PERIOD`].
+    counts: Box<[ByteCounts; PERIOD]>,
+    planes: Vec<u8>,
+}
+
+impl<'a> Sample<'a> {
+    fn new(kernel: Kernel, bytes: &'a [u8]) -> Self {
+        let mut counts = Box::new([[0; 256]; PERIOD]);
+        for period in bytes.as_chunks::<PERIOD>().0 {
+            for (counts, &byte) in counts.iter_mut().zip(period) {
+                counts[usize::from(byte)] += 1;
+            }
+        }
+        Self { kernel, bytes, counts, planes: vec![0; bytes.len()] }
+    }
+
+    /// The cost of the bytes at `offset` modulo `period`.
+    fn place_bits(&self, offset: usize, period: usize) -> u64 {
+        let mut sum = [0; 256];
+        for counts in self.counts[offset % period..].iter().step_by(period) {
+            sum.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        }
+        self.kernel.estimate(&sum).sampled_bits()
+    }
+
+    fn plain_bits(&self, period: usize) -> u64 {
+        (0..period).map(|offset| self.place_bits(offset, period)).sum()
+    }
+
+    /// The best layout with no step, and its cost. A wider one must win by more than noise.
+    fn plain(&self, widths: &[Width]) -> (Layout, u64) {
+        let toll_bits =
+            |width: Width| u64::from(width.bytes().ilog2()) * self.bytes.len() as u64 / 24;
+        let costs = widths.iter().map(|&width| (width, self.plain_bits(width.bytes())));
+        let (width, cost_bits) =
+            costs.min_by_key(|&(width, bits)| bits + toll_bits(width)).expect("a width");
+        (Layout { lanes: Lanes { width, step: Step::Plain }, lead_bytes: 0 }, cost_bits)
+    }
+
+    /// The two likeliest alignments for floats: a predictable top byte follows a less predictable one.
+    fn float_layouts(&self, width: Width) -> impl Iterator<Item = Layout> + use<> {
+        let period = width.bytes();
+        let places: Vec<u64> = (0..period).map(|offset| self.place_bits(offset, period)).collect();
+        let before = |lead: usize, distance: usize| places[(lead + period - distance) % period];
+        let mut leads: Vec<usize> =
+            (0..period).filter(|&lead| before(lead, 1) < before(lead, 2)).collect();
+        leads.sort_by_key(|&lead| before(lead, 1));
+        let lanes = Lanes { width, step: Step::Rotate };
+        leads.into_iter().take(2).map(move |lead_bytes| Layout { lanes, lead_bytes })
+    }
+
+    /// The layout whose differences have the fewest significant bits, unless even those are far
+    /// more than `best_bits`.
+    fn difference_layout(&self, widths: &[Width], best_bits: u64) -> Option<Layout> {
+        let glances: Vec<&[u8]> =
+            self.bytes.chunks(STRETCH_BYTES).filter_map(|s| s.get(..2 * GLANCE_BYTES)).collect();
+        let mut best: Option<(u64, Layout)> = None;
+        for &width in widths {
+            let channels = likeliest_channels(&glances, width);
+            for lead_bytes in 0..width.bytes() {
+                let layout = Layout {
+                    lanes: Lanes { width, step: Step::Difference { channels } },
+                    lead_bytes,
+                };
+                let bits = glances
+                    .iter()
+                    .map(|glance| significant_bits(&glance[lead_bytes..], width, channels))
+                    .sum();
+                best = best.filter(|&(fewest, _)| fewest <= bits).or(Some((bits, layout)));
+            }
+        }
+        let (bits, layout) = best?;
+        let whole_bits =
+            bits * self.bytes.len() as u64 / (glances.len() * GLANCE_BYTES).max(1) as u64;
+        (whole_bits < best_bits + best_bits / 8).then_some(layout)
+    }
+
+    /// What the sample costs in `layout`.
+    fn cost_bits(&mut self, layout: Layout) -> u64 {
+        let (lead, tail) = layout.edges(self.bytes.len());
+        let elements = &self.bytes[lead..self.bytes.len() - tail];
+        self.kernel.split_planes(layout.lanes, elements, &mut self.planes);
+        let planes = self.planes[..elements.len()]
+            .chunks((elements.len() / layout.lanes.width.bytes()).max(1));
+        let bits: u64 = planes
+            .map(|plane| self.kernel.estimate(&self.kernel.count(plane)).sampled_bits())
+            .sum();
+        bits + 8 * (lead + tail) as u64
+    }
+}
+
+/// The number of channels at whose distance bytes differ least. More must win clearly.
+fn likeliest_channels(glances: &[&[u8]], width: Width) -> u8 {
+    let distance = |channels: u8| -> u32 {
+        let lag = usize::from(channels) * width.bytes();
+        let pairs = |glance: &&[u8]| -> u32 {
+            let pairs = glance[..GLANCE_BYTES].iter().zip(&glance[lag..][..GLANCE_BYTES]);
+            // Large differences are all alike: they are those of the low bytes.
+            pairs.map(|(a, b)| u32::from((a.wrapping_sub(*b) as i8).unsigned_abs().min(16))).sum()
+        };
+        glances.iter().map(pairs).sum::<u32>() * (64 + u32::from(channels))
+    };
+    (1..=MAX_CHANNELS).min_by_key(|&channels| distance(channels)).unwrap_or(1)
+}
+
+/// The bits, sign included, of the differences of the elements in the first [`GLANCE_BYTES`].
+fn significant_bits(bytes: &[u8], width: Width, channels: u8) -> u64 {
+    let unused_bits = 64 - 8 * width.bytes();
+    let element = |start: usize| {
+        let word =
+            bytes[start..].first_chunk().expect("a glance is twice as long as what is compared");
+        i64::from_le_bytes(*word) << unused_bits
+    };
+    let lag = usize::from(channels) * width.bytes();
+    let bits = |start: usize| {
+        let difference = element(start + lag).wrapping_sub(element(start)) >> unused_bits;
+        u64::from(64 - ((difference << 1) ^ (difference >> 63)).leading_zeros())
+    };
+    (0..GLANCE_BYTES).step_by(width.bytes()).map(bits).sum()
+}
