@@ -6,6 +6,7 @@ mod compress;
 mod error;
 mod format;
 mod gzip;
+mod literals;
 mod pack;
 mod reader;
 mod sink;

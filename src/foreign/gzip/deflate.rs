@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use crate::bits::{BitWriter, Buffer};
 use crate::code::{CodeLengths, CodeTable, Counts, MAX_CODE_BITS, Symbol, Tree};
+use crate::foreign::literals::Literals;
 use crate::foreign::sink::padding_bits;
 use crate::kernel::{ByteCounts, Kernel};
 use crate::method::block::{Search, spans};
@@ -82,7 +83,8 @@ fn write_kind(kind: u64, is_final: bool, writer: &mut BitWriter) {
 
 fn write_literals(bytes: &[u8], code: &CodeLengths, writer: &mut BitWriter) {
     let table = CodeTable::canonical(code);
-    table.write_bytes(bytes, writer);
+    let is_covered = Literals::new(&table, 0).write(bytes, writer);
+    debug_assert!(is_covered);
     table.write(END_OF_BLOCK, writer);
 }
 

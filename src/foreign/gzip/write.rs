@@ -8,17 +8,19 @@ use crate::error::Error;
 use crate::foreign::{Format, Sink};
 use crate::frame::pipeline::{self, Job};
 use crate::frame::source::{Claim, Input, Source};
-use crate::limits::CHUNK_BYTES;
 use crate::method::block::Search;
 use crate::method::{Method, Options};
 
 /// What follows the magic number: Deflate, no fields, no time, no hint and an unknown system.
 const HEADER_REST: [u8; 8] = [8, 0, 0, 0, 0, 0, 0, 255];
 
+/// What a thread codes at a time. With its output, it stays in the second-level cache.
+const PIECE_BYTES: usize = 256 << 10;
+
 /// For the fastest level: few boundaries to weigh, and few tables to build.
 const COARSE: Search = Search { granule_bytes: 64 << 10, ..Search::QUICK };
 
-/// A chunk's worth of input, or less at the end or when it has waited long enough.
+/// [`PIECE_BYTES`] of input, or less at the end or when it has waited long enough.
 struct Piece<'a> {
     content: Claim<'a>,
     is_first: bool,
@@ -28,7 +30,7 @@ struct Piece<'a> {
 
 impl Job for Piece<'_> {
     fn is_large(&self) -> bool {
-        self.content.size_bytes() == CHUNK_BYTES
+        self.content.size_bytes() == PIECE_BYTES
     }
 }
 
@@ -48,7 +50,7 @@ pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Er
                 return Ok(None);
             }
             let is_first = source.offset() == 0;
-            let content = source.take_within(CHUNK_BYTES, options.flush_after, buffer)?;
+            let content = source.take_within(PIECE_BYTES, options.flush_after, buffer)?;
             Ok(Some(Piece { content, is_first, is_last: source.has_ended(), crc: Hasher::new() }))
         },
         |(buffer, coded), piece| {

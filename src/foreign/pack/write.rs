@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::iter;
 
 use super::mirror;
-use crate::bits::{BitWriter, Buffer};
+use crate::bits::Buffer;
 use crate::code::{CodeLengths, CodeTable, Counts, Symbol, Tree};
+use crate::foreign::literals::Literals;
 use crate::foreign::sink::{BitPieces, padding_bits};
 use crate::foreign::{Error, Format, Sink};
 use crate::frame::source::{Input, Source};
@@ -74,12 +75,12 @@ fn write_codewords(
     sink: &mut Sink,
 ) -> Result<(), Error> {
     let (mut source, mut buffer) = (Source::new(input), Buffer::default());
-    let mut pieces = BitPieces::default();
+    let (mut pieces, literals) = (BitPieces::default(), Literals::new(table, symbol_of(0)));
     while !source.has_ended() {
         let chunk = source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?;
         let mut is_covered = true;
         let coded = pieces.add(chunk.len() * usize::from(MAX_DEPTH / 8), |writer| {
-            is_covered = write_bytes(chunk, table, writer);
+            is_covered = literals.write(chunk, writer);
         });
         if !is_covered || source.offset() > size_bytes {
             return Err(Error::InputChanged);
@@ -95,23 +96,4 @@ fn write_codewords(
         writer.write((1 << padding_bits(writer)) - 1, padding_bits(writer));
     });
     Ok(sink.send(mirror(end))?)
-}
-
-/// Returns whether each of `bytes` had a codeword.
-#[inline(always)]
-fn write_bytes(bytes: &[u8], table: &CodeTable, writer: &mut BitWriter) -> bool {
-    let mut is_covered = true;
-    let mut push = |byte: u8, writer: &mut BitWriter| {
-        let (bits, len_bits) = table.field(symbol_of(byte));
-        is_covered &= len_bits > 0;
-        writer.push(bits, len_bits);
-    };
-    let (pairs, rest) = bytes.as_chunks();
-    for &[first, second] in pairs {
-        push(first, writer);
-        push(second, writer);
-        writer.commit();
-    }
-    rest.iter().for_each(|&byte| push(byte, writer));
-    is_covered
 }
