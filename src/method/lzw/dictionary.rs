@@ -1,5 +1,8 @@
 //! The encoder's dictionary: from the input to the code of its longest known start.
 
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+
 /// Slots 0 to 255 stand for the single bytes, and are never probed.
 const BYTE_SLOTS: usize = 256;
 
@@ -28,6 +31,8 @@ pub struct Dictionary {
     /// For each slot: the slot of its string without the last byte, and that byte.
     keys: Vec<u32>,
     codes: Vec<u32>,
+    /// Random, so that no input can be built to crowd the table. The codes do not depend on it.
+    seed: u64,
     next_code: u32,
     code_limit: u32,
 }
@@ -35,7 +40,7 @@ pub struct Dictionary {
 impl Dictionary {
     /// Keeps only the single bytes. New entries get the `codes`, in order.
     /// It takes time in proportion to their number.
-    pub fn reset(&mut self, codes: std::ops::Range<u32>) {
+    pub fn reset(&mut self, codes: Range<u32>) {
         // At most a quarter full: a collision is a mispredicted branch.
         let slots = (4 * codes.len()).next_power_of_two().max(BYTE_SLOTS);
         assert!(BYTE_SLOTS + slots <= MAX_SLOTS);
@@ -45,6 +50,7 @@ impl Dictionary {
             self.codes = vec![0; BYTE_SLOTS + slots];
             self.codes.iter_mut().zip(0..=255).for_each(|(code, byte)| *code = byte);
         }
+        self.seed = RandomState::new().hash_one(0);
         (self.next_code, self.code_limit) = (codes.start, codes.end);
     }
 
@@ -66,7 +72,7 @@ impl Dictionary {
     pub fn take_phrase(&mut self, input: &[u8]) -> Phrase {
         let mask = self.keys.len() - 1;
         let mut known = usize::from(input[0]);
-        let mut hash = mix(0, input[0]);
+        let mut hash = mix(self.seed, input[0]);
         let mut len = 1;
         'phrase: while let Some(&byte) = input.get(len) {
             hash = mix(hash, byte);

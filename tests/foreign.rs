@@ -1,0 +1,211 @@
+//! The gzip, compress and pack formats through the command, judged by their own tools.
+//!
+//! The ignored tests need the corpus and Debian's gzip, pigz, ncompress, libdeflate-tools and
+//! python3.
+
+mod common;
+
+use std::fs;
+use std::path::PathBuf;
+
+use assert_cmd::Command;
+use common::{Random, canterbury, corpus, corpus_file, corpus_files};
+
+const FORMATS: [(&str, &str); 3] = [("gzip", "gz"), ("compress", "Z"), ("pack", "z")];
+
+const PYTHON_GUNZIP: &str =
+    "import gzip, sys; sys.stdout.buffer.write(gzip.decompress(sys.stdin.buffer.read()))";
+
+const HUFF: &str = env!("CARGO_BIN_EXE_huff");
+
+fn command(words: &[&str]) -> Command {
+    let mut command = Command::new(words[0]);
+    command.args(&words[1..]);
+    command
+}
+
+/// What a program makes of `input`.
+fn filter(words: &[&str], input: &[u8]) -> Vec<u8> {
+    let output = command(words).write_stdin(input).output().expect(words[0]);
+    // `compress` ends with 2 when its output is the larger.
+    let is_larger = words[0] == "compress" && output.status.code() == Some(2);
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() || is_larger, "{words:?}: {complaint}");
+    output.stdout
+}
+
+fn written(format: &str, content: &[u8]) -> Vec<u8> {
+    filter(&[HUFF, "compress", "--format", format], content)
+}
+
+fn read(packed: &[u8]) -> Vec<u8> {
+    filter(&[HUFF, "decompress"], packed)
+}
+
+/// The message of a command that must end with `status`.
+fn refusal(command: &mut Command, status: i32) -> String {
+    String::from_utf8_lossy(&command.assert().code(status).get_output().stderr).into_owned()
+}
+
+/// The corpus, and the inputs that strain a code: none, one symbol, noise and the deepest trees.
+fn inputs() -> impl Iterator<Item = (String, Vec<u8>)> {
+    let mut random = Random::new(1);
+    let counts = std::iter::successors(Some((1, 2)), |&(now, next)| Some((next, now + next)));
+    let sorted: Vec<u8> = (0..29).zip(counts).flat_map(|(byte, (n, _))| vec![byte; n]).collect();
+    let mut shuffled = sorted.clone();
+    (1..sorted.len()).for_each(|place| shuffled.swap(place, random.below(place + 1)));
+    let made = [
+        ("empty", vec![]),
+        ("one byte", vec![255]),
+        ("one symbol", vec![0; 3 << 20]),
+        ("every byte", (0..=255).collect()),
+        ("noise", random.bytes(1 << 20)),
+        ("Fibonacci counts", sorted),
+        ("shuffled Fibonacci counts", shuffled),
+    ];
+    let files = corpus_files("").into_iter();
+    let files = files.map(|path| (path.display().to_string(), fs::read(path).unwrap()));
+    made.into_iter().map(|(name, content)| (name.to_owned(), content)).chain(files)
+}
+
+fn total_bytes(files: &[PathBuf], words: &[&str]) -> usize {
+    files.iter().map(|path| filter(words, &fs::read(path).unwrap()).len()).sum()
+}
+
+#[test]
+fn each_format_has_its_suffix_and_is_recognised_by_content() {
+    let content = Random::new(2).skewed(50_000, 60);
+    for (format, suffix) in FORMATS {
+        let folder = tempfile::tempdir().unwrap();
+        let huff = |words: &[&str]| {
+            let mut command = command(&[&[HUFF], words].concat());
+            command.current_dir(&folder).assert().success().get_output().stdout.clone()
+        };
+        let (plain, name) = (folder.path().join("a"), format!("a.{suffix}"));
+        fs::write(&plain, &content).unwrap();
+        huff(&["compress", "--rm", "--format", format, "a"]);
+        assert!(!plain.exists());
+        huff(&["test", &name]);
+        huff(&["decompress", &name]);
+        assert!(fs::read(&plain).unwrap() == content);
+        fs::rename(folder.path().join(name), folder.path().join("disguised.huf")).unwrap();
+        assert!(huff(&["-dc", "disguised.huf"]) == content);
+    }
+}
+
+#[test]
+fn a_damaged_file_is_named_and_kept_and_leaves_no_output() {
+    for (format, suffix) in FORMATS {
+        let folder = tempfile::tempdir().unwrap();
+        let mut packed = written(format, &Random::new(3).skewed(5000, 60));
+        packed[2..12].fill(0xFF);
+        let name = format!("a.{suffix}");
+        fs::write(folder.path().join(&name), packed).unwrap();
+        let message =
+            refusal(command(&[HUFF, "decompress", "--rm", &name]).current_dir(&folder), 1);
+        assert!(message.contains(&format!("{name}: damaged {format} data at byte ")), "{message}");
+        let left: Vec<_> = fs::read_dir(&folder).unwrap().map(|e| e.unwrap().file_name()).collect();
+        assert_eq!(left, [name.as_str()]);
+    }
+}
+
+#[test]
+fn a_method_that_a_format_lacks_is_wrong_usage() {
+    for (format, _) in FORMATS {
+        let words = [HUFF, "compress", "--format", format, "--method", "adaptive"];
+        let message = refusal(command(&words).write_stdin("text"), 2);
+        assert!(message.contains(&format!("the {format} format has only")), "{message}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn pack_refuses_four_gibibytes_and_writes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::File::create(folder.path().join("sparse")).unwrap().set_len(1 << 32).unwrap();
+    let words = [HUFF, "compress", "--format", "pack", "sparse"];
+    assert!(refusal(command(&words).current_dir(&folder), 1).contains("4 GiB"));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+#[ignore = "needs the corpus, gzip, pigz, ncompress, libdeflate-tools and python3"]
+fn other_tools_read_what_we_write() {
+    let gzip: &[&str] = &["gzip", "-dc"];
+    let gzip_readers: &[&[&str]] =
+        &[gzip, &["pigz", "-dc"], &["libdeflate-gunzip", "-c"], &["python3", "-c", PYTHON_GUNZIP]];
+    let readers = [gzip_readers, &[gzip, &["compress", "-dc"]], &[gzip]];
+    for (name, content) in inputs() {
+        for ((format, _), readers) in FORMATS.into_iter().zip(readers) {
+            let packed = written(format, &content);
+            for reader in readers.iter().chain([&&[HUFF, "decompress"][..]]) {
+                assert!(filter(reader, &packed) == content, "{name} as {format}, by {reader:?}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus and gzip"]
+fn we_read_gzip_of_every_level() {
+    for (name, content) in inputs() {
+        for level in 1..=9 {
+            let packed = filter(&["gzip", &format!("-{level}")], &content);
+            assert!(read(&packed) == content, "{name} at level {level}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus and ncompress"]
+fn we_read_compress_of_every_width() {
+    for (name, content) in inputs() {
+        for width in 10..=16 {
+            let packed = filter(&["compress", "-c", &format!("-b{width}")], &content);
+            assert!(read(&packed) == content, "{name} in {width} bits");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn files_of_other_tools_are_read_or_named() {
+    for name in ["test_C1.Z", "test_C1_old.Z", "test_C1_pack.z"] {
+        let packed = corpus_file(&format!("foreign/{name}"));
+        assert!(read(&packed) == corpus_file("canterbury/alice29.txt"), "{name}");
+    }
+    for name in ["foreign/bla.tar.Z", "foreign/hello.Z"] {
+        assert!(read(&corpus_file(name)) == corpus_file(&format!("{name}.expected")), "{name}");
+    }
+    for (name, variant) in [("test_C1_pack_old.z", "old pack"), ("test_C1_sco.Z", "SCO")] {
+        let message = refusal(command(&[HUFF, "test"]).arg(corpus().join("foreign").join(name)), 1);
+        assert!(message.contains(variant), "{message}");
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus and pigz"]
+fn gzip_is_no_larger_than_pigz_with_huffman_codes_only() {
+    let files = corpus_files("silesia");
+    let ours = total_bytes(&files, &[HUFF, "compress", "--format", "gzip"]);
+    assert!(ours <= total_bytes(&files, &["pigz", "-H"]));
+}
+
+#[test]
+#[ignore = "needs the corpus and ncompress"]
+fn no_file_is_a_hundredth_larger_than_with_compress() {
+    for (name, content) in inputs() {
+        let (ours, theirs) = (written("compress", &content), filter(&["compress", "-c"], &content));
+        assert!(100 * ours.len() <= 101 * theirs.len(), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus and ncompress"]
+fn the_lzw_method_and_the_best_level_are_smaller_than_compress_in_sum() {
+    for files in [canterbury(), corpus_files("silesia")] {
+        let theirs = total_bytes(&files, &["compress", "-c"]);
+        assert!(total_bytes(&files, &[HUFF, "compress", "--method", "lzw"]) < theirs);
+        assert!(total_bytes(&files, &[HUFF, "compress", "--best"]) < theirs);
+    }
+}
