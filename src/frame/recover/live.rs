@@ -11,7 +11,7 @@ use super::survey::Mark;
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
 use crate::frame::decompress::decode_segment;
-use crate::frame::layout::{CHECK_BYTES, Header, live_seed};
+use crate::frame::layout::{CHECK_BYTES, Header, MAGIC, live_seed};
 use crate::frame::source::{Input, Source};
 use crate::frame::walker::{Record, Resume, Walker};
 use crate::limits::CHUNK_BYTES;
@@ -70,6 +70,18 @@ pub fn rescue_live(
         write_stretches(&stretches, missing, &probe.content, output)?;
     }
     Ok(None)
+}
+
+/// Where the sound segments of the live chunk at `mark` end, unless content that may be stored
+/// as it is comes next.
+pub fn break_in_coded(mark: &Mark, probe: &mut Probe) -> Result<Option<u64>, Error> {
+    let Some(mut chunk) = LiveChunk::open(mark, probe.size_bytes, probe)? else { return Ok(None) };
+    probe.content.clear();
+    chunk.read_sound(probe)?;
+    let is_coded = |[first]: [u8; 1]| first != 0 && first & 1 == 0;
+    let is_plain =
+        !probe.bytes(chunk.at)?.is_some_and(is_coded) && probe.bytes(chunk.at)? != Some(MAGIC);
+    Ok((!is_plain).then_some(chunk.at))
 }
 
 /// `missing` is the size of all gaps together, if the last stretch is known to end the chunk.

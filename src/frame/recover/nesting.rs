@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::live::break_in_coded;
 use super::probe::Probe;
 use super::survey::{Form, Found};
 use crate::error::Error;
@@ -27,6 +28,31 @@ struct Run {
     is_certain: bool,
 }
 
+/// An own frame, as one that may hold those that start behind its last header.
+struct Outer<'f> {
+    frame: &'f Found,
+    /// What [`break_in_coded`] says of its last chunk, once that was asked.
+    live_break: Option<Option<u64>>,
+}
+
+impl Outer<'_> {
+    /// Whether `stretch` fits in its last chunk, or in one behind that whose header is lost.
+    fn may_hold(&mut self, stretch: Range<u64>, probe: &mut Probe) -> Result<bool, Error> {
+        if let Some(last) = self.frame.marks().last().filter(|last| last.header.kind == kind::LIVE)
+        {
+            if self.live_break.is_none() {
+                self.live_break = Some(break_in_coded(last, probe)?);
+            }
+            if let Some(Some(at)) = self.live_break {
+                return Ok(stretch.start < at);
+            }
+        }
+        let end = self.frame.extent.end;
+        let fits_next = stretch.start > end && stretch.end < end + HEADER_BYTES + CHUNK;
+        Ok(stretch.end < end || self.frame.may_go_on() && fits_next)
+    }
+}
+
 /// Keeps those of `frames`, which are in order of their starts, that are the input's own.
 pub fn own_frames(mut frames: Vec<Found>, probe: &mut Probe) -> Result<Vec<Found>, Error> {
     let runs = runs(&frames, probe.size_bytes);
@@ -35,14 +61,16 @@ pub fn own_frames(mut frames: Vec<Found>, probe: &mut Probe) -> Result<Vec<Found
     let mut is_own = vec![false; frames.len()];
     // All before the last header of an own frame is that frame's.
     let mut owned_until = 0;
-    let mut previous: Option<&Found> = None;
+    let mut previous: Option<Outer> = None;
     for (index, (frame, run)) in frames.iter().zip(&runs).enumerate() {
         let start = frame.extent.start;
         is_own[index] |= start == 0 || run.is_certain;
         if !is_own[index]
             && start >= owned_until
-            && !previous.is_some_and(|outer| outer.may_hold(start..run.unbroken_until))
             && !is_in_lost_start[index]
+            && !previous
+                .as_mut()
+                .map_or(Ok(false), |outer| outer.may_hold(start..run.unbroken_until, probe))?
         {
             is_own[index] = !match is_enclosed[run.last] {
                 Some(known) => known,
@@ -52,7 +80,8 @@ pub fn own_frames(mut frames: Vec<Found>, probe: &mut Probe) -> Result<Vec<Found
             };
         }
         if is_own[index] {
-            (owned_until, previous) = (owned_until.max(frame.last_header_at()), Some(frame));
+            owned_until = owned_until.max(frame.last_header_at());
+            previous = Some(Outer { frame, live_break: None });
             if let Some(next) = successor(&frames, index) {
                 is_own[next] = true;
             }
@@ -81,11 +110,9 @@ fn runs(frames: &[Found], size_bytes: u64) -> Vec<Run> {
         let next = successor(frames, index).map(|next| runs[next]);
         let mut until = next.map_or(frame.last_header_at(), |next| next.unbroken_until);
         let mut is_long = false;
-        if let Form::Long(marks) = &frame.form {
-            for pair in marks.windows(2).rev() {
-                until = if pair[0].end == pair[1].at { until } else { pair[0].at };
-                is_long |= until - pair[0].at > CHUNK;
-            }
+        for pair in frame.marks().windows(2).rev() {
+            until = if pair[0].end == pair[1].at { until } else { pair[0].at };
+            is_long |= until - pair[0].at > CHUNK;
         }
         runs[index] = Run {
             last: next.map_or(index, |next| next.last),
@@ -130,44 +157,5 @@ fn ends_inside_something(last: &Found, probe: &mut Probe) -> Result<bool, Error>
     match probe.decode(&mut chunk) {
         Err(Error::MissingTable { .. } | Error::WrongTable { .. }) => Ok(true),
         is_sound => is_sound,
-    }
-}
-
-impl Found {
-    fn has_end(&self) -> bool {
-        match &self.form {
-            Form::Short { .. } => true,
-            Form::Long(marks) => marks.last().is_some_and(|last| last.header.kind == kind::END),
-        }
-    }
-
-    fn last_header_at(&self) -> u64 {
-        match &self.form {
-            Form::Short { .. } => self.extent.start,
-            Form::Long(marks) => marks.last().map_or(self.extent.start, |last| last.at),
-        }
-    }
-
-    /// Whether a chunk may follow the last that was found.
-    fn may_go_on(&self) -> bool {
-        let Form::Long(marks) = &self.form else { return false };
-        marks.last().is_some_and(|last| {
-            last.header.kind == kind::LIVE || u64::from(last.header.len) == CHUNK
-        })
-    }
-
-    /// Whether `stretch` fits in its last chunk, or in one behind that whose header is lost.
-    fn may_hold(&self, stretch: Range<u64>) -> bool {
-        let end = self.extent.end;
-        stretch.end < end
-            || self.may_go_on() && stretch.start > end && stretch.end < end + HEADER_BYTES + CHUNK
-    }
-
-    /// How much content it had before its first sound header.
-    fn lost_start_bytes(&self) -> u64 {
-        match &self.form {
-            Form::Short { .. } => 0,
-            Form::Long(marks) => marks.first().map_or(0, |first| first.header.start),
-        }
     }
 }

@@ -75,8 +75,9 @@ impl Rescue<'_, '_> {
         // How far the frames so far go, and how far that is borne out by a check.
         let (mut read_until, mut sound_until) = (0, 0);
         let mut frames = frames.into_iter().peekable();
-        while let Some(Found { extent, form }) = frames.next() {
-            let has_lost_start = matches!(&form, Form::Long(marks) if marks[0].header.start > 0);
+        while let Some(frame) = frames.next() {
+            let has_lost_start = frame.lost_start_bytes() > 0;
+            let Found { extent, form } = frame;
             if extent.start < sound_until {
                 continue;
             }

@@ -36,6 +36,36 @@ pub enum Form {
     Long(Vec<Mark>),
 }
 
+impl Found {
+    /// A short frame has none.
+    pub fn marks(&self) -> &[Mark] {
+        match &self.form {
+            Form::Short { .. } => &[],
+            Form::Long(marks) => marks,
+        }
+    }
+
+    pub fn has_end(&self) -> bool {
+        self.marks().last().is_none_or(|last| last.header.kind == kind::END)
+    }
+
+    pub fn last_header_at(&self) -> u64 {
+        self.marks().last().map_or(self.extent.start, |last| last.at)
+    }
+
+    /// Whether a chunk may follow the last that was found.
+    pub fn may_go_on(&self) -> bool {
+        self.marks().last().is_some_and(|last| {
+            last.header.kind == kind::LIVE || last.header.len as usize == CHUNK_BYTES
+        })
+    }
+
+    /// How much content it had before its first sound header.
+    pub fn lost_start_bytes(&self) -> u64 {
+        self.marks().first().map_or(0, |first| first.header.start)
+    }
+}
+
 /// The frames of the input and of its stored content, in order of their starts.
 pub fn survey(probe: &mut Probe) -> Result<Vec<Found>, Error> {
     let mut survey = Survey { probe, frames: Vec::new(), open: HashMap::new(), walked_until: 0 };

@@ -1,0 +1,109 @@
+//! Summaries, ranges and salvage, on memory, files and streams.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod forged;
+mod nested;
+mod range;
+mod salvage;
+mod segments;
+mod summary;
+
+use std::fmt::Debug;
+use std::io::Write;
+use std::ops::Range;
+
+use common::Random;
+use huff::internal::frame::recover::{self, Loss};
+use huff::internal::frame::source::{Blocking, Input};
+use huff::internal::limits::CHUNK_BYTES as CHUNK;
+use huff::{Encoder, Method, Options};
+
+const HEADER_BYTES: usize = 32;
+
+/// Content that compresses, has no zero in it, and differs with the seed.
+fn text(seed: u64, len: usize) -> Vec<u8> {
+    let mut random = Random::new(seed);
+    let mut text = Vec::with_capacity(len + 8);
+    while text.len() < len {
+        text.extend((random.next() & random.next() & 0x1F1F_1F1F_1F1F_1F1F).to_le_bytes());
+    }
+    text[..len].iter().map(|byte| byte + b'A').collect()
+}
+
+fn packed(content: &[u8]) -> Vec<u8> {
+    huff::compress_with(content, &Options::new().method(Method::Block)).unwrap()
+}
+
+/// A frame that was flushed after every `segment_len` bytes.
+fn live(content: &[u8], segment_len: usize, options: &Options) -> Vec<u8> {
+    let mut encoder = Encoder::with_options(Vec::new(), options).unwrap();
+    for segment in content.chunks(segment_len) {
+        encoder.write_all(segment).and_then(|()| encoder.flush()).unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+/// Where the headers of a long frame are, its end included.
+fn headers(frame: &[u8]) -> Vec<usize> {
+    let is_header = |at: &usize| {
+        frame[*at..].starts_with(b"\xF9c") && frame[at + 4..].starts_with(&frame[8..12])
+    };
+    (0..=frame.len() - HEADER_BYTES).filter(is_header).collect()
+}
+
+fn flipped(bytes: &[u8], places: &[usize]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    places.iter().for_each(|&at| bytes[at] ^= 0x10);
+    bytes
+}
+
+fn spliced(bytes: &[u8], removed: Range<usize>, inserted: &[u8]) -> Vec<u8> {
+    [&bytes[..removed.start], inserted, &bytes[removed.end..]].concat()
+}
+
+fn zeroed(bytes: &[u8], ranges: &[Range<usize>]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    ranges.iter().for_each(|range| bytes[range.clone()].fill(0));
+    bytes
+}
+
+/// What `job` makes of `bytes`, which is the same in memory, in a file and in a stream.
+fn on_every_input<T: PartialEq>(bytes: &[u8], job: impl Fn(Input) -> T) -> T {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(bytes).unwrap();
+    let outcome = job(Input::Memory(bytes));
+    assert!(job(Input::File { file: &file, size_bytes: bytes.len() as u64 }) == outcome);
+    assert!(job(Input::Stream(&mut Blocking(bytes))) == outcome);
+    outcome
+}
+
+fn salvage_with(input: Input, options: &Options) -> Result<(Vec<u8>, Vec<Loss>), String> {
+    let mut out = Vec::new();
+    let salvaged = recover::salvage(input, &mut out, options).map_err(|error| error.to_string())?;
+    assert_eq!(salvaged.totals.written_bytes, out.len() as u64);
+    Ok((out, salvaged.losses))
+}
+
+fn salvaged(bytes: &[u8]) -> (Vec<u8>, Vec<Loss>) {
+    salvage_with(Input::Memory(bytes), &Options::new()).unwrap()
+}
+
+/// Checks that salvage gives `content` with zeros in `lost`, and lists just those as zeros.
+/// Returns the other losses.
+#[track_caller]
+fn assert_salvages(bytes: &[u8], content: &[u8], lost: &[Range<usize>]) -> Vec<Loss> {
+    let (out, losses) = salvaged(bytes);
+    let (zeros, others): (Vec<_>, _) =
+        losses.into_iter().partition(|loss| matches!(loss, Loss::Zeroed(_)));
+    let listed = |range: &Range<usize>| Loss::Zeroed(range.start as u64..range.end as u64);
+    assert_eq!(zeros, lost.iter().map(listed).collect::<Vec<_>>(), "beside {others:?}");
+    assert_same(&out, &zeroed(content, lost), &others);
+    others
+}
+
+/// Compares without printing megabytes.
+#[track_caller]
+fn assert_same(found: &[u8], expected: &[u8], case: impl Debug) {
+    assert!(found == expected, "{} bytes for {}: {case:?}", found.len(), expected.len());
+}
