@@ -85,7 +85,7 @@ pub fn run(
     let has_failed = AtomicBool::new(false);
     let fail = |error: anyhow::Error| {
         has_failed.store(true, Ordering::Relaxed);
-        if !signals::have_come() {
+        if !signals::have_come() && !error.is::<Reported>() {
             message::say(error);
         }
     };

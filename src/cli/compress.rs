@@ -1,7 +1,7 @@
 //! `huff compress`, which is also what `huff` does without a command.
 
 use std::io::{self, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, bail};
@@ -15,7 +15,7 @@ use super::flags::{Decoding, Encoding, Inputs, Outputs};
 use super::input::InputFile;
 use super::output::{self, Output};
 use super::remove::Direction;
-use super::{Usage, decompress, suffix, test};
+use super::{Usage, decompress, list, message, suffix, test};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,6 +42,13 @@ pub struct Args {
     #[arg(short, long)]
     test: bool,
 
+    /// Do as `huff list`
+    #[arg(short, long, conflicts_with = "test")]
+    list: bool,
+
+    #[arg(long, hide = true, requires = "list")]
+    json: bool,
+
     #[command(flatten)]
     encoding: Encoding,
 
@@ -49,15 +56,30 @@ pub struct Args {
     decoding: Decoding,
 }
 
+impl Args {
+    /// The FILE arguments.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.inputs.files
+    }
+}
+
 pub fn run(args: Args) -> Result<()> {
     let Args { inputs, outputs, encoding, decoding, .. } = &args;
+    let of_decompressing = decoding.partial().or(outputs.output.as_ref().map(|_| "-o"));
+    let limit = decoding.limit.max_size.map(|_| "--max-size");
     if args.test {
-        refuse("-t", decoding.partial().or(outputs.output.as_ref().map(|_| "-o")))?;
-        return test::check(inputs, &decoding.limit);
+        refuse("-t", of_decompressing).and_then(|()| test::check(inputs, &decoding.limit))
+    } else if args.list {
+        refuse("-l", of_decompressing.or(limit)).and_then(|()| list::list(inputs, args.json))
     } else if args.decompress {
-        return decompress::decompress(inputs, outputs, decoding);
+        decompress::decompress(inputs, outputs, decoding)
+    } else {
+        refuse("compressing", decoding.partial().or(limit))?;
+        compress(inputs, outputs, encoding)
     }
-    refuse("compressing", decoding.partial().or(decoding.limit.max_size.map(|_| "--max-size")))?;
+}
+
+fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<()> {
     let destination = Destination::new(inputs, outputs, None)?;
     let options = encoding.apply(inputs.options()?)?;
     let is_joined = destination.is_shared() && (inputs.files.len() > 1 || inputs.recursive);
@@ -142,13 +164,12 @@ fn encode_to(
     }
     // What goes into a pipe cannot be taken back, so it waits in a file that has no name.
     let mut spool = tempfile::tempfile().map_err(huff::Error::Spool)?;
-    let totals =
-        encode(&mut spool).map_err(|error| match super::message::library_error(&error) {
-            Some(huff::Error::Write(cause)) => {
-                anyhow::anyhow!("cannot keep a temporary copy of the output: {cause}")
-            }
-            _ => error,
-        })?;
+    let totals = encode(&mut spool).map_err(|error| match message::library_error(&error) {
+        Some(huff::Error::Write(cause)) => {
+            anyhow::anyhow!("cannot keep a temporary copy of the output: {cause}")
+        }
+        _ => error,
+    })?;
     if has_shrunk(totals) {
         spool.rewind().and_then(|()| io::copy(&mut spool, output)).map_err(huff::Error::Write)?;
     }

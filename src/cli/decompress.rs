@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use huff::Options;
-use huff::internal::frame::Totals;
 use huff::internal::frame::source::Source;
+use huff::internal::frame::{Totals, recover};
 use huff::internal::limits::CHUNK_BYTES;
 
 use super::batch::{self, Plan, Turn};
@@ -15,6 +15,7 @@ use super::convert::{Destination, blame};
 use super::decode::{self, Content};
 use super::flags::{Decoding, HEAVY_THREADS, Inputs, Level, Outputs};
 use super::input::{self, InputFile};
+use super::message::Reported;
 use super::output::{self, Output};
 use super::remove::Direction;
 use super::suffix;
@@ -94,23 +95,32 @@ fn decompress_file(
 
     let mut output = destination.create(path, &input, turn)?;
     output.allow_holes();
+    let mut losses = Vec::new();
     let totals = if is_passed_through {
         pass_through(&mut input, &mut output, decoding.limit.size_bytes())
+    } else if let Some(range) = decoding.range {
+        recover::decompress_range(input.input(), &mut output, range.offsets(), options)
+            .map_err(Into::into)
+    } else if decoding.salvage {
+        recover::salvage(input.input(), &mut output, options).map_err(Into::into).map(|salvaged| {
+            losses = salvaged.losses;
+            salvaged.totals
+        })
     } else {
         decode::whole(format, input.input(), &mut output, options)
     };
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
-    destination.finish(
-        &input,
-        output,
-        Direction { is_compressing: false, format, options },
-        turn,
-    )?;
+    // An output with nothing in it must not take the place of an older one.
+    if losses.is_empty() || totals.written_bytes > 0 {
+        let direction = Direction { is_compressing: false, format, options };
+        destination.finish(&input, output, direction, turn)?;
+    }
     turn.detail(|| {
         let figures = batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed());
         format!("{name} -> {}: {figures}", output::name_of(path))
     });
-    Ok(())
+    losses.iter().for_each(|loss| turn.say(format_args!("{name}: {loss}")));
+    if losses.is_empty() { Ok(()) } else { Err(Reported.into()) }
 }
 
 /// Copies what is not compressed, as it arrives.

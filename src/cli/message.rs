@@ -50,7 +50,7 @@ pub fn escape(bytes: &[u8], is_escaped: impl Fn(char) -> bool) -> String {
 }
 
 /// Control characters, line separators, and the marks that reverse the text after them.
-fn steers_terminal(character: char) -> bool {
+pub fn steers_terminal(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

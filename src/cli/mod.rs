@@ -9,6 +9,7 @@ mod decompress;
 mod explain;
 mod flags;
 mod input;
+mod list;
 mod manual;
 mod message;
 mod os;
@@ -48,6 +49,7 @@ enum Command {
     Compress(compress::Args),
     Decompress(decompress::Args),
     Test(test::Args),
+    List(list::Args),
     Explain(explain::Args),
     Compare(compare::Args),
     Train(train::Args),
@@ -62,6 +64,7 @@ impl Command {
             Self::Compress(args) => compress::run(args),
             Self::Decompress(args) => decompress::run(args),
             Self::Test(args) => test::run(args),
+            Self::List(args) => list::run(args),
             Self::Explain(args) => explain::run(args),
             Self::Compare(args) => compare::run(args),
             Self::Train(args) => train::run(args),
@@ -89,32 +92,39 @@ pub fn run() -> ExitCode {
 /// Puts in the command that gzip's way of calling leaves out.
 fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
     args.resize(args.len().max(1), OsString::new());
-    let is_command = |word: &OsString| {
-        word.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand)
-            && !Path::new(word).exists()
-    };
+    let is_cat = Path::new(&args[0]).file_stem().is_some_and(|name| name == "huffcat");
     let implied: &[&str] = match args.get(1).map(|first| first.as_encoded_bytes()) {
         Some(b"-V" | b"--version") => &[],
-        _ if Path::new(&args[0]).file_stem().is_some_and(|name| name == "huffcat") => {
-            &["decompress", "-cf"]
-        }
+        _ if is_cat => &["decompress", "-cf"],
         Some(b"-h" | b"--help") => &[],
         None | Some([b'-', ..]) => {
-            // In `huff -f decompress a`, the command must not pass for a file to compress.
-            let word = args[1..].iter().find(|arg| !arg.as_encoded_bytes().starts_with(b"-"));
-            let follows =
-                |flag: &str| args.windows(2).any(|two| two[0] == flag && Some(&two[1]) == word);
-            let is_value = ["-o", "--output", "--format", "--table", "--"].into_iter().any(follows);
-            if let Some(word) = word.filter(|word| !is_value && is_command(word)) {
-                let hint = format!("options go after the command: huff {} ...", word.display());
-                return Err(Usage::error(hint));
-            }
+            refuse_late_command(&args[1..])?;
             &["compress"]
         }
         Some(_) => &[],
     };
     args.splice(1..1, implied.iter().map(OsString::from));
     Ok(args)
+}
+
+/// In `huff -f decompress a`, the command must not pass for a file, which would compress `a`.
+fn refuse_late_command(args: &[OsString]) -> anyhow::Result<()> {
+    let is_command = |word: &str| <Command as clap::Subcommand>::has_subcommand(word);
+    let Some(word) = args.iter().filter_map(|arg| arg.to_str()).find(|word| is_command(word))
+    else {
+        return Ok(());
+    };
+    let parsed = Command::try_parse_from(["huff".into(), "compress".into()].iter().chain(args));
+    let is_file = match parsed {
+        Ok(Command::Compress(args)) => {
+            args.files().first().is_some_and(|first| first.as_os_str() == word)
+        }
+        _ => true,
+    };
+    if is_file && !Path::new(word).exists() {
+        return Err(Usage::error(format!("options go after the command: huff {word} ...")));
+    }
+    Ok(())
 }
 
 /// Prints the help or version that was asked for, or describes the mistake.

@@ -124,7 +124,7 @@ pub struct Level(Method);
 
 impl Level {
     /// The ids of their arguments, which are also their short forms.
-    pub const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+    const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 }
 
 impl clap::Args for Level {

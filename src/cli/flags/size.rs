@@ -22,8 +22,15 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 /// A stretch of content: `START:LENGTH`, or `START:` for all that follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {
-    pub start: u64,
-    pub len: Option<u64>,
+    start: u64,
+    len: Option<u64>,
+}
+
+impl Range {
+    /// The offsets in it.
+    pub fn offsets(self) -> std::ops::Range<u64> {
+        self.start..self.start.saturating_add(self.len.unwrap_or(u64::MAX))
+    }
 }
 
 impl FromStr for Range {

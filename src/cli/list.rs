@@ -1,0 +1,189 @@
+//! `huff list` and `huff -l`.
+
+use std::io;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+use huff::Options;
+use huff::internal::Grouped;
+use huff::internal::foreign::Format;
+use huff::internal::frame::recover::{self, Layout};
+use serde::Serialize;
+
+use super::batch::{self, Plan};
+use super::decode::{self, Content};
+use super::flags::{HEAVY_THREADS, Inputs};
+use super::input::InputFile;
+use super::{message, output, suffix};
+
+const EXAMPLES: &str = "\
+Examples:
+  huff list *.huf
+  huff list -v model.safetensors.huf    also show how its numbers were split into planes
+  huff list --json -r backups | jq 'map(.content_bytes) | add'";
+
+/// Show the sizes, frames and methods of each FILE
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("table", |arg| arg.hide(true)))]
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    /// Print a JSON array with an object for each file
+    #[arg(long)]
+    json: bool,
+}
+
+/// What is shown of a file. The names of the fields are its JSON keys.
+#[derive(Default, Serialize)]
+struct Listing {
+    file: String,
+    #[serde(skip)]
+    shown_name: String,
+    format: String,
+    compressed_bytes: u64,
+    content_bytes: u64,
+    ratio: Option<f64>,
+    frames: Option<u64>,
+    methods: Vec<String>,
+    tables: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    planes: Option<Vec<Planes>>,
+}
+
+/// Chunks of planes that follow each other and have one layout.
+#[derive(Serialize)]
+struct Planes {
+    content_offset: u64,
+    chunks: usize,
+    layout: String,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    list(&args.inputs, args.json)
+}
+
+/// Lists the files that `inputs` names. Those that can be read are listed even if others fail.
+pub fn list(inputs: &Inputs, as_json: bool) -> Result<()> {
+    let options = inputs.options()?;
+    let plan = Plan {
+        is_wanted: &suffix::is_compressed,
+        is_ordered: true,
+        uses_terminal: false,
+        most_threads: HEAVY_THREADS,
+    };
+    let listings = Mutex::new(Vec::new());
+    let outcome = batch::run(inputs, &plan, |mut input, _| {
+        let format = Content::of(&mut input, inputs.force)?.format(&input)?;
+        let listing = Listing::of(&mut input, format, &options, inputs.verbose)
+            .map_err(|error| decode::with_hint(error).context(input.name().to_string()))?;
+        listings.lock().unwrap_or_else(PoisonError::into_inner).push(listing);
+        Ok(())
+    });
+    let listings = listings.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let text = if as_json { json(&listings)? } else { table(&listings) };
+    output::print(text.as_bytes()).and(outcome)
+}
+
+impl Listing {
+    fn of(
+        input: &mut InputFile,
+        format: Option<Format>,
+        options: &Options,
+        with_planes: bool,
+    ) -> Result<Self> {
+        let mut listing = Self {
+            file: message::escape(input.path().as_os_str().as_encoded_bytes(), |_| false),
+            shown_name: input.name().to_string(),
+            format: format.map_or("huf".into(), |format| format.to_string()),
+            planes: with_planes.then(Vec::new),
+            ..Self::default()
+        };
+        let (compressed_bytes, content_bytes) = if format.is_some() {
+            // These formats record no size, or only its low 32 bits.
+            let totals = decode::whole(format, input.input(), &mut io::sink(), options)?;
+            (totals.read_bytes, totals.written_bytes)
+        } else {
+            let summary = recover::summarize(input.input(), with_planes)?;
+            listing.frames = Some(summary.frames);
+            listing.methods = summary.methods.keys().map(ToString::to_string).collect();
+            listing.tables = summary.tables.iter().map(|table| format!("{table:08x}")).collect();
+            listing.planes = with_planes.then(|| runs_of(&summary.layouts));
+            (summary.compressed_bytes, summary.content_bytes)
+        };
+        let ratio = (content_bytes > 0).then(|| compressed_bytes as f64 / content_bytes as f64);
+        Ok(Self { compressed_bytes, content_bytes, ratio, ..listing })
+    }
+
+    fn cells(&self) -> [String; 6] {
+        let mut methods = self.methods.clone();
+        if let Some(method) = methods.iter_mut().find(|method| *method == "table") {
+            *method = format!("table:{}", self.tables.join("+"));
+        }
+        [
+            Grouped(self.compressed_bytes).to_string(),
+            Grouped(self.content_bytes).to_string(),
+            message::percent(self.compressed_bytes, self.content_bytes),
+            self.frames.map_or("-".into(), |frames| Grouped(frames).to_string()),
+            if self.frames.is_some() { methods.join(",") } else { self.format.clone() },
+            self.shown_name.clone(),
+        ]
+    }
+}
+
+fn runs_of(layouts: &[Layout]) -> Vec<Planes> {
+    let runs = layouts.chunk_by(|a, b| a.description == b.description);
+    runs.map(|run| Planes {
+        content_offset: run[0].content_offset,
+        chunks: run.len(),
+        layout: run[0].description.clone(),
+    })
+    .collect()
+}
+
+fn json(listings: &[Listing]) -> Result<String> {
+    let mut text = String::new();
+    // JSON lets some characters stand that would steer a terminal. They occur only in strings.
+    for character in serde_json::to_string_pretty(listings)?.chars() {
+        if character != '\n' && message::steers_terminal(character) {
+            text += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            text.push(character);
+        }
+    }
+    Ok(text + "\n")
+}
+
+fn table(listings: &[Listing]) -> String {
+    if listings.is_empty() {
+        return String::new();
+    }
+    let sum = |field: fn(&Listing) -> u64| listings.iter().map(field).fold(0, u64::saturating_add);
+    let total = (listings.len() > 1).then(|| Listing {
+        shown_name: "(total)".into(),
+        format: "-".into(),
+        compressed_bytes: sum(|listing| listing.compressed_bytes),
+        content_bytes: sum(|listing| listing.content_bytes),
+        ..Listing::default()
+    });
+    let heading = ["compressed", "content", "ratio", "frames", "methods", "file"].map(String::from);
+    let mut rows = vec![(heading, &[][..])];
+    for listing in listings.iter().chain(&total) {
+        rows.push((listing.cells(), listing.planes.as_deref().unwrap_or_default()));
+    }
+    let [w0, w1, w2, w3, w4] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row.0[column].len()).fold(0, usize::max)
+    });
+    let mut text = String::new();
+    for ([compressed, content, ratio, frames, methods, file], planes) in rows {
+        text += &format!(
+            "{compressed:>w0$}  {content:>w1$}  {ratio:>w2$}  {frames:>w3$}  {methods:w4$}  {file}\n"
+        );
+        for Planes { content_offset, chunks, layout } in planes {
+            let (offset, plural) = (Grouped(*content_offset), if *chunks == 1 { "" } else { "s" });
+            text +=
+                &format!("    from byte {offset}, {chunks} chunk{plural} of planes: {layout}\n");
+        }
+    }
+    text
+}
