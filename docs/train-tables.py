@@ -6,12 +6,12 @@ samples, and OUT the folder for the tables. It needs pip, cargo and Debian 12's 
 docs/tables.md credits the sources.
 """
 import gettext
-import itertools
+import random
 import re
 import subprocess
 import sys
 import zipfile
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 LOCALES = {"en": ["ru", "ru_RU"], "pl": ["pl", "pl_PL"], "pt": ["pt", "pt_PT", "pt_BR"],
@@ -56,23 +56,44 @@ def spread(pieces, size):
     return [piece for i, piece in enumerate(pieces) if int((i + 1) * share) > int(i * share)]
 
 
+def made_up(words, dice):
+    """The start of one of `words` and the end of another: likely letters, but nothing to learn."""
+    first, second = dice.choice(words), dice.choice(words)
+    return first[:(len(first) + 1) // 2] + second[len(second) // 2:]
+
+
+def number(dice):
+    """One to four digits, the fewer and the rounder the likelier."""
+    return str(int(10 ** (4 * dice.random() ** 2)) * dice.choice([1, 1, 1, 10]))[:4]
+
+
 def without_names(text):
-    """Puts a rare common word, with a capital, wherever a proper name stands."""
-    word = re.compile(r"[^\W\d_]{3,}")
+    """Puts a made-up name wherever a proper name stands, or now and then a number, which today's
+    messages have far more of than novels do."""
+    word, dice = re.compile(r"[^\W\d_]{3,}"), random.Random(0)
     counts = Counter(word.findall(text))
     mid_sentence = Counter(re.findall(r"(?<=[\w,] )" + word.pattern, text))
-    names = {w for w in counts if not w.islower() and mid_sentence[w] >= counts[w.lower()]}
-    turns = itertools.cycle(w.capitalize() for w in counts if counts[w] == 1 and w.islower() and len(w) < 10)
-    return word.sub(lambda found: next(turns) if found[0] in names else found[0], text)
+    names = {w for w in counts if not w.islower() and 5 * mid_sentence[w] >= counts[w.lower()]}
+    rare = [w for w in counts if counts[w] == 1 and w.islower() and len(w) < 10]
+
+    def stand_in():
+        return number(dice) if dice.random() < 0.25 else made_up(rare, dice).capitalize()
+
+    return word.sub(lambda found: stand_in() if found[0] in names else found[0], text)
 
 
 def catalogues(work, language):
+    """The messages of programs, with a number for each placeholder."""
+    placeholder, dice = re.compile(r"%(\(\w+\))?[sd]|%\d|\{\w*\}"), random.Random(0)
+    texts = []
     for locale in LOCALES[language]:
         for path in sorted(work.glob(f"wheels/**/{locale}/LC_MESSAGES/*.mo")):
             for source, translation in gettext.GNUTranslations(path.open("rb"))._catalog.items():
-                text = source if language == "en" else translation
-                if source and isinstance(text, str) and " " in text and not re.search("[%{<\n\4]", text):
-                    yield text
+                texts.append(source if language == "en" else source and translation)
+    for text in dict.fromkeys(text for text in texts if isinstance(text, str)):
+        text = placeholder.sub(lambda _: number(dice), text)
+        if " " in text and not re.search("[%{<\n\4]", text):
+            yield text
 
 
 def modern_english(work):
@@ -90,25 +111,42 @@ def c_source(work):
         counts = Counter(lines)  # Licence headings and arrays of numbers are not typical code.
         lines = [line for line in lines if (len(line) < 40 or counts[line] < 9) and line.count(",") < 7]
         projects.append("".join(spread(("".join(lines[i:i + 30]) for i in range(0, len(lines), 30)), 450_000)))
-    users = Counter(w for text in projects for w in set(word.findall(text)))
-    own = {w for w in users if users[w] < 3 or re.match("curl|lua|lzma|sqlite|zstd|zlib", w.lower())}
-    turns = itertools.cycle(sorted(w for w in users if users[w] == 2))
-    return word.sub(lambda found: next(turns) if found[0] in own else found[0], "".join(projects))
+    counts = [Counter(word.findall(text)) for text in projects]
+    usual = {w: sorted(count[w] for count in counts)[-3] for count in counts for w in count}
+    names = {w for w in usual if re.search("curl|lua|lzma|sqlite|zstd|zlib", w.lower())}
+    usual.update(dict.fromkeys(names, 0))
+    dice, own = random.Random(0), defaultdict(list)
+    for w in sorted(w for w in usual if usual[w] == 0 and w not in names):
+        own[w.islower(), w.isupper()].append(w)
+
+    def thinned(w, count):
+        """No project uses a word more than four times as often as the third keenest does."""
+        is_kept = dice.random() * count[w] < 4 * usual[w]
+        return w if is_kept else made_up(own[w.islower(), w.isupper()], dice)
+
+    return "".join(word.sub(lambda found: thinned(found[0], count), text)
+                   for text, count in zip(projects, counts))
+
+
+def with_some_crlf(text):
+    """One run of lines in twelve ends them as Windows does."""
+    lines = enumerate(text.split("\n"))
+    return "".join(line + ("\r\n" if i // 100 % 12 == 0 else "\n") for i, line in lines)
 
 
 def main(huff, novels, work, out):
     if not (work / "vendor").exists():
         work.mkdir(exist_ok=True)
         download(work)
-    for number, name in enumerate([*LOCALES, "c"]):
+    for place, name in enumerate([*LOCALES, "c"]):
         if name == "c":
             text, flags = c_source(work), []
         else:
             modern = spread(catalogues(work, name), 400_000) + (modern_english(work) if name == "en" else [])
             text, flags = without_names(read(novels, f"{name}-train.txt") + "\n".join(modern)), ["--lines"]
         sample = work / f"{name}.txt"
-        sample.write_text(text, "utf-8")
-        subprocess.run([huff, "train", *flags, sample, "-f", "-o", out / f"{number}-{name}.txt"], check=True)
+        sample.write_bytes(with_some_crlf(text).encode())
+        subprocess.run([huff, "train", *flags, sample, "-f", "-o", out / f"{place}-{name}.txt"], check=True)
 
 
 if __name__ == "__main__":

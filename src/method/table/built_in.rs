@@ -76,7 +76,7 @@ mod tests {
         let identities: Vec<_> = all().map(|table| format!("{:08x}", table.identity())).collect();
         assert_eq!(
             identities,
-            ["986e226d", "ac242619", "9d3b39c6", "0a1e9e12", "2b3e08f4", "bf2f3af0"]
+            ["fc84a2d0", "7161aa09", "39952b66", "cd4f6f6c", "3c52ac4f", "b5121974"]
         );
     }
 
