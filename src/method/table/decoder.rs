@@ -1,28 +1,80 @@
 //! From codewords to the bytes of their symbols.
+//!
+//! Thousands of symbols have codewords too long for one small look-up table. But in a canonical
+//! code the first few bits nearly always settle a codeword's length, which is all that the next
+//! codeword waits for. So a small table gives the length, and the symbol is fetched meanwhile.
 
-use super::vocabulary::{Strings, Vocabulary};
+use super::vocabulary::{MAX_TABLE_BITS, Span, Strings, Vocabulary};
 use crate::bits::{BitReader, Buffer};
-use crate::code::SymbolDecoder;
 use crate::error::Damage;
 use crate::kernel::SLACK_BYTES;
 use crate::limits::MAX_SYMBOL_BYTES;
 
-/// One look-up finds every codeword of a trained table of the default size.
-const LOOKUP_BITS: u8 = 15;
+const PREFIX_BITS: u8 = 10;
+const PREFIXES: usize = 1 << PREFIX_BITS;
+
+const CODEWORDS_PER_PEEK: u32 = BitReader::PEEK_BITS / MAX_TABLE_BITS as u32;
 
 const _: () = assert!(Strings::HEAD_BYTES <= SLACK_BYTES);
 
-pub struct Decoder(SymbolDecoder);
+/// The codewords that the same first bits lead to.
+#[derive(Clone, Copy, Default)]
+struct Branch {
+    first_leaf: u32,
+    /// The bits after the prefix that choose among its leaves.
+    mask: u16,
+    /// The length of all of them, or 0 if they differ.
+    len_bits: u8,
+}
+
+pub struct Decoder {
+    branches: Box<[Branch; PREFIXES]>,
+    /// For each leaf, its symbol's bytes and the length of its codeword.
+    spans: Vec<Span>,
+    lengths: Vec<u8>,
+}
 
 impl Decoder {
     pub fn new(vocabulary: &Vocabulary) -> Self {
-        Self(SymbolDecoder::new(&vocabulary.code, LOOKUP_BITS))
+        let codewords = || {
+            let all = vocabulary.code.codewords();
+            all.map(|(symbol, word)| (symbol, word.reversed() as usize, word.len_bits))
+        };
+        // For each prefix, a bit for each length that its codewords have.
+        let mut length_sets = [0_u32; PREFIXES];
+        for (_, bits, len_bits) in codewords() {
+            for_each_ending(bits % PREFIXES, len_bits, PREFIXES, |prefix| {
+                length_sets[prefix] |= 1 << len_bits;
+            });
+        }
+        let (mut branches, mut leaf_count) = (Box::new([Branch::default(); PREFIXES]), 0);
+        for (branch, set) in branches.iter_mut().zip(length_sets) {
+            let longest_bits = set.ilog2() as u8;
+            *branch = Branch {
+                first_leaf: leaf_count as u32,
+                mask: (1 << longest_bits.saturating_sub(PREFIX_BITS)) - 1,
+                len_bits: if set.is_power_of_two() { longest_bits } else { 0 },
+            };
+            leaf_count += usize::from(branch.mask) + 1;
+        }
+        let (mut spans, mut lengths) = (vec![Span::default(); leaf_count], vec![0; leaf_count]);
+        for (symbol, bits, len_bits) in codewords() {
+            let rest_bits = len_bits.saturating_sub(PREFIX_BITS);
+            for_each_ending(bits % PREFIXES, len_bits, PREFIXES, |prefix| {
+                let Branch { first_leaf, mask, .. } = branches[prefix];
+                for_each_ending(bits / PREFIXES, rest_bits, usize::from(mask) + 1, |rest| {
+                    spans[first_leaf as usize + rest] = vocabulary.strings.span(symbol);
+                    lengths[first_leaf as usize + rest] = len_bits;
+                });
+            });
+        }
+        Self { branches, spans, lengths }
     }
 
     /// Appends the `len` bytes that `payload` codes.
     pub fn decode(
         &self,
-        vocabulary: &Vocabulary,
+        strings: &Strings,
         payload: &[u8],
         len: usize,
         out: &mut Buffer,
@@ -33,13 +85,20 @@ impl Decoder {
         }
         let (room, mut reader, mut done) = (out.room(len), BitReader::new(payload), 0);
         while done < len {
-            let symbol = self.0.read(&mut reader);
-            let (head, size_bytes) = vocabulary.strings.head(symbol);
-            room[done..][..head.len()].copy_from_slice(head);
-            if size_bytes > head.len() && done + size_bytes <= len {
-                room[done..][..size_bytes].copy_from_slice(vocabulary.strings.get(symbol));
+            let mut bits = reader.peek();
+            for _ in 0..CODEWORDS_PER_PEEK {
+                let (span, len_bits) = self.look_up(bits);
+                bits >>= len_bits;
+                reader.skip(len_bits.into());
+                room[done..done + Strings::HEAD_BYTES].copy_from_slice(strings.head(span));
+                if span.size_bytes() > Strings::HEAD_BYTES && done + span.size_bytes() <= len {
+                    room[done..done + span.size_bytes()].copy_from_slice(strings.at(span));
+                }
+                done += span.size_bytes();
+                if done >= len {
+                    break;
+                }
             }
-            done += size_bytes;
         }
         reader.finish_exactly()?;
         if done > len {
@@ -47,5 +106,23 @@ impl Decoder {
         }
         out.advance(len);
         Ok(())
+    }
+
+    /// The symbol whose codeword starts at the lowest of `bits`, and that codeword's length.
+    #[inline(always)]
+    fn look_up(&self, bits: u64) -> (Span, u8) {
+        let branch = self.branches[bits as usize % PREFIXES];
+        let leaf =
+            branch.first_leaf as usize + usize::from((bits >> PREFIX_BITS) as u16 & branch.mask);
+        (self.spans[leaf], if branch.len_bits == 0 { self.lengths[leaf] } else { branch.len_bits })
+    }
+}
+
+/// Visits each number below `limit` whose lowest `len_bits` bits are `bits`, which is one of them.
+#[inline(always)]
+fn for_each_ending(mut bits: usize, len_bits: u8, limit: usize, mut visit: impl FnMut(usize)) {
+    while bits < limit {
+        visit(bits);
+        bits += 1 << len_bits;
     }
 }

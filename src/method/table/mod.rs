@@ -116,7 +116,12 @@ impl Table {
         out: &mut Buffer,
     ) -> Result<(), Damage> {
         let Parts { vocabulary, decoder, .. } = &*self.0;
-        decoder.get_or_init(|| Decoder::new(vocabulary)).decode(vocabulary, payload, len, out)
+        decoder.get_or_init(|| Decoder::new(vocabulary)).decode(
+            &vocabulary.strings,
+            payload,
+            len,
+            out,
+        )
     }
 }
 

@@ -10,8 +10,23 @@ pub const MAX_TABLE_BITS: u8 = 24;
 #[derive(Debug, Default)]
 pub struct Strings {
     bytes: Vec<u8>,
-    /// Each string's start, above eight bits that hold its length.
-    spans: Vec<u32>,
+    spans: Vec<Span>,
+}
+
+/// Where one of [`Strings`] lies: its start, above eight bits that hold its size.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Span(u32);
+
+impl Span {
+    #[inline(always)]
+    fn start(self) -> usize {
+        self.0 as usize >> 8
+    }
+
+    #[inline(always)]
+    pub fn size_bytes(self) -> usize {
+        self.0 as usize & 0xFF
+    }
 }
 
 const _: () = assert!(MAX_SYMBOL_BYTES < 1 << 8 && MAX_TABLE_SYMBOLS * MAX_SYMBOL_BYTES < 1 << 24);
@@ -33,34 +48,43 @@ impl Strings {
         self.bytes.len()
     }
 
+    /// Adds the string that `append` puts at the end of a vector.
+    #[inline(always)]
+    pub fn push_with(&mut self, append: impl FnOnce(&mut Vec<u8>)) {
+        let start = self.bytes.len();
+        append(&mut self.bytes);
+        debug_assert!((1..=MAX_SYMBOL_BYTES).contains(&(self.bytes.len() - start)));
+        self.spans.push(Span((start << 8 | (self.bytes.len() - start)) as u32));
+    }
+
     pub fn push(&mut self, string: &[u8]) {
-        debug_assert!((1..=MAX_SYMBOL_BYTES).contains(&string.len()));
-        self.spans.push((self.bytes.len() << 8 | string.len()) as u32);
-        self.bytes.extend_from_slice(string);
+        self.push_with(|bytes| bytes.extend_from_slice(string));
+    }
+
+    #[inline(always)]
+    pub fn span(&self, symbol: Symbol) -> Span {
+        self.spans[symbol as usize]
+    }
+
+    #[inline(always)]
+    pub fn at(&self, span: Span) -> &[u8] {
+        &self.bytes[span.start()..span.start() + span.size_bytes()]
     }
 
     #[inline(always)]
     pub fn get(&self, symbol: Symbol) -> &[u8] {
-        let (start, len) = self.span(symbol);
-        &self.bytes[start..start + len]
+        self.at(self.span(symbol))
     }
 
-    /// The bytes from a string's start on, whatever its length, and that length. Moving a fixed
-    /// number of bytes takes no call and no branch.
+    /// [`HEAD_BYTES`](Self::HEAD_BYTES) from the start of a vocabulary's string on, whatever its
+    /// size. Moving a fixed number of bytes takes no call and no branch.
     #[inline(always)]
-    pub fn head(&self, symbol: Symbol) -> (&[u8; Self::HEAD_BYTES], usize) {
-        let (start, len) = self.span(symbol);
-        (self.bytes[start..].first_chunk().expect("a vocabulary's strings are padded"), len)
+    pub fn head(&self, span: Span) -> &[u8] {
+        &self.bytes[span.start()..span.start() + Self::HEAD_BYTES]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.len() as Symbol).map(|symbol| self.get(symbol))
-    }
-
-    #[inline(always)]
-    fn span(&self, symbol: Symbol) -> (usize, usize) {
-        let span = self.spans[symbol as usize] as usize;
-        (span >> 8, span & 0xFF)
+        self.spans.iter().map(|&span| self.at(span))
     }
 }
 

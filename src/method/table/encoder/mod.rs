@@ -23,6 +23,9 @@ use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 /// Input is spelled in stretches of this size, which keeps the working memory in cache.
 const STRETCH_BYTES: usize = 32 << 10;
 
+/// The working memory that a short message gets without an allocation.
+const STACK_WAYS: usize = 384;
+
 /// The input, for each byte of the symbols, that takes as long to search as an automaton to build.
 const WARM_UP_FACTOR: usize = 8;
 
@@ -123,11 +126,18 @@ impl Encoder {
     #[inline]
     pub fn spell(&self, vocabulary: &Vocabulary, input: &[u8], mut visit: impl FnMut(Symbol)) {
         let automaton = self.automaton_for(vocabulary, input.len());
+        let (mut on_stack, mut on_heap) = ([0; STACK_WAYS], Vec::new());
         for stretch in input.chunks(STRETCH_BYTES) {
-            let mut ways = vec![0; stretch.len() + MAX_SYMBOL_BYTES];
+            let ways = if input.len() + MAX_SYMBOL_BYTES <= STACK_WAYS {
+                &mut on_stack[..]
+            } else {
+                on_heap.clear();
+                on_heap.resize(stretch.len() + MAX_SYMBOL_BYTES, 0);
+                &mut on_heap[..]
+            };
             match automaton {
-                Some(automaton) => automaton.find_ways(stretch, &mut ways),
-                None => self.search.find_ways(&vocabulary.strings, stretch, &mut ways),
+                Some(automaton) => automaton.find_ways(stretch, ways),
+                None => self.search.find_ways(&vocabulary.strings, stretch, ways),
             }
             follow(&ways[..stretch.len()], &mut visit);
         }

@@ -28,13 +28,14 @@ impl Search {
             firsts: [count as Symbol; 257],
         };
         for (symbol, len_bits) in vocabulary.code.iter() {
-            let (head, size_bytes) = strings.head(symbol);
+            let span = strings.span(symbol);
+            let (head, size_bytes) = (strings.head(span), span.size_bytes());
             let key = key_of(head) & !0 << (8 * KEY_BYTES.saturating_sub(size_bytes));
             let shorter = if size_bytes == 1 {
                 search.firsts[usize::from(head[0])] = symbol;
                 symbol
             } else {
-                search.longest_prefix(strings, symbol - 1, strings.get(symbol), key)
+                search.longest_prefix(strings, symbol - 1, strings.at(span), key)
             };
             search.keys.push(key);
             search.steps.push(Step::new(symbol, size_bytes, len_bits));
