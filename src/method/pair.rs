@@ -19,6 +19,9 @@ const STREAMS: usize = 4;
 const SIZE_BYTES: usize = 3;
 const _: () = assert!(CHUNK_BYTES * (MAX_SERIAL_BITS as usize) / 8 < 1 << (8 * SIZE_BYTES));
 
+/// A table spends no more on a symbol: two gamma numbers of 33 bits, and a difference of 49.
+const MAX_ENTRY_BYTES: usize = 15;
+
 // Two codewords share one store, and one load.
 const _: () = assert!(2 * MAX_SERIAL_BITS as u32 <= BitWriter::MAX_BITS);
 
@@ -34,7 +37,7 @@ impl Encoder {
         let (pairs, odd_byte) = input.as_chunks();
         let (lengths, cost_bits) = self.code_for(pairs);
         out.extend(odd_byte);
-        let mut writer = BitWriter::new(out.room(lengths.header_bits().div_ceil(8) as usize));
+        let mut writer = BitWriter::new(out.room(MAX_ENTRY_BYTES * lengths.symbols().len()));
         lengths.write(&mut writer);
         let table_bytes = writer.finish();
         out.advance(table_bytes);
@@ -66,13 +69,47 @@ impl Encoder {
             let lone = symbols.first().copied().unwrap_or_default();
             symbols = vec![lone & !1, lone | 1];
         }
-        // The tree is built on the pairs that occur, so a short input does not pay for the rest.
-        let weights: Counts =
-            symbols.iter().map(|&symbol| counts[symbol as usize].max(1).into()).collect();
-        let ranked = Tree::build(&weights).lengths(MAX_SERIAL_BITS);
-        let cost_bits = ranked.cost_bits(&weights).expect("every weight has its leaf");
-        (CodeLengths::new(ALPHABET_SIZE, symbols, ranked.lengths().to_vec()), cost_bits as usize)
+        let weights: Vec<u32> = symbols.iter().map(|&symbol| counts[symbol as usize]).collect();
+        let lengths = lengths_for(&weights);
+        let costs = weights.iter().zip(&lengths).map(|(&weight, &len)| weight * u32::from(len));
+        let cost_bits = costs.sum::<u32>() as usize;
+        (CodeLengths::new(ALPHABET_SIZE, symbols, lengths), cost_bits)
     }
+}
+
+/// The code length for each of two or more `weights`.
+///
+/// Binary data has tens of thousands of rare pairs, and Huffman's algorithm would spend most of
+/// its time joining equal weights into flat subtrees. So those are given to it ready-made.
+fn lengths_for(weights: &[u32]) -> Vec<u8> {
+    const BUNDLE_BITS: u8 = 4;
+    const RARE_WEIGHTS: usize = 128;
+    let mut bundled = [0_u32; RARE_WEIGHTS];
+    if weights.len() > 1024 {
+        for &weight in weights {
+            bundled.get_mut(weight as usize).into_iter().for_each(|count| *count += 1);
+        }
+    }
+    // How many of each weight are still to go into bundles, and the leaf of the open bundle.
+    let mut open = bundled.map(|count| (count >> BUNDLE_BITS << BUNDLE_BITS, 0));
+    let mut leaves: Vec<u64> = Vec::new();
+    let mut place = |&weight: &u32| match open.get_mut(weight as usize) {
+        Some((left @ 1.., leaf)) => {
+            if *left % (1 << BUNDLE_BITS) == 0 {
+                *leaf = leaves.len() as u32;
+                leaves.push(u64::from(weight) << BUNDLE_BITS);
+            }
+            *left -= 1;
+            (*leaf, BUNDLE_BITS)
+        }
+        _ => {
+            leaves.push(weight.max(1).into());
+            (leaves.len() as u32 - 1, 0)
+        }
+    };
+    let places: Vec<(u32, u8)> = weights.iter().map(&mut place).collect();
+    let code = Tree::build(&Counts::from_iter(leaves)).lengths(MAX_SERIAL_BITS - BUNDLE_BITS);
+    places.iter().map(|&(leaf, below)| code.lengths()[leaf as usize] + below).collect()
 }
 
 /// Appends exactly `len` bytes, and uses all of `payload`.
@@ -162,23 +199,25 @@ fn read_streams(decoder: &SymbolDecoder, streams: &mut [BitReader; STREAMS], pai
     let mut parts = pairs.chunks_mut(part_len(pairs.len()));
     let mut parts: [_; STREAMS] = std::array::from_fn(|_| parts.next().unwrap_or_default());
     let shared_len = parts[STREAMS - 1].len() & !1;
-    let read_two = |stream: &mut BitReader| {
-        let bits = stream.peek();
-        let (first, first_bits) = decoder.decode(bits);
-        let (second, second_bits) = decoder.decode(bits >> first_bits);
-        stream.skip(first_bits + second_bits);
-        [pair_of(first), pair_of(second)]
-    };
     let [a, b, c, d] = parts.each_mut().map(|part| part[..shared_len].as_chunks_mut().0);
     for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
-        *a = read_two(&mut streams[0]);
-        *b = read_two(&mut streams[1]);
-        *c = read_two(&mut streams[2]);
-        *d = read_two(&mut streams[3]);
+        *a = read_two(decoder, &mut streams[0]);
+        *b = read_two(decoder, &mut streams[1]);
+        *c = read_two(decoder, &mut streams[2]);
+        *d = read_two(decoder, &mut streams[3]);
     }
     for (part, stream) in parts.into_iter().zip(streams) {
         part[shared_len..].fill_with(|| pair_of(decoder.read(stream)));
     }
+}
+
+#[inline(always)]
+fn read_two(decoder: &SymbolDecoder, stream: &mut BitReader) -> [Pair; 2] {
+    let bits = stream.peek();
+    let (first, first_bits) = decoder.decode(bits);
+    let (second, second_bits) = decoder.decode(bits >> first_bits);
+    stream.skip(first_bits + second_bits);
+    [pair_of(first), pair_of(second)]
 }
 
 #[cfg(test)]
