@@ -10,6 +10,7 @@ use crate::error::{Damage, Error};
 pub struct ChunkDecoder {
     scratch: Buffer,
     planes: Buffer,
+    pair: pair::Decoder,
     lzw: lzw::Decoder,
 }
 
@@ -37,7 +38,7 @@ impl ChunkDecoder {
                 planes::decode(kernel, payload, len, &mut self.planes, &mut self.scratch, out)
             }
             Coding::Adaptive => adaptive::decode(payload, len, out).map(all_described),
-            Coding::Pair => pair::decode(payload, len, out).map(all_described),
+            Coding::Pair => self.pair.decode(payload, len, out).map(all_described),
             Coding::Lzw => self.lzw.decode(payload, len, out).map(all_described),
             Coding::UserTable | Coding::BuiltIn(_) => {
                 let mut codes = payload;
