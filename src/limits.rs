@@ -31,3 +31,9 @@ pub const MAX_TRACE_STEPS: usize = 1000;
 
 /// The most symbols whose coded bits are shown.
 pub const MAX_TRACE_SYMBOLS: usize = 10_000;
+
+/// The most leaves of a tree that is drawn as a picture.
+pub const MAX_DRAWN_LEAVES: usize = 1024;
+
+/// The most of an input that `huff compare` runs the methods on.
+pub const MAX_COMPARED_BYTES: usize = 32 << 20;

@@ -1,8 +1,44 @@
-//! `huff compare`. Outline only.
+//! `huff compare`.
 
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use huff::internal::explain::{Comparison, Sample};
+
+use super::input::InputFile;
+use super::progress::Progress;
+use super::{Usage, flags, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  huff compare data.bin             which method suits this file?
+  tar -c src | huff compare --json  the same for a pipe, as JSON
+
+Of more than 32 MiB, a sample is compared: chunks from all over a file, or a pipe's start.";
+
+/// Try every method on a file, and advise
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The input; standard input if it is `-` or left out
+    file: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+pub fn run(args: Args) -> Result<()> {
+    let options = flags::options_from_environment()?;
+    let mut file = InputFile::open(args.file.as_deref().unwrap_or("-".as_ref()))?;
+    if args.file.is_none() && file.is_terminal() {
+        return Err(Usage::error("give a file to compare the methods on"));
+    }
+    let name = file.name();
+    let sample = Sample::read(file.input()).with_context(|| name.to_string())?;
+    let progress = Progress::new(Some(Comparison::PASSES * sample.size_bytes()));
+    let comparison = Comparison::run(&sample, &options, || progress.advance(sample.size_bytes()))
+        .with_context(|| name.to_string())?;
+    drop(progress);
+    let text = if args.json { comparison.json() } else { comparison.text() };
+    output::print((text + "\n").as_bytes())
 }

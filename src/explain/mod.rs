@@ -1,1 +1,47 @@
 //! Statistics and step traces of the real coder, as text, JSON, DOT and SVG.
+//!
+//! A [`Tally`] comes from weights that are [`given`], or from a [`Scan`] of real input. A
+//! [`Report`] says what one of the coders makes of it, and a [`Comparison`] what all of them do.
+
+mod codebook;
+mod compare;
+mod draw;
+pub mod given;
+mod huffman;
+mod label;
+mod layout;
+mod report;
+mod scan;
+mod tally;
+mod weight;
+
+use std::fmt::Display;
+
+pub use codebook::Codebook;
+pub use compare::{Comparison, Sample};
+pub use draw::Picture;
+pub use report::{AdaptiveReport, Detail, LzwReport, OwnCodeReport, Report, StaticReport};
+pub use scan::{Scan, Unit};
+pub use tally::Tally;
+
+/// Why something cannot be explained. The message is safe to show in a terminal.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Invalid(String);
+
+impl Invalid {
+    fn new(message: impl Into<String>) -> Self {
+        Self(message.into())
+    }
+
+    /// The same, after the place in the input that it is about.
+    fn at(self, place: impl Display) -> Self {
+        Self(format!("{place}: {self}"))
+    }
+}
+
+impl From<crate::error::Error> for Invalid {
+    fn from(error: crate::error::Error) -> Self {
+        Self(error.to_string())
+    }
+}

@@ -219,7 +219,7 @@ fn is_successor(header: &Header, next: &Header) -> bool {
     next.tag == header.tag
         && match header.kind {
             kind::LIVE => (1..=CHUNK_BYTES as u64).contains(&len),
-            _ => len == header.len.into(),
+            _ => len == u64::from(header.len),
         }
 }
 

@@ -1,0 +1,43 @@
+//! One line on what the sizes of a comparison mean.
+
+use super::Comparison;
+
+/// Below this, a table and a frame are a large part of any output.
+const SHORT_BYTES: u64 = 256;
+
+pub fn of(comparison: &Comparison) -> String {
+    let Comparison { compared_bytes, gzip_bytes, ref methods, .. } = *comparison;
+    let size = |name: &str| {
+        let outcome = methods.iter().find(|outcome| outcome.method == name);
+        outcome.map_or(u64::MAX, |outcome| outcome.compressed_bytes)
+    };
+    let smallest = methods.iter().min_by_key(|outcome| outcome.compressed_bytes);
+    let smallest = smallest.map_or("auto", |outcome| outcome.method);
+    // Whether `size_bytes` saves at least so many hundredths of `other_bytes`.
+    let saves = |size_bytes: u64, percent: u64, other_bytes: u64| {
+        size_bytes * 100 <= other_bytes * (100 - percent)
+    };
+    let (default, best) = (size("auto"), size("best"));
+    let advice = if compared_bytes == 0 {
+        "empty: there is nothing to compress"
+    } else if !saves(size(smallest).min(gzip_bytes), 3, compared_bytes) {
+        match compared_bytes {
+            ..SHORT_BYTES => "too short to pay for a header: join such inputs, or see `huff train`",
+            _ => "already compressed, encrypted or random: leave it as it is",
+        }
+    } else if saves(size("lzw").min(gzip_bytes), 10, default) {
+        match saves(best, 5, default) {
+            true => "repeats dominate: use `--best`, or zstd",
+            false => "repeats dominate, and no method here gains much by them: use zstd or gzip",
+        }
+    } else if saves(size(smallest), 3, default) {
+        let percent = 100 - size(smallest) * 100 / default;
+        let flag = if smallest == "best" { "--" } else { "--method " };
+        return format!("`{flag}{smallest}` is {percent} % smaller than the default");
+    } else if saves(size("planes"), 3, size("block")) && compared_bytes > 16 * SHORT_BYTES {
+        "an array of numbers: keep the default, which splits it into planes"
+    } else {
+        "keep the default: nothing here is much smaller"
+    };
+    advice.to_owned()
+}

@@ -1,0 +1,79 @@
+//! A tree in box-drawing characters.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Kind, Node, Placed};
+use crate::explain::layout::{LINE_WIDTH, digits};
+
+/// `tree` from the top down, as a textbook has it, or as an outline if that would be too wide.
+pub fn draw(tree: &Node) -> String {
+    let nodes = tree.nodes();
+    let weight_width = nodes.iter().map(|at| at.node.weight_text().len()).max().unwrap_or(0);
+    let text_width = |leaf: &Node| leaf.name().map_or(0, |name| name.width()).max(weight_width);
+    let roomy = tree.place(|leaf, _| (text_width(leaf) + 2).max(8).next_multiple_of(2));
+    let tight = tree.place(|leaf, _| (text_width(leaf) + 1).max(4));
+    let fitting = [roomy, tight].into_iter().find(|&(_, width)| width <= LINE_WIDTH);
+    fitting.map_or_else(|| outline(&nodes), |(nodes, _)| top_down(&nodes)).join("\n")
+}
+
+/// Two lines for each level: the weights, and below each a fork or a leaf's name.
+fn top_down(nodes: &[Placed]) -> Vec<String> {
+    let depth = nodes.iter().map(|at| at.path.len()).max().unwrap_or(0);
+    let mut lines = vec![String::new(); 2 * depth + 2];
+    // Pre-order reaches the nodes of one level from left to right.
+    let mut put = |line: usize, start: usize, text: &str| {
+        let padding = " ".repeat(start.saturating_sub(lines[line].width()));
+        lines[line].extend([padding.as_str(), text]);
+    };
+    for (index, at) in nodes.iter().enumerate() {
+        let start = |text: &str| at.centre.saturating_sub(text.width() / 2);
+        let line = 2 * at.path.len();
+        let (top, bottom) = match (at.node.weight_text(), at.node.name()) {
+            (weight, name) if !weight.is_empty() => (weight, name),
+            (_, Some(name)) => (name, None),
+            (_, None) => ("•".to_owned(), None),
+        };
+        put(line, start(&top), &top);
+        let children = nodes.iter().filter(|child| child.parent == Some(index));
+        match (&children.map(|child| child.centre).collect::<Vec<_>>()[..], bottom) {
+            (&[left, right], _) => {
+                let (zero, one) = (at.centre - left - 1, right - at.centre - 1);
+                put(line + 1, left, &format!("┌{:─^zero$}┴{:─^one$}┐", 0, 1));
+            }
+            ([_], _) => put(line + 1, at.centre, "│0"),
+            (_, Some(name)) => put(line + 1, start(&name), &name),
+            _ => {}
+        }
+    }
+    lines.retain(|line| !line.is_empty());
+    lines
+}
+
+/// A line for each node, with the branch 0 above the branch 1, and each leaf's path at its right.
+fn outline(nodes: &[Placed]) -> Vec<String> {
+    let line = |at: &Placed| {
+        let mut line = String::new();
+        if let Some((last, before)) = at.path.split_last() {
+            line.extend(before.iter().by_vals().map(|bit| if bit { "   " } else { "│  " }));
+            line += if *last { "└1─" } else { "├0─" };
+        }
+        let weight = at.node.weight_text();
+        line + &match at.node.name() {
+            Some(name) if weight.is_empty() => name,
+            Some(name) => format!("{weight}  {name}"),
+            None if weight.is_empty() => "•".to_owned(),
+            None => weight,
+        }
+    };
+    let lines: Vec<String> = nodes.iter().map(line).collect();
+    let width = lines.iter().map(|line| line.width()).max().unwrap_or(0);
+    let with_path = |(line, at): (String, &Placed)| {
+        let (padding, path) = (" ".repeat(width - line.width()), digits(&at.path));
+        match at.node.kind {
+            Kind::Children(_) => line,
+            Kind::Folded(_) => format!("{line}{padding}  {path}…"),
+            Kind::Symbol(_) | Kind::Special(_) => format!("{line}{padding}  {path}"),
+        }
+    };
+    lines.into_iter().zip(nodes).map(with_path).collect()
+}

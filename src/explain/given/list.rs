@@ -1,0 +1,78 @@
+//! Lists on the command line: `a=45,b=13` and `a=0,b=10`.
+
+use bitvec::vec::BitVec;
+
+use super::number::{self, DecimalMark};
+use super::{Names, automatic_name};
+use crate::code::CodeLengths;
+use crate::explain::label::{Label, quoted};
+use crate::explain::{Codebook, Invalid, Tally};
+
+/// Reads `a=45,b=13`, or `45,13`.
+pub fn weights(list: &str) -> Result<Tally, Invalid> {
+    let mut first = None;
+    let weights = entries(list, |text| {
+        let weight = number::parse(text, DecimalMark::Point)?;
+        number::check_alike(&mut first, weight)?;
+        Ok(weight)
+    })?;
+    Tally::of_weights(weights)
+}
+
+/// Reads `a=0,b=10`, or `0,10`.
+pub fn codewords(list: &str) -> Result<Codebook, Invalid> {
+    const MAX_BITS: usize = CodeLengths::MAX_BITS as usize;
+    let codeword = |text: &str| match bit_string(text)? {
+        bits if (1..=MAX_BITS).contains(&bits.len()) => Ok(bits),
+        _ => Err(Invalid::new(format!("a codeword has from 1 to {MAX_BITS} bits"))),
+    };
+    entries(list, codeword).map(Codebook::new)
+}
+
+/// Reads zeros and ones, which blanks may split.
+pub fn bit_string(text: &str) -> Result<BitVec, Invalid> {
+    let bit = |digit: char| match digit {
+        '0' | '1' => Ok(digit == '1'),
+        _ => Err(Invalid::new(format!("{} is not a bit", quoted(&digit.to_string())))),
+    };
+    text.chars().filter(|digit| !digit.is_whitespace()).map(bit).collect()
+}
+
+fn entries<T>(
+    list: &str,
+    mut parse: impl FnMut(&str) -> Result<T, Invalid>,
+) -> Result<Vec<(Label, T)>, Invalid> {
+    let items = items(list);
+    if items.is_empty() {
+        return Err(Invalid::new("the list is empty"));
+    }
+    let has_names = list.contains('=');
+    let mut names = Names::default();
+    let mut entry = |index: usize, item: &str| match item.rsplit_once('=') {
+        Some((name, value)) => Ok((names.add(name)?, parse(value)?)),
+        None if has_names => Err(Invalid::new(
+            "no `=`; commas part the symbols, so write 0.5 and 1000, not 0,5 and 1,000",
+        )),
+        None => Ok((names.add(&automatic_name(index, items.len()))?, parse(item)?)),
+    };
+    let placed = |(index, item): (usize, &&str)| {
+        entry(index, item).map_err(|problem: Invalid| problem.at(format!("in {}", quoted(item))))
+    };
+    items.iter().enumerate().map(placed).collect()
+}
+
+/// Splits at each comma that is neither escaped nor, as in `a=1,,=2`, a symbol itself.
+fn items(list: &str) -> Vec<&str> {
+    let (mut items, mut start, mut is_escaped) = (Vec::new(), 0, false);
+    for (index, character) in list.char_indices() {
+        let is_symbol = || list[index..].starts_with(",=") && list[start..index].trim().is_empty();
+        if character == ',' && !is_escaped && !is_symbol() {
+            items.push(&list[start..index]);
+            start = index + 1;
+        }
+        is_escaped = character == '\\' && !is_escaped;
+    }
+    items.push(&list[start..]);
+    items.retain(|item| !item.trim().is_empty());
+    items
+}

@@ -1,0 +1,116 @@
+//! A saved spreadsheet as rows of cells, whatever its encoding and separator.
+
+use super::number::looks_numeric;
+use crate::error::Grouped;
+use crate::explain::Invalid;
+use crate::limits::MAX_EXPLAINED_SYMBOLS;
+
+/// Of those that fit a file equally well, the first is taken: `a;0,5` splits at a comma too.
+const SEPARATORS: [u8; 6] = *b"\t;|=, ";
+
+/// How many rows the separator is guessed from.
+const GUESSED_ROWS: usize = 200;
+
+const MAX_CELLS: usize = 4 * MAX_EXPLAINED_SYMBOLS;
+
+/// A row that is not blank.
+#[derive(Debug)]
+pub struct Row {
+    /// The line that it starts on, from 1.
+    pub line: usize,
+    /// The cells that are not empty, each after the number of its column.
+    pub cells: Vec<(usize, String)>,
+}
+
+impl Row {
+    /// The text in `column`.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.iter().find(|cell| cell.0 == column).map_or("", |cell| &cell.1)
+    }
+
+    /// The cells that hold more than blanks.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.cells.iter().map(|(column, text)| (*column, text.trim())).filter(|c| !c.1.is_empty())
+    }
+
+    /// Whether any cell was meant as a number.
+    pub fn has_number(&self) -> bool {
+        self.filled().any(|(_, text)| looks_numeric(text))
+    }
+
+    /// `problem`, with this row's line.
+    pub fn blame(&self, problem: Invalid) -> Invalid {
+        problem.at(format!("line {}", self.line))
+    }
+}
+
+/// The text of a file in UTF-8, or in UTF-16 with a byte-order mark.
+pub fn decode(bytes: &[u8]) -> Result<String, Invalid> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = bytes.as_chunks();
+        let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
+        text.ok().filter(|_| odd.is_empty()).ok_or(Invalid::new("its UTF-16 text is damaged"))
+    };
+    match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+            Err(Invalid::new("this is a workbook; save its sheet as CSV"))
+        }
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match str::from_utf8(rest) {
+            Ok(text) => Ok(text.to_owned()),
+            Err(error) => {
+                let line = 1 + line_ends(rest, 0..error.valid_up_to());
+                Err(Invalid::new(format!("line {line}: not UTF-8; save the file as \"CSV UTF-8\"")))
+            }
+        },
+    }
+}
+
+/// The rows of `text`, and the separator that gives most of them a number beside something else.
+pub fn split(text: &str) -> Result<(Vec<Row>, u8), Invalid> {
+    let fitting_rows = |separator: &u8| {
+        let fits = |row: &Row| {
+            let has_weight = row
+                .filled()
+                .any(|(_, text)| looks_numeric(text) && !text.contains(['\t', ';', '|', '=']));
+            row.cells.len() > 1 && has_weight
+        };
+        rows(text, *separator).take(GUESSED_ROWS).filter(fits).count()
+    };
+    let separator = SEPARATORS.into_iter().rev().max_by_key(fitting_rows).unwrap_or(b',');
+    let mut cell_count = 0;
+    let counted = |row: Row| {
+        cell_count += row.cells.len();
+        let too_many = || Invalid::new(format!("more than {} cells", Grouped(MAX_CELLS as u64)));
+        if cell_count > MAX_CELLS { Err(row.blame(too_many())) } else { Ok(row) }
+    };
+    Ok((rows(text, separator).map(counted).collect::<Result<_, _>>()?, separator))
+}
+
+fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+    let bytes = text.as_bytes();
+    let mut format = csv::ReaderBuilder::new();
+    let reader = format.has_headers(false).flexible(true).delimiter(separator).from_reader(bytes);
+    let (mut line, mut counted) = (1, 0);
+    // Nothing can fail: the text is in memory, is UTF-8, and may have rows of any length.
+    let rows = reader.into_records().flatten().map(move |record| {
+        // A record's position is before the empty lines that precede it.
+        let mut start = record.position().map_or(counted, |position| position.byte() as usize);
+        start += bytes[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
+        line += line_ends(bytes, std::mem::replace(&mut counted, start)..start);
+        // A run of spaces is one separator.
+        let cells = record.iter().filter(|text| separator != b' ' || !text.is_empty()).enumerate();
+        let cells = cells.filter(|(_, text)| !text.is_empty()).take(MAX_CELLS + 1);
+        Row { line, cells: cells.map(|(column, text)| (column, text.to_owned())).collect() }
+    });
+    rows.filter(|row| row.filled().next().is_some())
+}
+
+/// How many lines end in `range`, with LF, CRLF or CR.
+fn line_ends(bytes: &[u8], range: std::ops::Range<usize>) -> usize {
+    let ends_line = |&index: &usize| {
+        bytes[index] == b'\n' || (bytes[index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'))
+    };
+    range.filter(ends_line).count()
+}

@@ -1,0 +1,204 @@
+//! Finding the symbols and their weights among the rows of a spreadsheet.
+
+use std::collections::BTreeSet;
+
+use super::number::{self, DecimalMark, looks_numeric};
+use super::rows::{self, Row};
+use super::{Names, automatic_name, list};
+use crate::explain::label::{Label, quoted};
+use crate::explain::weight::Weight;
+use crate::explain::{Invalid, Tally};
+use crate::limits::MAX_COUNTS_FILE_BYTES;
+
+/// The starts of the headings that pick two columns out of more, the likeliest first.
+const SYMBOL_HEADINGS: [&str; 5] = ["symbol", "char", "letter", "word", "name"];
+const WEIGHT_HEADINGS: [&str; 4] = ["count", "weight", "freq", "prob"];
+
+/// What programs write for a missing number. It is no heading.
+const MISSING: [&str; 7] = ["n/a", "na", "nan", "null", "none", "inf", "-"];
+
+/// The columns that are read. Weights may come without symbols.
+#[derive(Clone, Copy)]
+struct Columns {
+    symbol: Option<usize>,
+    weight: usize,
+}
+
+/// Reads a file with a symbol and its weight on each row.
+pub fn weights_file(bytes: &[u8]) -> Result<Tally, Invalid> {
+    if bytes.len() > MAX_COUNTS_FILE_BYTES {
+        let limit = MAX_COUNTS_FILE_BYTES >> 20;
+        return Err(Invalid::new(format!("a file of counts may have at most {limit} MiB")));
+    }
+    let text = rows::decode(bytes)?;
+    if !text.trim().contains(['\n', '\r']) && text.contains('=') {
+        return list::weights(text.trim());
+    }
+    let (rows, separator) = rows::split(&text)?;
+    let rows = upright(rows);
+    let (heading, body) = split_heading(&rows)?;
+    let columns = columns(heading, body)?;
+    let mut entries = entries(body, columns, decimal_mark(body, columns.weight, separator)?)?;
+    let total = pop_total(&mut entries);
+    let mut tally = Tally::of_weights(entries)?;
+    tally.notes.extend(
+        total.map(|label| format!("The last row, {label}, is left out as the sum of the others.")),
+    );
+    Ok(tally)
+}
+
+/// Turns a row of symbols above a row of weights into two columns.
+fn upright(rows: Vec<Row>) -> Vec<Row> {
+    let [symbols, weights] = &rows[..] else { return rows };
+    if weights.cells.len() < 3 || !weights.filled().skip(1).all(|(_, text)| looks_numeric(text)) {
+        return rows;
+    }
+    let columns = |row: &Row| row.cells.iter().map(|cell| cell.0).collect::<Vec<_>>();
+    if columns(symbols) != columns(weights) || symbols.filled().skip(1).any(|c| looks_numeric(c.1))
+    {
+        return rows;
+    }
+    let row = |(symbol, weight): (&(usize, String), &(usize, String))| Row {
+        line: weights.line,
+        cells: vec![(0, symbol.1.clone()), (1, weight.1.clone())],
+    };
+    symbols.cells.iter().zip(&weights.cells).map(row).collect()
+}
+
+/// Parts the row of headings, if there is one, from the rows of weights. Titles may come first.
+///
+/// A first row whose weight is spoilt has no number either, and must not pass for headings.
+fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
+    let no_weights =
+        Invalid::new("no weights found; a row has a symbol and a number, as in `a,45`");
+    if !rows.iter().any(Row::has_number) {
+        return Err(no_weights);
+    }
+    let has_symbols = rows.iter().any(|row| row.cells.len() > 1 && row.has_number());
+    let mut heading = None;
+    for (index, row) in rows.iter().enumerate() {
+        let is_data = match row.filled().collect::<Vec<_>>()[..] {
+            // A lone letter has lost its weight. Anything longer is a title.
+            [(_, text)] if has_symbols && row.cells.len() == 1 => text.chars().count() == 1,
+            _ if row.has_number() => true,
+            _ if titled(row, &WEIGHT_HEADINGS).is_some() => false,
+            [_, (_, text)] if is_spoilt_number(text) => true,
+            _ => heading.is_some(),
+        };
+        if is_data {
+            return Ok((heading, &rows[index..]));
+        }
+        heading = (row.cells.len() > 1).then_some(row).or(heading);
+    }
+    Err(no_weights)
+}
+
+fn is_spoilt_number(text: &str) -> bool {
+    let is_missing = MISSING.contains(&text.to_lowercase().as_str());
+    is_missing || text.starts_with('#') || text.contains(char::is_numeric)
+}
+
+/// The column whose heading starts with the earliest of `starts`.
+fn titled(heading: &Row, starts: &[&str]) -> Option<usize> {
+    let column = |start| heading.filled().find(|cell| cell.1.to_lowercase().starts_with(start));
+    starts.iter().find_map(column).map(|(column, _)| column)
+}
+
+fn columns(heading: Option<&Row>, body: &[Row]) -> Result<Columns, Invalid> {
+    let used: BTreeSet<usize> = body.iter().flat_map(Row::filled).map(|cell| cell.0).collect();
+    let numbers_in = |column| body.iter().filter(|row| looks_numeric(row.cell(column))).count();
+    let named =
+        heading.and_then(|row| titled(row, &SYMBOL_HEADINGS).zip(titled(row, &WEIGHT_HEADINGS)));
+    let (symbol, weight) = match (named, &used.into_iter().collect::<Vec<_>>()[..]) {
+        // A cell beyond the headings is most likely the second half of `0,5`.
+        (Some(named), used) if used.iter().all(|&c| is_within(heading, c)) => named,
+        (_, &[weight]) => return Ok(Columns { symbol: None, weight }),
+        (_, &[first, second]) if numbers_in(second) * 2 < numbers_in(first) => (second, first),
+        (_, &[first, second]) => (first, second),
+        _ => return Err(too_many_columns(body)),
+    };
+    Ok(Columns { symbol: Some(symbol), weight })
+}
+
+fn is_within(heading: Option<&Row>, column: usize) -> bool {
+    heading.and_then(|row| row.filled().last()).is_some_and(|(last, _)| column <= last)
+}
+
+fn too_many_columns(body: &[Row]) -> Invalid {
+    let mut used = BTreeSet::new();
+    let brings_a_third = |row: &&Row| {
+        used.extend(row.filled().map(|cell| cell.0));
+        used.len() > 2
+    };
+    body.iter().find(brings_a_third).unwrap_or(&body[0]).blame(Invalid::new(
+        "a third column makes the weight ambiguous; head two columns `symbol` and `count`, \
+         and put a number with a comma in quotes",
+    ))
+}
+
+/// The mark under which the weights make sense. `1,234` alone makes sense under both.
+fn decimal_mark(body: &[Row], column: usize, separator: u8) -> Result<DecimalMark, Invalid> {
+    let mut doubtful = None;
+    for row in body {
+        let text = row.cell(column);
+        match (number::parse(text, DecimalMark::Point), number::parse(text, DecimalMark::Comma)) {
+            (Ok(_), Err(_)) => return Ok(DecimalMark::Point),
+            (Err(_), Ok(_)) => return Ok(DecimalMark::Comma),
+            // Where commas part the cells, a point is a decimal point.
+            (Ok(_), Ok(_)) if text.contains(',') || (text.contains('.') && separator != b',') => {
+                doubtful = doubtful.or(Some(row));
+            }
+            _ => {}
+        }
+    }
+    let Some(row) = doubtful else { return Ok(DecimalMark::Point) };
+    let text = row.cell(column).trim();
+    Err(row.blame(Invalid::new(format!(
+        "{} is ambiguous: write {} if the mark parts thousands, or add a 0 if decimals follow it",
+        quoted(text),
+        quoted(&text.replace(['.', ','], "")),
+    ))))
+}
+
+fn entries(
+    body: &[Row],
+    columns: Columns,
+    mark: DecimalMark,
+) -> Result<Vec<(Label, Weight)>, Invalid> {
+    let (mut names, mut first) = (Names::default(), None);
+    let mut entry = |index: usize, row: &Row| {
+        let text = row.cell(columns.weight);
+        let other =
+            if mark == DecimalMark::Point { DecimalMark::Comma } else { DecimalMark::Point };
+        let weight = match number::parse(text, mark) {
+            Err(_) if number::parse(text, other).is_ok() => Err(Invalid::new(format!(
+                "{} has another decimal mark than the other weights",
+                quoted(text.trim())
+            ))),
+            outcome => outcome,
+        }?;
+        number::check_alike(&mut first, weight)?;
+        let label = match columns.symbol {
+            Some(column) => names.add(row.cell(column))?,
+            None => names.add(&automatic_name(index, body.len()))?,
+        };
+        Ok((label, weight))
+    };
+    let placed = |(index, row): (usize, &Row)| entry(index, row).map_err(|error| row.blame(error));
+    body.iter().enumerate().map(placed).collect()
+}
+
+/// Removes a last row that sums up the others. Its name must say so, or be the only word among
+/// single characters: in a list of words, the commonest may happen to weigh as much as the rest.
+fn pop_total(entries: &mut Vec<(Label, Weight)>) -> Option<Label> {
+    let ((label, weight), others) = entries.split_last()?;
+    let name = label.to_string().to_lowercase();
+    let is_named_so = name.contains("total") || name.trim_end_matches(':') == "sum";
+    let stands_out = !label.is_single() && others.iter().all(|(label, _)| label.is_single());
+    let sum: f64 = others.iter().map(|(_, weight)| weight.value()).sum();
+    // Decimals are saved as they are displayed, rounded, so they may miss their sum a little.
+    let has_decimals = others.iter().any(|(_, weight)| weight.scale.denominator > 1);
+    let tolerance = if has_decimals && is_named_so { sum / 50.0 } else { sum * 1e-12 };
+    let is_sum = others.len() > 1 && (weight.value() - sum).abs() <= tolerance;
+    entries.pop_if(|_| is_sum && (is_named_so || stands_out)).map(|(label, _)| label)
+}

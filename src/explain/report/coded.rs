@@ -1,0 +1,90 @@
+//! Symbols with their bits: the coded input, and the readings of a string of bits.
+
+use bitvec::slice::BitSlice;
+use serde::Serialize;
+
+use super::stop_note;
+use crate::explain::label::{Label, quoted};
+use crate::explain::layout::{self, count_of, digits};
+use crate::explain::{Codebook, Scan, Tally};
+use crate::limits::MAX_TRACE_SYMBOLS;
+
+/// A symbol, and what is sent for it.
+#[derive(Clone, Serialize)]
+pub struct Piece {
+    pub symbol: Label,
+    pub code: String,
+}
+
+/// The start of the coded input.
+#[derive(Serialize)]
+pub struct Coded {
+    bits: Vec<Piece>,
+    #[serde(rename = "bits_complete")]
+    is_complete: bool,
+    #[serde(skip)]
+    stop: Option<String>,
+}
+
+impl Coded {
+    /// `stop` says where the pieces end, if that is before the input does.
+    pub fn new(bits: Vec<Piece>, stop: Option<String>) -> Self {
+        Self { bits, is_complete: stop.is_none(), stop }
+    }
+
+    /// The scanned input in `code`, up to the first symbol that has no codeword.
+    pub fn of(scan: &Scan, tally: &Tally, code: &Codebook) -> Self {
+        let codewords = code.by_label();
+        let piece = |symbol| Some(Piece { code: digits(codewords.get(&symbol)?), symbol });
+        let bits: Vec<Piece> = scan.symbols().take(MAX_TRACE_SYMBOLS).map_while(piece).collect();
+        let stop = stop_note(bits.len(), tally.counts.total(), tally.noun);
+        Self::new(bits, stop)
+    }
+
+    pub fn text(&self) -> String {
+        let columns = self.bits.iter().map(|piece| (piece.symbol.to_string(), piece.code.clone()));
+        layout::sections([layout::interlinear(columns), self.stop.clone().unwrap_or_default()])
+    }
+}
+
+/// How a string of bits reads in a code.
+#[derive(Serialize)]
+pub struct Decoded {
+    readings: Vec<Vec<Piece>>,
+    unread_bits: String,
+    #[serde(skip)]
+    verdict: String,
+}
+
+impl Decoded {
+    pub fn of(bits: &BitSlice, code: &Codebook) -> Self {
+        let readings = code.read(bits);
+        let piece = |&entry: &usize| {
+            let (symbol, codeword) = &code.entries[entry];
+            Piece { symbol: symbol.clone(), code: digits(codeword) }
+        };
+        let (all, read) = (count_of(bits.len(), "bit"), bits.len() - readings.rest.len());
+        let rest = quoted(&digits(&readings.rest));
+        let verdict = match (readings.rest.is_empty(), readings.ways.len()) {
+            (true, 1) => format!("One reading of {all}:"),
+            (true, _) => format!("Two readings of the same {all}:"),
+            _ if readings.is_cut_short => {
+                format!("No reading: from bit {} on, {rest} is only a codeword's start.", read + 1)
+            }
+            _ => format!("No reading: from bit {} on, {rest} starts with no codeword.", read + 1),
+        };
+        Self {
+            readings: readings.ways.iter().map(|way| way.iter().map(piece).collect()).collect(),
+            unread_bits: digits(&readings.rest),
+            verdict,
+        }
+    }
+
+    pub fn text(&self) -> String {
+        layout::sections([layout::paragraph(&self.verdict), self.readings_text()])
+    }
+
+    pub fn readings_text(&self) -> String {
+        layout::sections(self.readings.iter().map(|way| Coded::new(way.clone(), None).text()))
+    }
+}

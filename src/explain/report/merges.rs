@@ -1,0 +1,124 @@
+//! The steps of Huffman's algorithm.
+
+use serde::Serialize;
+
+use super::{Detail, stop_note};
+use crate::code::NodeId;
+use crate::error::Grouped;
+use crate::explain::Picture;
+use crate::explain::draw::Panel;
+use crate::explain::huffman::{Heap, Huffman};
+use crate::explain::label::Label;
+use crate::explain::layout::{self, count_of};
+use crate::explain::weight::Weight;
+use crate::limits::MAX_TRACE_STEPS;
+
+/// The most nodes of a heap that are listed: any heap of bytes is whole.
+const MAX_LISTED_NODES: usize = 256;
+
+/// A node is named by its symbols if it has so few.
+const MAX_NAMED_LEAVES: usize = 6;
+
+/// The forests of more symbols are drawn folded, and only their lightest trees.
+const MAX_UNFOLDED_LEAVES: usize = 32;
+const FOLDED_TREES: usize = 4;
+
+const RULE: &str = "Each step takes the two lightest nodes from the heap, and puts back their \
+    parent. The first goes left (0), the second right (1). Of equal weights the older goes first, \
+    and symbols are older than parents.";
+
+#[derive(Serialize)]
+pub struct Step<'a> {
+    left: Entry<'a>,
+    right: Entry<'a>,
+    weight: Weight,
+    heap: Vec<Entry<'a>>,
+    heap_size: usize,
+}
+
+/// A leaf, or the node that a step has made, counted from 1.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Entry<'a> {
+    Leaf { weight: Weight, symbol: &'a Label },
+    Parent { weight: Weight, step: usize },
+}
+
+fn heaps(huffman: &Huffman, max_listed: usize) -> impl Iterator<Item = Heap> {
+    huffman.heaps(max_listed.min(MAX_LISTED_NODES)).take(1 + MAX_TRACE_STEPS)
+}
+
+/// What to say if not all merges are shown.
+pub fn stop(huffman: &Huffman) -> Option<String> {
+    stop_note(MAX_TRACE_STEPS, huffman.codes.len().saturating_sub(1) as u64, "merge")
+}
+
+pub fn steps(huffman: &Huffman) -> Vec<Step<'_>> {
+    let entry = |id: NodeId| match (huffman.merge_of(id), huffman.weight(id)) {
+        (Some(merge), weight) => Entry::Parent { weight, step: merge + 1 },
+        (None, weight) => Entry::Leaf { weight, symbol: &huffman.tally.labels[id as usize] },
+    };
+    let step = |Heap { merge, lightest, size }| {
+        let [left, right, made] = merge?;
+        Some(Step {
+            left: entry(left),
+            right: entry(right),
+            weight: huffman.weight(made),
+            heap: lightest.into_iter().map(entry).collect(),
+            heap_size: size,
+        })
+    };
+    heaps(huffman, MAX_LISTED_NODES).filter_map(step).collect()
+}
+
+pub fn text(huffman: &Huffman, detail: &Detail) -> String {
+    let name = |id: NodeId| {
+        let leaves = huffman.leaves(id).take(MAX_NAMED_LEAVES + 1).map(Label::to_string);
+        match (huffman.merge_of(id), leaves.collect::<Vec<_>>(), huffman.weight(id)) {
+            (None, leaves, weight) => format!("{}:{weight}", leaves[0]),
+            (Some(merge), leaves, weight) if leaves.len() > MAX_NAMED_LEAVES => {
+                format!("{{from step {}}}:{weight}", merge + 1)
+            }
+            (_, leaves, weight) => format!("{{{}}}:{weight}", leaves.join(" ")),
+        }
+    };
+    let mut lines = Vec::new();
+    for (number, heap) in heaps(huffman, detail.max_rows()).enumerate() {
+        lines.push(heap.merge.map_or("start".to_owned(), |[left, right, made]| {
+            format!("step {number}: {} + {} → {}", name(left), name(right), name(made))
+        }));
+        let more = (heap.size - heap.lightest.len()) as u64;
+        let more = (more > 0).then(|| format!("… and {} more", Grouped(more)));
+        lines.push(layout::wrap("  heap  ", heap.lightest.into_iter().map(name).chain(more), "  "));
+    }
+    lines.extend(stop(huffman));
+    layout::sections([layout::paragraph(RULE), lines.join("\n")])
+}
+
+/// The forest at each step, with the newest node marked.
+pub fn picture(huffman: &Huffman) -> Picture {
+    let is_folded = huffman.codes.len() > MAX_UNFOLDED_LEAVES;
+    let panel = |(number, mut heap): (usize, Heap)| {
+        let made = heap.merge.map(|[.., made]| made);
+        heap.lightest.extend(made.filter(|made| !heap.lightest.contains(made)));
+        let first_open_merge = if is_folded { number.saturating_sub(1) } else { 0 };
+        let tree = |&id: &NodeId| {
+            let mut tree = huffman.subtree(id, first_open_merge);
+            tree.is_marked = Some(id) == made;
+            tree
+        };
+        let mut caption = heap.merge.map_or("Start".to_owned(), |merge| {
+            let [left, right, made] = merge.map(|id| huffman.weight(id));
+            format!("Step {number}: {left} + {right} = {made}")
+        });
+        if heap.size > heap.lightest.len() {
+            caption +=
+                &format!(" ({} not shown)", count_of(heap.size - heap.lightest.len(), "tree"));
+        }
+        let trees = heap.lightest.iter().map(tree).collect();
+        Panel { caption, trees, has_codes: heap.size == 1 && !is_folded }
+    };
+    let max_listed = if is_folded { FOLDED_TREES } else { MAX_UNFOLDED_LEAVES };
+    let panels = heaps(huffman, max_listed).enumerate().map(panel).collect();
+    Picture { panels, footnote: stop(huffman) }
+}

@@ -1,0 +1,106 @@
+//! What `huff explain` prints: a file for each kind of report, and for each part that they share.
+
+mod adaptive;
+mod coded;
+mod lzw;
+mod merges;
+mod own_code;
+mod static_code;
+mod summary;
+
+pub use adaptive::AdaptiveReport;
+use bitvec::vec::BitVec;
+pub use lzw::LzwReport;
+pub use own_code::OwnCodeReport;
+use serde::Serialize;
+pub use static_code::StaticReport;
+
+use super::label::is_visible;
+use super::layout::count_of;
+use super::{Invalid, Picture};
+use crate::error::Grouped;
+use crate::limits::MAX_DRAWN_LEAVES;
+
+/// How many rows of a table, and ends of a tree, a terminal gets unless it asks for all.
+const SHORT_ROWS: usize = 32;
+
+/// The same facts in three forms.
+pub trait Report {
+    /// For a terminal.
+    fn text(&self) -> String;
+    /// One object, on one line.
+    fn json(&self) -> String;
+    /// The tree, or with steps the trees of each.
+    fn picture(&self) -> Result<Picture, Invalid>;
+}
+
+/// What a report has beyond its usual parts.
+#[derive(Clone, Debug, Default)]
+pub struct Detail {
+    /// Each step of the coder.
+    pub steps: bool,
+    /// The coded input.
+    pub bits: bool,
+    /// Every row and every leaf.
+    pub all: bool,
+    /// Bits to read with the code.
+    pub decode: Option<BitVec>,
+}
+
+impl Detail {
+    fn max_rows(&self) -> usize {
+        if self.all { usize::MAX } else { SHORT_ROWS }
+    }
+
+    /// The line below a table of `row_count` rows, if it is cut short.
+    fn more_rows(&self, row_count: usize) -> String {
+        match row_count.saturating_sub(self.max_rows()) {
+            0 => String::new(),
+            more => format!("\n… and {}; --all shows them", count_of(more, "more symbol")),
+        }
+    }
+}
+
+/// The keys that `--steps` adds.
+#[derive(Serialize)]
+struct Steps<T> {
+    steps: Vec<T>,
+    steps_complete: bool,
+}
+
+impl<T> Steps<T> {
+    fn new(steps: Vec<T>, stop: Option<String>) -> Self {
+        Self { steps, steps_complete: stop.is_none() }
+    }
+}
+
+/// What to say below a trace of `shown` steps out of `total`, if they are not all.
+fn stop_note(shown: usize, total: u64, noun: &str) -> Option<String> {
+    let shown = Grouped(shown as u64);
+    (shown.0 < total).then(|| format!("This stops after {shown} of {}.", count_of(total, noun)))
+}
+
+fn check_drawable(leaf_count: usize) -> Result<(), Invalid> {
+    if leaf_count <= MAX_DRAWN_LEAVES {
+        return Ok(());
+    }
+    Err(Invalid::new(format!(
+        "a picture has at most {} leaves, and this tree has {}; --all draws it as text",
+        Grouped(MAX_DRAWN_LEAVES as u64),
+        Grouped(leaf_count as u64)
+    )))
+}
+
+/// JSON in which every character that a terminal might act on is an escape.
+pub(super) fn to_json(value: &impl Serialize) -> String {
+    let raw = serde_json::to_string(value).expect("all keys are strings");
+    let mut json = String::with_capacity(raw.len());
+    for character in raw.chars() {
+        if character == ' ' || is_visible(character) {
+            json.push(character);
+        } else {
+            json.extend(character.encode_utf16(&mut [0; 2]).iter().map(|n| format!("\\u{n:04x}")));
+        }
+    }
+    json
+}

@@ -1,0 +1,206 @@
+//! The report on somebody's own code.
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use super::coded::{Coded, Decoded};
+use super::summary::{self, Facts};
+use super::{Detail, Report, check_drawable, to_json};
+use crate::explain::draw::terminal;
+use crate::explain::huffman::Huffman;
+use crate::explain::label::Label;
+use crate::explain::layout::{self, count_of, digits, paragraph, percent, sections};
+use crate::explain::weight::Weight;
+use crate::explain::{Codebook, Invalid, Picture, Scan, Tally};
+
+/// Whether a code can be decoded, and how far it is from Huffman's for a tally.
+#[derive(Debug)]
+pub struct OwnCodeReport {
+    code: Codebook,
+    huffman: Option<Huffman>,
+    scan: Option<Scan>,
+    detail: Detail,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    facts: Option<Facts<'a>>,
+    prefix_free: bool,
+    clashes: Vec<[&'a Label; 2]>,
+    kraft_sum: f64,
+    ambiguous_bits: Option<String>,
+    #[serde(flatten)]
+    cost: Option<Cost<'a>>,
+    #[serde(flatten)]
+    coded: Option<Coded>,
+    #[serde(flatten)]
+    decoded: Option<Decoded>,
+}
+
+/// What the code makes of a tally.
+#[derive(Serialize)]
+struct Cost<'a> {
+    /// The symbols without a codeword.
+    missing: Vec<&'a Label>,
+    /// The total, if none is missing.
+    own_bits: Option<Weight>,
+}
+
+impl OwnCodeReport {
+    /// `scan` is where `tally` comes from, if that is real input.
+    pub fn new(code: Codebook, tally: Option<Tally>, scan: Option<Scan>, detail: Detail) -> Self {
+        Self { code, huffman: tally.map(Huffman::new), scan, detail }
+    }
+
+    fn cost<'a>(&self, huffman: &'a Huffman) -> Cost<'a> {
+        let (codewords, labels) = (self.code.by_label(), &huffman.tally.labels);
+        let missing: Vec<_> =
+            labels.iter().filter(|label| !codewords.contains_key(label)).collect();
+        let lengths = labels.iter().map(|label| codewords[label].len());
+        Cost { own_bits: missing.is_empty().then(|| huffman.cost(lengths)), missing }
+    }
+
+    fn coded(&self) -> Option<Coded> {
+        let (scan, huffman) = (self.scan.as_ref()?, self.huffman.as_ref()?);
+        self.detail.bits.then(|| Coded::of(scan, &huffman.tally, &self.code))
+    }
+
+    fn decoded(&self) -> Option<Decoded> {
+        self.detail.decode.as_ref().map(|bits| Decoded::of(bits, &self.code))
+    }
+
+    fn table(&self) -> String {
+        let counted = self.huffman.iter().flat_map(|huffman| {
+            (0..).zip(&huffman.codes).zip(&huffman.tally.labels).map(|((id, code), label)| {
+                (label, [huffman.weight(id).to_string(), code.len().to_string()])
+            })
+        });
+        let counted: HashMap<_, _> = counted.collect();
+        let rows = self.code.entries.iter().take(self.detail.max_rows()).map(|(label, code)| {
+            let own = [label.to_string(), digits(code), code.len().to_string()];
+            own.into_iter().chain(counted.get(label).into_iter().flatten().cloned()).collect()
+        });
+        let headings = ["symbol", "code", ">length", ">weight", ">Huffman length"];
+        let shown = if counted.is_empty() { &headings[..3] } else { &headings };
+        layout::table(shown, rows) + &self.detail.more_rows(self.code.entries.len())
+    }
+
+    fn clashes(&self) -> String {
+        let clashes = self.code.clashes().into_iter().map(|pair| {
+            let [(first, start), (second, whole)] = pair.map(|entry| &self.code.entries[entry]);
+            match (digits(start), digits(whole)) {
+                (start, whole) if start == whole => {
+                    format!("{first} and {second} are both {start}")
+                }
+                (start, whole) => format!("{first} begins {second} ({start}, {whole})"),
+            }
+        });
+        layout::some_of(clashes, "; ")
+    }
+
+    fn verdict(&self) -> Vec<String> {
+        let clashes = self.clashes();
+        if clashes.is_empty() {
+            return vec!["The code is prefix-free: no codeword begins another.".to_owned()];
+        }
+        let start = format!("The code is not prefix-free: {clashes}.");
+        match self.code.ambiguous_bits() {
+            Some(bits) => vec![
+                paragraph(&start),
+                paragraph(&format!("It is ambiguous, too: {} reads in two ways.", digits(&bits))),
+                Decoded::of(&bits, &self.code).readings_text(),
+            ],
+            None => vec![paragraph(&format!(
+                "{start} No string of bits has two readings, but a decoder must look ahead."
+            ))],
+        }
+    }
+
+    fn kraft(&self) -> String {
+        let sum = self.code.kraft_sum();
+        let (size, meaning) = match sum.units.cmp(&sum.scale.denominator) {
+            Ordering::Less => (", below 1", "a prefix code could have shorter codewords"),
+            Ordering::Equal => ("", "these lengths fill a prefix code exactly"),
+            Ordering::Greater => (", above 1", "no decodable code has these lengths"),
+        };
+        paragraph(&format!("Its Kraft sum is {sum}{size}: {meaning}."))
+    }
+
+    fn distance(&self, huffman: &Huffman) -> Vec<String> {
+        let (Cost { missing, own_bits }, best) = (self.cost(huffman), huffman.total_bits());
+        let Some(own) = own_bits else {
+            let names = layout::some_of(missing.iter(), ", ");
+            return vec![paragraph(&format!(
+                "It has no codeword for {names}, so it cannot code this."
+            ))];
+        };
+        let columns = if huffman.tally.is_whole() { 4 } else { 3 };
+        let rows = [("this code", own), ("Huffman's", best)].map(|(name, bits)| {
+            let (average, efficiency) = (huffman.share(bits), huffman.efficiency(bits));
+            vec![name.to_owned(), format!("{average:.4}"), percent(efficiency), bits.to_string()]
+        });
+        let extra = own.scale.of(own.units.abs_diff(best.units));
+        let amount = match huffman.tally.is_whole() {
+            true => count_of(extra.units, "bit"),
+            false => format!("{:.4} bits a {}", huffman.share(extra), huffman.tally.noun),
+        };
+        let verdict = match own.units.cmp(&best.units) {
+            Ordering::Greater => {
+                let share = percent(extra.value() / best.value());
+                format!("It takes {amount} more than an optimal code, which is {share} more.")
+            }
+            Ordering::Equal if self.code.clashes().is_empty() => {
+                "It is optimal: no prefix code takes fewer bits.".to_owned()
+            }
+            Ordering::Equal => "It is as short as an optimal prefix code.".to_owned(),
+            Ordering::Less => {
+                format!("It takes {amount} less than an optimal code only by being ambiguous.")
+            }
+        };
+        let headings = ["", ">average length", ">efficiency", ">bits"];
+        vec![layout::table(&headings[..columns], rows), paragraph(&verdict)]
+    }
+}
+
+impl Report for OwnCodeReport {
+    fn text(&self) -> String {
+        let mut parts = Vec::from_iter(self.huffman.iter().map(|it| summary::heading(&it.tally)));
+        parts.push(self.table());
+        let is_shown = self.code.entries.len() <= self.detail.max_rows();
+        parts.extend(self.code.tree().filter(|_| is_shown).map(|tree| terminal::draw(&tree)));
+        parts.extend(self.coded().map(|coded| coded.text()));
+        parts.extend(self.verdict());
+        parts.push(self.kraft());
+        if let Some(huffman) = self.huffman.as_ref().filter(|huffman| !huffman.codes.is_empty()) {
+            parts.extend(self.distance(huffman));
+            parts.extend(huffman.tally.notes.iter().map(|note| paragraph(note)));
+        }
+        parts.extend(self.decoded().map(|decoded| decoded.text()));
+        sections(parts)
+    }
+
+    fn json(&self) -> String {
+        let labels = |pair: &[usize; 2]| pair.map(|entry| &self.code.entries[entry].0);
+        let clashes: Vec<_> = self.code.clashes().iter().map(labels).collect();
+        to_json(&Json {
+            facts: self.huffman.as_ref().map(|huffman| Facts::of(huffman, self.scan.as_ref())),
+            prefix_free: clashes.is_empty(),
+            clashes,
+            kraft_sum: self.code.kraft_sum().value(),
+            ambiguous_bits: self.code.ambiguous_bits().map(|bits| digits(&bits)),
+            cost: self.huffman.as_ref().map(|huffman| self.cost(huffman)),
+            coded: self.coded(),
+            decoded: self.decoded(),
+        })
+    }
+
+    fn picture(&self) -> Result<Picture, Invalid> {
+        let no_tree = || format!("only a prefix code has a tree, and here {}", self.clashes());
+        let tree = self.code.tree().ok_or_else(|| Invalid::new(no_tree()))?;
+        check_drawable(tree.leaf_count())?;
+        Ok(Picture::of_tree(Some(tree)))
+    }
+}

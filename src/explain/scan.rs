@@ -1,0 +1,166 @@
+//! One pass over real input, in bounded memory: its symbols are counted as it is compressed.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use super::Invalid;
+use super::label::Label;
+use super::tally::{Tally, check_symbol_count};
+use crate::bits::Buffer;
+use crate::code::{Counts, Symbol};
+use crate::error::{Error, Grouped};
+use crate::frame::Encoder;
+use crate::frame::source::{Input, Source};
+use crate::kernel::Kernel;
+use crate::limits::CHUNK_BYTES;
+use crate::method::Options;
+
+/// The number of a last byte that has no partner is its value above this.
+const PAIR_COUNT: Symbol = 1 << 16;
+
+/// What input is cut into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    /// Bytes.
+    Byte,
+    /// The code points of UTF-8 text.
+    Char,
+    /// Two bytes. An odd one at the end is a symbol of its own.
+    BytePair,
+    /// Two code points, likewise. Only the first chunk is counted, which any argument fits in.
+    CharPair,
+}
+
+/// What is kept of real input, beside its counts.
+#[derive(Debug)]
+pub struct Scan {
+    pub(super) unit: Unit,
+    /// The first chunk, which holds all that any trace shows.
+    pub(super) head: Vec<u8>,
+    pub(super) size_bytes: u64,
+    /// The size of the whole `.huf` output.
+    pub(super) compressed_bytes: u64,
+}
+
+impl Scan {
+    /// Reads all of `input`, and compresses it with `options`.
+    pub fn read(input: Input, unit: Unit, options: &Options) -> Result<(Self, Tally), Invalid> {
+        let (mut source, mut buffer) = (Source::new(input), Buffer::default());
+        let mut encoder = Encoder::with_options(Meter(0), options)?;
+        let (mut counter, mut head) = (Counter::new(unit), None);
+        while !source.has_ended() {
+            let chunk = source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?;
+            counter.add(chunk, source.has_ended())?;
+            encoder.write_all(chunk).map_err(Error::Write)?;
+            head.get_or_insert_with(|| chunk.to_vec());
+        }
+        let (head, Meter(compressed_bytes)) = (head.unwrap_or_default(), encoder.finish()?);
+        let scan = Self { unit, head, size_bytes: source.offset(), compressed_bytes };
+        let tally = if unit == Unit::CharPair { scan.count_head() } else { counter.finish()? };
+        Ok((scan, tally))
+    }
+
+    /// The symbols that the input starts with.
+    pub(super) fn symbols(&self) -> impl Iterator<Item = Label> {
+        let mut rest = &self.head[..];
+        std::iter::from_fn(move || {
+            let is_start = |&index: &usize| match self.unit {
+                Unit::Byte | Unit::BytePair => true,
+                Unit::Char | Unit::CharPair => rest[index] & 0xC0 != 0x80,
+            };
+            let parts = if matches!(self.unit, Unit::Byte | Unit::Char) { 1 } else { 2 };
+            let len = (0..rest.len()).filter(is_start).nth(parts).unwrap_or(rest.len());
+            rest.split_off(..len).filter(|_| len > 0).map(|bytes| Label(bytes.to_vec()))
+        })
+    }
+
+    fn count_head(&self) -> Tally {
+        let mut counts = BTreeMap::new();
+        self.symbols().for_each(|label| *counts.entry(label).or_insert(0) += 1);
+        let (labels, counts): (_, Vec<u64>) = counts.into_iter().unzip();
+        Tally::of_counts(labels, counts.into_iter().collect(), Tally::PAIR)
+    }
+}
+
+/// Counts symbols by their numbers, a chunk at a time.
+struct Counter {
+    unit: Unit,
+    counts: Counts,
+    /// Text that is not counted yet: between chunks, the start of a character.
+    pending: Vec<u8>,
+    counted_bytes: u64,
+}
+
+impl Counter {
+    fn new(unit: Unit) -> Self {
+        let alphabet_size = match unit {
+            Unit::Byte => 256,
+            Unit::BytePair => PAIR_COUNT as usize + 256,
+            Unit::Char | Unit::CharPair => char::MAX as usize + 1,
+        };
+        Self { unit, counts: Counts::new(alphabet_size), pending: Vec::new(), counted_bytes: 0 }
+    }
+
+    fn add(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Invalid> {
+        match self.unit {
+            Unit::Byte => self.counts.add_bytes(Kernel::best(), chunk),
+            Unit::BytePair => {
+                // All chunks but the last have an even size.
+                let (pairs, odd) = chunk.as_chunks();
+                pairs.iter().for_each(|&pair| self.counts.add(u16::from_be_bytes(pair).into(), 1));
+                odd.iter().for_each(|&byte| self.counts.add(PAIR_COUNT + Symbol::from(byte), 1));
+            }
+            Unit::Char | Unit::CharPair => return self.add_text(chunk, is_last),
+        }
+        Ok(())
+    }
+
+    fn add_text(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Invalid> {
+        self.pending.extend_from_slice(chunk);
+        let text = self.pending.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        text.chars().for_each(|character| self.counts.add(character.into(), 1));
+        self.counted_bytes += text.len() as u64;
+        self.pending.drain(..text.len());
+        match str::from_utf8(&self.pending) {
+            Err(error) if is_last || error.error_len().is_some() => Err(Invalid::new(format!(
+                "not UTF-8 at byte {}, so it has no characters to count; `--unit byte` takes any input",
+                Grouped(self.counted_bytes)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn finish(self) -> Result<Tally, Invalid> {
+        let numbers = self.counts.present();
+        check_symbol_count(numbers.len())?;
+        let label = |&number: &Symbol| {
+            Label(match self.unit {
+                Unit::BytePair if number < PAIR_COUNT => (number as u16).to_be_bytes().to_vec(),
+                Unit::Byte | Unit::BytePair => vec![number as u8],
+                _ => String::from_iter(char::from_u32(number)).into_bytes(),
+            })
+        };
+        let noun = match self.unit {
+            Unit::Byte => "byte",
+            Unit::Char => "character",
+            Unit::BytePair | Unit::CharPair => Tally::PAIR,
+        };
+        let counts = numbers.iter().map(|&number| self.counts[number as usize]).collect();
+        let tally = Tally::of_counts(numbers.iter().map(label).collect(), counts, noun);
+        Ok(Tally { numbers: Some(numbers), ..tally })
+    }
+}
+
+/// An output that keeps only its size.
+struct Meter(u64);
+
+impl Write for Meter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

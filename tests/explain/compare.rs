@@ -1,0 +1,53 @@
+//! `huff compare`.
+
+use super::common::Random;
+use super::*;
+
+fn compare(input: &[u8]) -> Value {
+    serde_json::from_str(&stdout(&["compare", "--json"], input)).unwrap()
+}
+
+#[test]
+fn each_size_is_that_of_the_real_output() {
+    let input = Random::new(1).skewed(40_000, 30);
+    let report = compare(&input);
+    assert_eq!([&report["input_bytes"], &report["compared_bytes"]], [40_000; 2]);
+    assert_eq!(report["entropy"], explain_json(&[], &input)["entropy"]);
+    assert_eq!(report["methods"].as_array().unwrap().len(), 9);
+    for outcome in report["methods"].as_array().unwrap() {
+        let flag = match outcome["method"].as_str().unwrap() {
+            "best" => "--best".to_owned(),
+            method => format!("--method={method}"),
+        };
+        let size_bytes = huff(&["compress", &flag], &input).success().get_output().stdout.len();
+        assert_eq!(outcome["compressed_bytes"], size_bytes, "{flag}");
+        assert_eq!(
+            outcome["ratio"].as_f64().map(|ratio| (ratio * size_bytes as f64).round()),
+            Some(4e4)
+        );
+        assert!(outcome["decompress_bytes_per_second"].as_u64() > Some(0));
+    }
+}
+
+#[test]
+fn the_advice_fits_the_input() {
+    let mut random = Random::new(2);
+    for (input, advice) in [
+        (Vec::new(), "empty"),
+        (random.bytes(20), "too short"),
+        (random.bytes(50_000), "already compressed"),
+        (random.skewed(50_000, 200), "keep the default"),
+        (random.bytes(50).repeat(1000), "repeats dominate: use `--best`, or zstd"),
+        (random.bytes(20_000).repeat(2), "repeats dominate, and no method here"),
+    ] {
+        let text = stdout(&["compare", "-"], &input);
+        assert_has(text.lines().last().unwrap(), advice);
+        assert_finite(&text);
+    }
+}
+
+#[test]
+fn a_missing_file_is_named() {
+    let outcome = huff(&["compare", "no-such-file"], b"").code(1);
+    assert!(outcome.get_output().stderr.starts_with(b"huff: no-such-file: "));
+}
