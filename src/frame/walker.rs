@@ -99,7 +99,7 @@ enum State {
     BeforeShortFrame,
     AfterShortFrame { len: usize },
     BetweenChunks,
-    InLiveChunk { last_check: u32 },
+    InLiveChunk { last_check: u32, has_segment: bool },
 }
 
 /// Walks through the frames of an input. After an error it cannot go on.
@@ -120,7 +120,7 @@ impl<'a, S: Stream> Walker<'a, S> {
         let state = match place {
             Resume::ShortFrame => State::BeforeShortFrame,
             Resume::Header => State::BetweenChunks,
-            Resume::Segment { last_check } => State::InLiveChunk { last_check },
+            Resume::Segment { last_check } => State::InLiveChunk { last_check, has_segment: true },
         };
         Self { source, state, frame: Frame { is_resumed: true, ..Frame::default() } }
     }
@@ -245,7 +245,8 @@ impl<'a, S: Stream> Walker<'a, S> {
                 let mut preamble = self.payload(at, "chunk", payload_bytes, 0, buffer)?;
                 compare(header.check, crc(0, &[preamble.fetch(buffer)?])).map_err(damaged)?;
                 self.frame.end = None;
-                self.state = State::InLiveChunk { last_check: live_seed(header.tag, header.start) };
+                let last_check = live_seed(header.tag, header.start);
+                self.state = State::InLiveChunk { last_check, has_segment: false };
                 Ok(Record::Live { at, start: header.start, coding, preamble })
             }
             kind::END if (header.method, len, payload_bytes) == (0, 0, 0) => {
@@ -261,11 +262,11 @@ impl<'a, S: Stream> Walker<'a, S> {
 
     /// The next segment of the live chunk that it is in, or `None` after the last.
     pub fn next_segment(&mut self, buffer: &mut Buffer) -> Result<Option<Segment<'a>>, Error> {
-        let State::InLiveChunk { last_check } = self.state else { return Ok(None) };
+        let State::InLiveChunk { last_check, has_segment } = self.state else { return Ok(None) };
         let (at, mut head) = (self.offset(), Head::default());
         let field = self.varint(at, "segment", &mut head)?;
         let (payload_bytes, is_stored) = (field >> 1, field & 1 == 1);
-        if field == 0 {
+        if field == 0 && has_segment {
             self.close_chunk(last_check);
             return Ok(None);
         }
@@ -273,7 +274,7 @@ impl<'a, S: Stream> Walker<'a, S> {
             return Err(Damage::Size.at(at));
         }
         let (payload, recorded) = self.checked_payload(at, "segment", payload_bytes, buffer)?;
-        self.state = State::InLiveChunk { last_check: recorded };
+        self.state = State::InLiveChunk { last_check: recorded, has_segment: true };
         let check = Check { seed: last_check, head, recorded };
         Ok(Some(Segment { at, is_stored, payload, check }))
     }
