@@ -66,7 +66,8 @@ pub fn compress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> 
 /// Like [`compress_with`], but replaces the content of `out`, and so reuses its memory.
 pub fn compress_into(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
     out.clear();
-    frame::compress(Input::Memory(input), out, options).map(drop)
+    frame::message::compress(input, out, options)
+        .unwrap_or_else(|| frame::compress(Input::Memory(input), out, options).map(drop))
 }
 
 /// Compresses all of `input` to `out`, in bounded memory. Returns the number of bytes written.

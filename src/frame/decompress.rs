@@ -198,6 +198,10 @@ pub fn decompress_range(
 
 /// Decompresses all frames of `input` straight into `out`, on the calling thread.
 pub fn decompress_slice(input: &[u8], out: &mut Buffer, options: &Options) -> Result<(), Error> {
+    if super::message::decompress(input, out, options).is_some() {
+        return Ok(());
+    }
+    out.clear();
     let mut reader: Reader = Reader::new(Walker::new(Source::new(Input::Memory(input))));
     let mut workspace = Workspace::default();
     while reader.decode_next(&mut workspace, options, out)? {}

@@ -7,6 +7,7 @@ mod decoder;
 mod decompress;
 mod encoder;
 mod layout;
+pub(crate) mod message;
 pub mod pipeline;
 pub mod recover;
 pub mod source;

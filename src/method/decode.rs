@@ -52,7 +52,8 @@ impl ChunkDecoder {
 }
 
 /// The table that a chunk names. A user's table has its identity taken off the payload's front.
-pub(super) fn table_for<'a>(
+#[inline]
+pub(crate) fn table_for<'a>(
     coding: Coding,
     payload: &mut &[u8],
     options: &'a Options,

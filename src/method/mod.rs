@@ -16,6 +16,7 @@ pub mod table;
 use std::fmt;
 
 pub use decode::ChunkDecoder;
+pub(crate) use decode::table_for;
 pub use encode::{ChunkEncoder, Coded};
 pub use live::{LiveDecoder, LiveEncoder};
 pub use options::{Element, Method, Options};

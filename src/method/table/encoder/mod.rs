@@ -8,6 +8,7 @@
 
 mod automaton;
 mod search;
+mod transitions;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -46,8 +47,8 @@ type Ahead = [Way; MAX_SYMBOL_BYTES + 1];
 impl Step {
     const COST_SHIFT: u32 = 24;
 
-    fn new(symbol: Symbol, size_bytes: usize, len_bits: u8) -> Self {
-        Self(u32::from(len_bits) << Self::COST_SHIFT | symbol << 8 | size_bytes as u32)
+    const fn new(symbol: Symbol, size_bytes: usize, len_bits: u8) -> Self {
+        Self((len_bits as u32) << Self::COST_SHIFT | symbol << 8 | size_bytes as u32)
     }
 
     #[inline(always)]
