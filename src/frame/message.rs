@@ -25,7 +25,8 @@ pub fn compress(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Option<Re
         let chunk = Sealed::new(&mut encoder, input, options, None);
         FrameWriter::new(out).write_chunk(chunk, encoder.payload(input))
     };
-    (options.table.is_some() && input.len() <= MAX_MESSAGE_BYTES).then(|| ENCODER.try_with(write).ok())?
+    (options.table.is_some() && input.len() <= MAX_MESSAGE_BYTES)
+        .then(|| ENCODER.try_with(write).ok())?
 }
 
 /// Fills the empty `out`, if `input` is exactly one sound short frame that a table coded.

@@ -33,7 +33,7 @@ const _: () = assert!(MAX_SYMBOL_BYTES < 1 << 8 && MAX_TABLE_SYMBOLS * MAX_SYMBO
 
 impl Strings {
     /// The size of a [`head`](Self::head).
-    pub const HEAD_BYTES: usize = 16;
+    pub const HEAD_BYTES: usize = 64;
 
     pub fn with_capacity(count: usize, size_bytes: usize) -> Self {
         Self { bytes: Vec::with_capacity(size_bytes), spans: Vec::with_capacity(count) }

@@ -7,7 +7,7 @@ use super::{Step, Way, ahead, cheapest};
 use crate::code::Symbol;
 
 /// Steps of three or more bytes that are tried together, without a branch.
-const GROUP: usize = 3;
+const GROUP: usize = 2;
 
 /// A step that is dearer than single bytes, and so never taken. It is as long as that allows, so
 /// that it does not wait for a way that was only just found.
@@ -57,7 +57,8 @@ impl Automaton {
         let (mut next, mut second_next) = (0, 0);
         for (position, &byte) in input.iter().enumerate().rev() {
             state = self.transitions.next(state, byte);
-            let (ahead, mut choices) = (ahead(ways, position), &self.choices[self.transitions.longest(state)]);
+            let (ahead, mut choices) =
+                (ahead(ways, position), &self.choices[self.transitions.longest(state)]);
             let mut best = choices.two_bytes.before(second_next);
             loop {
                 best = best.min(cheapest(choices.group.into_iter(), ahead));

@@ -47,7 +47,10 @@ impl Transitions {
         draft.link()?;
         let Draft { nodes, rows, .. } = draft;
         let describe = |&Node { row, exception: (byte, target), longest, .. }: &Node| {
-            (Cell { row: nodes.len() as u32 + row, exception: target << 8 | u32::from(byte) }, longest)
+            (
+                Cell { row: nodes.len() as u32 + row, exception: target << 8 | u32::from(byte) },
+                longest,
+            )
         };
         let in_rows = rows.iter().map(|&target| &nodes[target as usize]);
         let (cells, longest) = nodes.iter().chain(in_rows).map(describe).unzip();
@@ -115,7 +118,8 @@ impl Draft {
             let found = self.children(node).find(|&child| self.nodes[child].byte == byte);
             node = found.unwrap_or_else(|| {
                 let child = self.nodes.len();
-                let next_sibling = std::mem::replace(&mut self.nodes[node].first_child, child as u32);
+                let next_sibling =
+                    std::mem::replace(&mut self.nodes[node].first_child, child as u32);
                 self.nodes.push(Node { byte, next_sibling, ..Node::default() });
                 child
             });
@@ -131,7 +135,8 @@ impl Draft {
         let (mut queue, mut children) = (VecDeque::from([(0, 0)]), Vec::new());
         while let Some((node, fallback)) = queue.pop_front() {
             children.clear();
-            children.extend(self.children(node).map(|child| (self.nodes[child].byte, child as u32)));
+            children
+                .extend(self.children(node).map(|child| (self.nodes[child].byte, child as u32)));
             for &(byte, child) in &children {
                 let inherited = if node == 0 { 0 } else { self.next(fallback, byte) };
                 queue.push_back((child as usize, inherited));
@@ -146,7 +151,8 @@ impl Draft {
             let own = &mut self.nodes[node];
             own.row = row;
             own.exception = children.first().copied().unwrap_or(like.exception);
-            own.is_row_complete = children.len() > 1 || (children.is_empty() && like.is_row_complete);
+            own.is_row_complete =
+                children.len() > 1 || (children.is_empty() && like.is_row_complete);
             own.longest = if own.longest == 0 { like.longest } else { own.longest };
             if self.nodes.len() + self.rows.len() > MAX_CELLS {
                 return None;
