@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The gzip and compress formats and the lzw method, side by side with pigz, gzip and ncompress.
+# The other formats beside pigz, gzip and ncompress: prints the table of docs/other-formats.md.
 #
 # Usage: benches/foreign.sh [FILE...]      the default is the Silesia five
 # Needs `cargo build --release`, hyperfine, gzip, pigz and ncompress. RUNS sets the runs of each
@@ -7,51 +7,49 @@
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
-export HUFF=${HUFF:-$root/target/release/huff}
 (($#)) || set -- "${HUFF_CORPUS:-$root/../shared/corpus}"/silesia/{dickens,mr,osdb,reymont,xml}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+ln -s "$(realpath "${HUFF:-$root/target/release/huff}")" "$work/huff"
+PATH=$work:$PATH
 
-# A folder for each kind of input, with files of the same names.
-mkdir "$work"/{plain,Z,lzw,gz,z}
-number=0
+# Each file under a number, and in each format under that number and its suffix.
+names=()
 for file; do
-    name=$((number += 1))
-    cp "$file" "$work/plain/$name"
-    # compress ends with 2 when its output is the larger.
-    compress -c <"$file" >"$work/Z/$name" || (($? == 2))
-    gzip -1 <"$file" >"$work/gz/$name"
-    "$HUFF" compress --method lzw <"$file" >"$work/lzw/$name"
-    "$HUFF" compress --format pack <"$file" >"$work/z/$name"
+    names+=("${#names[@]}")
+    copy=$work/${names[-1]}
+    cp "$file" "$copy"
+    compress -cf "$copy" >"$copy.Z"
+    gzip -c "$copy" >"$copy.gz"
+    huff compress -c --format pack "$copy" >"$copy.z"
 done
+cd "$work"
 
-# measure FOLDER COMMAND: the seconds and the output bytes of one process for each file.
-measure() {
-    local loop="for file in '$work/$1'/*; do $2 <\"\$file\" || [ \$? = 2 ] || exit; done"
-    local size_bytes
-    size_bytes=$(sh -c "$loop" | wc -c)
-    hyperfine --runs "${RUNS:-10}" --style none --export-csv "$work/time.csv" "$loop" 2>/dev/null
-    awk -F, -v size="$size_bytes" 'END { print $(NF - 1), size }' "$work/time.csv"
-}
-
-# row OUR_FOLDER OUR_ARGUMENTS PEER_FOLDER PEER
+# row SUFFIX OURS PEER: the two commands take turns on each file with that suffix.
 row() {
-    local ours theirs
-    ours=$(measure "$1" "\"\$HUFF\" $2")
-    theirs=$(measure "$3" "$4")
-    echo "$ours $theirs" | awk -v ours="$2" -v input="$1" -v peer="$4" '{
-        printf "%-32s %-6s %-13s %6.0f %8.0f %6.2fx %10d %10d\n",
-            ours, input, peer, $1 * 1000, $3 * 1000, $3 / $1, $2, $4
-    }'
+    for name in "${names[@]}"; do
+        for _ in $(seq "${RUNS:-3}"); do
+            hyperfine -N --runs 1 --style none --export-csv time.csv "$2 $name$1" "$3 $name$1"
+            tail -n +2 time.csv
+        done | awk -F, '{ side = NR % 2 } NR <= 2 || $NF < best[side] { best[side] = $NF }
+            END { printf "%s %s ", best[1], best[0] }'
+        echo "$(wc -c <"$name") $($2 "$name$1" | wc -c) $($3 "$name$1" | wc -c)"
+    done | awk -v input="${1:-plain}" -v ours="$2" -v peer="$3" '
+        { for (i = 1; i <= NF; i++) sum[i] += $i }
+        END {
+            printf "| %s | `%s` | `%s` | %.0f | %.0f | %.1f× |", input, ours, peer,
+                sum[3] / sum[1] / 1e6, sum[3] / sum[2] / 1e6, sum[2] / sum[1]
+            printf input == "plain" ? " %.0f | %.0f |\n" : " | |\n", sum[4], sum[5]
+        }'
 }
 
-printf '%-32s %-6s %-13s %6s %8s %7s %10s %10s\n' huff input peer ms 'peer ms' speed bytes 'peer bytes'
+echo '| input | command | peer | MB/s | peer, MB/s | speed | bytes | peer, bytes |'
+echo '|---|---|---|--:|--:|--:|--:|--:|'
 for threads in $(printf '%s\n' 1 "$(getconf _NPROCESSORS_ONLN)" | uniq); do
-    row plain "compress -T$threads --format gzip" plain "pigz -H -p$threads"
+    row '' "huff compress -c -T$threads --format gzip" "pigz -cnH -p$threads"
 done
-row plain 'compress -T1 --format compress' plain 'compress -c'
-row plain 'compress -T1 --method lzw' plain 'compress -c'
-row Z 'decompress -T1' Z 'compress -dc'
-row lzw 'decompress -T1' Z 'compress -dc'
-row gz 'decompress -T1' gz 'gzip -d'
-row z 'decompress -T1' z 'gzip -d'
+row '' 'huff compress -c -T1 --format compress' 'compress -cf'
+row '' 'huff compress -c -T1 --format pack' 'pigz -cnH -p1'
+row .gz 'huff decompress -c -T1' 'gzip -dc'
+row .Z 'huff decompress -c -T1' 'compress -dc'
+row .z 'huff decompress -c -T1' 'gzip -dc'

@@ -126,11 +126,41 @@ fn the_file_records_the_window_and_a_small_one_follows_change_sooner() {
 
 #[test]
 fn damage_to_a_payload_is_named_with_the_offset_of_its_chunk() {
+    let (adaptive, pair, lzw) = (3, 4, 5);
+    let cases: [(u8, &[u8], Damage); 6] = [
+        (adaptive, b"\x01\x00", Damage::Window),
+        // A window of 512 and an escape for `a`; then nothing more, or the same again.
+        (adaptive, b"\x80\x04\x0D\x01", Damage::EndOfStream),
+        (adaptive, b"\x80\x04\x0D\x31\x0C", Damage::RepeatedEscape),
+        // Three codewords of one bit, and a lone one.
+        (pair, b"\x34\x00\x38", Damage::OverfullTable),
+        (pair, b"\x0C\x00\x02", Damage::IncompleteTable),
+        (lzw, b"\xFF\x01", Damage::UnknownCode),
+    ];
     let first = huff::compress(b"first");
-    let window_of_1 = b"\xF9HF\x10\x03\x09\x02\x01\x00CRC.";
-    let error = huff::decompress(&[&first[..], window_of_1].concat()).unwrap_err();
-    assert!(matches!(error, Error::Damaged { damage: Damage::Window, .. }));
-    assert_eq!(error.to_string(), "damaged at byte 15: impossible adaptive window");
+    for (method, payload, damage) in cases {
+        let head = [0xF9, b'H', b'F', 0x10, method, 20, payload.len() as u8];
+        let error = huff::decompress(&[&first[..], &head, payload, b"CRC."].concat()).unwrap_err();
+        assert_eq!(error.to_string(), format!("damaged at byte {}: {damage}", first.len()));
+    }
+}
+
+#[test]
+fn best_is_never_larger_than_the_default_on_mixtures() {
+    let mut random = Random::new(3);
+    for round in 0..40 {
+        let mut input = Vec::new();
+        for _ in 0..=random.below(4) {
+            let (len, symbols) = (random.below(16 << (round % 12)), 1 + random.below(256));
+            let numbers = (0..len as u16).flat_map(|n| (n / 3).to_le_bytes());
+            match random.below(3) {
+                0 => input.extend(random.skewed(len, symbols)),
+                1 => input.extend(b"the quick brown fox ".iter().cycle().take(len)),
+                _ => input.extend(numbers),
+            }
+        }
+        assert!(size(&input, Method::Best) <= size(&input, Method::Auto), "round {round}");
+    }
 }
 
 #[test]
@@ -240,5 +270,43 @@ fn best_is_never_larger_than_the_default() {
     for path in corpus_files("") {
         let input = std::fs::read(&path).unwrap();
         assert!(size(&input, Method::Best) <= size(&input, Method::Auto), "{path:?}");
+    }
+}
+
+/// Runs the command from one file to another, and returns its peak memory in KiB.
+#[cfg(target_os = "linux")]
+fn peak_kib(words: &str, from: &std::path::Path, to: &std::path::Path) -> usize {
+    let mut time = std::process::Command::new("/usr/bin/time");
+    time.args(["-f", "%M", env!("CARGO_BIN_EXE_huff")]).args(words.split(' '));
+    let output = time.arg(from).arg("-fo").arg(to).output().expect("GNU time");
+    let report = String::from_utf8_lossy(&output.stderr);
+    report.trim().parse().unwrap_or_else(|_| panic!("{words}: {report}"))
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs GNU time"]
+fn every_method_stays_within_16_mib_and_24_for_each_thread() {
+    // Noise fills every dictionary and pair table, and short unlike stretches make the most blocks.
+    let mut random = Random::new(4);
+    let mut input = random.bytes(2 * CHUNK_BYTES);
+    input.extend(random.skewed(2 * CHUNK_BYTES, 256));
+    for first in (0..=255).step_by(4).cycle().take(2 * CHUNK_BYTES / 512) {
+        input.extend(random.skewed(512, 4).into_iter().map(|byte| first + byte));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let [plain, packed, back] = ["plain", "packed", "back"].map(|name| folder.path().join(name));
+    // More than the limit, so that no method can keep it all.
+    std::fs::write(&plain, input.repeat(7)).unwrap();
+    let methods = ["block", "static", "sampled", "adaptive", "pair", "lzw"];
+    for choice in methods.map(|name| format!("--method {name}")).into_iter().chain(["-9".into()]) {
+        for threads in [1, 3] {
+            let peaks = [
+                peak_kib(&format!("compress -T{threads} {choice}"), &plain, &packed),
+                peak_kib(&format!("decompress -T{threads}"), &packed, &back),
+            ];
+            let limit_kib = (16 + 24 * threads) << 10;
+            assert!(peaks.iter().all(|&peak| peak <= limit_kib), "{choice}, {threads}: {peaks:?}");
+        }
     }
 }
