@@ -35,5 +35,5 @@ pub const MAX_TRACE_SYMBOLS: usize = 10_000;
 /// The most leaves of a tree that is drawn as a picture.
 pub const MAX_DRAWN_LEAVES: usize = 1024;
 
-/// The most of an input that `huff compare` runs the methods on.
-pub const MAX_COMPARED_BYTES: usize = 32 << 20;
+/// The most of an input, or of an output, that `huff compare` keeps in memory and not in a file.
+pub const MAX_COMPARED_IN_MEMORY_BYTES: usize = 32 << 20;

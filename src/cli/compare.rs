@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use huff::internal::explain::{Comparison, Sample};
+use huff::internal::explain::{Comparison, Subject};
 
 use super::input::InputFile;
 use super::progress::Progress;
@@ -14,7 +14,7 @@ Examples:
   huff compare data.bin             which method suits this file?
   tar -c src | huff compare --json  the same for a pipe, as JSON
 
-Of more than 32 MiB, a sample is compared: chunks from all over a file, or a pipe's start.";
+Every method runs on the whole input. For a quick look at a large file, pipe in its start.";
 
 /// Try every method on a file, and advise
 #[derive(clap::Args)]
@@ -34,9 +34,15 @@ pub fn run(args: Args) -> Result<()> {
         return Err(Usage::error("give a file to compare the methods on"));
     }
     let name = file.name();
-    let sample = Sample::read(file.input()).with_context(|| name.to_string())?;
-    let progress = Progress::new(Some(Comparison::PASSES * sample.size_bytes()));
-    let comparison = Comparison::run(&sample, &options, || progress.advance(sample.size_bytes()))
+    let subject = if file.size_bytes().is_some() {
+        Subject::of(file.input())
+    } else {
+        let progress = Progress::new(None);
+        Subject::copy_of(file.with_progress(&progress).input())
+    };
+    let subject = subject.with_context(|| name.to_string())?;
+    let progress = Progress::new(Some(Comparison::PASSES.saturating_mul(subject.size_bytes())));
+    let comparison = Comparison::run(&subject, &options, &|done| progress.advance(done))
         .with_context(|| name.to_string())?;
     drop(progress);
     let text = if args.json { comparison.json() } else { comparison.text() };

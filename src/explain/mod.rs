@@ -18,7 +18,7 @@ mod weight;
 use std::fmt::Display;
 
 pub use codebook::Codebook;
-pub use compare::{Comparison, Sample};
+pub use compare::{Comparison, Subject};
 pub use draw::Picture;
 pub use report::{AdaptiveReport, Detail, LzwReport, OwnCodeReport, Report, StaticReport};
 pub use scan::{Scan, Unit};

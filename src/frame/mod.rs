@@ -15,6 +15,7 @@ mod walker;
 mod writer;
 
 pub use compress::compress;
+pub(crate) use compress::{Spool, for_each_chunk};
 pub use decoder::Decoder;
 pub use decompress::{decompress, decompress_slice};
 pub use encoder::Encoder;

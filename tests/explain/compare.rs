@@ -11,7 +11,7 @@ fn compare(input: &[u8]) -> Value {
 fn each_size_is_that_of_the_real_output() {
     let input = Random::new(1).skewed(40_000, 30);
     let report = compare(&input);
-    assert_eq!([&report["input_bytes"], &report["compared_bytes"]], [40_000; 2]);
+    assert_eq!(report["input_bytes"], 40_000);
     assert_eq!(report["entropy"], explain_json(&[], &input)["entropy"]);
     assert_eq!(report["methods"].as_array().unwrap().len(), 9);
     for outcome in report["methods"].as_array().unwrap() {
@@ -32,7 +32,11 @@ fn each_size_is_that_of_the_real_output() {
 #[test]
 fn the_advice_fits_the_input() {
     let mut random = Random::new(2);
+    let numbers = (0..30_000).flat_map(|_| (random.below(1 << 20) as f32 / 7e5).to_le_bytes());
+    let numbers = numbers.collect();
     for (input, advice) in [
+        (numbers, "an array of numbers"),
+        (b"The train leaves at seven, so we should meet at the station.".into(), "a short message"),
         (Vec::new(), "empty"),
         (random.bytes(20), "too short"),
         (random.bytes(50_000), "already compressed"),
@@ -43,6 +47,21 @@ fn the_advice_fits_the_input() {
         let text = stdout(&["compare", "-"], &input);
         assert_has(text.lines().last().unwrap(), advice);
         assert_finite(&text);
+    }
+}
+
+#[test]
+#[ignore = "slow: every method on 33 MiB, twice"]
+fn a_large_input_is_compared_whole_from_a_file_and_from_a_pipe() {
+    let mut input = vec![0; 33 << 20];
+    input.extend(Random::new(3).skewed(100_000, 30));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &input).unwrap();
+    let text = stdout(&["compare", "--json", file.path().to_str().unwrap()], b"");
+    let size_bytes = huff(&["compress"], &input).success().get_output().stdout.len();
+    for report in [serde_json::from_str(&text).unwrap(), compare(&input)] {
+        assert_eq!(report["input_bytes"], input.len());
+        assert_eq!(report["methods"][0]["compressed_bytes"], size_bytes);
     }
 }
 

@@ -1,12 +1,11 @@
 //! One line on what the sizes of a comparison mean.
 
-use super::Comparison;
+use super::Outcome;
 
 /// Below this, a table and a frame are a large part of any output.
 const SHORT_BYTES: u64 = 256;
 
-pub fn of(comparison: &Comparison) -> String {
-    let Comparison { compared_bytes, gzip_bytes, ref methods, .. } = *comparison;
+pub fn of(input_bytes: u64, methods: &[Outcome], gzip_bytes: u64) -> String {
     let size = |name: &str| {
         let outcome = methods.iter().find(|outcome| outcome.method == name);
         outcome.map_or(u64::MAX, |outcome| outcome.compressed_bytes)
@@ -18,10 +17,10 @@ pub fn of(comparison: &Comparison) -> String {
         size_bytes * 100 <= other_bytes * (100 - percent)
     };
     let (default, best) = (size("auto"), size("best"));
-    let advice = if compared_bytes == 0 {
+    let advice = if input_bytes == 0 {
         "empty: there is nothing to compress"
-    } else if !saves(size(smallest).min(gzip_bytes), 3, compared_bytes) {
-        match compared_bytes {
+    } else if !saves(size(smallest).min(gzip_bytes), 3, input_bytes) {
+        match input_bytes {
             ..SHORT_BYTES => "too short to pay for a header: join such inputs, or see `huff train`",
             _ => "already compressed, encrypted or random: leave it as it is",
         }
@@ -34,8 +33,10 @@ pub fn of(comparison: &Comparison) -> String {
         let percent = 100 - size(smallest) * 100 / default;
         let flag = if smallest == "best" { "--" } else { "--method " };
         return format!("`{flag}{smallest}` is {percent} % smaller than the default");
-    } else if saves(size("planes"), 3, size("block")) && compared_bytes > 16 * SHORT_BYTES {
+    } else if saves(size("planes"), 3, size("block")) && saves(default, 3, size("block")) {
         "an array of numbers: keep the default, which splits it into planes"
+    } else if saves(default, 3, size("block")) {
+        "a short message: keep the default, which has built-in tables, or `huff train`"
     } else {
         "keep the default: nothing here is much smaller"
     };

@@ -4,7 +4,7 @@ mod passes;
 
 use std::io::Write;
 
-pub(super) use passes::{Spool, for_each_chunk};
+pub(crate) use passes::{Spool, for_each_chunk};
 
 use super::Totals;
 use super::pipeline::{self, Job};

@@ -1,0 +1,181 @@
+//! One coder run both ways: its size, its speeds, and the check that it gives the input back.
+
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use flate2::write::{GzDecoder, GzEncoder};
+use serde::Serialize;
+
+use super::subject::{OnProgress, Store, Subject};
+use crate::bits::Buffer;
+use crate::error::Error;
+use crate::explain::Invalid;
+use crate::frame::source::{Input, Source};
+use crate::frame::{self, for_each_chunk};
+use crate::limits::CHUNK_BYTES;
+use crate::method::Options;
+
+/// A job is repeated for so long, and its fastest run counts: the first also pays for its memory.
+const TIMING: Duration = Duration::from_millis(25);
+
+pub enum Coder {
+    Huff(Options),
+    /// Deflate at its usual level, which finds repeats.
+    Gzip,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Outcome {
+    pub method: &'static str,
+    pub compressed_bytes: u64,
+    pub ratio: f64,
+    pub compress_bytes_per_second: u64,
+    pub decompress_bytes_per_second: u64,
+}
+
+impl Coder {
+    fn compress(&self, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Error> {
+        match self {
+            Self::Huff(options) => frame::compress(input, out, options).map(drop),
+            Self::Gzip => {
+                let mut encoder = GzEncoder::new(out, flate2::Compression::default());
+                pour(input, &mut encoder)?;
+                encoder.try_finish().map_err(Error::Write)
+            }
+        }
+    }
+
+    fn decompress(&self, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Error> {
+        match self {
+            Self::Huff(options) => frame::decompress(input, out, options).map(drop),
+            Self::Gzip => {
+                let mut decoder = GzDecoder::new(out);
+                pour(input, &mut decoder)?;
+                decoder.try_finish().map_err(Error::Write)
+            }
+        }
+    }
+
+    /// Takes two passes over `subject`.
+    pub fn measure(
+        &self,
+        method: &'static str,
+        subject: &Subject,
+        on_progress: OnProgress,
+    ) -> Result<Outcome, Invalid> {
+        let (size_bytes, mut packed) = (subject.size_bytes(), Store::default());
+        let compress_time = subject.pass(on_progress, |content| {
+            fastest(|| {
+                packed.clear();
+                Ok(time_apart_from(&mut packed, |out| self.compress(content.input(), out))?)
+            })
+        })?;
+        let decompress_time = subject.pass(on_progress, |content| {
+            fastest(|| {
+                let mut checker = Checker::new(content.input());
+                let time =
+                    time_apart_from(&mut checker, |out| self.decompress(packed.input(), out))?;
+                if checker.equal_bytes != Some(size_bytes) {
+                    return Err(Invalid::new(format!(
+                        "the {method} method did not give the input back; has the input changed?"
+                    )));
+                }
+                Ok(time)
+            })
+        })?;
+        let speed = |time: Duration| (size_bytes as f64 / time.as_secs_f64().max(1e-9)) as u64;
+        Ok(Outcome {
+            method,
+            compressed_bytes: packed.size_bytes(),
+            ratio: size_bytes as f64 / packed.size_bytes() as f64,
+            compress_bytes_per_second: speed(compress_time),
+            decompress_bytes_per_second: speed(decompress_time),
+        })
+    }
+}
+
+fn pour(input: Input, out: &mut impl Write) -> Result<(), Error> {
+    for_each_chunk(input, |chunk| out.write_all(chunk).map_err(Error::Write))
+}
+
+/// The least of the times that some runs of `job` return.
+fn fastest(mut job: impl FnMut() -> Result<Duration, Invalid>) -> Result<Duration, Invalid> {
+    let start = Instant::now();
+    let mut least = job()?;
+    // A second run is worth its time unless the first was long.
+    let mut patience = 8 * TIMING;
+    while start.elapsed() < patience {
+        (least, patience) = (least.min(job()?), TIMING);
+    }
+    Ok(least)
+}
+
+/// How long `job` takes, less the time that `out` takes to keep or check what it is given.
+fn time_apart_from(
+    out: &mut (dyn Write + Send),
+    job: impl FnOnce(&mut Timed) -> Result<(), Error>,
+) -> Result<Duration, Error> {
+    let (mut timed, start) = (Timed { out, spent: Duration::ZERO }, Instant::now());
+    job(&mut timed)?;
+    Ok(start.elapsed().saturating_sub(timed.spent))
+}
+
+struct Timed<'a> {
+    out: &'a mut (dyn Write + Send),
+    spent: Duration,
+}
+
+impl Write for Timed<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let start = Instant::now();
+        self.out.write(bytes).inspect(|_| self.spent += start.elapsed())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// An output that is compared with what it should be, and not kept.
+struct Checker<'a> {
+    expected: Source<'a>,
+    buffer: Buffer,
+    /// How much was written, unless any of it was wrong.
+    equal_bytes: Option<u64>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(expected: Input<'a>) -> Self {
+        Self { expected: Source::new(expected), buffer: Buffer::default(), equal_bytes: Some(0) }
+    }
+}
+
+impl Write for Checker<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = bytes.len().min(CHUNK_BYTES);
+        let expected = self.expected.take(len, &mut self.buffer)?.fetch(&mut self.buffer)?;
+        let is_equal = expected == &bytes[..len];
+        self.equal_bytes = self.equal_bytes.filter(|_| is_equal).map(|done| done + len as u64);
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_output_that_differs_or_goes_on_is_noticed() {
+        for (output, equal_bytes) in
+            [("abcd", Some(4)), ("abc", Some(3)), ("axcd", None), ("abcde", None)]
+        {
+            let mut checker = Checker::new(Input::Memory(b"abcd"));
+            output.as_bytes().chunks(2).for_each(|part| checker.write_all(part).unwrap());
+            assert_eq!(checker.equal_bytes, equal_bytes, "{output}");
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The bytes that a comparison reads again and again, in bounded memory.
+
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::error::Error;
+use crate::frame::source::{Input, ReadAt};
+use crate::frame::{Spool, for_each_chunk};
+use crate::limits::MAX_COMPARED_IN_MEMORY_BYTES;
+
+/// Is told of so many more bytes that are done.
+pub type OnProgress<'a> = &'a (dyn Fn(u64) + Sync);
+
+/// Bytes in memory, or in a temporary file once they are many.
+#[derive(Default)]
+pub struct Store {
+    memory: Vec<u8>,
+    spool: Option<Spool>,
+    size_bytes: u64,
+}
+
+impl Store {
+    pub fn clear(&mut self) {
+        self.memory.clear();
+        (self.spool, self.size_bytes) = (None, 0);
+    }
+
+    pub fn size_bytes(&self) -> u64 {
+        self.size_bytes
+    }
+
+    pub fn input(&self) -> Input<'_> {
+        self.spool.as_ref().map_or(Input::Memory(&self.memory), Spool::input)
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.size_bytes += bytes.len() as u64;
+        if self.spool.is_none() && self.size_bytes > MAX_COMPARED_IN_MEMORY_BYTES as u64 {
+            self.spool.insert(Spool::new()?).append(&std::mem::take(&mut self.memory))?;
+        }
+        match &mut self.spool {
+            Some(spool) => spool.append(bytes)?,
+            None => self.memory.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+}
+
+impl Write for Store {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.append(bytes)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The input of a comparison.
+pub struct Subject<'a>(Place<'a>);
+
+enum Place<'a> {
+    Copy(Store),
+    File(&'a dyn ReadAt, u64),
+}
+
+impl<'a> Subject<'a> {
+    /// Leaves a large file where it is, and copies any other input.
+    pub fn of(input: Input<'a>) -> Result<Self, Error> {
+        match input {
+            Input::File { file, size_bytes }
+                if size_bytes > MAX_COMPARED_IN_MEMORY_BYTES as u64 =>
+            {
+                Ok(Self(Place::File(file, size_bytes)))
+            }
+            _ => Self::copy_of(input),
+        }
+    }
+
+    /// Reads `input` to its end.
+    pub fn copy_of(input: Input) -> Result<Self, Error> {
+        let mut store = Store::default();
+        for_each_chunk(input, |chunk| store.append(chunk))?;
+        Ok(Self(Place::Copy(store)))
+    }
+
+    /// How many bytes it has.
+    pub fn size_bytes(&self) -> u64 {
+        match &self.0 {
+            Place::Copy(store) => store.size_bytes,
+            Place::File(_, size_bytes) => *size_bytes,
+        }
+    }
+
+    /// Lets `job` read the bytes as often as it likes. `on_progress` hears of each once.
+    pub(super) fn pass<T>(&self, on_progress: OnProgress, job: impl FnOnce(&dyn Reread) -> T) -> T {
+        let input = match self.0 {
+            Place::Copy(ref store) => store.input(),
+            Place::File(file, size_bytes) => Input::File { file, size_bytes },
+        };
+        match input {
+            Input::File { file, size_bytes } => {
+                job(&Watched { file, size_bytes, reached: AtomicU64::new(0), on_progress })
+            }
+            Input::Memory(bytes) => {
+                let outcome = job(&bytes);
+                on_progress(bytes.len() as u64);
+                outcome
+            }
+            Input::Stream(_) => unreachable!("a stream is copied"),
+        }
+    }
+}
+
+/// An input that can be read more than once.
+pub trait Reread {
+    /// It, from its start.
+    fn input(&self) -> Input<'_>;
+}
+
+impl Reread for &[u8] {
+    fn input(&self) -> Input<'_> {
+        Input::Memory(self)
+    }
+}
+
+/// A file up to the size that it had at first, so that all methods see the same of a growing log.
+struct Watched<'a> {
+    file: &'a dyn ReadAt,
+    size_bytes: u64,
+    /// The furthest offset that was read up to.
+    reached: AtomicU64,
+    on_progress: OnProgress<'a>,
+}
+
+impl Reread for Watched<'_> {
+    fn input(&self) -> Input<'_> {
+        Input::File { file: self, size_bytes: self.size_bytes }
+    }
+}
+
+impl ReadAt for Watched<'_> {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        let len = self.size_bytes.saturating_sub(offset).min(buffer.len() as u64) as usize;
+        let len = self.file.read_at(&mut buffer[..len], offset)?;
+        let end = offset + len as u64;
+        (self.on_progress)(end.saturating_sub(self.reached.fetch_max(end, Ordering::Relaxed)));
+        Ok(len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A file that has always grown.
+    struct Endless;
+
+    impl ReadAt for Endless {
+        fn read_at(&self, buffer: &mut [u8], _: u64) -> io::Result<usize> {
+            Ok(buffer.len())
+        }
+    }
+
+    #[test]
+    fn a_growing_file_keeps_its_size_and_progress_counts_each_byte_once() {
+        let size_bytes = MAX_COMPARED_IN_MEMORY_BYTES as u64 + 5;
+        let subject = Subject::of(Input::File { file: &Endless, size_bytes }).unwrap();
+        let done_bytes = AtomicU64::new(0);
+        let on_progress = |more| _ = done_bytes.fetch_add(more, Ordering::Relaxed);
+        let sizes = subject.pass(&on_progress, |content| {
+            [(); 2].map(|()| Subject::copy_of(content.input()).unwrap().size_bytes())
+        });
+        assert_eq!((sizes, done_bytes.into_inner()), ([size_bytes; 2], size_bytes));
+    }
+}
