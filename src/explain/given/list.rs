@@ -2,7 +2,7 @@
 
 use bitvec::vec::BitVec;
 
-use super::number::{self, DecimalMark};
+use super::number::{self, DecimalMark, looks_numeric};
 use super::{Names, automatic_name};
 use crate::code::CodeLengths;
 use crate::explain::label::{Label, quoted};
@@ -49,6 +49,9 @@ fn entries<T>(
     let has_names = list.contains('=');
     let mut names = Names::default();
     let mut entry = |index: usize, item: &str| match item.rsplit_once('=') {
+        Some((name, _)) if holds_a_value(name) => {
+            Err(Invalid::new("commas part the symbols; write an `=` inside a symbol as `\\=`"))
+        }
         Some((name, value)) => Ok((names.add(name)?, parse(value)?)),
         None if has_names => Err(Invalid::new(
             "no `=`; commas part the symbols, so write 0.5 and 1000, not 0,5 and 1,000",
@@ -59,6 +62,13 @@ fn entries<T>(
         entry(index, item).map_err(|problem: Invalid| problem.at(format!("in {}", quoted(item))))
     };
     items.iter().enumerate().map(placed).collect()
+}
+
+/// Whether `name` is more likely `a=45 b`, from a list without commas, than one symbol.
+fn holds_a_value(name: &str) -> bool {
+    name.match_indices('=').any(|(index, _)| {
+        index > 0 && !name[..index].ends_with('\\') && looks_numeric(&name[index + 1..])
+    })
 }
 
 /// Splits at each comma that is neither escaped nor, as in `a=1,,=2`, a symbol itself.

@@ -78,7 +78,10 @@ pub fn split(text: &str) -> Result<(Vec<Row>, u8), Invalid> {
         };
         rows(text, *separator).take(GUESSED_ROWS).filter(fits).count()
     };
-    let separator = SEPARATORS.into_iter().rev().max_by_key(fitting_rows).unwrap_or(b',');
+    let best = SEPARATORS.into_iter().rev().max_by_key(fitting_rows).unwrap_or(b',');
+    // `,45` is a weight beside an empty column: a spreadsheet writes a 0 before a decimal comma.
+    let has_empty_column = text.lines().any(|line| line.starts_with(',') || line.ends_with(','));
+    let separator = if has_empty_column && fitting_rows(&best) == 0 { b',' } else { best };
     let mut cell_count = 0;
     let counted = |row: Row| {
         cell_count += row.cells.len();

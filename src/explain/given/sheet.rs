@@ -40,7 +40,9 @@ pub fn weights_file(bytes: &[u8]) -> Result<Tally, Invalid> {
     let columns = columns(heading, body)?;
     let mut entries = entries(body, columns, decimal_mark(body, columns.weight, separator)?)?;
     let total = pop_total(&mut entries);
+    let doubt = doubt_about_top(&rows[..rows.len() - body.len()], columns, &entries);
     let mut tally = Tally::of_weights(entries)?;
+    tally.notes.extend(doubt);
     tally.notes.extend(
         total.map(|label| format!("The last row, {label}, is left out as the sum of the others.")),
     );
@@ -91,6 +93,20 @@ fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
         heading = (row.cells.len() > 1).then_some(row).or(heading);
     }
     Err(no_weights)
+}
+
+/// What to say if the last of the `skipped` rows above the weights may be a symbol without one.
+fn doubt_about_top(
+    skipped: &[Row],
+    columns: Columns,
+    entries: &[(Label, Weight)],
+) -> Option<String> {
+    let row = skipped.last()?;
+    let is_known = titled(row, &WEIGHT_HEADINGS).or(titled(row, &SYMBOL_HEADINGS)).is_some();
+    let label = Label::parse(row.cell(columns.symbol?)).ok()?;
+    let is_like_others = label.is_single() || entries.iter().any(|(other, _)| !other.is_single());
+    (is_like_others && !is_known)
+        .then(|| format!("Line {}, {label}, has no weight and is left out as a heading.", row.line))
 }
 
 fn is_spoilt_number(text: &str) -> bool {

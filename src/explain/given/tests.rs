@@ -16,6 +16,7 @@ fn shown(outcome: Result<Tally, Invalid>) -> String {
 fn lists_take_any_symbol_and_any_kind_of_weight() {
     for (list, expected) in [
         ("a=45, b = 13,", "a=45 b=13"),
+        (r"x\=1=2,=1=3,a==4", "x=1=2 =1=3 a==4"),
         ("15,7,6", "A=15 B=7 C=6"),
         ("a=0.1,b=.25,c=2.,d=1e-3,e=1.5E3", "a=0.1 b=0.25 c=2 d=0.001 e=1,500"),
         ("a=12.5%,b=87.5 %,c=0", "a=12.5% b=87.5%"),
@@ -36,6 +37,8 @@ fn bad_lists_name_the_item_and_the_cause() {
         ("a=1,\\x61=2", "the symbol a is given twice"),
         ("a=0,b=0", "no weight is above zero"),
         ("a=0,5,b=0,5", "in `5`: no `=`"),
+        ("a=45 b=13", "in `a=45 b=13`: commas part the symbols"),
+        ("a=0.5;b=0.5", "commas part the symbols"),
         ("a=50%,b=50", "50 stands beside 50%"),
         ("a=1/0", "`1/0` is not a weight"),
         ("a=NaN", "`NaN` is not a weight"),
@@ -81,11 +84,21 @@ fn spreadsheets_keep_blank_numeric_and_quoted_symbols() {
         (" ,1\n\"\n\",4\n", "␣=1 \\n=4"),
         ("0,5\n1,7\n2,9\n", "0=5 1=7 2=9"),
         ("count\n5\n7\n", "A=5 B=7"),
+        (",45210\n,13\n", "A=45,210 B=13"),
         ("of,2\nand,3\nthe,5\n", "of=2 and=3 the=5"),
     ] {
         let tally = shown(weights_file(file.as_bytes()));
         assert!(tally.contains(expected), "{file:?}: {tally}");
     }
+}
+
+#[test]
+fn a_heading_that_may_be_a_symbol_is_named() {
+    let notes = |file: &str| weights_file(file.as_bytes()).unwrap().notes.concat();
+    assert!(notes("the,\nof,2\nand,3\n").starts_with("Line 1, the, has no weight"));
+    assert!(notes("a,many\nb,2\nc,3\n").starts_with("Line 1, a, has no weight"));
+    assert_eq!(notes("word,count\nof,2\nand,3\n"), "");
+    assert_eq!(notes("Znak;Waga\na;2\nb;3\n"), "");
 }
 
 #[test]
