@@ -1,10 +1,10 @@
 //! `huff explain`.
 
 use std::ffi::OsString;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
 use huff::internal::explain::{
     AdaptiveReport, Detail, Invalid, LzwReport, OwnCodeReport, Report, Scan, StaticReport, Tally,
@@ -169,7 +169,10 @@ impl Args {
 
     fn given_counts(&self, counts: &str) -> Result<Tally> {
         // `@=5` gives the sign itself a weight.
-        let tally = match counts.strip_prefix('@').filter(|path| !path.starts_with('=')) {
+        let tally = match counts
+            .strip_prefix('@')
+            .filter(|path| !path.is_empty() && !path.starts_with('='))
+        {
             Some(path) => counts_file(Path::new(path))?,
             None => given::weights(counts).map_err(wrong("--counts"))?,
         };
@@ -192,7 +195,13 @@ impl Args {
         if let Some(text) = text {
             return Scan::read(Input::Memory(text), unit, options).context("--text");
         }
-        let file = InputFile::open(self.file.as_deref().unwrap_or("-".as_ref()))?;
+        let file = InputFile::open(self.file.as_deref().unwrap_or("-".as_ref()));
+        let file = file.map_err(|error| match error.downcast_ref().map(io::Error::kind) {
+            Some(io::ErrorKind::NotFound) => {
+                anyhow!("{error:#}\nfor a text or a list of weights, use --text or --counts")
+            }
+            _ => error,
+        })?;
         if self.file.is_none() && file.is_terminal() {
             return Err(Usage::error(
                 "give a file, --text or --counts\ntry `huff explain --text abracadabra`",

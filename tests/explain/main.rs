@@ -56,3 +56,8 @@ fn assert_has(text: &str, part: &str) {
 fn assert_finite(text: &str) {
     assert!(!text.split_whitespace().any(|word| ["NaN", "inf", "-inf"].contains(&word)), "{text}");
 }
+
+#[test]
+fn the_examples_in_the_manual_print_what_it_shows() {
+    trycmd::TestCases::new().case("docs/explain.md");
+}

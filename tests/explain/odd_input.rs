@@ -98,6 +98,13 @@ fn mistakes_in_the_arguments_are_usage_errors() {
 }
 
 #[test]
+fn a_text_given_as_a_file_name_gets_the_way_out() {
+    let message = refusal(&["abracadabra"], b"", 1);
+    assert!(message.starts_with("huff: abracadabra: "));
+    assert_has(&message, "use --text or --counts");
+}
+
+#[test]
 fn too_many_symbols_are_refused_with_the_limit() {
     let counts = vec!["1"; 400].join(",");
     let message = refusal(&["--counts", &counts, "--unit", "pair"], b"", 1);

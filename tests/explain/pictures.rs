@@ -63,6 +63,13 @@ fn steps_have_a_panel_each() {
 }
 
 #[test]
+fn all_steps_of_a_large_files_tree_fit_in_one_picture() {
+    let counts: Vec<_> = (1..=256_u64).map(|number| (number * 30_011).to_string()).collect();
+    let svg = explain(&["--counts", &counts.join(","), "--steps", "--svg"], b"");
+    assert_eq!(svg.matches("class=\"frame\"").count(), 256);
+}
+
+#[test]
 fn a_picture_stops_before_it_is_too_large_to_render() {
     let input = Random::new(9).bytes(2000);
     let svg = explain(&["--method", "adaptive", "--steps", "--svg"], &input);

@@ -44,6 +44,7 @@ fn totals_are_exact() {
         assert_has(&explain(args, b""), line);
     }
     assert_eq!(explain_json(&["--text", "abracadabra"], b"")["fixed_bits"], 33);
+    assert_eq!(explain_json(&["--text", "aabacdab"], b"")["efficiency"], 1.0);
     assert_eq!(explain_json(&["-"], polish.as_bytes())["total_bits"], 251);
     assert_eq!(explain_json(&["--unit", "char"], polish.as_bytes())["total_bits"], 221);
 }

@@ -49,6 +49,7 @@ fn the_adaptive_trace_has_the_real_bits_with_escapes_and_rescales() {
     let (report, frame) = (explain_json(&args, &input), compressed(&method, &input));
     let sent = joined(&report["steps"], "code") + report["end_code"].as_str().unwrap();
     assert!(holds_bits(&frame, &sent));
+    assert_eq!(report["sent_bits"], sent.len());
     assert_eq!(report["compressed_bytes"], frame.len());
     let steps = report["steps"].as_array().unwrap();
     assert_eq!(steps.iter().filter(|step| step["escape"] == true).count(), 5);
@@ -66,6 +67,7 @@ fn the_lzw_trace_has_the_real_bits_and_entries() {
         &joined(&report["steps"], "code")
     ));
     assert_eq!(joined(&report["bits"], "symbol").as_bytes(), input);
+    assert_eq!(report["sent_bits"], joined(&report["bits"], "code").len());
     assert_eq!(report["steps"][2]["number"], 257);
     assert_eq!(report["steps"][2]["added"], json!({"symbol": "aba", "number": 259}));
 }

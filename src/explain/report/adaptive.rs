@@ -39,8 +39,9 @@ struct Step {
 struct Json<'a> {
     #[serde(flatten)]
     facts: Facts<'a>,
-    /// Known if the trace reaches the end.
+    /// This and the next are known if the trace reaches the end.
     end_code: Option<String>,
+    sent_bits: Option<u64>,
     #[serde(flatten)]
     steps: Option<Steps<Step>>,
     #[serde(flatten)]
@@ -172,9 +173,11 @@ impl Report for AdaptiveReport {
     }
 
     fn json(&self) -> String {
+        let (end_code, sent_bits) = self.end().unzip();
         to_json(&Json {
             facts: Facts::of(&self.huffman, Some(&self.scan)),
-            end_code: self.end().map(|(code, _)| code),
+            end_code,
+            sent_bits,
             steps: self.detail.steps.then(|| Steps::new(self.steps(), self.steps_stop())),
             coded: self.coded(),
         })

@@ -43,6 +43,7 @@ struct Added {
 struct Json<'a> {
     #[serde(flatten)]
     facts: Facts<'a>,
+    sent_bits: Option<u32>,
     #[serde(flatten)]
     steps: Option<Steps<Step>>,
     #[serde(flatten)]
@@ -75,6 +76,12 @@ impl LzwReport {
         (shown.iter().map(step).collect(), stop_note(end, self.scan.size_bytes, "byte"))
     }
 
+    /// The bits of all steps, if the input is short enough to be traced.
+    fn sent_bits(&self) -> Option<u32> {
+        let is_whole = self.steps(MAX_TRACE_SYMBOLS).1.is_none();
+        is_whole.then(|| self.trace.iter().map(|step| step.len_bits).sum())
+    }
+
     fn coded(&self) -> Option<Coded> {
         let (steps, stop) = self.detail.bits.then(|| self.steps(MAX_TRACE_SYMBOLS))?;
         Some(Coded::new(steps.into_iter().map(|step| step.sent).collect(), stop))
@@ -98,15 +105,16 @@ impl Report for LzwReport {
     fn text(&self) -> String {
         let rule = format!(
             "The dictionary starts with the 256 bytes. Each step sends the number of the longest \
-             string that it has, lowest bit first, and adds that string with the next byte, from \
-             number {FIRST_CODE} on. Numbers take more bits as it grows."
+             string that it has, and adds that string with the next byte, from number \
+             {FIRST_CODE} on. Numbers are sent in truncated binary, lowest bit first: the low ones \
+             save a bit, and the high ones move up to the values that this leaves free."
         );
         let mut parts = vec![summary::heading(&self.huffman.tally), paragraph(&rule), self.table()];
         parts.extend(self.coded().map(|coded| coded.text()));
-        if self.steps(MAX_TRACE_SYMBOLS).1.is_none() {
+        if let Some(sent_bits) = self.sent_bits() {
             parts.push(paragraph(&format!(
                 "That makes {} in all. One static Huffman code takes {}, and a table besides.",
-                count_of(self.trace.iter().map(|step| step.len_bits).sum::<u32>(), "bit"),
+                count_of(sent_bits, "bit"),
                 count_of(self.huffman.total_bits().units, "bit"),
             )));
         }
@@ -118,6 +126,7 @@ impl Report for LzwReport {
         let steps = self.detail.steps.then(|| self.steps(MAX_TRACE_STEPS));
         to_json(&Json {
             facts: Facts::of(&self.huffman, Some(&self.scan)),
+            sent_bits: self.sent_bits(),
             steps: steps.map(|(steps, stop)| Steps::new(steps, stop)),
             coded: self.coded(),
         })

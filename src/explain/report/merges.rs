@@ -19,9 +19,9 @@ const MAX_LISTED_NODES: usize = 256;
 /// A node is named by its symbols if it has so few.
 const MAX_NAMED_LEAVES: usize = 6;
 
-/// The forests of more symbols are drawn folded, and only their lightest trees.
+/// The forests of more symbols are drawn folded, and only the newest tree and the two that go next.
 const MAX_UNFOLDED_LEAVES: usize = 32;
-const FOLDED_TREES: usize = 4;
+const FOLDED_TREES: usize = 2;
 
 const RULE: &str = "Each step takes the two lightest nodes from the heap, and puts back their \
     parent. The first goes left (0), the second right (1). Of equal weights the older goes first, \
@@ -112,8 +112,7 @@ pub fn picture(huffman: &Huffman) -> Picture {
             format!("Step {number}: {left} + {right} = {made}")
         });
         if heap.size > heap.lightest.len() {
-            caption +=
-                &format!(" ({} not shown)", count_of(heap.size - heap.lightest.len(), "tree"));
+            caption += &format!(" ({})", count_of(heap.size - heap.lightest.len(), "more tree"));
         }
         let trees = heap.lightest.iter().map(tree).collect();
         Panel { caption, trees, has_codes: heap.size == 1 && !is_folded }
