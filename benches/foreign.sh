@@ -35,11 +35,12 @@ row() {
             END { printf "%s %s ", best[1], best[0] }'
         echo "$(wc -c <"$name") $($2 "$name$1" | wc -c) $($3 "$name$1" | wc -c)"
     done | awk -v input="${1:-plain}" -v ours="$2" -v peer="$3" '
+        function grouped(n) { return n < 1000 ? n : grouped(int(n / 1000)) sprintf(",%03d", n % 1000) }
         { for (i = 1; i <= NF; i++) sum[i] += $i }
         END {
             printf "| %s | `%s` | `%s` | %.0f | %.0f | %.1f× |", input, ours, peer,
                 sum[3] / sum[1] / 1e6, sum[3] / sum[2] / 1e6, sum[2] / sum[1]
-            printf input == "plain" ? " %.0f | %.0f |\n" : " | |\n", sum[4], sum[5]
+            print input == "plain" ? " " grouped(sum[4]) " | " grouped(sum[5]) " |" : " | |"
         }'
 }
 

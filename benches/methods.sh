@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Every method beside gzip and ncompress: prints the tables of docs/methods.md, in about a minute.
 #
-# Needs `cargo build --release`, the corpus, hyperfine, gzip and ncompress. RUNS sets the least
-# runs of each command, of which the fastest counts; HUFF and HUFF_CORPUS say where things are.
+# Needs `cargo build --release`, the corpus, hyperfine, gzip and ncompress. The coders take turns
+# for RUNS rounds, and each one's fastest run counts; HUFF and HUFF_CORPUS say where things are.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -25,42 +25,48 @@ awk 'BEGIN { while (n++ < 100000) printf "ABC" }' >abc
 # Park and Miller's generator, which is exact in any awk.
 awk 'BEGIN { for (x = 1; n++ < 1e6;) printf (x = x * 16807 % 2147483647) % 10 ? "a" : "b" }' >ab
 
-# Sets the commands that write and read with coder $1, and its files' suffix.
+# Sets the commands that write and read with coder $1, its files' suffix and its runs in a round.
 choose() {
-    reader='./huff decompress -c -T1' suffix=huf
+    writer="./huff compress -c -T1 --method $1" reader='./huff decompress -c -T1' suffix=$1 runs=1
     case $1 in
+    sampled | block | static | pair) runs=5 ;;
+    --best) writer='./huff compress -c -T1 --best' ;;
     compress) writer='compress -cf' reader='compress -dc' suffix=Z ;;
     gzip*) writer="$1 -nc" reader='gzip -dc' suffix=gz ;;
-    --best) writer='./huff compress -c -T1 --best' ;;
-    *) writer="./huff compress -c -T1 --method $1" ;;
     esac
 }
 
-# The seconds of the fastest run of a command. Quick commands run for a second in all.
-seconds() {
-    local runs=${RUNS:-3}
-    for _ in first again; do
-        hyperfine -N --runs "$runs" --style none --export-csv time.csv "$1" 2>/dev/null
-        awk -F, 'END { print $(NF - 1) }' time.csv >>times
-        runs=$(awk -v done="$runs" 'END { print int(1 / $1) - done }' times)
-        ((runs > 0)) || break
-    done
-    sort -g times | head -1
-    rm times
+# Adds the seconds of the fastest run of command $1 to the file $2.
+time_to() {
+    hyperfine -N --runs "$runs" --style none --export-csv time.csv "$1" 2>warnings ||
+        { cat warnings >&2 && false; }
+    awk -F, 'END { print $(NF - 1) }' time.csv >>"$2"
 }
 
+least_of() { sort -g "$1" | awk 'NR == 1'; }
 size_of() { cat "$@" | wc -c; }
 
-# A line for each coder: its name, two times, and the size of each input of the second table.
 for coder in "${coders[@]}"; do
     choose "$coder"
     for file in "${silesia[@]}" "${canterbury[@]}" joined abc ab; do
         $writer "$file" >"$file.$suffix"
         $reader "$file.$suffix" | cmp - "$file"
     done
-    packed=("${silesia[@]/%/.$suffix}")
-    printf '%s,' "$coder" "$(seconds "$writer ${silesia[*]}")" "$(seconds "$reader ${packed[*]}")"
-    printf '%s,' "$(size_of "${packed[@]}")" "$(size_of "${canterbury[@]/%/.$suffix}")"
+done
+
+for _ in $(seq "${RUNS:-4}"); do
+    for coder in "${coders[@]}"; do
+        choose "$coder"
+        time_to "$writer ${silesia[*]}" "writing.$suffix"
+        time_to "$reader ${silesia[*]/%/.$suffix}" "reading.$suffix"
+    done
+done
+
+# A line for each coder: its name, two times, and the size of each input of the second table.
+for coder in "${coders[@]}"; do
+    choose "$coder"
+    printf '%s,' "$coder" "$(least_of "writing.$suffix")" "$(least_of "reading.$suffix")"
+    printf '%s,' "$(size_of "${silesia[@]/%/.$suffix}")" "$(size_of "${canterbury[@]/%/.$suffix}")"
     for file in dickens alice29.txt kennedy.xls joined abc; do
         printf '%s,' "$(size_of "$file.$suffix")"
     done
