@@ -41,9 +41,10 @@ pub fn run(args: Args) -> Result<()> {
         Subject::copy_of(file.with_progress(&progress).input())
     };
     let subject = subject.with_context(|| name.to_string())?;
-    let progress = Progress::new(Some(Comparison::PASSES.saturating_mul(subject.size_bytes())));
-    let comparison = Comparison::run(&subject, &options, &|done| progress.advance(done))
-        .with_context(|| name.to_string())?;
+    let progress = Progress::new(Some(subject.size_bytes()));
+    let advance = |done_bytes: u64| progress.advance(done_bytes / Comparison::PASSES);
+    let comparison =
+        Comparison::run(&subject, &options, &advance).with_context(|| name.to_string())?;
     drop(progress);
     let text = if args.json { comparison.json() } else { comparison.text() };
     output::print((text + "\n").as_bytes())

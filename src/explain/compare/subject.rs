@@ -48,8 +48,11 @@ impl Store {
 
 impl Write for Store {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.append(bytes)?;
-        Ok(bytes.len())
+        match self.append(bytes) {
+            Ok(()) => Ok(bytes.len()),
+            Err(Error::Spool(cause)) => Err(io::Error::other(format!("a temporary file: {cause}"))),
+            Err(error) => Err(error.into()),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -104,9 +104,17 @@ fn doubt_about_top(
     let row = skipped.last()?;
     let is_known = titled(row, &WEIGHT_HEADINGS).or(titled(row, &SYMBOL_HEADINGS)).is_some();
     let label = Label::parse(row.cell(columns.symbol?)).ok()?;
-    let is_like_others = label.is_single() || entries.iter().any(|(other, _)| !other.is_single());
+    let is_like_others = entries.iter().any(|(other, _)| shape(other) >= shape(&label));
     (is_like_others && !is_known)
         .then(|| format!("Line {}, {label}, has no weight and is left out as a heading.", row.line))
+}
+
+/// From a single character, over a word, to what looks like a title or a setting.
+fn shape(label: &Label) -> u8 {
+    match label.is_single() {
+        true => 0,
+        false => 1 + u8::from(label.0.iter().any(|byte| b" =".contains(byte))),
+    }
 }
 
 fn is_spoilt_number(text: &str) -> bool {
@@ -128,7 +136,11 @@ fn columns(heading: Option<&Row>, body: &[Row]) -> Result<Columns, Invalid> {
     let (symbol, weight) = match (named, &used.into_iter().collect::<Vec<_>>()[..]) {
         // A cell beyond the headings is most likely the second half of `0,5`.
         (Some(named), used) if used.iter().all(|&c| is_within(heading, c)) => named,
-        (_, &[weight]) => return Ok(Columns { symbol: None, weight }),
+        (_, &[weight]) => {
+            // All symbols may be blanks, such as a space and a tab.
+            let is_full = |&column: &usize| body.iter().all(|row| !row.cell(column).is_empty());
+            return Ok(Columns { symbol: weight.checked_sub(1).filter(is_full), weight });
+        }
         (_, &[first, second]) if numbers_in(second) * 2 < numbers_in(first) => (second, first),
         (_, &[first, second]) => (first, second),
         _ => return Err(too_many_columns(body)),

@@ -98,6 +98,7 @@ fn a_heading_that_may_be_a_symbol_is_named() {
     assert!(notes("the,\nof,2\nand,3\n").starts_with("Line 1, the, has no weight"));
     assert!(notes("a,many\nb,2\nc,3\n").starts_with("Line 1, a, has no weight"));
     assert_eq!(notes("word,count\nof,2\nand,3\n"), "");
+    assert_eq!(notes("Words of May,\nof,2\nand,3\n"), "");
     assert_eq!(notes("Znak;Waga\na;2\nb;3\n"), "");
 }
 
