@@ -10,7 +10,7 @@ use huff::internal::foreign;
 use huff::internal::frame::{self, Totals};
 
 use super::batch::{self, Plan, Turn};
-use super::convert::{Destination, blame};
+use super::convert::{Destination, blame, with_temporary_folder};
 use super::flags::{Decoding, Encoding, Inputs, Outputs};
 use super::input::InputFile;
 use super::output::{self, Output};
@@ -163,11 +163,12 @@ fn encode_to(
         return encode(output);
     }
     // What goes into a pipe cannot be taken back, so it waits in a file that has no name.
-    let mut spool = tempfile::tempfile().map_err(huff::Error::Spool)?;
+    let cannot_spool = |cause: &io::Error| {
+        with_temporary_folder(format_args!("cannot keep a temporary copy of the output: {cause}"))
+    };
+    let mut spool = tempfile::tempfile().map_err(|cause| cannot_spool(&cause))?;
     let totals = encode(&mut spool).map_err(|error| match message::library_error(&error) {
-        Some(huff::Error::Write(cause)) => {
-            anyhow::anyhow!("cannot keep a temporary copy of the output: {cause}")
-        }
+        Some(huff::Error::Write(cause)) => cannot_spool(cause),
         _ => error,
     })?;
     if has_shrunk(totals) {

@@ -1,15 +1,16 @@
 //! What compressing and decompressing share: from an open input to an output that is in place.
 
+use std::fmt::Display;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::Usage;
 use super::batch::Turn;
 use super::flags::{Inputs, Outputs};
 use super::input::{self, InputFile};
-use super::message;
+use super::message::{self, Name};
 use super::output::{self, Output};
 use super::remove::{Direction, Removal};
 
@@ -86,6 +87,15 @@ impl<'a> Destination<'a> {
 
 /// Names the file that a job's error is about: the output if writing failed, or else the input.
 pub fn blame(error: anyhow::Error, input: &InputFile, output: &Path) -> anyhow::Error {
+    let error = match message::library_error(&error) {
+        Some(huff::Error::Spool(_)) => with_temporary_folder(&error),
+        _ => error,
+    };
     let is_write = matches!(message::library_error(&error), Some(huff::Error::Write(_)));
     error.context(if is_write { output::name_of(output) } else { input.name() }.to_string())
+}
+
+/// Adds the way out to a failure of a temporary copy.
+pub fn with_temporary_folder(error: impl Display) -> anyhow::Error {
+    anyhow!("{error:#}\nit goes in {}; TMPDIR names another folder", Name(&std::env::temp_dir()))
 }

@@ -36,6 +36,8 @@ pub struct InputFile<'a> {
     start: Option<u64>,
     /// What [`head`](Self::head) took from a stream, to be read again.
     unread: Vec<u8>,
+    /// Whether a stream has met its end. A terminal would wait for a second one.
+    has_ended: bool,
     progress: Option<&'a Progress>,
 }
 
@@ -59,7 +61,15 @@ impl<'a> InputFile<'a> {
             true if is_standard(path) => file.stream_position().ok(),
             is_seekable => is_seekable.then_some(0),
         };
-        Ok(Self { path, file, metadata, start, unread: Vec::new(), progress: None })
+        Ok(Self {
+            path,
+            file,
+            metadata,
+            start,
+            unread: Vec::new(),
+            has_ended: false,
+            progress: None,
+        })
     }
 
     /// Counts all that is read from now on in `progress`.
@@ -136,7 +146,7 @@ impl ReadAt for InputFile<'_> {
 
 impl Read for InputFile<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if !self.unread.is_empty() {
+        if !self.unread.is_empty() || self.has_ended {
             let size_bytes = self.unread.as_slice().read(buffer)?;
             self.unread.drain(..size_bytes);
             return self.count(size_bytes);
@@ -147,7 +157,10 @@ impl Read for InputFile<'_> {
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     self.wait(Duration::from_secs(1))?
                 }
-                result => return self.count(result?),
+                result => {
+                    self.has_ended = matches!(result, Ok(0)) && !buffer.is_empty();
+                    return self.count(result?);
+                }
             };
         }
     }
@@ -156,7 +169,7 @@ impl Read for InputFile<'_> {
 impl Stream for InputFile<'_> {
     fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
         self.count(0)?;
-        Ok(!self.unread.is_empty() || os::wait_readable(&self.file, timeout)?)
+        Ok(!self.unread.is_empty() || self.has_ended || os::wait_readable(&self.file, timeout)?)
     }
 }
 

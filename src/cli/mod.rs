@@ -23,6 +23,7 @@ mod test;
 mod train;
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -130,7 +131,14 @@ fn refuse_late_command(args: &[OsString]) -> anyhow::Result<()> {
 /// Prints the help or version that was asked for, or describes the mistake.
 fn not_parsed(error: &clap::Error, args: &[OsString]) -> anyhow::Result<()> {
     if !error.use_stderr() {
-        return Ok(error.print()?);
+        // Rust's own standard output takes a closed file for a success.
+        let help = error.render();
+        let is_styled = io::stdout().is_terminal();
+        return if is_styled {
+            Ok(error.print()?)
+        } else {
+            output::print(help.to_string().as_bytes())
+        };
     }
     let word = Path::new(&args[1]);
     let is_file = word.symlink_metadata().is_ok();

@@ -63,6 +63,15 @@ fn options_that_a_format_cannot_honour_are_refused_by_name() {
 }
 
 #[test]
+fn a_level_is_a_wish_but_a_method_must_be_honoured() {
+    let scratch = Scratch::new();
+    for format in ["compress", "pack"] {
+        scratch.pipe(&format!("--format {format} -1"), b"text").ok();
+        scratch.pipe(&format!("--format {format} --method sampled"), b"text").exits(2, "sampled");
+    }
+}
+
+#[test]
 fn only_formats_with_members_join_several_inputs() {
     let (scratch, content) = Scratch::with_file(100);
     assert_eq!(scratch.sh("huff -c --format gzip a a | huff -d").ok(), content.repeat(2));

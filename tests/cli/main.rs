@@ -10,6 +10,7 @@ mod bad_input;
 mod files;
 mod formats;
 mod interface;
+mod memory;
 mod methods;
 mod outputs;
 mod partial;

@@ -146,6 +146,44 @@ fn a_stream_that_is_not_open_for_its_use_is_an_error() {
 }
 
 #[test]
+fn a_closed_stream_is_an_error_only_if_it_is_used() {
+    let (scratch, content) = Scratch::with_file(100);
+    scratch.sh("huff compress a <&- >&- 2>&-").ok();
+    assert_eq!(scratch.unpack("a.huf"), content);
+    for command in
+        ["compress -c a", "-c a <&-", "-dc a.huf", "list a.huf", "explain a", "--help", "-V"]
+    {
+        scratch.sh(&format!("huff {command} >&-")).exits(1, "stdout: cannot write: Bad file");
+    }
+    scratch.sh("huff -o b <&-").exits(1, "stdin: cannot read: Bad file");
+    assert_eq!(scratch.names(), ["a", "a.huf"]);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_full_disk_that_shows_only_on_closing_keeps_the_old_output() {
+    let (scratch, _) = Scratch::with_file(100);
+    scratch.sh("strace -o trace -e trace=close,/rename huff compress a; echo old > a.huf").ok();
+    // With the output in place, the calls that come before the rename are the same.
+    let trace = String::from_utf8(scratch.read("trace")).unwrap();
+    let nth = trace.lines().take_while(|line| line.starts_with("close")).count();
+    let script =
+        format!("strace -o trace -e inject=close:error=ENOSPC:when={nth} huff compress -f a");
+    scratch.sh(&script).exits(1, "a.huf: cannot write: No space left");
+    assert_eq!(scratch.read("a.huf"), b"old\n");
+    assert_eq!(scratch.names(), ["a", "a.huf", "trace"]);
+}
+
+#[test]
+fn a_temporary_copy_that_fails_names_its_folder() {
+    let scratch = Scratch::new();
+    for (args, what) in [("--method static", "input"), ("--if-smaller", "output")] {
+        let run = scratch.sh(&format!("echo text | TMPDIR=nowhere huff {args}"));
+        run.exits(1, &format!("temporary copy of the {what}")).exits(1, "in nowhere; TMPDIR");
+    }
+}
+
+#[test]
 fn mode_and_nanosecond_time_carry_over_both_ways() {
     let (scratch, _) = Scratch::with_file(100);
     let time = SystemTime::UNIX_EPOCH + Duration::new(1_234_567_890, 123_456_789);

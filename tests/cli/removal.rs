@@ -1,7 +1,7 @@
 //! `--rm` never takes the only copy.
 
 use std::io::Write;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustix::process::Signal;
 
@@ -105,14 +105,13 @@ fn an_output_that_does_not_read_back_costs_no_source() {
     assert_eq!(scratch.names(), ["a"]);
 }
 
-#[test]
-fn a_kill_at_any_moment_leaves_a_whole_copy() {
-    let (scratch, content) = Scratch::with_file(2 * MIB);
+/// Kills `--rm`, in either direction, at `kills` random moments of its run.
+fn assert_kills_leave_a_whole_copy(len: usize, kills: usize) {
+    let (scratch, content) = Scratch::with_file(len);
     let started = Instant::now();
     scratch.huff("compress --rm a").ok();
-    let (whole_run, mut random) =
-        (started.elapsed().min(Duration::from_millis(50)), Random::new(3));
-    for _ in 0..20 {
+    let (whole_run, mut random) = (started.elapsed(), Random::new(3));
+    for _ in 0..kills {
         let has = |name| scratch.path(name).exists();
         let mut child = scratch.start(if has("a") { "-f --rm a" } else { "-df --rm a.huf" });
         std::thread::sleep(whole_run * random.below(120) as u32 / 100);
@@ -121,6 +120,41 @@ fn a_kill_at_any_moment_leaves_a_whole_copy() {
         assert!(has("a") || has("a.huf"));
         assert!(!has("a") || scratch.read("a") == content);
         assert!(!has("a.huf") || scratch.unpack("a.huf") == content);
+    }
+}
+
+#[test]
+fn a_kill_at_any_moment_leaves_a_whole_copy() {
+    assert_kills_leave_a_whole_copy(2 * MIB, 20);
+}
+
+#[test]
+#[ignore = "is slow"]
+fn hundreds_of_kills_leave_a_whole_copy() {
+    assert_kills_leave_a_whole_copy(10_000, 500);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_kill_or_a_failure_at_each_step_leaves_a_whole_copy() {
+    for call in ["/write", "/sync", "/rename", "/unlink"] {
+        for fault in ["signal=KILL", "error=EIO"] {
+            // Each round lets one more call pass, until the command gets through.
+            let is_through = |nth: usize| {
+                let (scratch, content) = Scratch::with_file(10_000);
+                let inject = format!("inject={call}:{fault}:when={nth}");
+                let run = scratch.sh(&format!("strace -o trace -e {inject} huff --rm a"));
+                let has = |name| scratch.path(name).exists();
+                assert_eq!(has("a"), run.code != Some(0), "{inject}");
+                assert!(!has("a") || scratch.read("a") == content, "{inject}");
+                assert!(
+                    (has("a") && !has("a.huf")) || scratch.unpack("a.huf") == content,
+                    "{inject}"
+                );
+                !has("a")
+            };
+            assert!((1..20).find(|&nth| is_through(nth)) > Some(1), "{call} {fault}");
+        }
     }
 }
 

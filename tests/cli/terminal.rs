@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 
-use crate::scratch::{HUFF, MIB, Run, Scratch, sample};
+use crate::scratch::{HUFF, MIB, Run, Scratch, sample, wait_until};
 
 /// A pseudo-terminal: what is written to `device` shows on `screen`.
 struct Terminal {
@@ -64,8 +64,11 @@ fn compressed_data_goes_to_a_terminal_only_by_force() {
 #[test]
 fn compressed_data_comes_from_a_terminal_only_by_force() {
     let (scratch, terminal) = (Scratch::new(), Terminal::new());
-    let run =
-        |args| Run::of(scratch.command(HUFF).arg(args).stdin(terminal.device()).spawn().unwrap());
+    let run = |args| {
+        let mut child = scratch.command(HUFF).arg(args).stdin(terminal.device()).spawn().unwrap();
+        wait_until(|| child.try_wait().unwrap().is_some());
+        Run::of(child)
+    };
     for args in ["-d", "test", "list"] {
         run(args).exits(1, "compressed data is not read from a terminal");
     }

@@ -114,6 +114,12 @@ impl Encoding {
             }
             options = options.flush_after(Duration::from_millis(wait_ms.into()));
         }
+        // The library cannot tell this from `-1`, which any format accepts.
+        if let (Some(Method::Sampled), Some(format @ (Format::Compress | Format::Pack))) =
+            (self.method, self.format)
+        {
+            return Err(Usage::error(format!("the {format} format has no sampled method")));
+        }
         let checked = self.format.map_or_else(|| options.check(), |format| format.check(&options));
         checked.map(|()| options).map_err(Usage::error)
     }

@@ -3,15 +3,29 @@
 use std::ffi::c_int;
 use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io::{self, IsTerminal};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Once};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
-use rustix::fs::Mode;
+use rustix::fs::{Mode, OFlags};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
+
+// Before `main`, Rust's runtime opens /dev/null in place of a closed standard stream, and the data
+// would vanish with status 0. This runs earlier still, and opens it for the wrong direction, so that
+// each use fails as on a closed file. It makes only system calls, which need no runtime.
+ctor::declarative::ctor! {
+    #[ctor]
+    fn keep_closed_streams_closed() {
+        for (number, wrong_direction) in [(0, OFlags::WRONLY), (1, OFlags::RDONLY)] {
+            // A new file gets the lowest free number.
+            let null = rustix::fs::open(c"/dev/null", wrong_direction, Mode::empty());
+            std::mem::forget(null.ok().filter(|null| null.as_raw_fd() == number));
+        }
+    }
+}
 
 /// A standard stream as a file, without the standard library's buffer.
 pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
@@ -60,6 +74,11 @@ pub fn wait_writable(file: &File) -> io::Result<()> {
 /// Creates a file that must not exist, and that only its owner can open.
 pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).write(true).create_new(true).mode(0o600).open(path)
+}
+
+/// Closes a file. Some file systems, such as NFS, tell only then that the disk is full.
+pub fn close(file: File) -> io::Result<()> {
+    io_close::Close::close(file)
 }
 
 /// Gives `file` the mode of `source` and, as far as allowed, its owner and group.

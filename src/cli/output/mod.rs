@@ -83,9 +83,13 @@ impl<'a> Output<'a> {
     /// mode that the umask leaves. Errors name the file.
     pub fn commit(mut self, source: Option<&Metadata>) -> Result<()> {
         let ended = self.end_holes();
-        let Some(staged) = self.staged else { return Ok(()) };
+        let Some(staged) = self.staged else {
+            return os::close(self.file)
+                .with_context(|| format!("{}: cannot write", name_of(self.path)));
+        };
         match ended.and_then(|()| {
             copy_metadata(&self.file, source);
+            os::close(self.file)?;
             staged.rename(self.path, self.may_replace)
         }) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(anyhow::anyhow!(EXISTS)),

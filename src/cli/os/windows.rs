@@ -1,4 +1,4 @@
-//! What can be done without Unix. `unix.rs` says what each function is for.
+//! What can be done on Windows. `unix.rs` says what each function is for.
 
 use std::ffi::c_int;
 use std::fs::{File, Metadata, OpenOptions};
@@ -43,6 +43,10 @@ pub fn wait_writable(_: &File) -> io::Result<()> {
 
 pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).write(true).create_new(true).open(path)
+}
+
+pub fn close(_: File) -> io::Result<()> {
+    Ok(())
 }
 
 pub fn copy_access(file: &File, source: &Metadata) {
