@@ -28,7 +28,7 @@ const STRETCH_BYTES: usize = 32 << 10;
 const STACK_WAYS: usize = 384;
 
 /// The input, for each byte of the symbols, that takes as long to search as an automaton to build.
-const WARM_UP_FACTOR: usize = 8;
+const WARM_UP_FACTOR: usize = 2;
 
 /// One symbol as a move through the input: its code length, its number and its size, from the
 /// highest bits to the lowest.
@@ -152,6 +152,11 @@ impl Encoder {
         ways[0] = cheapest(self.search.prefixes(symbol).skip(1), ahead(&mut ways, 0));
         follow(&ways[..string.len()], |part| parts.push(part));
         parts
+    }
+
+    /// Gets ready for `size_bytes` of input that will come in pieces.
+    pub fn prepare_for(&self, vocabulary: &Vocabulary, size_bytes: usize) {
+        self.automaton_for(vocabulary, size_bytes);
     }
 
     /// The automaton, if the input so far and `size_bytes` more are worth one.

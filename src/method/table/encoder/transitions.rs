@@ -16,7 +16,7 @@ const MAX_CELLS: usize = 1 << 22;
 
 /// A state, as the place of a cell that describes it.
 #[derive(Clone, Copy, Default)]
-pub struct State(usize);
+pub struct State(pub u32);
 
 /// A state's transitions. A row holds copies of these, so that a move takes one look-up.
 #[derive(Clone, Copy)]
@@ -60,16 +60,16 @@ impl Transitions {
     /// The state at `byte`, given that at the byte behind it.
     #[inline(always)]
     pub fn next(&self, state: State, byte: u8) -> State {
-        let Cell { row, exception } = self.cells[state.0];
+        let Cell { row, exception } = self.cells[state.0 as usize];
         let in_row = row + self.columns[usize::from(byte)];
-        State(select_unpredictable(exception as u8 == byte, exception >> 8, in_row) as usize)
+        State(select_unpredictable(exception as u8 == byte, exception >> 8, in_row))
     }
 
     /// The longest symbol of two or more bytes that starts in `state`. Symbol 0 is a single byte,
     /// and so stands for none.
     #[inline(always)]
     pub fn longest(&self, state: State) -> usize {
-        self.longest[state.0].into()
+        self.longest[state.0 as usize].into()
     }
 }
 

@@ -81,6 +81,7 @@ impl Usage {
     fn of(messages: &[&[u8]], model: &Model) -> Self {
         let vocabulary = vocabulary_of(model);
         let encoder = Encoder::new(&vocabulary);
+        encoder.prepare_for(&vocabulary, messages.iter().map(|message| message.len()).sum());
         let (mut counts, mut neighbours) = (Counts::new(model.len()), Vec::new());
         for message in messages {
             let mut previous = None;
