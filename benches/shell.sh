@@ -30,7 +30,10 @@ row() {
 
 tiny() {
     text 1000 >tiny
-    row '1 KB to a file, against gzip' 2 "'$huff' compress -f tiny" 'gzip -kf tiny' --warmup 50 --runs 500
+    row '1 KB to a new file, against gzip' 2 "'$huff' compress tiny" 'gzip -k tiny' \
+        --warmup 50 --runs 500 --prepare 'rm -f tiny.huf tiny.gz'
+    row '1 KB over an old file, against gzip' 2 "'$huff' compress -f tiny" 'gzip -kf tiny' \
+        --warmup 50 --runs 500
     row '1 KB to stdout, against gzip' 2 "'$huff' compress -c tiny" 'gzip -c tiny' --warmup 50 --runs 500
 }
 

@@ -27,8 +27,8 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 pub use message::Usage;
 use message::{Name, Reported};
 
@@ -45,7 +45,7 @@ The exit status is 0, 1 for any failure, or 2 for wrong usage.";
 /// A very fast Huffman compressor for files, pipes, numbers and short messages
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
-#[command(args_override_self = true, max_term_width = 100)]
+#[command(args_override_self = true, max_term_width = 100, defer = true)]
 enum Command {
     Compress(compress::Args),
     Decompress(decompress::Args),
@@ -78,9 +78,8 @@ impl Command {
 
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let outcome = with_command(std::env::args_os().collect()).and_then(|args| {
-        Command::try_parse_from(&args).map_or_else(|error| not_parsed(&error, &args), Command::run)
-    });
+    let outcome = with_command(std::env::args_os().collect())
+        .and_then(|args| parse(&args).map_or_else(|error| not_parsed(&error, &args), Command::run));
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     if message::is_broken_pipe(&error) {
         os::die_of_broken_pipe();
@@ -88,6 +87,16 @@ pub fn run() -> ExitCode {
         message::say(&error);
     }
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+/// Defines only the arguments of the command that is run, since a small file takes less time to
+/// compress than all of them take to define. Help and hints need them all.
+fn parse(args: &[OsString]) -> Result<Command, clap::Error> {
+    let mut definitions = Command::command();
+    if !args[1].to_str().is_some_and(Command::has_subcommand) {
+        definitions.build();
+    }
+    Command::from_arg_matches_mut(&mut definitions.try_get_matches_from_mut(args)?)
 }
 
 /// Puts in the command that gzip's way of calling leaves out.
@@ -110,8 +119,8 @@ fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
 
 /// In `huff -f decompress a`, the command must not pass for a file, which would compress `a`.
 fn refuse_late_command(args: &[OsString]) -> anyhow::Result<()> {
-    let is_command = |word: &str| <Command as clap::Subcommand>::has_subcommand(word);
-    let Some(word) = args.iter().filter_map(|arg| arg.to_str()).find(|word| is_command(word))
+    let Some(word) =
+        args.iter().filter_map(|arg| arg.to_str()).find(|word| Command::has_subcommand(word))
     else {
         return Ok(());
     };

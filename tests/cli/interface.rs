@@ -125,6 +125,10 @@ fn each_help_has_examples() {
         let examples = help.split_once("Examples:").unwrap_or_else(|| panic!("{command}")).1;
         assert!(examples.contains(&format!("huff {command}")), "{command}");
     }
+    for args in ["--help", "help"] {
+        assert!(scratch.huff(args).text().contains("Compress each FILE to FILE.huf"), "{args}");
+    }
+    assert!(scratch.huff("help list").text().contains("--json"));
     assert_eq!(scratch.huff("-V").text(), format!("huff {}\n", env!("CARGO_PKG_VERSION")));
 }
 
