@@ -109,6 +109,9 @@ fn decompress_file(
     } else {
         decode::whole(format, input.input(), &mut output, options)
     };
+    // Standard output gets all the content that came before an error.
+    let ended = output.end_holes().map_err(|cause| huff::Error::Write(cause).into());
+    let totals = totals.and_then(|totals| ended.map(|()| totals));
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
     // An output with nothing in it must not take the place of an older one.
     if losses.is_empty() || totals.written_bytes > 0 {

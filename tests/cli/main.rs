@@ -9,6 +9,7 @@ mod scratch;
 mod bad_input;
 mod files;
 mod formats;
+mod holes;
 mod interface;
 mod memory;
 mod methods;

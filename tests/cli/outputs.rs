@@ -5,7 +5,7 @@ use std::io::Write;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::time::{Duration, SystemTime};
 
-use crate::scratch::{MIB, Run, Scratch, sample, wait_until};
+use crate::scratch::{MIB, Run, Scratch, wait_until};
 
 #[test]
 fn only_force_overwrites() {
@@ -229,19 +229,4 @@ fn a_fifo_with_a_late_writer_is_waited_for() {
     Run::of(child).exits(0, "a: kept");
     assert_eq!(scratch.unpack("a.huf"), b"late");
     assert!(scratch.metadata("a").file_type().is_fifo());
-}
-
-#[test]
-fn long_runs_of_zeros_become_holes_only_in_a_new_file() {
-    let scratch = Scratch::new();
-    let zeros = vec![0; 2 * MIB + 77];
-    let content = [&zeros[..], &sample(50_001), &zeros, b"x", &zeros].concat();
-    scratch.write("a.huf", huff::compress(&content));
-    scratch.sh("huff -d --rm a.huf; huff -c a > a.huf; echo > b; huff -dc a.huf >> b").ok();
-    assert!(scratch.read("a") == content && scratch.read("b")[1..] == content);
-    assert!(scratch.huff("-dc a.huf").ok() == content);
-
-    File::create(scratch.path("probe")).unwrap().set_len(MIB as u64).unwrap();
-    let has_holes = scratch.metadata("probe").blocks() == 0;
-    assert!(!has_holes || scratch.metadata("a").blocks() * 512 < MIB as u64 / 4);
 }

@@ -47,6 +47,11 @@ pub fn is_pipe(metadata: &Metadata) -> bool {
     metadata.file_type().is_fifo()
 }
 
+/// Whether writes may go to the end of `file` wherever its position is, as after `>>`.
+pub fn may_append(file: &File) -> bool {
+    rustix::fs::fcntl_getfl(file).map_or(true, |flags| flags.contains(OFlags::APPEND))
+}
+
 /// Whether a file was touched in a way that its size and modification time need not show.
 pub fn was_touched(before: &Metadata, after: &Metadata) -> bool {
     // Removing another of its names moves the change time too.

@@ -27,6 +27,10 @@ pub fn is_pipe(_: &Metadata) -> bool {
     false
 }
 
+pub fn may_append(_: &File) -> bool {
+    true
+}
+
 pub fn was_touched(before: &Metadata, after: &Metadata) -> bool {
     !is_same_file(before, after)
 }

@@ -51,9 +51,10 @@ impl<'a> Output<'a> {
         Ok(Self { path, file, staged, may_replace, sparse: None })
     }
 
-    /// Turns long runs of zeros into holes, if this is a new file.
+    /// Turns long runs of zeros into holes, in a regular file that is not appended to.
     pub fn allow_holes(&mut self) {
-        self.sparse = self.is_new_file().then(Sparse::default);
+        self.sparse =
+            if self.is_new_file() { Some(Sparse::default()) } else { Sparse::resume(&self.file) };
     }
 
     /// The argument that it was opened by.
@@ -84,7 +85,8 @@ impl<'a> Output<'a> {
     pub fn commit(mut self, source: Option<&Metadata>) -> Result<()> {
         let ended = self.end_holes();
         let Some(staged) = self.staged else {
-            return os::close(self.file)
+            return ended
+                .and_then(|()| os::close(self.file))
                 .with_context(|| format!("{}: cannot write", name_of(self.path)));
         };
         match ended.and_then(|()| {
@@ -109,7 +111,8 @@ impl<'a> Output<'a> {
             .with_context(cannot_sync)
     }
 
-    fn end_holes(&mut self) -> io::Result<()> {
+    /// Writes the zeros that are held back, and makes no more holes. A commit does this too.
+    pub fn end_holes(&mut self) -> io::Result<()> {
         self.sparse.take().map_or(Ok(()), |sparse| sparse.end(&self.file))
     }
 }

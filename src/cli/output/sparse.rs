@@ -1,7 +1,9 @@
-//! Writing a new file with holes where it has long runs of zeros.
+//! Writing a file with holes where it has long runs of zeros.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
+
+use crate::cli::os;
 
 /// The file is judged in aligned cells of this size. Ordinary data shows in a cell's first bytes,
 /// so the search reads a few hundred bytes of each mebibyte.
@@ -10,38 +12,51 @@ const CELL_BYTES: usize = 32 << 10;
 /// A shorter hole frees no block of a file system.
 const MIN_HOLE_BYTES: usize = 4 << 10;
 
-/// The state of a file that is written from its start.
+/// The state of a file that is written at its end. The shell may have given the same open file to
+/// others, so this only ever moves forward from where it stands, and never truncates.
 #[derive(Debug, Default)]
 pub struct Sparse {
-    size_bytes: u64,
-    /// Whether the last bytes were skipped, so that the file's position and size lag behind.
-    is_in_hole: bool,
+    offset: u64,
+    /// The zeros by which the file's position and size lag behind `offset`.
+    skipped_bytes: i64,
 }
 
 impl Sparse {
+    /// Goes on with a file that somebody else has opened, if what is skipped will read as zeros.
+    pub fn resume(mut file: &File) -> Option<Self> {
+        let metadata = file.metadata().ok().filter(Metadata::is_file)?;
+        let offset = file.stream_position().ok()?;
+        (offset == metadata.len() && !os::may_append(file))
+            .then_some(Self { offset, skipped_bytes: 0 })
+    }
+
     /// Skips the zeros that `bytes` starts with, or writes up to the next hole.
     /// Returns how many bytes that took care of.
     pub fn write(&mut self, mut file: &File, bytes: &[u8]) -> io::Result<usize> {
-        let to_boundary = CELL_BYTES - (self.size_bytes % CELL_BYTES as u64) as usize;
+        let to_boundary = CELL_BYTES - (self.offset % CELL_BYTES as u64) as usize;
         let (first, rest) = bytes.split_at(to_boundary.min(bytes.len()));
         let mut len = first.len();
         if is_hole(first) {
-            self.is_in_hole = true;
+            self.skipped_bytes += len as i64;
         } else {
-            if self.is_in_hole {
-                file.seek(SeekFrom::Start(self.size_bytes))?;
-                self.is_in_hole = false;
+            if self.skipped_bytes > 0 {
+                file.seek(SeekFrom::Current(self.skipped_bytes))?;
+                self.skipped_bytes = 0;
             }
             let data = rest.chunks(CELL_BYTES).take_while(|cell| !is_hole(cell));
             len = file.write(&bytes[..len + data.map(<[u8]>::len).sum::<usize>()])?;
         }
-        self.size_bytes += len as u64;
+        self.offset += len as u64;
         Ok(len)
     }
 
     /// Gives a file that ends in a hole its full size.
-    pub fn end(self, file: &File) -> io::Result<()> {
-        if self.is_in_hole { file.set_len(self.size_bytes) } else { Ok(()) }
+    pub fn end(self, mut file: &File) -> io::Result<()> {
+        if self.skipped_bytes > 0 {
+            file.seek(SeekFrom::Current(self.skipped_bytes - 1))?;
+            file.write_all(&[0])?;
+        }
+        Ok(())
     }
 }
 
