@@ -3,6 +3,8 @@
 // Each test program uses its own part of this.
 #![allow(dead_code)]
 
+pub mod forge;
+pub mod samples;
 #[path = "../../src/testing.rs"]
 mod testing;
 

@@ -3,9 +3,7 @@
 use super::*;
 
 fn header(kind: u8, tag: u32, start: u64, len: u32) -> Vec<u8> {
-    let words = [tag, start as u32, (start >> 32) as u32, len, len, 0].map(u32::to_le_bytes);
-    let fields = [&[0xF9, b'c', kind, 0], words.as_flattened()].concat();
-    [&fields[..], &crc32fast::hash(&fields).to_le_bytes()].concat()
+    common::forge::Header { kind, tag, start, len, size: len, ..Default::default() }.bytes()
 }
 
 #[test]

@@ -6,14 +6,15 @@
 use std::ops::Range;
 
 use super::output::Output;
-use super::probe::{Probe, unless_damaged};
+use super::probe::{Effort, Probe, unless_damaged};
+use super::summary::prefix;
 use super::survey::Mark;
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
 use crate::frame::decompress::decode_segment;
 use crate::frame::layout::{CHECK_BYTES, Header, MAGIC, live_seed};
 use crate::frame::source::{Input, Source};
-use crate::frame::walker::{Record, Resume, Walker};
+use crate::frame::walker::{Record, Resume, Segment, Walker};
 use crate::limits::CHUNK_BYTES;
 use crate::method::{Coding, LiveDecoder};
 
@@ -55,11 +56,11 @@ pub fn rescue_live(
         return Ok(Some(chunk.last_check));
     }
     // Searching a byte takes many times as long as decoding one.
-    let cost_bytes = 16 * limit.saturating_sub(chunk.at) as usize;
-    if chunk.coding == Coding::Adaptive || !probe.effort.allows(chunk.at, cost_bytes) {
+    let cost_bytes = Effort::PER_INPUT_BYTE * limit.saturating_sub(chunk.at);
+    if chunk.coding == Coding::Adaptive || !probe.effort.admit(chunk.at..limit, cost_bytes) {
         return Ok(None);
     }
-    probe.effort.note_failure(chunk.at, limit, cost_bytes);
+    probe.effort.note_failure(limit);
     let stretches = chunk.read_past_damage(probe)?;
 
     let missing = len
@@ -137,18 +138,22 @@ impl LiveChunk {
         let mut walker = probe.walker(self.at, Resume::Segment { last_check: self.last_check });
         let (first_at, buffer) = (self.at, &mut probe.workspace.payload);
         while let Some(Some(mut segment)) = unless_damaged(walker.next_segment(buffer))? {
-            let (len, cost_bytes) = (probe.content.len(), segment.payload.size_bytes());
-            if walker.offset() > self.limit || !probe.effort.allows(self.at, cost_bytes) {
+            let (len, end) = (probe.content.len(), walker.offset());
+            // An adaptive segment claims no length, but has at most a byte for each of its bits.
+            let is_sized = self.coding != Coding::Adaptive;
+            let claimed_len = if is_sized { claimed_len(&segment, buffer)? } else { 0 };
+            let cost_bytes = (segment.payload.size_bytes() + claimed_len.min(CHUNK_BYTES)) as u64;
+            if end > self.limit || !probe.effort.admit(self.at..end, cost_bytes) {
                 break;
             }
             let out = &mut probe.content;
             let outcome = decode_segment(&mut live, &mut segment, buffer, probe.options, out);
             if unless_damaged(outcome)?.is_none() || out.len() > CHUNK_BYTES {
-                probe.effort.note_failure(self.at, walker.offset(), cost_bytes + out.len() - len);
+                probe.effort.note_failure(end);
                 out.truncate(len);
                 break;
             }
-            (self.at, self.last_check) = (walker.offset(), segment.check.recorded);
+            (self.at, self.last_check) = (end, segment.check.recorded);
         }
         Ok(self.at > first_at)
     }
@@ -202,11 +207,16 @@ fn segment_claims(bytes: &[u8], at: usize) -> Option<(usize, usize)> {
     let source = Source::starting_at(Input::Memory(bytes), at as u64);
     let mut walker: Walker = Walker::resuming(source, Resume::Segment { last_check: 0 });
     let mut unused = Buffer::default();
-    let mut segment = walker.next_segment(&mut unused).ok()??;
-    let mut payload = segment.payload.fetch(&mut unused).ok()?;
-    let len =
-        if segment.is_stored { payload.len() } else { varint::take(&mut payload).unwrap_or(0) };
-    Some((walker.offset() as usize, len))
+    let segment = walker.next_segment(&mut unused).ok()??;
+    Some((walker.offset() as usize, claimed_len(&segment, &mut unused).ok()?))
+}
+
+/// How much content a segment says that it has, unless it is adaptive.
+fn claimed_len(segment: &Segment, buffer: &mut Buffer) -> Result<usize, Error> {
+    if segment.is_stored {
+        return Ok(segment.payload.size_bytes());
+    }
+    Ok(varint::take(&mut prefix(segment.payload, varint::MAX_BYTES).fetch(buffer)?).unwrap_or(0))
 }
 
 /// For each offset, whether segments from there on end just before the last of `bytes`.

@@ -1,5 +1,7 @@
 //! Trying what lies at an offset of a damaged input, at a bounded cost.
 
+use std::ops::Range;
+
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::frame::decompress::Workspace;
@@ -68,14 +70,14 @@ impl<'a> Probe<'a> {
     /// Decodes the chunk that a walker has just given into `content`, and says whether it is sound.
     pub fn decode(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
         let payload_bytes = chunk.payload.size_bytes();
-        if !self.effort.allows(chunk.at, payload_bytes + chunk.len) {
+        let end = chunk.at + (payload_bytes + CHECK_BYTES) as u64;
+        if !self.effort.admit(chunk.at..end, (payload_bytes + chunk.len) as u64) {
             return Ok(false);
         }
         self.content.clear();
         let outcome = self.workspace.decode(chunk, self.options, &mut self.content);
         if outcome.is_err() {
-            let end = chunk.at + (payload_bytes + CHECK_BYTES) as u64;
-            self.effort.note_failure(chunk.at, end, payload_bytes + chunk.len);
+            self.effort.note_failure(end);
         }
         Ok(unless_damaged(outcome)?.is_some())
     }
@@ -91,27 +93,38 @@ pub fn unless_damaged<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> 
     }
 }
 
-/// Keeps the time linear when forged headers claim the same bytes again and again. An attempt on
-/// bytes that none has failed on is free; the others share an allowance.
+/// Keeps the time in proportion to what is read and written, when forged headers claim the same
+/// bytes again and again, or much content for a few bytes. A modest attempt on bytes that none has
+/// failed on is free; the others share an allowance, which grows with the output.
 pub struct Effort {
     failed_until: u64,
     allowance_bytes: u64,
+    spent_bytes: u64,
+    pub written_bytes: u64,
 }
 
 impl Effort {
+    /// What an attempt may handle for each byte of input that it is about.
+    pub const PER_INPUT_BYTE: u64 = 16;
+
     pub fn new(input_bytes: u64) -> Self {
-        Self { failed_until: 0, allowance_bytes: input_bytes.saturating_mul(16) + (256 << 20) }
+        let allowance_bytes = input_bytes.saturating_mul(Self::PER_INPUT_BYTE) + (256 << 20);
+        Self { failed_until: 0, allowance_bytes, spent_bytes: 0, written_bytes: 0 }
     }
 
-    /// Whether an attempt at `at` may handle `cost_bytes`.
-    pub fn allows(&self, at: u64, cost_bytes: usize) -> bool {
-        at >= self.failed_until || cost_bytes as u64 <= self.allowance_bytes
-    }
-
-    pub fn note_failure(&mut self, at: u64, end: u64, cost_bytes: usize) {
-        if at < self.failed_until {
-            self.allowance_bytes = self.allowance_bytes.saturating_sub(cost_bytes as u64);
+    /// Whether an attempt on this part of the input may handle `cost_bytes`, which are then spent.
+    pub fn admit(&mut self, part: Range<u64>, cost_bytes: u64) -> bool {
+        let free_bytes = Self::PER_INPUT_BYTE * part.end.saturating_sub(part.start);
+        if part.start >= self.failed_until && cost_bytes <= free_bytes {
+            return true;
         }
+        let is_allowed = self.spent_bytes + cost_bytes <= self.allowance_bytes + self.written_bytes;
+        self.spent_bytes += if is_allowed { cost_bytes } else { 0 };
+        is_allowed
+    }
+
+    /// Notes that an attempt has failed on the input up to `end`.
+    pub fn note_failure(&mut self, end: u64) {
         self.failed_until = self.failed_until.max(end);
     }
 }

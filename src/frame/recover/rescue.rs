@@ -106,6 +106,7 @@ impl Rescue<'_, '_> {
 
     /// Says whether the frame is sound.
     fn short_frame(&mut self, at: u64, len: Option<usize>) -> Result<bool, Error> {
+        self.probe.effort.written_bytes = self.output.written_bytes;
         let is_sound = self.chunk(at, Resume::ShortFrame, |_| Ok(false))?;
         match len {
             _ if is_sound => {}
@@ -147,6 +148,7 @@ impl Rescue<'_, '_> {
         let Some(gap) = header.start.checked_sub(progress.position) else { return Ok(()) };
         self.output.fill(gap)?;
         let before = self.output.written_bytes;
+        self.probe.effort.written_bytes = before;
         let check = match header.kind {
             kind::CHUNK => {
                 let names_given_table = |this: &mut Self| {

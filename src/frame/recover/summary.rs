@@ -105,7 +105,7 @@ pub(super) fn table_identity(
 }
 
 /// A claim of which no more than `max_len` bytes have to be read.
-fn prefix(claim: Claim, max_len: usize) -> Claim {
+pub(super) fn prefix(claim: Claim, max_len: usize) -> Claim {
     match claim {
         Claim::Unread { file, offset, len } => {
             Claim::Unread { file, offset, len: len.min(max_len) }
