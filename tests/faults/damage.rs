@@ -1,0 +1,166 @@
+//! Random flips, cuts, insertions and swaps give no panic, and no wrong byte without an error.
+
+use std::ops::Range;
+
+use huff::internal::bits::varint;
+use huff::internal::frame::recover;
+use huff::internal::frame::source::Input;
+use huff::internal::kernel::Kernel;
+use huff::internal::limits::CHUNK_BYTES;
+use huff::internal::method::ChunkEncoder;
+use huff::{Method, Options, Table};
+
+use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind};
+use crate::common::samples::{METHODS, Sample, flushed, text, weights};
+use crate::common::{Random, corpus_file};
+
+/// One frame, and where its chunks and segments lie.
+struct Victim {
+    sample: Sample,
+    parts: Vec<Range<usize>>,
+}
+
+impl Victim {
+    fn new(name: String, content: &[u8], packed: Vec<u8>) -> Self {
+        Self { parts: parts_of(&packed), sample: Sample { name, content: content.into(), packed } }
+    }
+
+    fn damaged(&self, random: &mut Random) -> Vec<u8> {
+        let mut bytes = self.sample.packed.clone();
+        let [first, second] = [0; 2].map(|_| self.parts[random.below(self.parts.len())].clone());
+        // Headers and tables are few of the bytes, and most of what a decoder must check.
+        let at = match random.below(2) {
+            0 => first.start + random.below(first.len().min(100)),
+            _ => random.below(bytes.len()),
+        };
+        let scale_bits = random.below(13);
+        let end = bytes.len().min(at + 1 + random.below(1 << scale_bits));
+        match random.below(10) {
+            0..3 => bytes[at] ^= 1 << random.below(8),
+            3 => bytes[at..end].copy_from_slice(&random.bytes(end - at)),
+            4 => bytes.truncate(at),
+            5 => drop(bytes.drain(at..end)),
+            6 => drop(bytes.splice(at..at, random.bytes(end - at))),
+            7 => drop(bytes.splice(at..at, vec![0; end - at])),
+            8 if first.end <= second.start => {
+                bytes[first.start..second.end].rotate_left(first.len());
+                bytes[first.start..second.end - first.len()].rotate_right(second.len());
+            }
+            // A part is dropped, repeated, or stands in for another.
+            _ => {
+                let inserted = bytes[second].to_vec();
+                match random.below(3) {
+                    0 => drop(bytes.drain(first)),
+                    1 => drop(bytes.splice(first.start..first.start, inserted)),
+                    _ => drop(bytes.splice(first, inserted)),
+                }
+            }
+        }
+        bytes
+    }
+}
+
+/// The chunks, segments and end of a long frame. Of a short one, its start and the rest.
+fn parts_of(frame: &[u8]) -> Vec<Range<usize>> {
+    if !frame.starts_with(LONG_START) {
+        return vec![0..4, 4..frame.len()];
+    }
+    let (mut parts, mut at) = (Vec::new(), LONG_START.len());
+    while at < frame.len() {
+        let (start, size) = (at, u32::from_le_bytes(*frame[at + 20..].first_chunk().unwrap()));
+        at += HEADER_BYTES + size as usize;
+        if frame[start + 2] == kind::LIVE {
+            while frame[at] != 0 {
+                let mut rest = &frame[at..];
+                let end = varint::take(&mut rest).unwrap() / 2 + 4 + frame.len() - rest.len();
+                parts.push(std::mem::replace(&mut at, end)..end);
+            }
+            at += 1;
+        }
+        parts.push(start..at);
+    }
+    parts
+}
+
+/// Every way to compress.
+fn all_options() -> Vec<Options> {
+    let tables = [Sample::options(), Options::new().table(Table::built_in("en").unwrap())];
+    METHODS.map(|method| Options::new().method(method)).into_iter().chain(tables).collect()
+}
+
+/// `content` with all options: in one piece, live, and in a long frame of small chunks.
+fn victims(name: &str, content: &[u8]) -> Vec<Victim> {
+    let (mut victims, piece_len) = (Vec::new(), content.len() / 4 + 1);
+    for options in all_options() {
+        let mut encoder = ChunkEncoder::default();
+        let chunks = content.chunks(piece_len).fold(LongFrame::new(7), |frame, piece| {
+            let coded = encoder.encode(piece, &options, None);
+            let (description, bodies) = encoder.payload(piece).split_at(coded.described_bytes);
+            frame.chunk(coded.coding.to_byte(), description, bodies, piece)
+        });
+        let whole = huff::compress_with(content, &options).unwrap();
+        for packed in [whole, flushed(content, piece_len, &options), chunks.end()] {
+            victims.push(Victim::new(format!("{name}, {options:?}"), content, packed));
+        }
+    }
+    victims
+}
+
+/// Tries `count` faults, each of which changes the file, and returns how many were refused.
+fn try_faults(victims: &[Victim], count: usize) -> usize {
+    let (mut random, mut out, mut refused) = (Random::new(count as u64), Vec::new(), 0);
+    let (kernels, options) = (Vec::from_iter(Kernel::available()), Sample::options());
+    for (round, victim) in victims.iter().cycle().take(count).enumerate() {
+        let Sample { name, content, packed } = &victim.sample;
+        let mut attempts = std::iter::repeat_with(|| victim.damaged(&mut random));
+        let damaged = attempts.find(|damaged| damaged != packed).unwrap();
+        let options = options.clone().kernel(kernels[random.below(kernels.len())]);
+        let options = options.threads(1 + random.below(2));
+
+        out.clear();
+        let is_refused = huff::decompress_stream(&damaged[..], &mut out, &options).is_err();
+        let is_right = content.starts_with(&out) && (is_refused || out.len() == content.len());
+        assert!(is_right, "round {round}: {name}");
+        refused += usize::from(is_refused);
+
+        out.clear();
+        let start = random.below(content.len());
+        let (input, range) = (Input::Memory(&damaged), start as u64..u64::MAX);
+        let is_refused = recover::decompress_range(input, &mut out, range, &options).is_err();
+        let wanted = &content[start..];
+        let is_right = wanted.starts_with(&out) && (is_refused || out.len() == wanted.len());
+        assert!(is_right, "round {round}, from {start} on: {name}");
+
+        out.clear();
+        let salvaged = recover::salvage(Input::Memory(&damaged), &mut out, &options);
+        let claims_all = salvaged.is_ok_and(|salvaged| salvaged.losses.is_empty());
+        assert!(!claims_all || out == *content, "round {round}, salvaged: {name}");
+    }
+    refused
+}
+
+#[test]
+fn faults_in_generated_files_of_every_method_give_no_wrong_byte() {
+    let mut victims = victims("text", &text(1, 9000));
+    victims.extend(self::victims("weights", &weights(1, huff::Element::Bf16, 9000)));
+    assert!(try_faults(&victims, 3000) >= 2990);
+}
+
+#[test]
+#[ignore = "needs the corpus, and takes a minute"]
+fn a_hundred_thousand_faults_in_real_files_of_every_method_give_no_wrong_byte() {
+    let small = ["canterbury/fields.c", "canterbury/cp.html", "canterbury/sum", "records/jfk.wav"];
+    let start_of = |name: &str, len: usize| Vec::from_iter(corpus_file(name).into_iter().take(len));
+    let small: Vec<_> =
+        small.iter().flat_map(|name| victims(name, &start_of(name, 40_000))).collect();
+    let large = all_options().into_iter().map(|options| (options, "silesia/dickens"));
+    let large = large.chain([(Options::new().method(Method::Planes), "silesia/mr")]);
+    let large = large.map(|(options, name)| {
+        let content = start_of(name, 2 * CHUNK_BYTES + 50_000);
+        let packed = huff::compress_with(&content, &options).unwrap();
+        Victim::new(format!("{name}, {options:?}"), &content, packed)
+    });
+    let refused = try_faults(&small, 99_400) + try_faults(&Vec::from_iter(large), 600);
+    println!("{refused} were refused, and the others left the content as it was");
+    assert!(refused >= 99_900);
+}

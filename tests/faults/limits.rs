@@ -1,0 +1,262 @@
+//! Hostile files and input past a limit, through the real command and under a memory cap.
+
+use std::fmt::Write;
+use std::fs::{self, File};
+use std::process::{Command, Stdio};
+
+use huff::internal::Grouped;
+use huff::internal::limits::*;
+use tempfile::TempDir;
+
+use crate::common::Random;
+use crate::common::forge::{
+    Bits, Header, LONG_START, LongFrame, SHORT_START, kind, method, short_frame, varint,
+};
+
+/// The address space in KiB, and seconds of CPU time: far more than any case takes, and far less
+/// than it would if the work followed what a file declares.
+const CAPS: &str = "ulimit -v 262144 && ulimit -t 10";
+
+/// About the size of a hostile file.
+const FILE_BYTES: usize = 1 << 20;
+
+/// Runs `huff` in `folder` under the caps. Returns its exit status, which it has, and its messages.
+fn capped(folder: &TempDir, args: &str) -> (i32, String) {
+    let mut child = Command::new("sh")
+        .args([
+            "-c",
+            &format!("{CAPS} && exec \"$0\" \"$@\" 2> messages"),
+            env!("CARGO_BIN_EXE_huff"),
+        ])
+        .args(args.split(' '))
+        .current_dir(folder)
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    std::io::copy(&mut child.stdout.take().unwrap(), &mut std::io::sink()).unwrap();
+    let status = child.wait().unwrap();
+    let messages = fs::read_to_string(folder.path().join("messages")).unwrap();
+    let start = messages.lines().take(3).collect::<String>();
+    (status.code().unwrap_or_else(|| panic!("huff {args}: {status}: {start}")), start)
+}
+
+/// The exit statuses of `decompress`, `test`, `list`, `--range` and `--salvage` on `file`.
+fn statuses(file: &[u8]) -> [i32; 5] {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("a.huf"), file).unwrap();
+    ["decompress -c", "test", "list -v", "decompress --range 40K:", "decompress -c --salvage"]
+        .map(|command| capped(&folder, &format!("{command} -T2 a.huf")).0)
+}
+
+fn filled_with(unit: &[u8]) -> Vec<u8> {
+    unit.repeat(FILE_BYTES / unit.len())
+}
+
+/// A block payload for a run of zeros.
+fn run() -> Vec<u8> {
+    Bits::new().entry(None, 1).field(0, 8).directory()
+}
+
+#[test]
+fn very_many_tiny_frames_cost_little() {
+    let planes = [&[0x20, 0][..], &run()].concat();
+    for frame in [
+        huff::compress(b""),
+        huff::compress(b"a"),
+        huff::compress(b"and of the other"),
+        short_frame(method::PLANES, &planes, b"", &[0; 9]),
+        short_frame(method::LZW, &[0x61, 0x62, 0xFE, 0xFF, 0x03], b"", b"abababa"),
+        LongFrame::new(1).end(),
+    ] {
+        assert_eq!(statuses(&filled_with(&frame)), [0; 5], "{frame:02x?}");
+    }
+}
+
+#[test]
+fn very_many_tiny_chunks_cost_little() {
+    let mut frame = LongFrame::new(1);
+    for _ in 0..FILE_BYTES / 110 {
+        frame = frame.stored(b"a").live(method::BUILT_IN, b"", &[(None, b"b")]);
+        frame = frame.live(method::ADAPTIVE, &varint(512), &[(None, b"c")]);
+    }
+    assert_eq!(statuses(&frame.end()), [0; 5]);
+}
+
+#[test]
+fn very_many_tiny_segments_cost_little() {
+    let pairs = [&[2][..], &Bits::new().table(0, &deep_code(25)).bytes(), &[1], &[0; 9]].concat();
+    for (method, preamble, segment) in [
+        (method::ADAPTIVE, varint(512), (None, &b"a"[..])),
+        (method::BLOCK, vec![], (Some(&[&[1][..], &run()].concat()[..]), &[0])),
+        (method::PLANES, vec![], (Some(&[&[1, 0x80, 9][..], &run()].concat()), &[0])),
+        (method::PAIR, vec![], (Some(&pairs), &[0, 0])),
+        (method::LZW, vec![], (Some(&[1, 0]), &[0])),
+    ] {
+        let segments = vec![segment; FILE_BYTES / (5 + segment.0.map_or(1, <[u8]>::len))];
+        let mut file = LongFrame::new(1).live(method, &preamble, &segments).end();
+        assert_eq!(statuses(&file), [0; 5], "method {method}");
+        (99..file.len() - 99).step_by(61).for_each(|at| file[at] ^= 4);
+        assert!(matches!(statuses(&file), [1, 1, _, 1, 1]), "method {method}");
+    }
+}
+
+/// The complete code with the fewest symbols for its depth.
+fn deep_code(depth: u8) -> Vec<u8> {
+    (1..=depth).chain([depth]).collect()
+}
+
+#[test]
+fn very_many_tiny_blocks_cost_little() {
+    const BLOCKS: usize = 30_000;
+    for kind in [2, 3] {
+        let mut directory = Bits::new().entry(Some(1), 2).table(0, &deep_code(15));
+        for _ in 1..BLOCKS {
+            directory = directory.entry(Some(1), kind);
+            directory = if kind == 2 { directory.table(0, &deep_code(15)) } else { directory };
+        }
+        let directory = directory.entry(None, 1).field(0, 8).directory();
+        let frame = short_frame(method::BLOCK, &directory, &[0; BLOCKS], &vec![0; CHUNK_BYTES]);
+        assert_eq!(statuses(&filled_with(&frame)), [0; 5]);
+    }
+}
+
+#[test]
+fn huge_sizes_that_are_only_declared_cost_nothing() {
+    let header = |kind, start, len, size| {
+        let header = Header { kind, method: method::BLOCK, start, len, size, ..Header::default() };
+        [LONG_START, &header.bytes()].concat()
+    };
+    for claim in [
+        [SHORT_START, &[method::STORED], &varint((1 << 28) - 1)].concat(),
+        [SHORT_START, &[method::STORED], &varint(CHUNK_BYTES)].concat(),
+        header(kind::CHUNK, 0, u32::MAX, u32::MAX - 1),
+        header(kind::CHUNK, u64::MAX, 1 << 20, 9),
+        header(kind::LIVE, 0, 0, u32::MAX),
+        header(kind::END, 1 << 60, 0, 0),
+        [header(kind::LIVE, 0, 0, 0), varint((1 << 28) - 1)].concat(),
+    ] {
+        assert_eq!(statuses(&claim), [1; 5], "{claim:02x?}");
+        assert_eq!(statuses(&filled_with(&claim)), [1; 5], "{claim:02x?}");
+    }
+}
+
+/// Each frame claims a whole chunk in some twenty bytes, and is refused in decoding or by its check.
+#[test]
+fn very_many_large_chunks_that_are_all_unsound_cost_little() {
+    for (method, payload) in [
+        (method::BLOCK, run()),
+        (method::PLANES, [&[0x20, 3][..], &run()].concat()),
+        (method::ADAPTIVE, [varint(512), vec![1, 0]].concat()),
+        (method::PAIR, [Bits::new().table(0, &[1, 1]).bytes(), vec![0; 10]].concat()),
+        (method::LZW, vec![0; 3]),
+        (method::BUILT_IN, vec![0; 520]),
+    ] {
+        let frame = short_frame(method, &payload, b"", &vec![1; CHUNK_BYTES]);
+        assert_eq!(statuses(&filled_with(&frame)), [1, 1, 0, 1, 1], "method {method}");
+    }
+    let segment = [varint(CHUNK_BYTES), vec![0x20, 3], run()].concat();
+    let live = LongFrame::new(1).live(method::PLANES, b"", &[(Some(&segment), b"a")]).end();
+    assert_eq!(statuses(&filled_with(&live)), [1, 1, 0, 1, 1]);
+}
+
+/// Salvage decodes such a frame to see that it is sound, and then takes it for stored content.
+#[test]
+fn very_many_large_chunks_between_junk_cost_no_more_than_what_is_written() {
+    let folder = TempDir::new().unwrap();
+    let planes = [&[0x20, 3][..], &run()].concat();
+    let frame = short_frame(method::PLANES, &planes, b"", &vec![0; CHUNK_BYTES]);
+    fs::write(folder.path().join("a.huf"), filled_with(&[b"?", &frame[..]].concat())).unwrap();
+    assert_eq!(capped(&folder, "decompress -c --salvage --max-size 9M a.huf").0, 1);
+}
+
+#[test]
+fn a_small_file_that_stands_for_gigabytes_stops_at_the_size_limit() {
+    let folder = TempDir::new().unwrap();
+    let frame = short_frame(method::BLOCK, &run(), b"", &vec![0; CHUNK_BYTES]);
+    fs::write(folder.path().join("a.huf"), filled_with(&frame)).unwrap();
+    for command in ["decompress -c", "test", "decompress --range 1M:", "decompress -c --salvage"] {
+        let (status, message) = capped(&folder, &format!("{command} -T2 --max-size 300M a.huf"));
+        assert!(status == 1 && message.contains("limit of 314,572,800 bytes"), "{message}");
+    }
+    for command in ["list a.huf", "decompress -T2 --range 100M:1M a.huf"] {
+        assert_eq!(capped(&folder, command).0, 0);
+    }
+}
+
+#[test]
+fn input_past_a_limit_is_refused_with_that_limit() {
+    let folder = TempDir::new().unwrap();
+    let numbered = |count: usize| (0..count).map(|n| format!("s{n}\t1\n")).collect::<String>();
+    let table = |lines: String| format!("huff table 1 weights\n{lines}");
+    File::create(folder.path().join("huge")).unwrap().set_len(8 << 30).unwrap();
+    for (name, text) in [
+        ("a", "abc".into()),
+        ("symbols", table(numbered(MAX_TABLE_SYMBOLS - 255))),
+        ("symbol", table("a".repeat(MAX_SYMBOL_BYTES + 1) + " 1")),
+        ("counts", numbered(MAX_EXPLAINED_SYMBOLS + 1)),
+    ] {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    for (args, status, limit) in [
+        ("compress -c --table huge a", 1, MAX_TABLE_FILE_BYTES),
+        ("compress -c --table symbols a", 1, MAX_TABLE_SYMBOLS),
+        ("compress -c --table symbol a", 1, MAX_SYMBOL_BYTES),
+        ("explain --counts @huge", 1, MAX_COUNTS_FILE_BYTES),
+        ("explain --counts @counts", 1, MAX_EXPLAINED_SYMBOLS),
+        ("compress -c -T257 a", 2, MAX_THREADS),
+        ("compress -c --method adaptive --window 16777217 a", 2, *WINDOW_RANGE.end() as usize),
+    ] {
+        let (found, message) = capped(&folder, args);
+        let spellings = [Grouped(limit as u64).to_string(), format!("{} MiB", limit >> 20)];
+        let names_limit = spellings.iter().any(|limit| message.contains(limit));
+        assert!(found == status && names_limit, "huff {args}: {found}: {message}");
+    }
+}
+
+#[test]
+fn the_largest_table_and_the_most_counts_fit_under_the_cap() {
+    let (folder, mut random) = (TempDir::new().unwrap(), Random::new(1));
+    let (mut table, mut counts) = (String::from("huff table 1 weights\n"), String::new());
+    for _ in 256..MAX_TABLE_SYMBOLS {
+        table.extend(random.bytes(252).iter().map(|byte| char::from(b'a' + byte % 26)));
+        table.push_str(" 1\n");
+    }
+    (0..MAX_EXPLAINED_SYMBOLS).for_each(|n| writeln!(counts, "s{n}\t{}", n + 1).unwrap());
+    fs::write(folder.path().join("table"), &table).unwrap();
+    fs::write(folder.path().join("a"), &table[..2 * CHUNK_BYTES]).unwrap();
+    fs::write(folder.path().join("counts"), counts).unwrap();
+    for args in [
+        "compress -T2 --table table a",
+        "test -T2 --table table a.huf",
+        "explain --counts @counts --steps --all",
+        "explain --counts @counts --steps --json",
+    ] {
+        assert_eq!(capped(&folder, args), (0, String::new()), "huff {args}");
+    }
+}
+
+#[test]
+fn the_manual_states_every_limit() {
+    let rows = include_str!("../../docs/limits.md").lines().filter(|line| line.starts_with('|'));
+    let rows: String = rows.collect();
+    let constants = include_str!("../../src/limits.rs").matches("pub const").count();
+    let limits = [
+        CHUNK_BYTES,
+        MAX_THREADS,
+        *WINDOW_RANGE.end() as usize,
+        MAX_TABLE_FILE_BYTES,
+        MAX_TABLE_SYMBOLS,
+        MAX_SYMBOL_BYTES,
+        MAX_COUNTS_FILE_BYTES,
+        MAX_EXPLAINED_SYMBOLS,
+        MAX_TRACE_STEPS,
+        MAX_TRACE_SYMBOLS,
+        MAX_DRAWN_LEAVES,
+        MAX_COMPARED_IN_MEMORY_BYTES,
+    ];
+    assert_eq!(limits.len(), constants, "a new limit belongs in the manual, and in this list");
+    for limit in limits {
+        let spellings = [format!(" {} ", Grouped(limit as u64)), format!(" {} MiB", limit >> 20)];
+        assert!(spellings.iter().any(|limit| rows.contains(limit)), "{limit}");
+    }
+}
