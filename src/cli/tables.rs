@@ -59,7 +59,7 @@ pub fn load(name: &OsStr) -> Result<Table> {
 fn read(path: &Path) -> Result<Table> {
     let file = match File::open(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => {
-            let names = TABLES.map(|table| table.name).join(", ");
+            let names = TABLES.each_ref().map(|table| table.name).join(", ");
             bail!("no such table file\nthe built-in tables are {names}; `huff train` makes others")
         }
         file => file?,

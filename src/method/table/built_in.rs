@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::{Table, file};
+use super::Table;
+use super::vocabulary::{Strings, Vocabulary};
 
 /// A built-in table that may not be loaded yet.
 #[derive(Debug)]
@@ -11,18 +12,29 @@ pub struct BuiltIn {
     pub name: &'static str,
     /// What it is for.
     pub purpose: &'static str,
-    text: &'static str,
+    /// The table file, as `built_in/pack.rs` packs it.
+    packed: &'static [u8],
+}
+
+macro_rules! built_in {
+    ($number:literal, $name:literal, $purpose:literal) => {
+        BuiltIn {
+            name: $name,
+            purpose: $purpose,
+            packed: include_bytes!(concat!(env!("OUT_DIR"), "/", $number, "-", $name, ".packed")),
+        }
+    };
 }
 
 /// The tables by number. A number keeps its meaning for ever: a better table for a name is added
 /// at the end, and the name means the last that has it.
-pub const TABLES: [BuiltIn; 6] = [
-    BuiltIn { name: "en", purpose: "English", text: include_str!("built_in/0-en.txt") },
-    BuiltIn { name: "pl", purpose: "Polish", text: include_str!("built_in/1-pl.txt") },
-    BuiltIn { name: "pt", purpose: "Portuguese", text: include_str!("built_in/2-pt.txt") },
-    BuiltIn { name: "ro", purpose: "Romanian", text: include_str!("built_in/3-ro.txt") },
-    BuiltIn { name: "ru", purpose: "Russian", text: include_str!("built_in/4-ru.txt") },
-    BuiltIn { name: "c", purpose: "C source", text: include_str!("built_in/5-c.txt") },
+pub static TABLES: [BuiltIn; 6] = [
+    built_in!(0, "en", "English"),
+    built_in!(1, "pl", "Polish"),
+    built_in!(2, "pt", "Portuguese"),
+    built_in!(3, "ro", "Romanian"),
+    built_in!(4, "ru", "Russian"),
+    built_in!(5, "c", "C source"),
 ];
 
 /// A line for each table with a character for each byte: `0` plus the byte's information in
@@ -40,9 +52,16 @@ pub fn name_of(number: u8) -> Option<&'static str> {
 /// The table with this number.
 pub fn numbered(number: u8) -> Option<&'static Table> {
     static LOADED: [OnceLock<Table>; TABLES.len()] = [const { OnceLock::new() }; TABLES.len()];
-    let text = TABLES.get(usize::from(number))?.text;
-    let load = || Table::new(file::read_built_in(text), Some(number));
-    Some(LOADED[usize::from(number)].get_or_init(load))
+    let packed = TABLES.get(usize::from(number))?.packed;
+    Some(LOADED[usize::from(number)].get_or_init(|| Table::new(unpack(packed), Some(number))))
+}
+
+fn unpack(packed: &[u8]) -> Vocabulary {
+    let (pairs, _) = packed.as_chunks();
+    let index = &pairs[..pairs.iter().take_while(|&&[size_bytes, _]| size_bytes > 0).count()];
+    let sizes = index.iter().map(|&[size_bytes, _]| size_bytes);
+    let strings = Strings::split(&packed[2 * index.len() + 1..], sizes);
+    Vocabulary::new(strings, index.iter().map(|&[_, len_bits]| len_bits).collect())
 }
 
 /// The table that has this name today.
@@ -82,9 +101,11 @@ mod tests {
 
     #[test]
     fn each_is_a_table_file_as_training_writes_it() {
-        for (built_in, table) in TABLES.iter().zip(all()) {
-            assert_eq!(Table::parse(built_in.text).unwrap().identity(), table.identity());
-            assert!(to_text(table).lines().eq(built_in.text.lines()), "{}", built_in.name);
+        for (number, (BuiltIn { name, .. }, table)) in TABLES.iter().zip(all()).enumerate() {
+            let path = format!("src/method/table/built_in/{number}-{name}.txt");
+            let text = std::fs::read_to_string(path).unwrap();
+            assert_eq!(Table::parse(&text).unwrap().identity(), table.identity());
+            assert!(to_text(table).lines().eq(text.lines()), "{name}");
         }
     }
 

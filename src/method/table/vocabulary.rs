@@ -18,6 +18,11 @@ pub struct Strings {
 pub struct Span(u32);
 
 impl Span {
+    fn new(start: usize, size_bytes: usize) -> Self {
+        debug_assert!((1..=MAX_SYMBOL_BYTES).contains(&size_bytes));
+        Self((start << 8 | size_bytes) as u32)
+    }
+
     #[inline(always)]
     fn start(self) -> usize {
         self.0 as usize >> 8
@@ -35,8 +40,17 @@ impl Strings {
     /// The size of a [`head`](Self::head).
     pub const HEAD_BYTES: usize = 64;
 
-    pub fn with_capacity(count: usize, size_bytes: usize) -> Self {
-        Self { bytes: Vec::with_capacity(size_bytes), spans: Vec::with_capacity(count) }
+    /// The strings that lie in `bytes` one after another, and have these sizes.
+    pub fn split(bytes: &[u8], sizes: impl Iterator<Item = u8>) -> Self {
+        let mut start = 0;
+        let span = |size_bytes| {
+            let span = Span::new(start, usize::from(size_bytes));
+            start += span.size_bytes();
+            span
+        };
+        let mut own = Vec::with_capacity(bytes.len() + Self::HEAD_BYTES);
+        own.extend_from_slice(bytes);
+        Self { bytes: own, spans: sizes.map(span).collect() }
     }
 
     pub fn len(&self) -> usize {
@@ -48,17 +62,9 @@ impl Strings {
         self.bytes.len()
     }
 
-    /// Adds the string that `append` puts at the end of a vector.
-    #[inline(always)]
-    pub fn push_with(&mut self, append: impl FnOnce(&mut Vec<u8>)) {
-        let start = self.bytes.len();
-        append(&mut self.bytes);
-        debug_assert!((1..=MAX_SYMBOL_BYTES).contains(&(self.bytes.len() - start)));
-        self.spans.push(Span((start << 8 | (self.bytes.len() - start)) as u32));
-    }
-
     pub fn push(&mut self, string: &[u8]) {
-        self.push_with(|bytes| bytes.extend_from_slice(string));
+        self.spans.push(Span::new(self.bytes.len(), string.len()));
+        self.bytes.extend_from_slice(string);
     }
 
     #[inline(always)]

@@ -14,8 +14,6 @@ pub struct Search {
     steps: Vec<Step>,
     /// Each symbol's longest prefix that is a symbol too. A single byte names itself.
     shorter: Vec<u16>,
-    /// For each byte its own symbol, the first of those that start with it; then the end.
-    firsts: [Symbol; 257],
 }
 
 impl Search {
@@ -25,14 +23,12 @@ impl Search {
             keys: Vec::with_capacity(count),
             steps: Vec::with_capacity(count),
             shorter: Vec::with_capacity(count),
-            firsts: [count as Symbol; 257],
         };
         for (symbol, len_bits) in vocabulary.code.iter() {
             let span = strings.span(symbol);
             let (head, size_bytes) = (strings.head(span), span.size_bytes());
             let key = key_of(head) & !0 << (8 * KEY_BYTES.saturating_sub(size_bytes));
             let shorter = if size_bytes == 1 {
-                search.firsts[usize::from(head[0])] = symbol;
                 symbol
             } else {
                 search.longest_prefix(strings, symbol - 1, strings.at(span), key)
@@ -46,9 +42,15 @@ impl Search {
 
     /// Fills in the cheapest way on from each position of `input`.
     pub(super) fn find_ways(&self, strings: &Strings, input: &[u8], ways: &mut [Way]) {
+        // These searches have no branches, and in a loop of their own many are under way at once.
+        for (position, way) in ways[..input.len()].iter_mut().enumerate() {
+            let key = key_of(&input[position..]);
+            *way = self.keys.partition_point(|&other| other <= key) as Way;
+        }
         for position in (0..input.len()).rev() {
             let ahead = ahead(ways, position);
-            let steps = self.prefixes(self.longest_at(strings, &input[position..]));
+            let steps =
+                self.prefixes(self.longest_at(strings, &input[position..], ahead[0] as usize));
             ahead[0] = cheapest(steps, ahead);
         }
     }
@@ -61,14 +63,12 @@ impl Search {
         })
     }
 
-    /// The longest symbol that `text` starts with.
-    fn longest_at(&self, strings: &Strings, text: &[u8]) -> Symbol {
-        let (key, byte) = (key_of(text), usize::from(text[0]));
-        let (first, end) = (self.firsts[byte] as usize, self.firsts[byte + 1] as usize);
-        let mut after = first + self.keys[first..end].partition_point(|&other| other <= key);
+    /// The longest symbol that `text` starts with, given the first whose key is `after` its own.
+    fn longest_at(&self, strings: &Strings, text: &[u8], mut after: usize) -> Symbol {
+        let key = key_of(text);
         if self.keys[after - 1] == key {
             // The keys leave the order open among these.
-            let equal = first + self.keys[first..after].partition_point(|&other| other < key);
+            let equal = self.keys[..after].partition_point(|&other| other < key);
             let steps = &self.steps[equal..after];
             after = equal + steps.partition_point(|step| strings.get(step.symbol()) <= text);
         }

@@ -32,15 +32,14 @@ fn is_visible(c: char) -> bool {
         | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{fff0}'..='\u{ffff}' | '\u{e0000}'..)
 }
 
-/// Appends the bytes that `text` spells up to a tab or its end, and returns the rest. Fails at a
-/// bad escape.
-#[inline(always)]
-pub fn unescape<'a>(mut text: &'a [u8], symbol: &mut Vec<u8>) -> Option<&'a [u8]> {
+/// Appends the bytes that `word` spells, unless it has a bad escape.
+#[inline]
+pub fn unescape(mut word: &[u8], symbol: &mut Vec<u8>) -> Option<()> {
     let digit = |digit: &u8| char::from(*digit).to_digit(16).map(|value| value as u8);
     loop {
         let byte;
-        (byte, text) = match text {
-            [] | [b'\t', ..] => return Some(text),
+        (byte, word) = match word {
+            [] => return Some(()),
             [b'\\', b'x', high, low, rest @ ..] => (digit(high)? << 4 | digit(low)?, rest),
             [b'\\', letter, rest @ ..] => (NAMED.iter().find(|named| named.1 == *letter)?.0, rest),
             [b'\\'] => return None,

@@ -37,26 +37,6 @@ pub fn read(file: &[u8]) -> Result<Vocabulary, TableError> {
     listing.into_vocabulary()
 }
 
-/// Reads exactly what [`write`] wrote, several times faster than [`read`]: a whole run on a short
-/// message takes about a millisecond.
-pub fn read_built_in(text: &str) -> Vocabulary {
-    let most_lines = text.len() / "a\t1\n".len();
-    let mut strings = Strings::with_capacity(most_lines, text.len());
-    let mut lengths = Vec::with_capacity(most_lines);
-    let mut rest = &text.as_bytes()[HEADING.len()..];
-    while !rest.is_empty() {
-        strings.push_with(|bytes| rest = escape::unescape(rest, bytes).unwrap_or_default());
-        let len_bits;
-        (len_bits, rest) = match rest {
-            [_, ones, b'\n', rest @ ..] => (ones - b'0', rest),
-            [_, tens, ones, _, rest @ ..] => (10 * (tens - b'0') + (ones - b'0'), rest),
-            _ => unreachable!("a test reads each built-in table"),
-        };
-        lengths.push(len_bits);
-    }
-    Vocabulary::new(strings, lengths)
-}
-
 /// What the numbers of a file are, and what those so far say about the next.
 enum Numbers {
     Weights { are_percentages: Option<bool> },
