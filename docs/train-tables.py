@@ -138,6 +138,7 @@ def main(huff, novels, work, out):
     if not (work / "vendor").exists():
         work.mkdir(exist_ok=True)
         download(work)
+    out.mkdir(exist_ok=True)
     for place, name in enumerate([*LOCALES, "c"]):
         if name == "c":
             text, flags = c_source(work), []
