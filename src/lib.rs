@@ -65,9 +65,7 @@ pub fn compress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> 
 
 /// Like [`compress_with`], but replaces the content of `out`, and so reuses its memory.
 pub fn compress_into(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
-    out.clear();
-    frame::message::compress(input, out, options)
-        .unwrap_or_else(|| frame::compress(Input::Memory(input), out, options).map(drop))
+    frame::compress_slice(input, out, options)
 }
 
 /// Compresses all of `input` to `out`, in bounded memory. Returns the number of bytes written.

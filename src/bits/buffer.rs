@@ -1,6 +1,6 @@
 //! A reusable byte buffer that is written in place.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use super::varint;
 use crate::kernel::SLACK_BYTES;
@@ -52,6 +52,16 @@ impl Buffer {
     pub fn extend(&mut self, bytes: &[u8]) {
         self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
         self.advance(bytes.len());
+    }
+
+    /// Puts `bytes` in the place of `range`, which is no shorter.
+    pub fn replace(&mut self, range: Range<usize>, bytes: &[u8]) {
+        let end = range.start + bytes.len();
+        self[range.clone()][..bytes.len()].copy_from_slice(bytes);
+        if end < range.end {
+            self.copy_within(range.end.., end);
+            self.len -= range.end - end;
+        }
     }
 
     /// Appends a variable-length integer.

@@ -2,103 +2,133 @@
 //!
 //! In sliced order a symbol costs time at each fork that it passes, and next to none in a flat
 //! subtree. So lengths that come in groups of 2, 4, 8... symbols are quicker both ways. On text
-//! this takes a fifth of the forks away for about 0.2 % in size.
+//! this takes a third of the forks away for about 0.3 % in size.
 
-use super::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
+use super::{CodeLengths, MAX_CODE_BITS, Tree};
+use crate::kernel::{LOG_BITS, log2};
 
-/// What a bit and a fork are worth: a symbol may grow by one bit to pass twenty forks less.
-const BIT: u64 = 20;
+/// What a bit and a fork are worth: a symbol may grow by one bit to pass sixteen forks less.
+const BIT: u64 = 16;
 const FORK: u64 = 1;
 
-/// The most index bits of a flat subtree of bytes.
-const MAX_INDEX_BITS: usize = 8;
+/// So many more groups take as long as one more fork for every symbol.
+const GROUPS_PER_FORK: u64 = 32;
+
+/// Among so many of the heaviest symbols, a group may end anywhere.
+const FINE_SYMBOLS: usize = 32;
+
+/// The code space in units of what the longest codeword takes.
+const WHOLE_ROOM: u32 = 1 << MAX_CODE_BITS;
+
+/// Symbols that are neighbours by weight and make one flat subtree.
+#[derive(Clone, Copy, Debug, Default)]
+struct Group {
+    index_bits: u8,
+    /// Of its root.
+    depth: u8,
+}
+
+/// The best way found to give the heaviest so many symbols their groups.
+#[derive(Clone, Copy, Debug)]
+struct Start {
+    /// The cost of those symbols, plus what the others lose by having less room.
+    score: u64,
+    cost: u64,
+    /// What is left of [`WHOLE_ROOM`]: always enough for the other symbols.
+    room: u32,
+    last: Group,
+}
 
 impl Tree {
-    /// Lengths within [`MAX_CODE_BITS`] for a tree of two or more bytes, chosen for size and speed.
+    /// Lengths within [`MAX_CODE_BITS`] for a tree of two or more bytes that weighs at most 2^24,
+    /// chosen for size and speed. They cost at most 1 % more than the optimal ones.
     pub fn flat_lengths(&self) -> CodeLengths {
         let (leaves, weights) = self.leaves_by_weight();
-        let depths = self.leaf_depths();
-        let optimal: Vec<u8> = leaves.iter().map(|&leaf| depths[leaf]).collect();
-        match grouped_lengths(&weights)
-            .filter(|flat| price(&weights, flat) < price(&weights, &optimal))
-        {
-            Some(flat) => {
-                let mut lengths = depths;
-                leaves.into_iter().zip(flat).for_each(|(leaf, len)| lengths[leaf] = len);
-                self.with_lengths(lengths)
+        let mut before = vec![0; weights.len() + 1];
+        for (index, &weight) in weights.iter().rev().enumerate() {
+            before[index + 1] = before[index] + weight as u32;
+        }
+        let (mut lengths, mut cost_bits) = (vec![0; leaves.len()], 0);
+        let mut groups = cheapest_groups(&before);
+        fill_room(&mut groups);
+        let mut lightest_first = leaves.iter();
+        for (Group { index_bits, depth }, weight) in groups {
+            cost_bits += u64::from(weight) * u64::from(depth + index_bits);
+            for &leaf in lightest_first.by_ref().take(1 << index_bits) {
+                lengths[leaf] = depth + index_bits;
             }
-            None => self.lengths(MAX_CODE_BITS),
+        }
+        // A symbol pays a bit at each inner node above it.
+        let optimal_bits: u64 = self.weights()[leaves.len()..].iter().sum();
+        if cost_bits <= optimal_bits + optimal_bits / 100 {
+            self.with_lengths(lengths)
+        } else {
+            self.lengths(MAX_CODE_BITS)
         }
     }
 }
 
-/// Lengths for ascending `weights`: they are cut into groups, which get a Huffman code.
-fn grouped_lengths(weights: &[u64]) -> Option<Vec<u8>> {
-    // Rare symbols count for a little more, which keeps them within the limit.
-    let floor = weights.iter().sum::<u64>() >> (MAX_CODE_BITS - 1);
-    let mut before = vec![0; weights.len() + 1];
-    for (index, &weight) in weights.iter().enumerate() {
-        before[index + 1] = before[index] + weight.max(floor);
-    }
-    let groups = cheapest_groups(&before);
-    let group_weights: Counts =
-        groups.iter().map(|&(end, bits)| before[end] - before[end - (1 << bits)]).collect();
-    let depths = if groups.len() > 1 { Tree::build(&group_weights).leaf_depths() } else { vec![0] };
-    let mut lengths = vec![0; weights.len()];
-    for ((end, index_bits), depth) in groups.into_iter().zip(depths) {
-        let len = Some(depth + index_bits).filter(|&len| len <= MAX_CODE_BITS)?;
-        lengths[end - (1 << index_bits)..end].fill(len);
-    }
-    Some(lengths)
-}
-
-/// The end and index bits of each group, given the weight `before` each symbol.
+/// The groups with their weights, lightest symbols first, given the weight `before` each symbol
+/// in descending order.
 ///
-/// A group at depth `d` takes the share `2^-d` of the code. With a price on that share, which
-/// stands in for Kraft's sum, each group can choose its depth alone, and the best cut into groups
-/// is a shortest path. At the optimum the whole code's price is the total weight over ln 2.
-fn cheapest_groups(before: &[u64]) -> Vec<(usize, u8)> {
+/// This is a shortest path that keeps one way to each symbol. A group gets the share of the room
+/// left that it has of the weight left, rounded to a power of two.
+fn cheapest_groups(before: &[u32]) -> Vec<(Group, u32)> {
     let symbols = before.len() - 1;
-    let code_price = before[symbols] * 23 / 16;
-    // For each end: the cost up to there, above the last group's index bits.
-    let mut best = vec![0; symbols + 1];
-    // Groups of one size only get heavier, and so shallower.
-    let mut depths: [usize; MAX_INDEX_BITS + 1] =
-        std::array::from_fn(|bits| usize::from(MAX_CODE_BITS) - bits);
-    for end in 1..=symbols {
-        let mut cheapest = u64::MAX;
-        for (index_bits, depth) in depths[..=end.ilog2() as usize].iter_mut().enumerate() {
-            let start = end - (1 << index_bits);
-            let weight = before[end] - before[start];
-            while weight > code_price >> *depth {
-                *depth -= 1;
-            }
-            let prefix = weight * *depth as u64 + (code_price >> *depth);
-            let cost =
-                (best[start] >> 4) + BIT * weight * index_bits as u64 + (BIT + FORK) * prefix;
-            cheapest = cheapest.min(cost << 4 | index_bits as u64);
+    let total = before[symbols];
+    let group_toll = (u64::from(total) << LOG_BITS) * FORK / GROUPS_PER_FORK;
+    // Lighter symbols are cut more coarsely. Counted from the lightest, so that those fill whole groups.
+    let may_cut =
+        |end: usize| (symbols - end) & ((end / FINE_SYMBOLS + 1).next_power_of_two() - 1) == 0;
+    let unreached = Start { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Group::default() };
+    let mut best = vec![unreached; symbols + 1];
+    best[0].score = 0;
+    for first in 0..symbols {
+        let Start { score, cost, room, .. } = best[first];
+        if score == u64::MAX {
+            continue;
         }
-        best[end] = cheapest;
+        let room_per_weight = log2(room) as i32 - log2(total - before[first]) as i32;
+        for index_bits in 0..=(symbols - first).ilog2() {
+            let end = first + (1 << index_bits);
+            if !may_cut(end) {
+                continue;
+            }
+            let weight = before[end] - before[first];
+            let fair_bits =
+                (room_per_weight + log2(weight) as i32 + (15 << (LOG_BITS - 5))) >> LOG_BITS;
+            let most_bits = (room - (symbols - end) as u32).ilog2();
+            let share_bits = (fair_bits.max(index_bits as i32) as u32).min(most_bits);
+            let (room, depth) = (room - (1 << share_bits), u32::from(MAX_CODE_BITS) - share_bits);
+            let each = BIT * u64::from(index_bits) + (BIT + FORK) * u64::from(depth);
+            let cost = cost + ((u64::from(weight) * each) << LOG_BITS) + group_toll;
+            let loss = (u32::from(MAX_CODE_BITS) << LOG_BITS).wrapping_sub(log2(room));
+            let score = cost + (BIT + FORK) * u64::from(total - before[end]) * u64::from(loss);
+            let last = Group { index_bits: index_bits as u8, depth: depth as u8 };
+            let way = Start { score, cost, room, last };
+            best[end] = std::hint::select_unpredictable(score < best[end].score, way, best[end]);
+        }
     }
-    let group_ending_at = |end: usize| (end > 0).then(|| (end, best[end] as u8 % 16));
-    std::iter::successors(group_ending_at(symbols), |&(end, bits)| {
-        group_ending_at(end - (1 << bits))
-    })
-    .collect()
+    let (mut groups, mut end) = (Vec::with_capacity(32), symbols);
+    while end > 0 {
+        let (group, first) = (best[end].last, end - (1 << best[end].last.index_bits));
+        groups.push((group, before[end] - before[first]));
+        end = first;
+    }
+    groups
 }
 
-/// The bits and forks of a code, in one figure.
-fn price(weights: &[u64], lengths: &[u8]) -> u64 {
-    let mut of_length = [(0, 0); CodeLengths::MAX_BITS as usize + 1];
-    for (weight, &len) in weights.iter().zip(lengths) {
-        let (symbols, total) = &mut of_length[usize::from(len)];
-        *symbols += 1;
-        *total += weight;
+/// Completes the code, each time by lifting the heaviest group for which there is room.
+fn fill_room(groups: &mut [(Group, u32)]) {
+    let share = |group: &Group| WHOLE_ROOM >> group.depth;
+    let mut room = WHOLE_ROOM - groups.iter().map(|(group, _)| share(group)).sum::<u32>();
+    // The room is a multiple of the smallest share, so some group fits until there is none.
+    while let Some((group, _)) = groups
+        .iter_mut()
+        .filter(|(group, _)| share(group) <= room)
+        .max_by_key(|(_, weight)| *weight)
+    {
+        room -= share(group);
+        group.depth -= 1;
     }
-    let price_of = |(len, (symbols, weight)): (u64, (u64, u64))| {
-        let index_bits: u64 =
-            (1..=MAX_INDEX_BITS as u64).map(|bits| bits * (symbols & 1 << bits)).sum();
-        (BIT + FORK) * weight * len - FORK * weight * index_bits / symbols
-    };
-    (0..).zip(of_length).filter(|&(_, (symbols, _))| symbols > 0).map(price_of).sum()
 }

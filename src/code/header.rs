@@ -15,15 +15,18 @@ const RICE_FIELD_BITS: u32 = 2;
 impl CodeLengths {
     /// Writes a complete code of two or more symbols.
     pub fn write(&self, writer: &mut BitWriter) {
-        let (low_bits, _) = self.cheapest_rice_code();
+        let differences = self.differences();
+        let (low_bits, _) = cheapest_rice_code(&differences);
         writer.write(low_bits.into(), RICE_FIELD_BITS);
-        let mut differences = self.differences();
+        let mut rest = &differences[..];
         for (gap, run) in self.runs() {
             writer.write_gamma(gap);
             writer.write_gamma(run);
-            for difference in differences.by_ref().take(run as usize) {
-                let (high, low) = (difference >> low_bits, difference % (1 << low_bits));
-                writer.write(u64::from(low << 1 | 1) << high, high + 1 + low_bits);
+            let of_run;
+            (of_run, rest) = rest.split_at(run as usize);
+            for &difference in of_run {
+                let (high, low) = (difference >> low_bits, difference & ((1 << low_bits) - 1));
+                writer.write(u64::from(low << 1 | 1) << high, u32::from(high) + 1 + low_bits);
             }
         }
     }
@@ -31,7 +34,7 @@ impl CodeLengths {
     /// The bits that [`write`](Self::write) writes.
     pub fn header_bits(&self) -> u64 {
         let run_bits: u32 = self.runs().map(|(gap, run)| 2 * (gap.ilog2() + run.ilog2() + 1)).sum();
-        u64::from(RICE_FIELD_BITS + run_bits + self.cheapest_rice_code().1)
+        u64::from(RICE_FIELD_BITS + run_bits + cheapest_rice_code(&self.differences()).1)
     }
 
     /// Reads a complete code for symbols below `alphabet_size` with no length above `max_bits`.
@@ -57,7 +60,8 @@ impl CodeLengths {
                 let word = reader.peek();
                 // No valid difference has as many zeros, so the cap only keeps the shift in range.
                 let high = (word | 1 << 52).trailing_zeros();
-                let difference = high << low_bits | (word >> (high + 1)) as u32 % (1 << low_bits);
+                let low = (word >> (high + 1)) as u32 % (1 << low_bits);
+                let difference = high << low_bits | low;
                 reader.skip(high + 1 + low_bits);
                 len = len.wrapping_add(difference >> 1 ^ (difference & 1).wrapping_neg());
                 if !(1..=max_bits.into()).contains(&len) {
@@ -77,31 +81,42 @@ impl CodeLengths {
     /// Each run of consecutive symbols: the symbols left out before it (plus one for the first
     /// run, where there may be none), and its length.
     fn runs(&self) -> impl Iterator<Item = (u32, u32)> {
-        let mut end = Symbol::MAX;
-        self.symbols().chunk_by(|a, b| a + 1 == *b).map(move |run| {
-            let gap = run[0].wrapping_sub(end);
-            end = run[0] + run.len() as u32;
-            (gap, run.len() as u32)
+        let symbols = self.symbols();
+        // Without a branch, as runs end at random.
+        let (mut ends, mut runs) = (vec![0; symbols.len() + 1], 0);
+        for (end, pair) in (1..).zip(symbols.windows(2)) {
+            ends[runs] = end;
+            runs += usize::from(pair[0] + 1 != pair[1]);
+        }
+        ends[runs] = symbols.len();
+        let (mut start, mut first_unsent) = (0, Symbol::MAX);
+        ends.into_iter().take(runs + 1).map(move |end| {
+            let run = (symbols[start].wrapping_sub(first_unsent), (end - start) as u32);
+            (start, first_unsent) = (end, symbols[end - 1] + 1);
+            run
         })
     }
 
     /// Each length less the one before it, with 0, -1, 1, -2... numbered 0, 1, 2, 3...
-    fn differences(&self) -> impl Iterator<Item = u32> {
-        let mut previous = FIRST_GUESS;
-        self.lengths().iter().map(move |&len| {
-            let difference = i32::from(len) - i32::from(std::mem::replace(&mut previous, len));
-            (difference << 1 ^ difference >> 31) as u32
-        })
+    fn differences(&self) -> Vec<u8> {
+        let zigzag = |len: u8, before: u8| {
+            let difference = len as i8 - before as i8;
+            (difference << 1 ^ difference >> 7) as u8
+        };
+        let lengths = self.lengths();
+        let mut differences = Vec::with_capacity(lengths.len());
+        differences.push(zigzag(lengths[0], FIRST_GUESS));
+        differences
+            .extend(lengths[1..].iter().zip(lengths).map(|(&len, &before)| zigzag(len, before)));
+        differences
     }
+}
 
-    /// The number of low bits that makes the differences shortest, and their bits in all.
-    fn cheapest_rice_code(&self) -> (u32, u32) {
-        let mut totals = [0; 1 << RICE_FIELD_BITS];
-        for difference in self.differences() {
-            for (low_bits, total) in (0..).zip(&mut totals) {
-                *total += (difference >> low_bits) + 1 + low_bits;
-            }
-        }
-        (0..).zip(totals).min_by_key(|&(_, total)| total).unwrap_or_default()
-    }
+/// The number of low bits that makes the differences shortest, and their bits in all.
+fn cheapest_rice_code(differences: &[u8]) -> (u32, u32) {
+    let total_bits = |low_bits: u32| -> u32 {
+        differences.iter().map(|&difference| u32::from(difference >> low_bits) + 1 + low_bits).sum()
+    };
+    let codes = (0..1 << RICE_FIELD_BITS).map(|low_bits| (low_bits, total_bits(low_bits)));
+    codes.min_by_key(|&(_, total)| total).unwrap_or_default()
 }

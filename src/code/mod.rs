@@ -14,6 +14,7 @@ mod counts;
 mod decoder;
 mod flatten;
 mod header;
+mod heap;
 mod lengths;
 mod limit;
 mod sliced;

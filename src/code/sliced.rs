@@ -7,12 +7,10 @@
 use super::{CodeLengths, MAX_CODE_BITS};
 use crate::bits::Buffer;
 use crate::error::Damage;
-use crate::kernel::{Child, Kernel, LEAD_BYTES, SLACK_BYTES};
+use crate::kernel::{Ahead, CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES, Parting, SLACK_BYTES};
 
 /// The most symbols in a slice. A block is cut into slices that share its code.
 pub const SLICE_BYTES: usize = 32 << 10;
-
-const CACHE_LINE_BYTES: usize = 64;
 
 const LENGTHS: usize = MAX_CODE_BITS as usize + 1;
 
@@ -27,14 +25,25 @@ pub struct SlicedCode {
     symbol_of_rank: [u8; 256 + SLACK_BYTES],
     symbol_count: usize,
     longest_bits: usize,
+    /// What a whole slice takes if its symbols are as frequent as their lengths suggest.
+    likely_slice_bytes: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Node {
     /// Ranks from `first_right_rank` up go to the node numbered `right`.
-    Fork { first_right_rank: u8, right: u8 },
-    /// `2^index_bits` leaves at one depth. With no index bits, it is a single leaf.
-    Flat { first_rank: u8, index_bits: u8 },
+    Fork {
+        first_right_rank: u8,
+        right: u8,
+    },
+    Flat(Flat),
+}
+
+/// `2^index_bits` leaves at one depth. With no index bits, it is a single leaf.
+#[derive(Clone, Copy, Debug)]
+struct Flat {
+    first_rank: u8,
+    index_bits: u8,
 }
 
 /// The flat subtrees that are not yet in the tree.
@@ -44,18 +53,21 @@ struct Flats {
     /// The symbols in order of length, and where those of each length that are left start.
     symbols: [u8; 256 + 16],
     next_of_length: [usize; LENGTHS],
+    count_of_length: [usize; LENGTHS],
 }
 
 impl SlicedCode {
     /// Lays out a complete code for bytes with no length above [`MAX_CODE_BITS`].
     pub fn new(lengths: &CodeLengths) -> Self {
+        let mut flats = Flats::of(lengths);
         let mut code = Self {
             nodes: Vec::with_capacity(64),
             symbol_of_rank: [0; _],
             symbol_count: 0,
             longest_bits: lengths.longest_bits().into(),
+            likely_slice_bytes: flats.likely_slice_bits() / 8,
         };
-        code.grow(0, &mut Flats::of(lengths));
+        code.grow(0, &mut flats);
         code
     }
 
@@ -64,7 +76,7 @@ impl SlicedCode {
         let node = self.nodes.len();
         let (first_rank, sizes) = (self.symbol_count, flats.sizes_at_depth[depth]);
         let index_bits = sizes.trailing_zeros() as u8;
-        self.nodes.push(Node::Flat { first_rank: first_rank as u8, index_bits });
+        self.nodes.push(Node::Flat(Flat { first_rank: first_rank as u8, index_bits }));
         if sizes == 0 {
             self.grow(depth + 1, flats);
             let (first_right_rank, right) = (self.symbol_count as u8, self.nodes.len() as u8);
@@ -96,7 +108,13 @@ impl SlicedCode {
         for slice in block.chunks(SLICE_BYTES) {
             kernel.map(slice, &rank_of_symbol, ranks);
             let room = out.room(slice.len() * self.longest_bits / 8 + self.nodes.len());
-            let mut walk = Encoding { code: self, kernel, out: room, size_bytes: 0 };
+            let mut walk = Encoding {
+                code: self,
+                kernel,
+                ahead: Ahead::new([(slice, slice.len()), (room, self.likely_slice_bytes)]),
+                out: room,
+                size_bytes: 0,
+            };
             walk.node(0, slice.len(), ranks, spare);
             let size_bytes = walk.size_bytes;
             out.advance(size_bytes);
@@ -113,22 +131,24 @@ impl SlicedCode {
         out: &mut Buffer,
     ) -> Result<(), Damage> {
         // At each level, both children move to the right to get their lead and a cache line.
-        let margin = self.longest_bits.div_ceil(2) * 2 * (LEAD_BYTES + CACHE_LINE_BYTES);
+        let margin = self.longest_bits * (LEAD_BYTES + CACHE_LINE_BYTES);
         let spare = scratch.room(len.min(SLICE_BYTES) + margin);
-        let mut walk = Decoding { code: self, kernel, payload };
         for start in (0..len).step_by(SLICE_BYTES) {
             let slice_len = SLICE_BYTES.min(len - start);
-            walk.node(0, slice_len, out.room(slice_len + margin), spare)?;
+            let room = out.room(slice_len + margin);
+            let ahead = Ahead::new([(room, slice_len), (payload, self.likely_slice_bytes)]);
+            let mut walk = Decoding { code: self, kernel, payload, ahead };
+            walk.node(0, slice_len, room, spare)?;
+            *payload = walk.payload;
             out.advance(slice_len);
         }
-        *payload = walk.payload;
         Ok(())
     }
 
     /// The symbol of the node, if it is a single leaf.
     fn leaf(&self, node: usize) -> Option<u8> {
         match self.nodes[node] {
-            Node::Flat { first_rank, index_bits: 0 } => {
+            Node::Flat(Flat { first_rank, index_bits: 0 }) => {
                 Some(self.symbol_of_rank[usize::from(first_rank)])
             }
             _ => None,
@@ -139,10 +159,17 @@ impl SlicedCode {
 impl Flats {
     fn of(lengths: &CodeLengths) -> Self {
         let mut count_of_length = [0_usize; LENGTHS];
-        for &len in lengths.lengths() {
+        let mut place_in_length = [0; 256];
+        for (&len, place) in lengths.lengths().iter().zip(&mut place_in_length) {
+            *place = count_of_length[usize::from(len)] as u8;
             count_of_length[usize::from(len)] += 1;
         }
-        let mut flats = Self { sizes_at_depth: [0; _], symbols: [0; _], next_of_length: [0; _] };
+        let mut flats = Self {
+            sizes_at_depth: [0; _],
+            symbols: [0; _],
+            next_of_length: [0; _],
+            count_of_length,
+        };
         let mut shorter = 0;
         for (len, count) in count_of_length.into_iter().enumerate() {
             flats.next_of_length[len] = shorter;
@@ -151,12 +178,16 @@ impl Flats {
                 flats.sizes_at_depth[len - index_bits] |= count as u16 & 1 << index_bits;
             }
         }
-        let mut next = flats.next_of_length;
-        for (symbol, len) in lengths.iter() {
-            flats.symbols[next[usize::from(len)]] = symbol as u8;
-            next[usize::from(len)] += 1;
+        for ((symbol, len), place) in lengths.iter().zip(place_in_length) {
+            flats.symbols[flats.next_of_length[usize::from(len)] + usize::from(place)] =
+                symbol as u8;
         }
         flats
+    }
+
+    fn likely_slice_bits(&self) -> usize {
+        let of_length = |len: usize| (self.count_of_length[len] * len * SLICE_BYTES) >> len;
+        (1..LENGTHS).map(of_length).sum()
     }
 }
 
@@ -172,6 +203,7 @@ struct Encoding<'a> {
     kernel: Kernel,
     out: &'a mut [u8],
     size_bytes: usize,
+    ahead: Ahead,
 }
 
 impl Encoding<'_> {
@@ -182,14 +214,20 @@ impl Encoding<'_> {
         }
         let out = &mut self.out[self.size_bytes..];
         match self.code.nodes[node] {
-            Node::Flat { first_rank, index_bits } => {
+            Node::Flat(Flat { first_rank, index_bits }) => {
                 self.kernel.pack(ranks, len, first_rank, index_bits.into(), out);
                 self.size_bytes += (len * usize::from(index_bits)).div_ceil(8);
             }
             Node::Fork { first_right_rank, right } => {
                 let keep_left = self.code.leaf(node + 1).is_none();
-                let right_len =
-                    self.kernel.split(ranks, len, first_right_rank, keep_left, spare, out);
+                let right_len = self.kernel.split(
+                    ranks,
+                    len,
+                    Parting { first_right_rank, keep_left },
+                    spare,
+                    out,
+                    self.ahead.take(len),
+                );
                 self.size_bytes += len.div_ceil(8);
                 if keep_left {
                     self.node(node + 1, len - right_len, ranks, &mut spare[right_len..]);
@@ -205,12 +243,14 @@ struct Decoding<'a, 'p> {
     code: &'a SlicedCode,
     kernel: Kernel,
     payload: &'p [u8],
+    ahead: Ahead,
 }
 
 impl<'p> Decoding<'_, 'p> {
     /// Decodes the `len` symbols that pass through the node into `out`.
     ///
-    /// The children are decoded side by side into `spare`, with `out` as their spare.
+    /// The right child is decoded where it will end up at the latest, at the end of `out`, and
+    /// the left one into `spare`. So a slice needs little more of the first cache than its size.
     fn node(
         &mut self,
         node: usize,
@@ -221,28 +261,41 @@ impl<'p> Decoding<'_, 'p> {
         if len == 0 {
             return Ok(());
         }
-        match self.code.nodes[node] {
-            Node::Flat { first_rank, index_bits } => {
-                let indices = self.take(len * usize::from(index_bits))?;
-                let symbols = &self.code.symbol_of_rank[first_rank.into()..];
-                self.kernel.unpack(indices, len, index_bits.into(), symbols, out);
+        let right = match self.code.nodes[node] {
+            Node::Flat(flat) => {
+                let indices = self.take(len * usize::from(flat.index_bits))?;
+                self.unpack(flat, indices, len, out);
+                return Ok(());
             }
-            Node::Fork { right, .. } => {
-                let bitmap = self.kernel.bitmap(self.take(len)?, len);
-                let leaf = self.code.leaf(node + 1);
-                let left_start = aligned(spare, 0);
-                let mut right_start = left_start;
-                if leaf.is_none() {
-                    self.node(node + 1, bitmap.zeros(), &mut spare[left_start..], out)?;
-                    right_start = aligned(spare, left_start + bitmap.zeros());
+            Node::Fork { right, .. } => usize::from(right),
+        };
+        let bitmap = self.kernel.bitmap(self.take(len)?, len);
+        let (zeros, ones) = (bitmap.zeros(), bitmap.ones());
+        let (left_start, right_start) = (aligned(spare, 0), aligned(out, zeros));
+        match self.code.nodes[node + 1] {
+            Node::Flat(flat) => {
+                // Unpacked last, so that the right child has all the spare room.
+                let indices = self.take(zeros * usize::from(flat.index_bits))?;
+                self.node(right, ones, &mut out[right_start..], spare)?;
+                if flat.index_bits > 0 {
+                    self.unpack(flat, indices, zeros, &mut spare[left_start..]);
                 }
-                self.node(right.into(), bitmap.ones(), &mut spare[right_start..], out)?;
-                let left =
-                    leaf.map_or(Child::Subtree(&spare[left_start - LEAD_BYTES..]), Child::Leaf);
-                self.kernel.merge(bitmap, left, &spare[right_start - LEAD_BYTES..], out);
+            }
+            Node::Fork { .. } => {
+                self.node(node + 1, zeros, &mut spare[left_start..], out)?;
+                self.node(right, ones, &mut out[right_start..], &mut spare[left_start + zeros..])?;
             }
         }
+        let subtree = Child::Subtree(&spare[left_start - LEAD_BYTES..]);
+        let left = self.code.leaf(node + 1).map_or(subtree, Child::Leaf);
+        self.kernel.merge(bitmap, left, out, right_start, self.ahead.take(len));
         Ok(())
+    }
+
+    #[inline]
+    fn unpack(&self, flat: Flat, indices: &[u8], len: usize, out: &mut [u8]) {
+        let symbols = &self.code.symbol_of_rank[flat.first_rank.into()..];
+        self.kernel.unpack(indices, len, flat.index_bits.into(), symbols, out);
     }
 
     /// Passes over `len_bits` bits and their padding, and returns the payload from their start.

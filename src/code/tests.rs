@@ -95,6 +95,43 @@ fn fibonacci_counts_reach_the_limit_and_stay_complete() {
 }
 
 #[test]
+fn flat_codes_are_complete_and_within_a_hundredth_of_the_optimum() {
+    let mut random = Random::new(6);
+    let mut flattened = 0;
+    for round in 0..600 {
+        let counts: Counts = uneven_counts(&mut random, 2 + round % 255)
+            .iter()
+            .map(|count| count.div_ceil(256))
+            .collect();
+        let tree = Tree::build(&counts);
+        let (flat, optimal) = (tree.flat_lengths(), tree.lengths(MAX_CODE_BITS));
+        let shares = flat.lengths().iter().map(|len| 1 << (MAX_CODE_BITS - len));
+        assert_eq!(shares.sum::<u32>(), 1 << MAX_CODE_BITS, "round {round}");
+        let [flat_bits, optimal_bits] =
+            [&flat, &optimal].map(|code| code.cost_bits(&counts).unwrap());
+        assert!(flat_bits <= optimal_bits + optimal_bits / 100, "round {round}");
+        flattened += usize::from(flat != optimal);
+    }
+    assert!(flattened > 300, "{flattened}");
+}
+
+#[test]
+fn each_merge_takes_the_two_lightest_nodes_and_ties_go_to_the_older() {
+    let mut random = Random::new(7);
+    for round in 0..300 {
+        let tree = Tree::build(&uneven_counts(&mut random, 2 + round));
+        let weight_of = |id: NodeId| (tree.weights()[id as usize], id);
+        let mut waiting: Vec<NodeId> = (0..tree.symbols().len() as NodeId).collect();
+        for (made, merge) in (waiting.len() as NodeId..).zip(tree.merges()) {
+            waiting.sort_by_key(|&id| weight_of(id));
+            assert_eq!(waiting[..2], *merge, "round {round}");
+            waiting.splice(..2, [made]);
+        }
+        assert_eq!(waiting.len(), 1);
+    }
+}
+
+#[test]
 fn tables_and_serial_symbols_are_read_as_written() {
     let mut random = Random::new(3);
     for round in 0..200 {

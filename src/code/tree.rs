@@ -1,8 +1,6 @@
 //! The tree builder: Huffman's algorithm on a binary heap.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::heap::LeafHeap;
 use super::{CodeLengths, Counts, Symbol, limit};
 
 /// A node's number. The leaves come first, in symbol order, then the inner nodes as they were made.
@@ -20,7 +18,7 @@ pub struct Tree {
 impl Tree {
     /// The largest total of counts that [`build`](Self::build) takes for so many leaves.
     pub fn max_weight(leaf_count: usize) -> u64 {
-        u64::MAX >> id_bits(leaf_count)
+        LeafHeap::max_weight(leaf_count)
     }
 
     /// Merges the two lightest nodes until one is left. Symbols that do not occur get no leaf.
@@ -30,21 +28,24 @@ impl Tree {
         weights.extend(symbols.iter().map(|&symbol| counts[symbol as usize]));
         assert!(weights.iter().sum::<u64>() <= Self::max_weight(symbols.len()));
 
-        // A key is a weight above a node's number, so one comparison orders both.
         // Ties go to the older node, which keeps the tree shallow and the output reproducible.
-        let id_bits = id_bits(symbols.len());
-        let key = |weight: u64, id: usize| Reverse(weight << id_bits | id as u64);
-        let id = |key: u64| (key & ((1 << id_bits) - 1)) as NodeId;
-
-        let mut heap: BinaryHeap<Reverse<u64>> =
-            weights.iter().enumerate().map(|(id, &weight)| key(weight, id)).collect();
+        let mut leaves = LeafHeap::new(&weights);
+        // No merged node is lighter than an earlier one, so they wait in line beside the heap.
+        let mut next_merged = symbols.len();
         let mut merges = Vec::with_capacity(symbols.len());
-        while let (Some(Reverse(left)), Some(mut lightest)) = (heap.pop(), heap.peek_mut()) {
-            let Reverse(right) = *lightest;
-            let weight = (left >> id_bits) + (right >> id_bits);
-            *lightest = key(weight, weights.len());
-            weights.push(weight);
-            merges.push([id(left), id(right)]);
+        for _ in 1..symbols.len() {
+            let mut children = [0; 2];
+            for child in &mut children {
+                if weights.get(next_merged).is_some_and(|&merged| merged < leaves.lightest_weight())
+                {
+                    *child = next_merged as NodeId;
+                    next_merged += 1;
+                } else {
+                    *child = leaves.pop();
+                }
+            }
+            weights.push(weights[children[0] as usize] + weights[children[1] as usize]);
+            merges.push(children);
         }
         Self { alphabet_size: counts.len(), symbols, weights, merges }
     }
@@ -100,9 +101,4 @@ impl Tree {
         depths.truncate(leaf_count);
         depths
     }
-}
-
-/// The bits that number all nodes of a tree.
-fn id_bits(leaf_count: usize) -> u32 {
-    (2 * leaf_count).next_power_of_two().ilog2()
 }

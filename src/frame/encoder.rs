@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::compress::{Spool, for_each_chunk, whole_code};
-use super::writer::{FrameWriter, Sealed};
+use super::framing::Sealed;
+use super::writer::FrameWriter;
 use crate::code::CodeLengths;
 use crate::error::Error;
 use crate::limits::CHUNK_BYTES;
@@ -98,7 +99,8 @@ impl<W: Write> Encoder<W> {
         content: &[u8],
         whole_code: Option<&CodeLengths>,
     ) -> Result<(), Error> {
-        let chunk = Sealed::new(&mut self.chunks, content, &self.options, whole_code);
+        let coded = self.chunks.encode(content, &self.options, whole_code);
+        let chunk = Sealed::new(coded, self.chunks.payload(content), content);
         self.writer.write_chunk(chunk, self.chunks.payload(content))
     }
 

@@ -101,14 +101,26 @@ pub fn live_seed(tag: u32, start: u64) -> u32 {
     crc(0, &[&tag.to_le_bytes(), &start.to_le_bytes()])
 }
 
-/// A few bytes of header that a check covers as they were written.
-#[derive(Clone, Copy, Debug, Default)]
+/// The few bytes that stand before or behind a payload.
+#[derive(Clone, Copy, Debug)]
 pub struct Head {
-    bytes: [u8; 15],
+    bytes: [u8; FRAME_START_BYTES + Header::BYTES],
     len: u8,
 }
 
+impl Default for Head {
+    fn default() -> Self {
+        Self { bytes: [0; _], len: 0 }
+    }
+}
+
 impl Head {
+    /// Appends `bytes`.
+    pub fn extend(&mut self, bytes: &[u8]) {
+        self.bytes[self.len.into()..][..bytes.len()].copy_from_slice(bytes);
+        self.len += bytes.len() as u8;
+    }
+
     /// Appends a byte.
     pub fn push(&mut self, byte: u8) {
         self.bytes[usize::from(self.len)] = byte;

@@ -1,33 +1,12 @@
-//! A short cut for one message in memory with a table.
+//! A short cut for decoding one message in memory that a table coded.
 //!
-//! Setting up a source, a pipeline and a walker takes as long as coding a hundred bytes. The bytes
-//! here are those of the general way, which also takes over to name any fault.
-
-use std::cell::RefCell;
+//! Setting up a source and a walker takes as long as decoding a hundred bytes. The general way
+//! takes over to name any fault.
 
 use super::layout::{FRAME_START_BYTES, SHORT_FORM, crc, frame_start};
-use super::writer::{FrameWriter, Sealed};
 use crate::bits::{Buffer, varint};
-use crate::error::Error;
 use crate::limits::CHUNK_BYTES;
-use crate::method::{ChunkEncoder, Coding, Options, table_for};
-
-/// The longest message for which a thread keeps working memory, some six times as much.
-const MAX_MESSAGE_BYTES: usize = 4 << 10;
-
-thread_local!(static ENCODER: RefCell<ChunkEncoder> = RefCell::default());
-
-/// Appends the frame for `input`, if it is short and the options have a table.
-pub fn compress(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Option<Result<(), Error>> {
-    let write = |encoder: &RefCell<ChunkEncoder>| {
-        options.check()?;
-        let mut encoder = encoder.borrow_mut();
-        let chunk = Sealed::new(&mut encoder, input, options, None);
-        FrameWriter::new(out).write_chunk(chunk, encoder.payload(input))
-    };
-    (options.table.is_some() && input.len() <= MAX_MESSAGE_BYTES)
-        .then(|| ENCODER.try_with(write).ok())?
-}
+use crate::method::{Coding, Options, table_for};
 
 /// Fills the empty `out`, if `input` is exactly one sound short frame that a table coded.
 /// Otherwise `out` may have anything.

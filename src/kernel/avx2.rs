@@ -7,7 +7,7 @@ use super::shuffles::{
     ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
     Table,
 };
-use super::{ByteCounts, Estimate, Lanes, Primitives, planes, portable};
+use super::{Ahead, ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "avx2",
@@ -62,6 +62,7 @@ unsafe fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
+    ahead: Ahead,
 ) -> usize {
     let threshold = _mm256_set1_epi8(first_right_rank as i8);
     let with_mask = |ranks: __m256i| {
@@ -71,12 +72,14 @@ unsafe fn split<const KEEP_LEFT: bool>(
     let mut next = with_mask(load(ranks));
     let (ranks, right) = (ranks.as_mut_ptr(), right.as_mut_ptr());
     let (mut left_len, mut right_len) = (0, 0);
-    for (step, bits) in bits.as_chunks_mut::<4>().0[..len.div_ceil(32)].iter_mut().enumerate() {
+    let bits = bits.as_mut_ptr().cast::<u32>();
+    ahead.steps::<32>(len, |step| {
         let (step_ranks, mask) = next;
         // A step ahead, so that the addresses of this step's stores are known early.
         // SAFETY: the last step ends less than 32 bytes past `len`, and the slack holds one more.
         next = with_mask(unsafe { _mm256_loadu_si256(ranks.add(32 * step + 32).cast()) });
-        *bits = mask.to_le_bytes();
+        // SAFETY: `bits` has four bytes for each step.
+        unsafe { bits.add(step).write_unaligned(mask) };
         let masks = [0, 8, 16, 24].map(|shift| (mask >> shift) as u8);
         let parted = _mm256_shuffle_epi8(step_ranks, controls(&PART_LOW, &PART_HIGH, masks));
         let upper = _mm256_permute2x128_si256::<0x11>(parted, parted);
@@ -105,7 +108,7 @@ unsafe fn split<const KEEP_LEFT: bool>(
         }
         left_len += 32 - ones;
         right_len += ones;
-    }
+    });
     right_len
 }
 
@@ -129,18 +132,21 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
 }
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
-    match index_bits {
-        ..=4 => unpack_rows(packed, len, index_bits, Rows::<1>::new(symbols), out),
-        5 => unpack_rows(packed, len, 5, Rows::<2>::new(symbols), out),
-        6 => unpack_rows(packed, len, 6, Rows::<4>::new(symbols), out),
-        _ => unpack_rows(packed, len, 7, Rows::<8>::new(symbols), out),
+unsafe fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
+    // SAFETY: the same sizes are needed.
+    unsafe {
+        match index_bits {
+            ..=4 => unpack_rows(packed, len, index_bits, Rows::<1>::new(symbols), out),
+            5 => unpack_rows(packed, len, 5, Rows::<2>::new(symbols), out),
+            6 => unpack_rows(packed, len, 6, Rows::<4>::new(symbols), out),
+            _ => unpack_rows(packed, len, 7, Rows::<8>::new(symbols), out),
+        }
     }
 }
 
 #[inline]
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-fn unpack_rows<const N: usize>(
+unsafe fn unpack_rows<const N: usize>(
     packed: &[u8],
     len: usize,
     index_bits: usize,
@@ -152,8 +158,11 @@ fn unpack_rows<const N: usize>(
     let mask = (1 << index_bits) - 1;
     let (even_mask, odd_mask) = (_mm256_set1_epi16(mask), _mm256_set1_epi16(mask << 8));
     for (step, out) in out.as_chunks_mut::<32>().0[..len.div_ceil(32)].iter_mut().enumerate() {
-        let packed = &packed[4 * index_bits * step..][..32];
-        let bytes = _mm256_set_m128i(half(&packed[2 * index_bits..]), half(packed));
+        // SAFETY: a step starts within the indices, and reads less than their slack.
+        let bytes = unsafe {
+            let packed = packed.as_ptr().add(4 * index_bits * step);
+            _mm256_loadu2_m128i(packed.add(2 * index_bits).cast(), packed.cast())
+        };
         let even = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread_even), align_even);
         let odd = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread_odd), align_odd);
         let even = _mm256_and_si256(_mm256_srli_epi16::<8>(even), even_mask);
@@ -171,38 +180,43 @@ unsafe fn merge<const LEAF: bool>(
     bits: &[u8],
     len: usize,
     left: &[u8],
-    right: &[u8],
     out: &mut [u8],
+    right_start: usize,
+    ahead: Ahead,
 ) {
     let leaf = _mm256_set1_epi8(left[0] as i8);
-    // Each child starts with eight bytes of lead, so these point eight bytes before the symbol
-    // that the second mask byte takes first. They move on by the mask bytes in between.
+    let (bits, out) = (&bits[..=len.div_ceil(32) * 4], out.as_mut_ptr());
+    // Each child has eight bytes of lead, so these point eight bytes before the symbol that the
+    // second mask byte takes first. They move on by the mask bytes in between.
     let first_ones = bits[0].count_ones() as usize;
     let mut left = left.as_ptr().wrapping_add(8 - first_ones);
-    let mut right = right.as_ptr().wrapping_add(first_ones);
-    let steps = len.div_ceil(32);
-    let masks = bits.as_chunks::<4>().0[..steps].iter().zip(&bits[1..].as_chunks::<4>().0[..steps]);
-    for ((&masks, &later_masks), out) in masks.zip(out.as_chunks_mut::<32>().0) {
-        let control = controls(&MERGE_LOW, &MERGE_HIGH, masks);
-        let later = u32::from_le_bytes(later_masks);
-        let (lower_ones, ones) = ((later << 16).count_ones() as usize, later.count_ones() as usize);
-        // SAFETY: the bits before a step are among those that were counted, so it starts within
-        // each child's symbols. It reads less than 8 bytes before that and 32 after, which lie in
-        // the child's lead and slack.
+    let mut right = out.wrapping_add(right_start - LEAD_BYTES + first_ones);
+    ahead.steps::<32>(len, |step| {
+        // SAFETY: `bits` has a byte more than all steps take. The bits before a step are among
+        // those that were counted, so it starts within each child's symbols. It reads less than
+        // 8 bytes before that and 32 after, in the child's lead and slack, and writes no later.
         unsafe {
+            let masks = bits.as_ptr().add(4 * step);
+            // Single loads, as taking a word apart takes more instructions.
+            let masks_one_by_one = [0, 1, 2, 3].map(|index| masks.add(index).read_volatile());
+            let control = controls(&MERGE_LOW, &MERGE_HIGH, masks_one_by_one);
+            let later = masks.add(1).cast::<u32>().read_unaligned();
+            let (lower_ones, ones) =
+                ((later << 16).count_ones() as usize, later.count_ones() as usize);
             let rights = _mm256_loadu2_m128i(right.add(lower_ones).cast(), right.cast());
             let rights = _mm256_shuffle_epi8(rights, control);
-            if LEAF {
-                store(out, _mm256_blendv_epi8(rights, leaf, control));
+            let merged = if LEAF {
+                _mm256_blendv_epi8(rights, leaf, control)
             } else {
                 let lefts = _mm256_loadu2_m128i(left.add(16 - lower_ones).cast(), left.cast());
                 let complement = _mm256_xor_si256(control, _mm256_set1_epi8(-1));
-                store(out, _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, complement)));
-            }
+                _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, complement))
+            };
+            _mm256_storeu_si256(out.add(32 * step).cast(), merged);
+            left = left.wrapping_add(32 - ones);
+            right = right.wrapping_add(ones);
         }
-        left = left.wrapping_add(32 - ones);
-        right = right.wrapping_add(ones);
-    }
+    });
 }
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]

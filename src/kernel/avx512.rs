@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::shuffles::CLOSE_UP;
-use super::{ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, SLACK_BYTES, planes, portable};
+use super::{Ahead, ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "avx512",
@@ -30,47 +30,72 @@ pub static PRIMITIVES: Primitives = Primitives {
     join_planes,
 };
 
+/// The steps that are sorted into bins before those are counted, few enough for the first cache.
+const BATCH_STEPS: usize = 128;
+
+/// Room for a batch and the last store's excess. Only what is written gets read.
+type Bin = MaybeUninit<[__m512i; BATCH_STEPS + 1]>;
+
 /// Counts by Harold Aptroot's method: bytes are sorted into four bins by their top two bits, each
 /// becomes a 64-bit word with a single one, and the ones in each bit position are counted.
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,gfni,popcnt")]
 fn count(bytes: &[u8]) -> ByteCounts {
-    const BATCH_STEPS: usize = 64;
     let mut counts = [0; 256];
     let (steps, rest) = bytes.as_chunks::<64>();
-    let mut storage = MaybeUninit::<[[__m512i; BATCH_STEPS + 1]; 4]>::uninit();
-    let bins = [0, 1, 2, 3].map(|bin| {
-        storage.as_mut_ptr().cast::<u8>().wrapping_add(bin * (64 * BATCH_STEPS + SLACK_BYTES))
-    });
+    let mut bins = [const { Bin::uninit() }; 4];
     for batch in steps.chunks(BATCH_STEPS) {
-        let mut lens = [0; 4];
-        for step in batch {
-            let vector = load(step);
-            let (top, next) =
-                (_mm512_movepi8_mask(vector), _mm512_movepi8_mask(_mm512_add_epi8(vector, vector)));
-            let masks = [!top & !next, !top & next, top & !next, top & next];
-            for bin in 0..4 {
-                // SAFETY: a bin holds at most the steps before this one, and has room for all.
-                unsafe {
-                    _mm512_storeu_si512(
-                        bins[bin].add(lens[bin]).cast(),
-                        compress(masks[bin], vector),
-                    )
-                };
-                lens[bin] += masks[bin].count_ones() as usize;
-            }
-        }
-        for ((bin, len), counts) in bins.into_iter().zip(lens).zip(counts.as_chunks_mut::<64>().0) {
-            // SAFETY: the bin has slack, and after this store all its steps are initialised.
-            let steps = unsafe {
-                _mm512_storeu_si512(bin.add(len).cast(), _mm512_setzero_si512());
-                std::slice::from_raw_parts(bin.cast::<[u8; 64]>(), len.div_ceil(64))
-            };
-            count_bin(steps, counts);
-            counts[0] -= (64 * steps.len() - len) as u32;
+        // Text needs only two bins. A look at a few steps spares other data the attempt.
+        let glance = batch
+            .iter()
+            .step_by(8)
+            .fold(load(&batch[0]), |any, step| _mm512_or_si512(any, load(step)));
+        let is_done =
+            _mm512_movepi8_mask(glance) == 0 && count_batch::<2>(batch, &mut bins, &mut counts);
+        if !is_done {
+            count_batch::<4>(batch, &mut bins, &mut counts);
         }
     }
     rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
+}
+
+/// Counts at most [`BATCH_STEPS`], unless a byte belongs to none of the first `BINS` bins.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,gfni,popcnt")]
+fn count_batch<const BINS: usize>(
+    batch: &[[u8; 64]],
+    bins: &mut [Bin; 4],
+    counts: &mut ByteCounts,
+) -> bool {
+    let starts = bins.each_mut().map(|bin| bin.as_mut_ptr().cast::<u8>());
+    let (mut ends, mut any) = (starts, _mm512_setzero_si512());
+    for step in &batch[..batch.len().min(BATCH_STEPS)] {
+        let vector = load(step);
+        let tops = _mm512_and_si512(vector, _mm512_set1_epi8(0xC0_u8 as i8));
+        any = _mm512_or_si512(any, vector);
+        for (bin, end) in ends[..BINS].iter_mut().enumerate() {
+            let mask = _mm512_cmpeq_epi8_mask(tops, _mm512_set1_epi8((bin << 6) as i8));
+            // SAFETY: a bin holds at most the steps before this one, and has room for all.
+            unsafe {
+                _mm512_storeu_si512(end.cast(), compress(mask, vector));
+                *end = end.add(mask.count_ones() as usize);
+            }
+        }
+    }
+    if BINS == 2 && _mm512_movepi8_mask(any) != 0 {
+        return false;
+    }
+    for (bin, counts) in counts.as_chunks_mut::<64>().0[..BINS].iter_mut().enumerate() {
+        let len = ends[bin].addr() - starts[bin].addr();
+        // SAFETY: the bin has room for this store, after which all its steps are initialised.
+        let steps = unsafe {
+            _mm512_storeu_si512(ends[bin].cast(), _mm512_setzero_si512());
+            std::slice::from_raw_parts(starts[bin].cast::<[u8; 64]>(), len.div_ceil(64))
+        };
+        count_bin(steps, counts);
+        counts[0] -= (64 * steps.len() - len) as u32;
+    }
+    true
 }
 
 /// Adds the counts of the low six bits of each byte.
@@ -147,32 +172,32 @@ unsafe fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
+    ahead: Ahead,
 ) -> usize {
     let threshold = _mm512_set1_epi8(first_right_rank as i8);
-    let (ranks, right) = (ranks.as_mut_ptr(), right.as_mut_ptr());
-    let mut right_len = 0;
-    for (step, bits) in bits.as_chunks_mut::<8>().0[..len.div_ceil(64)].iter_mut().enumerate() {
-        // SAFETY: the last step ends less than 64 bytes past `len`, inside the slack. Neither side
-        // holds more than the steps before this one had, so no store ends later than this step.
+    let (ranks, bits) = (ranks.as_mut_ptr(), bits.as_mut_ptr());
+    let (mut left_end, mut right_end) = (ranks, right.as_mut_ptr());
+    ahead.steps::<64>(len, |step| {
+        // SAFETY: `bits` has a word for each step. The last step ends less than 64 bytes past
+        // `len`, inside the slack. Neither side holds more than the steps before this one had,
+        // so no store ends later than this step.
         unsafe {
             let step_ranks = _mm512_loadu_si512(ranks.add(64 * step).cast());
             let mask = _mm512_cmpge_epu8_mask(step_ranks, threshold);
-            *bits = mask.to_le_bytes();
+            bits.add(8 * step).cast::<u64>().write_unaligned(mask);
             if KEEP_LEFT {
-                _mm512_storeu_si512(
-                    ranks.add(64 * step - right_len).cast(),
-                    compress(!mask, step_ranks),
-                );
+                _mm512_storeu_si512(left_end.cast(), compress(!mask, step_ranks));
             }
-            _mm512_storeu_si512(right.add(right_len).cast(), compress(mask, step_ranks));
-            right_len += mask.count_ones() as usize;
+            _mm512_storeu_si512(right_end.cast(), compress(mask, step_ranks));
+            left_end = left_end.wrapping_add(64).wrapping_sub(mask.count_ones() as usize);
+            right_end = right_end.add(mask.count_ones() as usize);
         }
-    }
-    right_len
+    });
+    right_end.addr() - right.as_ptr().addr()
 }
 
 #[target_feature(enable = "avx512vbmi")]
-fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
+unsafe fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
     let first_rank = _mm512_set1_epi8(first_rank as i8);
     let byte_factors = _mm512_set1_epi16((1 | 256_u16 << index_bits) as i16);
     let pair_factors = _mm512_set1_epi32(1 | 65_536 << (2 * index_bits));
@@ -185,12 +210,14 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
         // The low bits as they are, and the others from the shifted word.
         let eights =
             _mm512_ternarylogic_epi64::<0xCA>(low_bits, fours, _mm512_srlv_epi64(fours, gap));
-        store(&mut out[8 * index_bits * step..], _mm512_permutexvar_epi8(close_up, eights));
+        let packed = _mm512_permutexvar_epi8(close_up, eights);
+        // SAFETY: a step starts within the indices, and writes no more than their slack.
+        unsafe { _mm512_storeu_si512(out.as_mut_ptr().add(8 * index_bits * step).cast(), packed) };
     }
 }
 
 #[target_feature(enable = "avx512vbmi")]
-fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
+unsafe fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
     static SPREAD: [[u8; 64]; 8] = {
         let (mut rows, mut bits) = ([[0; 64]; 8], 0);
         while bits < 8 {
@@ -209,7 +236,10 @@ fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mu
     );
     let high = load(&symbols[64 * (index_bits / 7)..]);
     for (step, out) in out.as_chunks_mut::<64>().0[..len.div_ceil(64)].iter_mut().enumerate() {
-        let words = _mm512_permutexvar_epi8(spread, load(&packed[8 * index_bits * step..]));
+        // SAFETY: a step starts within the indices, and reads no more than their slack.
+        let bytes =
+            unsafe { _mm512_loadu_si512(packed.as_ptr().add(8 * index_bits * step).cast()) };
+        let words = _mm512_permutexvar_epi8(spread, bytes);
         let indices = _mm512_multishift_epi64_epi8(shifts, words);
         match index_bits {
             7 => store(out, _mm512_permutex2var_epi8(low, indices, high)),
@@ -228,29 +258,47 @@ unsafe fn merge<const LEAF: bool>(
     bits: &[u8],
     len: usize,
     left: &[u8],
-    right: &[u8],
     out: &mut [u8],
+    right_start: usize,
+    ahead: Ahead,
 ) {
     let leaf = _mm512_set1_epi8(left[0] as i8);
-    let (mut left_start, mut right_start) = (LEAD_BYTES, LEAD_BYTES);
-    let masks = &bits.as_chunks::<8>().0[..len.div_ceil(64)];
-    for (&mask, out) in masks.iter().zip(out.as_chunks_mut::<64>().0) {
-        let mask = u64::from_le_bytes(mask);
-        // SAFETY: the bits before a step are among those that were counted, so it starts within
-        // each child's symbols, and the 64 bytes that it reads end inside the child's slack.
-        let child = |symbols: &[u8], start: usize| {
-            opaque(unsafe { _mm512_loadu_si512(symbols.as_ptr().add(start).cast()) })
-        };
-        let lefts = if LEAF {
-            leaf
-        } else {
-            let lefts = child(left, left_start);
-            _mm512_mask_expand_epi8(lefts, !mask, lefts)
-        };
-        store(out, _mm512_mask_expand_epi8(lefts, mask, child(right, right_start)));
-        left_start += mask.count_zeros() as usize;
-        right_start += mask.count_ones() as usize;
-    }
+    let (out, mut left) = (out.as_mut_ptr(), left.as_ptr().wrapping_add(LEAD_BYTES));
+    let mut right = out.wrapping_add(right_start);
+    ahead.steps::<64>(len, |step| {
+        // SAFETY: `bits` has a word for each step. The bits before a step are among those that
+        // were counted, so it starts within each child's symbols. The 64 bytes that it reads end
+        // inside the child's slack, and those that it writes no later.
+        unsafe {
+            let word = bits.as_ptr().add(8 * step).cast::<u64>();
+            let (mask, ones) = (load_mask(word), word.read_unaligned().count_ones() as usize);
+            let lefts = if LEAF {
+                leaf
+            } else {
+                let lefts = opaque(_mm512_loadu_si512(left.cast()));
+                _mm512_mask_expand_epi8(lefts, !mask, lefts)
+            };
+            let rights = opaque(_mm512_loadu_si512(right.cast()));
+            _mm512_storeu_si512(
+                out.add(64 * step).cast(),
+                _mm512_mask_expand_epi8(lefts, mask, rights),
+            );
+            left = left.wrapping_add(64).wrapping_sub(ones);
+            right = right.add(ones);
+        }
+    });
+}
+
+/// Loads straight into a mask register, which is quicker than the way through a general one.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+unsafe fn load_mask(word: *const u64) -> u64 {
+    let mask;
+    // SAFETY: the caller has eight bytes there.
+    unsafe {
+        asm!("kmovq {}, [{}]", out(kreg) mask, in(reg) word, options(pure, readonly, nostack, preserves_flags))
+    };
+    mask
 }
 
 #[target_feature(enable = "avx512vbmi")]

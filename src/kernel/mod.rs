@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+mod ahead;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -24,7 +25,9 @@ mod tests;
 use std::fmt;
 use std::sync::LazyLock;
 
+pub use ahead::Ahead;
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
+pub use portable::{LOG_BITS, log2};
 
 /// How far a primitive may read or write past the end of its data: one step of the widest kernel.
 /// What it leaves there has no meaning.
@@ -32,6 +35,9 @@ pub const SLACK_BYTES: usize = 64;
 
 /// How far a merge may read before the first symbol of a child.
 pub const LEAD_BYTES: usize = 8;
+
+/// What buffers are aligned to, as a vector that straddles two lines takes twice as long.
+pub const CACHE_LINE_BYTES: usize = 64;
 
 /// How often each byte value occurs.
 pub type ByteCounts = [u32; 256];
@@ -54,7 +60,7 @@ struct Primitives {
     is_supported: fn() -> bool,
     count: unsafe fn(bytes: &[u8]) -> ByteCounts,
     estimate: unsafe fn(counts: &ByteCounts) -> Estimate,
-    map: unsafe fn(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]),
+    map: MapFn,
     /// Without and with the left side.
     split: [SplitFn; 2],
     pack: unsafe fn(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]),
@@ -66,15 +72,25 @@ struct Primitives {
     join_planes: unsafe fn(lanes: Lanes, planes: &[u8], elements: &mut [u8]),
 }
 
+type MapFn = unsafe fn(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]);
+
 type SplitFn = unsafe fn(
     ranks: &mut [u8],
     len: usize,
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
+    ahead: Ahead,
 ) -> usize;
 
-type MergeFn = unsafe fn(bits: &[u8], len: usize, left: &[u8], right: &[u8], out: &mut [u8]);
+type MergeFn = unsafe fn(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    out: &mut [u8],
+    right_start: usize,
+    ahead: Ahead,
+);
 
 /// A set of primitives that this CPU can run.
 #[derive(Clone, Copy)]
@@ -107,6 +123,15 @@ impl Estimate {
     pub fn sampled_bits(self) -> u64 {
         if self.symbols < 2 { 0 } else { self.payload_bits + u64::from(self.symbols) * 3 / 4 }
     }
+}
+
+/// How a fork parts its symbols.
+#[derive(Clone, Copy, Debug)]
+pub struct Parting {
+    /// Ranks from this one up go right.
+    pub first_right_rank: u8,
+    /// Whether those that go left are needed, as they are unless a leaf waits there.
+    pub keep_left: bool,
 }
 
 /// The bits of a fork, with the number of ones among them.
@@ -165,7 +190,7 @@ impl Kernel {
         unsafe { (self.0.count)(bytes) }
     }
 
-    /// Estimates the cost of counts that total at most 2^24, the same on every CPU.
+    /// Estimates the cost of counts that total at most 2^22, the same on every CPU.
     pub fn estimate(self, counts: &ByteCounts) -> Estimate {
         // SAFETY: the CPU supports this kernel.
         unsafe { (self.0.estimate)(counts) }
@@ -182,30 +207,33 @@ impl Kernel {
         }
     }
 
-    /// Parts the first `len` of `ranks`, keeping their order. Those from `first_right_rank` up go
-    /// to `right`; the others move to the front of `ranks` if `keep_left` is set. `bits` gets a
-    /// one for each that went right, padded with zeros. Returns how many did.
+    /// Parts the first `len` of `ranks`, keeping their order, into `right` and the front of `ranks`.
+    /// `bits` gets a one for each that went right, padded with zeros. Returns how many did.
     ///
     /// Each buffer has slack behind what `len` symbols may take in it.
+    #[inline]
     pub fn split(
         self,
         ranks: &mut [u8],
         len: usize,
-        first_right_rank: u8,
-        keep_left: bool,
+        Parting { first_right_rank, keep_left }: Parting,
         right: &mut [u8],
         bits: &mut [u8],
+        ahead: Ahead,
     ) -> usize {
         // These go left, and so fill the last step without showing in the result.
         ranks[len..][..SLACK_BYTES].fill(0);
         assert!(first_right_rank > 0);
         assert!(right.len() >= len + SLACK_BYTES && bits.len() >= len.div_ceil(64) * 8);
         // SAFETY: the CPU supports this kernel, and the sizes were checked above.
-        unsafe { self.0.split[usize::from(keep_left)](ranks, len, first_right_rank, right, bits) }
+        unsafe {
+            self.0.split[usize::from(keep_left)](ranks, len, first_right_rank, right, bits, ahead)
+        }
     }
 
     /// Packs `rank - first_rank` for the first `len` of `ranks` into `index_bits` bits each, from
     /// 0 to 8, padded with zeros. Both buffers have slack.
+    #[inline]
     pub fn pack(
         self,
         ranks: &mut [u8],
@@ -229,6 +257,7 @@ impl Kernel {
 
     /// Writes `symbols[index]` to `out` for each of `len` packed indices of 0 to 8 bits.
     /// `symbols` and `out` have slack, and it is quicker if `packed` has.
+    #[inline]
     pub fn unpack(
         self,
         packed: &[u8],
@@ -245,23 +274,34 @@ impl Kernel {
                 // SAFETY: the CPU supports this kernel, and the sizes were checked above.
                 unsafe { (self.0.unpack)(packed, len, index_bits, symbols, out) }
             }
-            1..8 => {
-                // The payload ends too soon for the last loads, so its end is unpacked from a copy.
-                let groups = packed.len().saturating_sub(SLACK_BYTES) / index_bits;
-                let (head_len, rest) = (8 * groups, &packed[groups * index_bits..]);
-                if head_len > 0 {
-                    self.unpack(packed, head_len, index_bits, symbols, out);
-                }
-                assert!((len - head_len) * index_bits <= 8 * rest.len());
-                let mut padded = [0; 3 * SLACK_BYTES];
-                padded[..rest.len()].copy_from_slice(rest);
-                self.unpack(&padded, len - head_len, index_bits, symbols, &mut out[head_len..]);
-            }
+            1..8 => self.unpack_at_end(packed, len, index_bits, symbols, out),
             _ => self.map(&packed[..len], symbols.first_chunk().expect("256 symbols"), out),
         }
     }
 
+    /// Unpacks where the payload ends too soon for the last loads, from a copy of its end.
+    #[cold]
+    fn unpack_at_end(
+        self,
+        packed: &[u8],
+        len: usize,
+        index_bits: usize,
+        symbols: &[u8],
+        out: &mut [u8],
+    ) {
+        let groups = packed.len().saturating_sub(SLACK_BYTES) / index_bits;
+        let (head_len, rest) = (8 * groups, &packed[groups * index_bits..]);
+        if head_len > 0 {
+            self.unpack(packed, head_len, index_bits, symbols, out);
+        }
+        assert!((len - head_len) * index_bits <= 8 * rest.len());
+        let mut padded = [0; 3 * SLACK_BYTES];
+        padded[..rest.len()].copy_from_slice(rest);
+        self.unpack(&padded, len - head_len, index_bits, symbols, &mut out[head_len..]);
+    }
+
     /// The first `len` bits of `bytes`, with their ones counted.
+    #[inline]
     pub fn bitmap(self, bytes: &[u8], len: usize) -> Bitmap<'_> {
         let (words, rest) = bytes[..len.div_ceil(8)].split_at(len / 64 * 8);
         let last = match bytes[words.len()..].first_chunk() {
@@ -274,9 +314,22 @@ impl Kernel {
     }
 
     /// Interleaves two children into `out`: a zero takes the next symbol of the left one, a one
-    /// the next of the right. A child's symbols start at [`LEAD_BYTES`], and all buffers have slack.
-    pub fn merge(self, bitmap: Bitmap, left: Child, right: &[u8], out: &mut [u8]) {
+    /// the next of the right. The left one's symbols start at [`LEAD_BYTES`]. The right one's are
+    /// in `out` itself, from `right_start` on: at least that lead behind room for the left one's,
+    /// so none is overwritten before it is read. Both buffers have slack.
+    #[inline]
+    pub fn merge(
+        self,
+        bitmap: Bitmap,
+        left: Child,
+        out: &mut [u8],
+        right_start: usize,
+        ahead: Ahead,
+    ) {
         let Bitmap { bytes, len, ones } = bitmap;
+        if bytes.len() <= len.div_ceil(64) * 8 {
+            return self.merge_at_end(bitmap, left, out, right_start);
+        }
         let (merge, left_symbols) = match &left {
             Child::Subtree(symbols) => {
                 assert!(symbols.len() >= LEAD_BYTES + bitmap.zeros() + SLACK_BYTES);
@@ -284,28 +337,28 @@ impl Kernel {
             }
             Child::Leaf(symbol) => (self.0.merge[1], std::slice::from_ref(symbol)),
         };
-        assert!(right.len() >= LEAD_BYTES + ones + SLACK_BYTES && out.len() >= len + SLACK_BYTES);
-        if bytes.len() > len.div_ceil(64) * 8 {
-            // SAFETY: the CPU supports this kernel. The bits fill whole words and a byte more.
-            // A `Bitmap` is only made by counting, so each child has all that the bits take.
-            unsafe { merge(bytes, len, left_symbols, right, out) }
-        } else if len > 0 {
-            // The payload ends with the last word or inside it, which is merged from a copy.
-            let head = self.bitmap(bytes, (len - 1) / 64 * 64);
-            self.merge(head, left, right, out);
-            let (rest, mut padded) = (&bytes[head.len / 8..], [0; 16]);
-            padded[..rest.len()].copy_from_slice(rest);
-            let left = match left {
-                Child::Subtree(symbols) => Child::Subtree(&symbols[head.zeros()..]),
-                leaf => leaf,
-            };
-            self.merge(
-                self.bitmap(&padded, len - head.len),
-                left,
-                &right[head.ones..],
-                &mut out[head.len..],
-            );
-        }
+        assert!(right_start >= bitmap.zeros() + LEAD_BYTES);
+        assert!(out[right_start..].len() >= ones + SLACK_BYTES);
+        // SAFETY: the CPU supports this kernel. The bits fill whole words and a byte more.
+        // A `Bitmap` is only made by counting, so each child has all that the bits take.
+        unsafe { merge(bytes, len, left_symbols, out, right_start, ahead) }
+    }
+
+    /// Merges where the payload ends with the last word of bits or inside it, from a copy of that.
+    #[cold]
+    fn merge_at_end(self, bitmap: Bitmap, left: Child, out: &mut [u8], right_start: usize) {
+        let Bitmap { bytes, len: len @ 1.., .. } = bitmap else { return };
+        let head = self.bitmap(bytes, (len - 1) / 64 * 64);
+        self.merge(head, left, out, right_start, Ahead::default());
+        let (rest, mut padded) = (&bytes[head.len / 8..], [0; 16]);
+        padded[..rest.len()].copy_from_slice(rest);
+        let left = match left {
+            Child::Subtree(symbols) => Child::Subtree(&symbols[head.zeros()..]),
+            leaf => leaf,
+        };
+        let (tail, right_start) =
+            (self.bitmap(&padded, len - head.len), right_start - head.zeros());
+        self.merge(tail, left, &mut out[head.len..], right_start, Ahead::default());
     }
 
     /// Takes each of the whole `elements` through the step of `lanes`, and puts its bytes into

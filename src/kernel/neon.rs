@@ -7,7 +7,7 @@ use super::shuffles::{
     ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
     Table,
 };
-use super::{Primitives, planes, portable};
+use super::{Ahead, LEAD_BYTES, Primitives, planes, portable};
 
 // NEON is part of every 64-bit Arm target, so the portable primitives are compiled for it as they are.
 pub static PRIMITIVES: Primitives = Primitives {
@@ -44,6 +44,7 @@ fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
+    _: Ahead,
 ) -> usize {
     let threshold = vdupq_n_u8(first_right_rank);
     let bit_of_each = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
@@ -111,11 +112,18 @@ fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mu
 }
 
 #[target_feature(enable = "neon")]
-fn merge<const LEAF: bool>(bits: &[u8], len: usize, left: &[u8], right: &[u8], out: &mut [u8]) {
+fn merge<const LEAF: bool>(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    out: &mut [u8],
+    right_start: usize,
+    _: Ahead,
+) {
     let leaf = vdupq_n_u8(left[0]);
-    let (mut left_taken, mut right_taken) = (0, 0);
+    let (mut left_taken, mut right_taken) = (0, right_start - LEAD_BYTES);
     let masks = &bits.as_chunks::<2>().0[..len.div_ceil(16)];
-    for (&masks, out) in masks.iter().zip(out.as_chunks_mut::<16>().0) {
+    for (step, &masks) in masks.iter().enumerate() {
         let control = controls(&MERGE_LOW, &MERGE_HIGH, masks);
         let [low_ones, high_ones] = masks.map(|mask| usize::from(ONES[usize::from(mask)]));
         // Each child starts with eight bytes of lead, so a load has the high half's first in its middle.
@@ -124,7 +132,8 @@ fn merge<const LEAF: bool>(bits: &[u8], len: usize, left: &[u8], right: &[u8], o
         } else {
             vqtbl1q_u8(load(&left[left_taken + 8 - low_ones..]), vmvnq_u8(control))
         };
-        store(out, vqtbx1q_u8(lefts, load(&right[right_taken + low_ones..]), control));
+        let rights = load(&out[right_taken + low_ones..]);
+        store(&mut out[16 * step..], vqtbx1q_u8(lefts, rights, control));
         left_taken += 16 - low_ones - high_ones;
         right_taken += low_ones + high_ones;
     }

@@ -6,37 +6,52 @@ use super::{ByteCounts, Estimate};
 #[inline(always)]
 pub fn count(bytes: &[u8]) -> ByteCounts {
     const TABLES: usize = 8;
+    let mut counts = [0; 256];
     if bytes.len() < 512 {
-        let mut counts = [0; 256];
         bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         return counts;
     }
-    // Tables 4 KiB apart would look like one to the CPU's check for a pending store.
-    let mut tables = [[0_u32; 256 + 8]; TABLES];
-    let (steps, rest) = bytes.as_chunks::<{ 2 * TABLES }>();
-    for step in steps {
-        for (index, &byte) in step.iter().enumerate() {
-            tables[index % TABLES][usize::from(byte)] += 1;
+    // Narrow counters are quicker to clear and to add up, and these parts cannot overflow them.
+    for part in bytes.chunks(TABLES << 15) {
+        // A little apart, or the CPU's check for a pending store takes two tables for one.
+        let mut tables = [[0_u16; 256 + 16]; TABLES];
+        let (steps, rest) = part.as_chunks::<{ 2 * TABLES }>();
+        for step in steps {
+            for (index, &byte) in step.iter().enumerate() {
+                tables[index % TABLES][usize::from(byte)] += 1;
+            }
+        }
+        for &byte in rest {
+            tables[0][usize::from(byte)] += 1;
+        }
+        for (byte, count) in counts.iter_mut().enumerate() {
+            *count += tables.iter().map(|table| u32::from(table[byte])).sum::<u32>();
         }
     }
-    for &byte in rest {
-        tables[0][usize::from(byte)] += 1;
-    }
-    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+    counts
 }
 
 /// The fraction bits of a logarithm.
-const LOG_BITS: u32 = 15;
+pub const LOG_BITS: u32 = 15;
 
 #[inline(always)]
 pub fn estimate(counts: &ByteCounts) -> Estimate {
-    let (mut total, mut largest, mut symbols, mut weighted_logs) = (0, 0, 0, 0);
-    for &count in counts {
-        total += count;
-        largest = count.max(largest);
-        symbols += u32::from(count > 0);
-        weighted_logs += times_log2(count);
+    let (mut total, mut largest, mut symbols) = (0, 0, 0);
+    // The sum of `count * log2(count)` in two parts, so that each stays in 32-bit lanes.
+    let (mut high, mut low) = (0, 0);
+    let has_top_half = counts[128..].iter().fold(0, |any, &count| any | count) != 0;
+    for half in &counts.as_chunks::<128>().0[..1 + usize::from(has_top_half)] {
+        for &count in half {
+            let log = log2(count);
+            total += count;
+            largest = count.max(largest);
+            symbols += u32::from(count > 0);
+            high += count * (log >> 10);
+            low += count * (log % (1 << 10));
+        }
     }
+    let weighted_logs = (u64::from(high) << 10) + u64::from(low);
+    let times_log2 = |value: u32| u64::from(value) * u64::from(log2(value));
     // A byte that is more than half of all still takes a whole bit, and adds one to the others.
     let scaled_bits = if largest > total / 2 {
         (u64::from(total) << LOG_BITS) + times_log2(total - largest) + times_log2(largest)
@@ -46,17 +61,16 @@ pub fn estimate(counts: &ByteCounts) -> Estimate {
     Estimate { payload_bits: scaled_bits.saturating_sub(weighted_logs) >> LOG_BITS, symbols }
 }
 
-/// `value * log2(value)`, with the logarithm right to about 0.001.
+/// The logarithm of a number from 1 to 2^24, right to about 0.001 and the same on every CPU.
 #[inline(always)]
-fn times_log2(value: u32) -> u64 {
+pub fn log2(value: u32) -> u32 {
     // Up to 2^24 the conversion is exact, so it only finds the highest bit, as all CPUs can in
     // vectors. Exponent and mantissa side by side are a straight line through the powers of two.
     let line = ((value as i32 as f32).to_bits() >> (23 - LOG_BITS)).wrapping_sub(127 << LOG_BITS);
     let fraction = line % (1 << LOG_BITS);
     // log2(1 + f) is close to f + f (1 - f) (0.4229 - 0.1592 f).
     let arch = (fraction * ((1 << LOG_BITS) - fraction)) >> LOG_BITS;
-    let bend = (arch * (13_858 - ((5_217 * fraction) >> LOG_BITS))) >> LOG_BITS;
-    u64::from(value) * u64::from(line.wrapping_add(bend))
+    line.wrapping_add((arch * (13_858 - ((5_217 * fraction) >> LOG_BITS))) >> LOG_BITS)
 }
 
 #[inline(always)]

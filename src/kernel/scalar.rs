@@ -1,7 +1,7 @@
 //! The kernel for any CPU, eight symbols a step, in safe code.
 
 use super::portable::ONES;
-use super::{LEAD_BYTES, Primitives, planes, portable};
+use super::{Ahead, LEAD_BYTES, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "scalar",
@@ -30,6 +30,7 @@ fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
+    _: Ahead,
 ) -> usize {
     const TOPS: u64 = u64::from_le_bytes([0x80; 8]);
     let threshold = u64::from_le_bytes([first_right_rank; 8]);
@@ -108,17 +109,23 @@ static SOURCES: [[u8; 8]; 256] = {
     table
 };
 
-fn merge<const LEAF: bool>(bits: &[u8], len: usize, left: &[u8], right: &[u8], out: &mut [u8]) {
+fn merge<const LEAF: bool>(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    out: &mut [u8],
+    mut right_start: usize,
+    _: Ahead,
+) {
     // As long as any `u8` can index, so that no index needs a check.
     let mut window = [left[0]; 256];
-    let (mut left_start, mut right_start) = (LEAD_BYTES, LEAD_BYTES);
-    let steps = out.as_chunks_mut::<8>().0.iter_mut().zip(&bits[..len.div_ceil(8)]);
-    for (out, &mask) in steps {
+    let mut left_start = LEAD_BYTES;
+    for (step, &mask) in bits[..len.div_ceil(8)].iter().enumerate() {
         if !LEAF {
             window[..8].copy_from_slice(&left[left_start..][..8]);
         }
-        window[8..16].copy_from_slice(&right[right_start..][..8]);
-        for (symbol, &source) in out.iter_mut().zip(&SOURCES[usize::from(mask)]) {
+        window[8..16].copy_from_slice(&out[right_start..][..8]);
+        for (symbol, &source) in out[8 * step..][..8].iter_mut().zip(&SOURCES[usize::from(mask)]) {
             *symbol = window[usize::from(source)];
         }
         let ones = usize::from(ONES[usize::from(mask)]);

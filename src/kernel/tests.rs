@@ -51,9 +51,22 @@ fn count_counts() {
 }
 
 #[test]
+fn long_runs_and_text_with_one_high_byte_are_counted_exactly() {
+    for kernel in Kernel::available() {
+        for (len, odd_one_at) in [(600_000, 0), (8192, 100), (20_000, 8191), (20_000, 19_999)] {
+            let mut bytes = vec![b'e'; len];
+            bytes[odd_one_at] = 0xE9;
+            let mut expected = [0; 256];
+            (expected[usize::from(b'e')], expected[0xE9]) = (len as u32 - 1, 1);
+            assert_eq!(kernel.count(&bytes), expected, "{kernel}, {len}");
+        }
+    }
+}
+
+#[test]
 fn estimates_are_near_the_entropy_and_the_same_everywhere() {
     each_case(|kernel, len, random| {
-        let counts: ByteCounts = std::array::from_fn(|_| random.below(len * 7 + 2) as u32);
+        let counts: ByteCounts = std::array::from_fn(|_| random.below(len * 3 + 2) as u32);
         let total = f64::from(counts.iter().sum::<u32>());
         let present = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count));
         let entropy_bits: f64 = present.clone().map(|count| count * (total / count).log2()).sum();
@@ -94,8 +107,14 @@ fn split_parts_in_order() {
             let mut left = fenced(random, 0, &input, SLACK_BYTES);
             let mut right = fenced(random, len, &[], SLACK_BYTES);
             let mut bits = fenced(random, len.div_ceil(64) * 8, &[], 0);
-            let right_len =
-                kernel.split(&mut left, len, threshold, keep_left, &mut right, &mut bits);
+            let right_len = kernel.split(
+                &mut left,
+                len,
+                Parting { first_right_rank: threshold, keep_left },
+                &mut right,
+                &mut bits,
+                Ahead::default(),
+            );
             let (lefts, rights): (Vec<u8>, Vec<u8>) =
                 input.iter().partition(|&&rank| rank < threshold);
             assert_eq!(right[..right_len], rights, "{kernel}, {len}");
@@ -156,10 +175,11 @@ fn merge_interleaves_in_order() {
             );
             let bitmap = kernel.bitmap(&bits, len);
             assert_eq!((bitmap.zeros(), bitmap.ones()), (lefts.len(), rights.len()));
-            let [left, right] =
-                [lefts, rights].map(|child| fenced(random, LEAD_BYTES, &child, SLACK_BYTES));
-            let mut out = fenced(random, len, &[], SLACK_BYTES);
-            kernel.merge(bitmap, leaf.map_or(Child::Subtree(&left), Child::Leaf), &right, &mut out);
+            let right_start = lefts.len() + LEAD_BYTES + random.below(2) * random.below(70);
+            let left = fenced(random, LEAD_BYTES, &lefts, SLACK_BYTES);
+            let mut out = fenced(random, right_start, &rights, SLACK_BYTES);
+            let left = leaf.map_or(Child::Subtree(&left), Child::Leaf);
+            kernel.merge(bitmap, left, &mut out, right_start, Ahead::default());
             assert_eq!(out[..len], symbols, "{kernel}, {len}");
         }
     });

@@ -24,8 +24,11 @@ pub struct Coded {
 #[derive(Debug, Default)]
 pub struct ChunkEncoder {
     payload: Buffer,
-    trial: Buffer,
-    coded: Option<Coded>,
+    tools: Tools,
+}
+
+#[derive(Debug, Default)]
+struct Tools {
     scratch: Buffer,
     sample: Vec<u8>,
     planes: Buffer,
@@ -42,134 +45,183 @@ impl ChunkEncoder {
         options: &Options,
         whole_code: Option<&CodeLengths>,
     ) -> Coded {
-        self.coded = None;
-        if !input.is_empty() {
-            self.try_methods(input, options, whole_code);
-        }
-        self.coded.unwrap_or(Coded { coding: Coding::Stored, described_bytes: 0 })
+        self.payload.clear();
+        Contest::new(input, options, &mut self.tools, &mut self.payload).run(whole_code)
     }
 
     /// The payload of the last chunk coded, which was `input`.
     pub fn payload<'a>(&'a self, input: &'a [u8]) -> &'a [u8] {
-        if self.coded.is_some() { &self.payload } else { input }
+        if self.payload.is_empty() { input } else { &self.payload }
     }
 
-    fn try_methods(&mut self, input: &[u8], options: &Options, whole_code: Option<&CodeLengths>) {
-        if let Some(table) = &options.table {
-            return self.try_table(input, table);
+    /// Like [`encode`](Self::encode), but appends the payload to `out`.
+    pub fn encode_onto(&mut self, input: &[u8], options: &Options, out: &mut Buffer) -> Coded {
+        let coded = Contest::new(input, options, &mut self.tools, out).run(None);
+        if coded.coding == Coding::Stored {
+            out.extend(input);
         }
-        let (kernel, mut plan) = (options.kernel, Plan::default());
-        match (options.method, whole_code) {
+        coded
+    }
+}
+
+/// The methods' attempts at one chunk. Each is written behind the best so far, and then dropped
+/// or moved into its place.
+struct Contest<'a> {
+    input: &'a [u8],
+    options: &'a Options,
+    tools: &'a mut Tools,
+    out: &'a mut Buffer,
+    /// Where the payload starts in `out`.
+    start: usize,
+    best: Coded,
+}
+
+impl<'a> Contest<'a> {
+    fn new(
+        input: &'a [u8],
+        options: &'a Options,
+        tools: &'a mut Tools,
+        out: &'a mut Buffer,
+    ) -> Self {
+        let best = Coded { coding: Coding::Stored, described_bytes: 0 };
+        Self { input, options, tools, start: out.len(), out, best }
+    }
+
+    /// Leaves the winner's payload in `out`, unless that is the input itself.
+    fn run(mut self, whole_code: Option<&CodeLengths>) -> Coded {
+        match &self.options.table {
+            _ if self.input.is_empty() => {}
+            Some(table) => self.try_table(table),
+            None => self.try_methods(whole_code),
+        }
+        self.best
+    }
+
+    fn try_methods(&mut self, whole_code: Option<&CodeLengths>) {
+        let (input, kernel) = (self.input, self.options.kernel);
+        match (self.options.method, whole_code) {
             (Method::Static, Some(code)) => {
-                plan.add_with_code(kernel, input, code);
-                self.try_blocks(input, &plan, options);
+                self.try_blocks(|plan, _| plan.add_with_code(kernel, input, code))
             }
             (Method::Sampled, _) => {
-                plan.add_sampled(kernel, input, &mut self.sample);
-                self.try_blocks(input, &plan, options);
+                self.try_blocks(|plan, sample| plan.add_sampled(kernel, input, sample))
             }
-            (Method::Block | Method::Static, _) => self.try_search(input, Search::QUICK, options),
+            (Method::Block | Method::Static, _) => self.try_search(Search::quick(input.len())),
             (Method::Adaptive, _) => {
-                self.trial.clear();
-                adaptive::encode(input, options.window_or_default(), &mut self.trial);
-                self.keep_if_smaller(input, Coding::Adaptive, self.trial.len());
+                let window = self.options.window_or_default();
+                self.try_whole(Coding::Adaptive, |_, out| adaptive::encode(input, window, out));
             }
-            (Method::Pair, _) => self.try_pairs(input),
-            (Method::Lzw, _) => self.try_lzw(input),
-            (Method::Auto | Method::Planes, _) => self.try_default(input, Search::QUICK, options),
+            (Method::Pair, _) => self.try_pairs(),
+            (Method::Lzw, _) => self.try_lzw(),
+            (Method::Auto | Method::Planes, _) => self.try_default(Search::quick(input.len())),
             (Method::Best, _) => {
-                self.try_default(input, Search::QUICK, options);
-                self.try_default(input, Search::THOROUGH, options);
-                self.try_pairs(input);
-                self.try_lzw(input);
+                self.try_default(Search::quick(input.len()));
+                self.try_default(Search::THOROUGH);
+                self.try_pairs();
+                self.try_lzw();
                 if input.len() <= MAX_ALL_TABLES_BYTES {
-                    built_in::all().for_each(|table| self.try_table(input, table));
+                    built_in::all().for_each(|table| self.try_table(table));
                 }
             }
         }
     }
 
-    fn try_default(&mut self, input: &[u8], search: Search, options: &Options) {
-        let (kernel, sample) = (options.kernel, &mut self.sample);
-        let is_told = options.method == Method::Planes || options.element.is_some();
+    fn try_default(&mut self, search: Search) {
+        let (input, &Options { kernel, method, element, .. }) = (self.input, self.options);
+        let is_told = method == Method::Planes || element.is_some();
         let guess = (is_told || planes::looks_like_numbers(input))
-            .then(|| planes::guess(kernel, input, options.element, sample))
+            .then(|| planes::guess(kernel, input, element, &mut self.tools.sample))
             .filter(|guess| is_told || guess.may_win);
         if let Some(guess) = guess {
-            let plan = planes::plan(kernel, input, guess.layout, search, sample, &mut self.planes);
-            self.trial.clear();
-            let described = planes::encode(
-                kernel,
-                guess.layout,
-                &self.planes,
-                &plan,
-                &mut self.scratch,
-                &mut self.trial,
-            );
-            self.keep_if_smaller(input, Coding::Planes, described);
-            if (is_told || guess.surely_wins) && options.method != Method::Best {
+            self.attempt(Coding::Planes, |tools, out| {
+                let plan = planes::plan(
+                    kernel,
+                    input,
+                    guess.layout,
+                    search,
+                    &mut tools.sample,
+                    &mut tools.planes,
+                );
+                planes::encode(kernel, guess.layout, &tools.planes, &plan, &mut tools.scratch, out)
+            });
+            if (is_told || guess.surely_wins) && method != Method::Best {
                 return;
             }
         }
-        self.try_search(input, search, options);
+        self.try_search(search);
         if input.len() <= MAX_GUESSED_BYTES
             && let Some(table) = built_in::likeliest(input)
         {
-            self.try_table(input, table);
+            self.try_table(table);
         }
     }
 
-    fn try_search(&mut self, input: &[u8], search: Search, options: &Options) {
-        let mut plan = Plan::default();
-        plan.add_searched(options.kernel, input, search);
-        self.try_blocks(input, &plan, options);
+    fn try_search(&mut self, search: Search) {
+        let (input, kernel) = (self.input, self.options.kernel);
+        self.try_blocks(|plan, _| plan.add_searched(kernel, input, search));
     }
 
-    fn try_blocks(&mut self, input: &[u8], plan: &Plan, options: &Options) {
-        if plan.cost_bits() < 8 * self.payload(input).len() as u64 {
-            self.trial.clear();
-            let described =
-                block::encode(options.kernel, input, plan, &mut self.scratch, &mut self.trial);
-            self.keep_if_smaller(input, Coding::Block, described);
+    fn try_blocks(&mut self, make_plan: impl FnOnce(&mut Plan, &mut Vec<u8>)) {
+        let (input, kernel, mut plan) = (self.input, self.options.kernel, Plan::default());
+        make_plan(&mut plan, &mut self.tools.sample);
+        if plan.cost_bits() < 8 * self.best_bytes().unwrap_or(input.len()) as u64 {
+            self.attempt(Coding::Block, |tools, out| {
+                block::encode(kernel, input, &plan, &mut tools.scratch, out)
+            });
         }
     }
 
-    fn try_pairs(&mut self, input: &[u8]) {
-        self.trial.clear();
-        self.pair.encode(input, &mut self.trial);
-        self.keep_if_smaller(input, Coding::Pair, self.trial.len());
+    fn try_pairs(&mut self) {
+        let input = self.input;
+        self.try_whole(Coding::Pair, |tools, out| tools.pair.encode(input, out));
     }
 
-    fn try_lzw(&mut self, input: &[u8]) {
-        self.trial.clear();
-        self.lzw.encode(input, &mut self.trial);
-        self.keep_if_smaller(input, Coding::Lzw, self.trial.len());
+    fn try_lzw(&mut self) {
+        let input = self.input;
+        self.try_whole(Coding::Lzw, |tools, out| tools.lzw.encode(input, out));
     }
 
-    fn try_table(&mut self, input: &[u8], table: &Table) {
-        self.trial.clear();
-        let coding = match table.id() {
-            TableId::BuiltIn(number) => Coding::BuiltIn(number),
-            TableId::User(identity) => {
-                self.trial.extend(&identity.to_le_bytes());
-                Coding::UserTable
+    fn try_table(&mut self, table: &Table) {
+        let input = self.input;
+        match table.id() {
+            TableId::BuiltIn(number) => {
+                self.try_whole(Coding::BuiltIn(number), |_, out| table.encode(input, out))
             }
-        };
-        table.encode(input, &mut self.trial);
-        self.keep_if_smaller(input, coding, self.trial.len());
+            TableId::User(identity) => self.try_whole(Coding::UserTable, |_, out| {
+                out.extend(&identity.to_le_bytes());
+                table.encode(input, out);
+            }),
+        }
     }
 
-    /// Makes the trial the payload, if it is the smallest so far.
-    fn keep_if_smaller(&mut self, input: &[u8], coding: Coding, described_bytes: usize) {
+    /// Tries a method all of whose payload the check must cover.
+    fn try_whole(&mut self, coding: Coding, encode: impl FnOnce(&mut Tools, &mut Buffer)) {
+        self.attempt(coding, |tools, out| {
+            let start = out.len();
+            encode(tools, out);
+            out.len() - start
+        });
+    }
+
+    /// Keeps what `encode` appends if it is the smallest so far. It returns the described bytes.
+    fn attempt(&mut self, coding: Coding, encode: impl FnOnce(&mut Tools, &mut Buffer) -> usize) {
+        let (best_bytes, best_end) = (self.best_bytes(), self.out.len());
+        let described_bytes = encode(self.tools, self.out);
+        let size_bytes = self.out.len() - best_end;
         // A short frame gives a coded payload's size too, which the payload must pay for.
-        let size_field_bytes = self.trial.len().max(1).ilog2() as usize / 7 + 1;
-        let is_smaller = match self.coded {
-            None => self.trial.len() + size_field_bytes < input.len(),
-            Some(_) => self.trial.len() < self.payload.len(),
-        };
-        if is_smaller {
-            std::mem::swap(&mut self.trial, &mut self.payload);
-            self.coded = Some(Coded { coding, described_bytes });
+        let size_field_bytes = size_bytes.max(1).ilog2() as usize / 7 + 1;
+        if size_bytes >= best_bytes.unwrap_or(self.input.len().saturating_sub(size_field_bytes)) {
+            return self.out.truncate(best_end);
         }
+        if best_end > self.start {
+            self.out.copy_within(best_end.., self.start);
+            self.out.truncate(self.start + size_bytes);
+        }
+        self.best = Coded { coding, described_bytes };
+    }
+
+    /// The size of the best coded payload so far.
+    fn best_bytes(&self) -> Option<usize> {
+        (self.best.coding != Coding::Stored).then_some(self.out.len() - self.start)
     }
 }

@@ -7,9 +7,10 @@ use std::io::Write;
 pub(crate) use passes::{Spool, for_each_chunk};
 
 use super::Totals;
+use super::framing::{Framing, Sealed};
 use super::pipeline::{self, Job};
 use super::source::{Claim, Input, Source};
-use super::writer::{FrameWriter, Sealed};
+use super::writer::FrameWriter;
 use crate::bits::Buffer;
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::error::Error;
@@ -48,6 +49,32 @@ pub fn compress(
     )
 }
 
+/// Replaces the content of `out` with the frame for `input`. On one thread, each payload is coded
+/// in its final place.
+pub fn compress_slice(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
+    if options.method == Method::Static || (options.threads > 1 && input.len() > CHUNK_BYTES) {
+        out.clear();
+        return compress(Input::Memory(input), out, options).map(drop);
+    }
+    options.check().inspect_err(|_| out.clear())?;
+    let mut buffer = Buffer::reusing(std::mem::take(out));
+    let (mut encoder, mut framing) = (ChunkEncoder::default(), Framing::default());
+    let (full, last) = input.split_at(input.len() / CHUNK_BYTES * CHUNK_BYTES);
+    for content in full.chunks(CHUNK_BYTES).chain([last]) {
+        let (start, head_bytes) = (buffer.len(), framing.head_bytes());
+        buffer.room(head_bytes);
+        buffer.advance(head_bytes);
+        let coded = encoder.encode_onto(content, options, &mut buffer);
+        let payload = &buffer[start + head_bytes..];
+        let [before, behind] =
+            framing.around_chunk(Sealed::new(coded, payload, content), payload.len());
+        buffer.replace(start..start + head_bytes, before.bytes());
+        buffer.extend(behind.bytes());
+    }
+    *out = buffer.into_vec();
+    Ok(())
+}
+
 /// The optimal code for all bytes of `input`.
 pub(super) fn whole_code(input: Input, options: &Options) -> Result<CodeLengths, Error> {
     passes::count(input, options.kernel, |_| Ok(())).map(|counts| optimal_code(&counts))
@@ -81,8 +108,10 @@ fn write_frame(
         },
         |(buffer, encoder), piece| {
             let content = piece.content.fetch(buffer)?;
-            piece.sealed =
-                (!piece.is_segment).then(|| Sealed::new(encoder, content, options, whole_code));
+            piece.sealed = (!piece.is_segment).then(|| {
+                let coded = encoder.encode(content, options, whole_code);
+                Sealed::new(coded, encoder.payload(content), content)
+            });
             Ok(())
         },
         |(buffer, encoder), mut piece| {

@@ -1,23 +1,29 @@
 //! Where the statistics change enough to pay for a new table.
 
 use crate::kernel::{ByteCounts, Estimate, Kernel};
+use crate::limits::CHUNK_BYTES;
 
 /// How hard to look for boundaries.
 #[derive(Clone, Copy, Debug)]
 pub struct Search {
     /// Boundaries fall on multiples of this.
     pub granule_bytes: usize,
-    /// What a boundary must save beyond its table, as building and reading a table take time.
+    /// What a boundary must save for each symbol beyond its table, as tables take time.
     pub toll_bits: u64,
     /// Whether a long block may give up a little size for a code that is quicker in sliced order.
     pub may_flatten: bool,
 }
 
 impl Search {
-    /// Takes a small part of the time that counting does.
-    pub const QUICK: Self = Self { granule_bytes: 4096, toll_bits: 400, may_flatten: true };
     /// For size alone.
     pub const THOROUGH: Self = Self { granule_bytes: 512, toll_bits: 0, may_flatten: false };
+
+    /// Takes a small part of the time that counting `len` bytes does. Short input is soon done
+    /// anyway, and is given a closer look.
+    pub fn quick(len: usize) -> Self {
+        let (granule_bytes, toll_bits) = if len < CHUNK_BYTES { (4096, 4) } else { (8192, 12) };
+        Self { granule_bytes, toll_bits, may_flatten: true }
+    }
 }
 
 /// A stretch of the input that one table serves well.
@@ -93,7 +99,9 @@ impl Cutter {
     }
 
     fn span(&self, len: usize, counts: ByteCounts) -> Span {
-        let cost_bits = cost_bits(len, self.kernel.estimate(&counts)) + self.search.toll_bits;
+        let estimate = self.kernel.estimate(&counts);
+        let cost_bits =
+            cost_bits(len, estimate) + self.search.toll_bits * u64::from(estimate.symbols);
         Span { len, counts, cost_bits }
     }
 }

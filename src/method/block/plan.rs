@@ -7,11 +7,11 @@ use crate::kernel::Kernel;
 
 /// A sampled block's length, and the share of it that is counted: a stretch in every stride.
 const SAMPLED_BLOCK_BYTES: usize = 128 << 10;
-const STRETCH_BYTES: usize = 127;
-const STRIDE_BYTES: usize = 2039;
+const STRETCH_BYTES: usize = 128;
+const STRIDE_BYTES: usize = 2048;
 
 /// From this length on, flattening a block's code takes less time than it saves.
-const FLATTEN_BYTES_PER_SYMBOL: usize = 128;
+const FLATTEN_BYTES_PER_SYMBOL: usize = 256;
 
 /// The blocks that a chunk will be written as.
 #[derive(Debug, Default)]
@@ -40,7 +40,7 @@ impl Plan {
         for block in input.chunks(SAMPLED_BLOCK_BYTES) {
             if block.len() < 16 * STRIDE_BYTES {
                 // So small a sample would cost more in size than it saves in time.
-                self.add_searched(kernel, block, Search::QUICK);
+                self.add_searched(kernel, block, Search::quick(block.len()));
                 continue;
             }
             let sample = sample_of(block, STRETCH_BYTES, STRIDE_BYTES, scratch);
@@ -55,12 +55,24 @@ impl Plan {
             let scale = (block.len() / scratch.len()) as u64;
             let counts: Counts =
                 sample.iter().map(|&count| (u64::from(count) * scale).max(1)).collect();
-            let lengths = Tree::build(&counts).flat_lengths();
-            let coded_bits = lengths.cost_bits(&counts).unwrap_or(u64::MAX) * block.len() as u64
-                / counts.total();
-            // A sample flatters its own code by about a hundredth.
-            let cost_bits = coded_bits + coded_bits / 128 + lengths.header_bits();
-            self.push_unless_larger(block.len(), Kind::NewTable(lengths), cost_bits);
+            // A sample flatters any code by about a hundredth.
+            let block_bits = |lengths: &CodeLengths| {
+                Some(lengths.cost_bits(&counts)? * block.len() as u64 / counts.total() * 129 / 128)
+            };
+            // A table takes about as long as its block, so the last one stays while it comes
+            // within a sixth of a bit for each byte. A new one would lose half of that too.
+            let hoped_bits = kernel.estimate(&sample).sampled_bits() * scale;
+            match self.last_table().and_then(block_bits) {
+                Some(bits) if bits <= hoped_bits + block.len() as u64 / 6 => {
+                    self.push_unless_larger(block.len(), Kind::SameTable, bits);
+                }
+                _ => {
+                    let lengths = Tree::build(&counts).flat_lengths();
+                    let bits =
+                        block_bits(&lengths).map_or(u64::MAX, |bits| bits + lengths.header_bits());
+                    self.push_unless_larger(block.len(), Kind::NewTable(lengths), bits);
+                }
+            }
         }
     }
 
@@ -72,7 +84,7 @@ impl Plan {
                 self.push_unless_larger(input.len(), Kind::NewTable(lengths.clone()), cost_bits);
             }
             // A run, or a file that has gained a new byte value since it was counted.
-            _ => self.add_searched(kernel, input, Search::QUICK),
+            _ => self.add_searched(kernel, input, Search::quick(input.len())),
         }
     }
 
@@ -160,7 +172,8 @@ impl Plan {
     }
 }
 
-/// The first `stretch_bytes` of every whole `stride_bytes` of `input`, gathered in `scratch`.
+/// A stretch from every whole stride of `input`, gathered in `scratch`. Each starts a multiple of
+/// eight bytes into its stride, at a place that moves so that no record size is in step with it.
 pub fn sample_of<'a>(
     input: &[u8],
     stretch_bytes: usize,
@@ -168,8 +181,13 @@ pub fn sample_of<'a>(
     scratch: &'a mut Vec<u8>,
 ) -> &'a [u8] {
     scratch.clear();
+    scratch.reserve(input.len() / stride_bytes * stretch_bytes);
+    // Multiples of the golden ratio, in 16 bits, spread out more evenly than random numbers.
+    let mut fraction = 0_u16;
     for stride in input.chunks_exact(stride_bytes) {
-        scratch.extend_from_slice(&stride[..stretch_bytes]);
+        let start = (usize::from(fraction) * (stride_bytes - stretch_bytes)) >> 16 & !7;
+        scratch.extend_from_slice(&stride[start..][..stretch_bytes]);
+        fraction = fraction.wrapping_add(40_503);
     }
     scratch
 }
