@@ -1,0 +1,38 @@
+//! The library's promises, through its public interface.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod document;
+mod numbers;
+mod refusals;
+mod round_trips;
+mod sizes;
+mod streams;
+
+use huff::internal::kernel::Kernel;
+use huff::internal::limits::CHUNK_BYTES as CHUNK;
+use huff::{Method, Options};
+
+fn with(method: Method) -> Options {
+    Options::new().method(method)
+}
+
+/// What every kernel writes for `input`, and reads as `input` again.
+#[track_caller]
+fn round_trip(input: &[u8], options: &Options) -> Vec<u8> {
+    let packed = huff::compress_with(input, options).unwrap();
+    for kernel in Kernel::available() {
+        let (options, len) = (options.clone().kernel(kernel), input.len());
+        assert!(huff::compress_with(input, &options).unwrap() == packed, "{len}: {options:?}");
+        assert!(huff::decompress_with(&packed, &options).unwrap() == input, "{len}: {options:?}");
+    }
+    packed
+}
+
+/// The compressed size, of bytes that decompress to `input` again.
+#[track_caller]
+fn size(input: &[u8], options: &Options) -> usize {
+    let packed = huff::compress_with(input, options).unwrap();
+    assert!(huff::decompress(&packed).unwrap() == input, "{}: {options:?}", input.len());
+    packed.len()
+}
