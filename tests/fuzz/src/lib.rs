@@ -1,0 +1,48 @@
+//! What the fuzz targets share.
+
+pub mod foreign;
+#[path = "../../common/forge.rs"]
+pub mod forge;
+pub mod method;
+#[path = "../../common/samples.rs"]
+pub mod samples;
+#[path = "../../../src/testing.rs"]
+mod testing;
+
+use std::fs;
+use std::path::Path;
+
+pub use testing::Random;
+
+/// The most content that one input is decoded to.
+pub const MAX_CONTENT_BYTES: u64 = 3 << 20;
+
+/// Puts valid inputs where `cargo fuzz` looks for those of `target`, before it looks.
+pub fn seed(target: &str, inputs: impl IntoIterator<Item = impl AsRef<[u8]>>) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
+    fs::create_dir_all(&folder).unwrap();
+    for (index, input) in inputs.into_iter().enumerate() {
+        fs::write(folder.join(format!("seed-{index}")), input).unwrap();
+    }
+}
+
+/// Contents that lead the encoders along different paths.
+pub fn contents() -> Vec<Vec<u8>> {
+    let mut random = Random::new(1);
+    vec![
+        samples::text(1, 60),
+        samples::text(2, 1500),
+        vec![7; 3000],
+        random.skewed(2500, 256),
+        random.skewed(34_000, 3),
+        [random.skewed(4096, 9), vec![0; 8192], random.bytes(500)].concat(),
+        samples::weights(1, huff::Element::Bf16, 2100),
+        samples::walks(1, 4, 3, 200),
+        samples::walks(2, 8, 1, 2100)[3..].to_vec(),
+    ]
+}
+
+/// Fails on a character that would steer a terminal.
+pub fn assert_is_plain(text: &str) {
+    assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+}

@@ -1,0 +1,110 @@
+//! Fuzzing one method below the container, where there is no checksum to get past.
+//!
+//! An input is a mode, a length in three bytes, and then the bytes that the mode works on.
+
+use huff::Options;
+use huff::internal::bits::Buffer;
+use huff::internal::kernel::Kernel;
+use huff::internal::limits::CHUNK_BYTES;
+use huff::internal::method::{ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder};
+
+/// The bytes are the payload of a chunk of that length.
+const CHUNK: u8 = 0;
+/// They are a coded segment, which comes twice around a stored one.
+const LIVE: u8 = 1;
+/// They are content, repeated up to that length, and have to come back.
+const CONTENT: u8 = 2;
+
+/// A little more than two slices. Longer content only slows the search.
+const MAX_ENCODED_BYTES: usize = 70_000;
+
+/// A method, and the options that write it.
+pub struct Subject {
+    pub coding: Coding,
+    pub options: Options,
+}
+
+impl Subject {
+    pub fn seeds(&self) -> Vec<Vec<u8>> {
+        let mut seeds = Vec::new();
+        for content in crate::contents() {
+            let input = |mode: u8, bytes: &[u8]| {
+                [&[mode], &(content.len() - 1).to_le_bytes()[..3], bytes].concat()
+            };
+            let (mut encoder, mut segment) = (ChunkEncoder::default(), Buffer::default());
+            if encoder.encode(&content, &self.options, None).coding == self.coding {
+                seeds.push(input(CHUNK, encoder.payload(&content)));
+            }
+            if self.live_start().0.encode(&content, &mut segment) {
+                seeds.push(input(LIVE, &segment));
+            }
+            seeds.push(input(CONTENT, &content[..content.len().min(3000)]));
+        }
+        seeds
+    }
+
+    /// Runs `input` on every kernel that the method uses, and compares all that they give.
+    pub fn fuzz(&self, input: &[u8]) {
+        let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
+        let len = u32::from_le_bytes([low, middle, high, 0]) as usize % CHUNK_BYTES + 1;
+        let uses_kernels = matches!(self.coding, Coding::Block | Coding::Planes);
+        let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
+        let mut outcomes = kernels.map(|kernel| {
+            let options = self.options.clone().kernel(kernel);
+            match mode % 3 {
+                CHUNK => self.chunk(bytes, len, &options),
+                LIVE => self.live(bytes, &options),
+                _ => round_trip(bytes, len % MAX_ENCODED_BYTES, &options),
+            }
+            .map_err(|error| error.to_string())
+        });
+        let scalar = outcomes.next().unwrap();
+        assert!(outcomes.all(|outcome| outcome == scalar));
+    }
+
+    fn chunk(&self, payload: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, huff::Error> {
+        let mut out = Buffer::default();
+        let described =
+            ChunkDecoder::default().decode(self.coding, payload, len, options, 0, &mut out)?;
+        assert!(out.len() == len && described <= payload.len());
+        Ok(out.into_vec())
+    }
+
+    fn live(&self, payload: &[u8], options: &Options) -> Result<Vec<u8>, huff::Error> {
+        let mut decoder = LiveDecoder::new(self.coding, &self.live_start().1, options, 0).unwrap();
+        let mut out = Buffer::default();
+        for is_stored in [false, true, false] {
+            decoder.decode(payload, is_stored, options, 0, &mut out)?;
+        }
+        assert!(out.len() <= CHUNK_BYTES);
+        Ok(out.into_vec())
+    }
+
+    /// The encoder of a live chunk, and its preamble.
+    fn live_start(&self) -> (LiveEncoder, Buffer) {
+        let mut preamble = Buffer::default();
+        (LiveEncoder::new(&self.options, 1, &mut preamble), preamble)
+    }
+}
+
+fn round_trip(bytes: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, huff::Error> {
+    let mut content = bytes.repeat(len.div_ceil(bytes.len().max(1)));
+    content.truncate(len);
+    let packed = huff::compress_with(&content, options).unwrap();
+    assert!(huff::decompress_with(&packed, options).unwrap() == content);
+    Ok(packed)
+}
+
+/// Defines the target of this name for a method.
+#[macro_export]
+macro_rules! method_target {
+    ($coding:expr, $options:expr) => {
+        static SUBJECT: std::sync::LazyLock<$crate::method::Subject> =
+            std::sync::LazyLock::new(|| $crate::method::Subject { coding: $coding, options: $options });
+
+        libfuzzer_sys::fuzz_target!(
+            init: $crate::seed(env!("CARGO_BIN_NAME"), SUBJECT.seeds()),
+            |input: &[u8]| SUBJECT.fuzz(input)
+        );
+    };
+}
