@@ -31,7 +31,7 @@ pub struct Plan<'a> {
     pub is_ordered: bool,
     /// Whether it writes to the terminal, where a progress bar would get in the way.
     pub uses_terminal: bool,
-    /// How many threads fit in the default memory budget.
+    /// The most threads to use by default.
     pub most_threads: usize,
 }
 
@@ -94,7 +94,7 @@ pub fn run(
     let is_silent = flags.quiet || plan.uses_terminal;
     let progress = if is_silent { Progress::default() } else { Progress::new(total_bytes) };
     let is_tiny = entries.len() == 1 && total_bytes.is_some_and(|size| size < TINY_FILE_BYTES);
-    let threads = if is_tiny { 1 } else { flags.threads(plan.most_threads) };
+    let threads = flags.threads(if is_tiny { 1 } else { plan.most_threads });
 
     let process = |entry: &Entry, threads| {
         signals::check()?;

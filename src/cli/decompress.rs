@@ -59,11 +59,13 @@ pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &Decoding) -> Re
     let destination = Destination::new(inputs, outputs, decoding.partial())?;
     let options = inputs.options()?.max_size(decoding.limit.size_bytes());
     let passes_plain_files = inputs.force && outputs.stdout;
+    // Another thread's fresh buffers cost more than decoding a second chunk does.
+    let is_short = decoding.range.is_some_and(|range| range.is_within(CHUNK_BYTES as u64));
     let plan = Plan {
         is_wanted: &|path| passes_plain_files || suffix::is_compressed(path),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
-        most_threads: HEAVY_THREADS,
+        most_threads: if is_short { 1 } else { HEAVY_THREADS },
     };
     batch::run(inputs, &plan, |input, turn| {
         let options = options.clone().threads(turn.threads);

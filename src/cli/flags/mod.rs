@@ -62,9 +62,12 @@ pub struct Inputs {
 impl Inputs {
     /// How many threads to use, where `most_by_default` fit in memory.
     pub fn threads(&self, most_by_default: usize) -> usize {
-        self.threads.filter(|&threads| threads > 0).unwrap_or_else(|| {
-            std::thread::available_parallelism().map_or(1, NonZero::get).min(most_by_default)
-        })
+        match self.threads {
+            Some(threads @ 1..) => threads,
+            // Counting the cores takes a dozen system calls.
+            _ if most_by_default == 1 => 1,
+            _ => std::thread::available_parallelism().map_or(1, NonZero::get).min(most_by_default),
+        }
     }
 
     /// The library's options, with the table and the kernel.

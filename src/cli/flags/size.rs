@@ -27,6 +27,11 @@ pub struct Range {
 }
 
 impl Range {
+    /// Whether it is known to hold at most `size_bytes`.
+    pub fn is_within(self, size_bytes: u64) -> bool {
+        self.len.is_some_and(|len| len <= size_bytes)
+    }
+
     /// The offsets in it.
     pub fn offsets(self) -> std::ops::Range<u64> {
         self.start..self.start.saturating_add(self.len.unwrap_or(u64::MAX))
