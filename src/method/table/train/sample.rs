@@ -49,7 +49,11 @@ impl Sample {
     pub fn add_line(&mut self, line: &[u8]) {
         let bare = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line);
         // The parity of all bits alternates without a period that the input could share.
-        self.add(if bare.is_empty() || self.offered.count_ones() % 2 == 0 { line } else { bare });
+        self.add(if bare.is_empty() || self.offered.count_ones().is_multiple_of(2) {
+            line
+        } else {
+            bare
+        });
     }
 
     /// The messages to train on, and those held out.
