@@ -1,0 +1,68 @@
+#!/bin/sh
+# How huff 1.0.0 made the files in 1/, run in this folder. INPUT.VARIANT.huf holds inputs/INPUT.
+#
+# This is a record, and overwrites nothing: the files stand for those that people have kept, so they
+# are never made again. A later version of the format gets a folder of its own.
+set -euC
+
+# The input `long`: a chunk and a little more.
+long() { head -c 1048000 /dev/zero; cat inputs/prose; }
+
+# Gives a file in three pieces. The first is one byte, and so becomes a stored segment.
+slowly() { head -c 1 "$1"; sleep 1; head -c 901 "$1" | tail -c 900; sleep 1; tail -c +902 "$1"; }
+
+# Short frames of each method.
+huff compress < inputs/empty > 1/empty.stored.huf
+huff compress < inputs/noise > 1/noise.stored.huf
+huff compress --method adaptive < inputs/prose > 1/prose.adaptive.huf
+huff compress --method adaptive --window 512 < inputs/prose > 1/prose.adaptive-rescaled.huf
+huff compress --method pair < inputs/prose > 1/prose.pair.huf
+huff compress --method lzw < inputs/prose > 1/prose.lzw.huf
+huff compress --table inputs/table < inputs/prose > 1/prose.table.huf
+huff compress --table en < inputs/en > 1/en.built-in.huf
+huff compress --table pl < inputs/pl > 1/pl.built-in.huf
+huff compress --table pt < inputs/pt > 1/pt.built-in.huf
+huff compress --table ro < inputs/ro > 1/ro.built-in.huf
+huff compress --table ru < inputs/ru > 1/ru.built-in.huf
+huff compress --table c < inputs/c > 1/c.built-in.huf
+
+# Blocks. `kinds` has a new table, a run, the same table, stored bytes, and a short block.
+huff compress --method block < inputs/ru > 1/ru.serial.huf
+huff compress --method block < inputs/prose > 1/prose.sliced.huf
+huff compress --method static < inputs/slices > 1/slices.static.huf
+huff compress --method block < inputs/kinds > 1/kinds.block.huf
+
+# Planes, with each step and width. `f32` and `i64` have a lead and a tail.
+huff compress --method planes < inputs/plain > 1/plain.planes.huf
+huff compress --element bf16 < inputs/bf16 > 1/bf16.planes.huf
+huff compress --element f32 < inputs/f32 > 1/f32.planes.huf
+huff compress --element f64 < inputs/f64 > 1/f64.planes.huf
+huff compress --element i32 < inputs/i32 > 1/i32.planes.huf
+huff compress --element i64 < inputs/i64 > 1/i64.planes.huf
+huff compress --element i16 < inputs/i16x1 > 1/i16x1.planes.huf
+huff compress --element i16 < inputs/i16x2 > 1/i16x2.planes.huf
+huff compress --element i16 < inputs/i16x3 > 1/i16x3.planes.huf
+huff compress --element i16 < inputs/i16x4 > 1/i16x4.planes.huf
+huff compress --element i16 < inputs/i16x5 > 1/i16x5.planes.huf
+huff compress --element i16 < inputs/i16x6 > 1/i16x6.planes.huf
+huff compress --element i16 < inputs/i16x7 > 1/i16x7.planes.huf
+huff compress --element i16 < inputs/i16x8 > 1/i16x8.planes.huf
+
+# Long frames: of two chunks, of a live chunk and another, and of one live chunk of each method.
+long | huff compress --method block > 1/long.block.huf
+{ long | head -c 9; sleep 1; long | tail -c +10; } | huff compress --flush 300 --method lzw > 1/long.live.huf
+slowly inputs/prose | huff compress --flush 100 --method block > 1/prose.live-block.huf
+slowly inputs/i16x2 | huff compress --flush 100 --method planes > 1/i16x2.live-planes.huf
+slowly inputs/prose | huff compress --flush 100 --method adaptive > 1/prose.live-adaptive.huf
+slowly inputs/prose | huff compress --flush 100 --method pair > 1/prose.live-pair.huf
+slowly inputs/prose | huff compress --flush 100 --method lzw > 1/prose.live-lzw.huf
+slowly inputs/prose | huff compress --flush 100 --table inputs/table > 1/prose.live-table.huf
+slowly inputs/prose | huff compress --flush 100 --table en > 1/prose.live-built-in.huf
+
+# Three frames, and zeros behind them.
+{
+    head -c 99 inputs/prose | huff compress
+    huff compress < inputs/empty
+    tail -c +100 inputs/prose | huff compress
+    head -c 9 /dev/zero
+} > 1/prose.frames.huf

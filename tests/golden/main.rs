@@ -1,0 +1,64 @@
+//! Files that huff 1.0.0 wrote decode for ever. `commands.sh` says how each was made.
+//!
+//! If a test here fails, the code is wrong: these files are never made again.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use huff::internal::frame::recover;
+use huff::internal::frame::source::Input;
+use huff::internal::kernel::Kernel;
+use huff::internal::method::Coding;
+use huff::{Options, Table};
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")
+}
+
+/// The name and bytes of each file, in order of name.
+fn files() -> Vec<(String, Vec<u8>)> {
+    let paths = fs::read_dir(folder().join("1")).unwrap().map(|entry| entry.unwrap().path());
+    let paths = paths.filter(|path| path.extension().is_some_and(|suffix| suffix == "huf"));
+    let name = |path: &Path| path.file_name().unwrap().display().to_string();
+    let mut files: Vec<_> = paths.map(|path| (name(&path), fs::read(path).unwrap())).collect();
+    files.sort();
+    files
+}
+
+fn input(name: &str) -> Vec<u8> {
+    match name {
+        "long" => [vec![0; 1_048_000], input("prose")].concat(),
+        _ => fs::read(folder().join("inputs").join(name)).unwrap(),
+    }
+}
+
+#[test]
+fn every_golden_file_decodes_to_its_input_on_every_kernel() {
+    let options = Options::new().table(Table::parse(input("table")).unwrap());
+    for (name, packed) in files() {
+        let content = input(name.split('.').next().unwrap());
+        for kernel in Kernel::available() {
+            match huff::decompress_with(&packed, &options.clone().kernel(kernel)) {
+                Ok(decoded) => assert!(decoded == content, "{name} on {kernel}"),
+                Err(error) => panic!("{name} on {kernel}: {error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
+    let (names, bytes): (Vec<_>, Vec<_>) = files().into_iter().unzip();
+    assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (41, 0x38A2_2FCC));
+    for name in names {
+        assert!(include_str!("commands.sh").contains(&format!("> 1/{name}")), "{name}");
+    }
+}
+
+#[test]
+fn every_method_and_built_in_table_has_a_golden_file() {
+    let summary = |packed: &[u8]| recover::summarize(Input::Memory(packed), false).unwrap();
+    let used = files().into_iter().flat_map(|(_, packed)| summary(&packed).methods.into_keys());
+    assert_eq!(BTreeSet::from_iter(used), (0..=u8::MAX).filter_map(Coding::from_byte).collect());
+}
