@@ -4,7 +4,15 @@ use std::{fmt, io};
 
 /// Why compressing or decompressing failed.
 ///
-/// Every `offset` counts bytes from the start of the compressed input.
+/// Every `offset` counts bytes from the start of the compressed input. Match a variant that has
+/// fields with `..`, as it may gain more.
+///
+/// ```
+/// let packed = [&huff::compress(b"abc")[..], b"junk"].concat();
+/// let error = huff::decompress(&packed).unwrap_err();
+/// assert!(matches!(error, huff::Error::TrailingData { offset: 13, .. }));
+/// assert_eq!(error.to_string(), "trailing data at byte 13 is not a .huf frame");
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -110,7 +118,16 @@ pub enum Error {
     },
 }
 
-/// What is wrong with a damaged header, chunk or segment.
+/// What is wrong with a damaged header, chunk or segment: the first fault that the decoder met.
+///
+/// ```
+/// use huff::{Damage, Error};
+///
+/// let mut packed = huff::compress(b"abc");
+/// packed[7] ^= 1;
+/// let error = huff::decompress(&packed).unwrap_err();
+/// assert!(matches!(error, Error::Damaged { damage: Damage::Checksum { .. }, .. }));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Damage {

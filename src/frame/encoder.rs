@@ -1,5 +1,6 @@
 //! Compressing as a [`Write`].
 
+use std::fmt;
 use std::io::{self, Write};
 
 use super::compress::{Spool, for_each_chunk, whole_code};
@@ -27,7 +28,6 @@ use crate::method::{ChunkEncoder, Method, Options};
 /// assert_eq!(huff::decompress(&packed)?, b"abracadabra");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
 pub struct Encoder<W: Write> {
     writer: FrameWriter<W>,
     options: Options,
@@ -52,6 +52,22 @@ impl<W: Write> Encoder<W> {
     }
 
     /// An encoder with `options`, unless they contradict each other.
+    ///
+    /// ```
+    /// use std::io::{Read, Write};
+    ///
+    /// let options = huff::Options::new().method(huff::Method::Adaptive);
+    /// let mut sent = Vec::new();
+    /// let mut encoder = huff::Encoder::with_options(&mut sent, &options)?;
+    /// encoder.write_all(b"one line\n")?;
+    /// encoder.flush()?;
+    ///
+    /// // The other side can read the line before the frame has ended.
+    /// let mut line = [0; 9];
+    /// huff::Decoder::new(&sent[..]).read_exact(&mut line)?;
+    /// assert_eq!(&line, b"one line\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_options(out: W, options: &Options) -> Result<Self, Error> {
         options.check()?;
         let spool = (options.method == Method::Static).then(Spool::new).transpose()?;
@@ -137,5 +153,13 @@ impl<W: Write> Write for Encoder<W> {
             }
             this.writer.flush()
         })?)
+    }
+}
+
+impl<W: Write> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("written_bytes", &self.writer.written_bytes())
+            .finish_non_exhaustive()
     }
 }

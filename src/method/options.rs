@@ -9,6 +9,16 @@ use crate::kernel::Kernel;
 use crate::limits::{MAX_THREADS, WINDOW_RANGE};
 
 /// How the input is modelled. Decompressing needs no method: the data names its own.
+///
+/// ```
+/// use huff::{Method, Options};
+///
+/// let text = b"to be, or not to be, ".repeat(100);
+/// let best = huff::compress_with(&text, &Options::new().method(Method::Best))?;
+/// assert!(best.len() <= huff::compress(&text).len());
+/// assert_eq!(huff::decompress(&best)?, text);
+/// # Ok::<(), huff::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -35,6 +45,13 @@ pub enum Method {
 }
 
 /// The type of the numbers in an array, little-endian.
+///
+/// ```
+/// let counter: Vec<u8> = (0..100_000_u32).flat_map(u32::to_le_bytes).collect();
+/// let packed = huff::compress_with(&counter, &huff::Options::new().element(huff::Element::I32))?;
+/// assert!(packed.len() < counter.len() / 100);
+/// # Ok::<(), huff::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Element {

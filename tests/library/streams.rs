@@ -178,3 +178,20 @@ fn no_more_than_the_size_limit_is_ever_written() {
         assert!(out.len() as u64 <= limit, "{name}");
     }
 }
+
+#[test]
+fn every_public_type_can_be_shared_between_threads_and_shown_briefly() {
+    fn shown(value: impl std::fmt::Debug + Send + Sync + Unpin + 'static) -> usize {
+        format!("{value:?}").len()
+    }
+    let mut encoder = Encoder::new(Vec::new());
+    encoder.write_all(&text(1, CHUNK + 9)).unwrap();
+    let lengths = [
+        shown(encoder),
+        shown(Decoder::new(io::empty())),
+        shown(Sample::options().element(Element::F32)),
+        shown(huff::decompress(b"").unwrap_err()),
+        shown(huff::Table::parse("").unwrap_err()),
+    ];
+    assert!(lengths.iter().all(|&len| len < 300), "{lengths:?}");
+}
