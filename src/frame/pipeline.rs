@@ -4,9 +4,13 @@
 //! the result when its turn comes. So a job's bytes stay in one core's cache, nothing is queued,
 //! and memory is one job's worth for each thread.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::{Duration, Instant};
+
+/// How long a thread stays awake for its turn. Waking it would take a good part of a job's time.
+const AWAKE_WAIT: Duration = Duration::from_micros(300);
 
 /// Tells all threads of a pipeline that it has failed.
 #[derive(Clone, Debug, Default)]
@@ -37,8 +41,9 @@ pub fn run<W: Default, J: Job, E: Send>(
     put: impl FnMut(&mut W, J) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let intake = Mutex::new(Intake { take, taken: 0, has_ended: false });
-    let outlet = Mutex::new(Outlet { put, turn: 0, error: None });
-    let turn_changed = Condvar::new();
+    let outlet = Mutex::new(Outlet { put, error: None });
+    // It changes only under the outlet's lock.
+    let (whose_turn, turn_changed) = (AtomicU64::new(0), Condvar::new());
     let halt = || {
         let _outlet = lock(&outlet);
         stop.0.store(true, Ordering::Relaxed);
@@ -56,15 +61,19 @@ pub fn run<W: Default, J: Job, E: Send>(
                 }
                 work(&mut workspace, &mut job).map(|()| job)
             });
-            let waiting = |outlet: &mut Outlet<_, E>| outlet.turn != turn && !stop.is_set();
+            let must_wait = || whose_turn.load(Ordering::Relaxed) != turn && !stop.is_set();
+            let mut since = None;
+            while must_wait() && since.get_or_insert_with(Instant::now).elapsed() < AWAKE_WAIT {
+                thread::yield_now();
+            }
             let mut outlet = turn_changed
-                .wait_while(lock(&outlet), waiting)
+                .wait_while(lock(&outlet), |_| must_wait())
                 .unwrap_or_else(PoisonError::into_inner);
             if stop.is_set() {
                 return;
             }
             outlet.error = job.and_then(|job| (outlet.put)(&mut workspace, job)).err();
-            outlet.turn += 1;
+            whose_turn.store(turn + 1, Ordering::Relaxed);
             stop.0.store(outlet.error.is_some(), Ordering::Relaxed);
             drop(outlet);
             if threads > 1 {
@@ -109,7 +118,6 @@ impl<T> Intake<T> {
 
 struct Outlet<P, E> {
     put: P,
-    turn: u64,
     error: Option<E>,
 }
 

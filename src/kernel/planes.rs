@@ -75,11 +75,14 @@ pub fn join(lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
 macro_rules! for_width {
     ($module:ident, $word:ty) => {
         mod $module {
+            use std::array::from_fn;
+
             use super::{Step, TILE};
 
             type Word = $word;
             const WIDTH: usize = size_of::<Word>();
             type Element = [u8; WIDTH];
+            const ROW: usize = 32 / WIDTH;
 
             #[inline(always)]
             pub fn split(step: Step, elements: &[Element], planes: &mut [u8]) {
@@ -133,30 +136,63 @@ macro_rules! for_width {
             }
 
             #[inline(always)]
-            fn gather(mut rows: [&[u8]; WIDTH], tile: &mut [Element], undo: impl Fn(Word) -> Word) {
-                rows.iter_mut().for_each(|row| *row = &row[..tile.len()]);
-                for (index, element) in tile.iter_mut().enumerate() {
-                    let word = (0..WIDTH).fold(0, |word, plane| {
-                        word | Word::from(rows[plane][index]) << (8 * plane)
-                    });
-                    *element = undo(word).to_le_bytes();
+            fn gather(rows: [&[u8]; WIDTH], tile: &mut [Element], undo: impl Fn(Word) -> Word) {
+                let element = |rows: [&[u8]; WIDTH], index: usize| {
+                    let byte = |plane: usize| Word::from(rows[plane][index]) << (8 * plane);
+                    undo((0..WIDTH).fold(0, |word, plane| word | byte(plane))).to_le_bytes()
+                };
+                // With a length that it knows, the compiler leaves no elements to scalar code.
+                if let Some(tile) = tile.first_chunk_mut::<TILE>() {
+                    let rows = from_fn(|plane| &rows[plane][..TILE]);
+                    (0..TILE).for_each(|index| tile[index] = element(rows, index));
+                } else {
+                    (0..tile.len()).for_each(|index| tile[index] = element(rows, index));
                 }
             }
 
-            /// Turns differences into values, a channel at a time. Each one's first is a value.
+            /// Turns differences into values. The first element of each channel is a value.
+            #[inline(always)]
             fn add_up(elements: &mut [Element], channels: usize) {
-                let add = |sum: Word, element: &mut Element| {
-                    let sum = sum.wrapping_add(Word::from_le_bytes(*element));
-                    *element = sum.to_le_bytes();
-                    sum
+                let done = match channels {
+                    1 if WIDTH < 8 => add_up_rows::<1>(elements),
+                    2 if WIDTH < 8 => add_up_rows::<2>(elements),
+                    _ => channels,
                 };
-                if channels == 1 {
-                    elements.iter_mut().fold(0, add);
-                    return;
+                for first in done - channels..done.min(elements.len()) {
+                    elements[first..].iter_mut().step_by(channels).fold(0, |sum: Word, element| {
+                        let sum = sum.wrapping_add(Word::from_le_bytes(*element));
+                        *element = sum.to_le_bytes();
+                        sum
+                    });
                 }
-                for channel in 0..channels.min(elements.len()) {
-                    elements[channel..].iter_mut().step_by(channels).fold(0, add);
+            }
+
+            /// Does that for whole rows of elements, each in a few vector additions of itself moved
+            /// up by one, two, four... frames. Returns how many elements are values then.
+            #[inline(always)]
+            fn add_up_rows<const CHANNELS: usize>(elements: &mut [Element]) -> usize {
+                let Some((first, rest)) = elements.split_first_chunk_mut::<CHANNELS>() else {
+                    return CHANNELS;
+                };
+                let rows = rest.as_chunks_mut::<ROW>().0;
+                let mut before: [Word; ROW] =
+                    from_fn(|index| Word::from_le_bytes(first[index % CHANNELS]));
+                for row in rows.iter_mut() {
+                    let mut sums: [Word; ROW] = from_fn(|index| Word::from_le_bytes(row[index]));
+                    for step in 0..(ROW / CHANNELS).ilog2() {
+                        let distance = CHANNELS << step;
+                        let moved: [Word; ROW] =
+                            from_fn(
+                                |index| if index < distance { 0 } else { sums[index - distance] },
+                            );
+                        sums = from_fn(|index| sums[index].wrapping_add(moved[index]));
+                    }
+                    *row = from_fn(|index| sums[index].wrapping_add(before[index]).to_le_bytes());
+                    before = from_fn(|index| {
+                        before[index].wrapping_add(sums[ROW - CHANNELS + index % CHANNELS])
+                    });
                 }
+                CHANNELS + ROW * rows.len()
             }
 
             #[inline(always)]
