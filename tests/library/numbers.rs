@@ -26,6 +26,18 @@ fn array(element: Element, width: usize, size_bytes: usize) -> Vec<u8> {
 }
 
 #[test]
+fn the_default_does_as_well_on_every_type_as_when_it_is_told() {
+    for (element, width, most_percent) in TYPES {
+        let input = array(element, width, 400_000);
+        let guessed = round_trip(&input, &Options::new()).len();
+        let told = round_trip(&input, &Options::new().element(element)).len();
+        assert!(guessed <= told + told / 500, "{element:?}: {guessed} and {told}");
+        assert!(100 * guessed <= most_percent * input.len(), "{element:?}: {guessed}");
+        assert!(guessed < size(&input, &with(Method::Block)), "{element:?}");
+    }
+}
+
+#[test]
 fn a_header_of_any_length_costs_at_most_0_2_points() {
     for (element, width, _) in TYPES {
         let input = array(element, width, CHUNK + 200_000);
@@ -75,6 +87,35 @@ fn every_16_bit_pattern_round_trips_as_every_type() {
     let input: Vec<u8> = (0..=u16::MAX).flat_map(u16::to_le_bytes).chain([0; 200_000]).collect();
     for (element, ..) in TYPES {
         assert!(round_trip(&input, &Options::new().element(element)).len() < input.len());
+    }
+}
+
+#[test]
+fn interleaved_channels_take_as_little_as_one_channel() {
+    for width in [2, 4, 8] {
+        let alone = size(&walks(1, width, 1, 84_000), &Options::new());
+        for channels in 2..=8 {
+            let input = walks(2, width, channels, 84_000 / channels);
+            let mixed = round_trip(&input, &Options::new()).len();
+            assert!(mixed <= alone + alone / 50, "{channels} of width {width}: {mixed}, {alone}");
+        }
+    }
+}
+
+#[test]
+fn channels_at_unlike_levels_are_found() {
+    let mut random = Random::new(1);
+    for channels in 2..=8 {
+        let mut levels: Vec<u16> = (0..channels).map(|_| random.next() as u16).collect();
+        let mut next = |index: usize| {
+            let level = &mut levels[index % channels];
+            *level = level.wrapping_add(random.below(15) as u16).wrapping_sub(7);
+            level.to_le_bytes()
+        };
+        let input: Vec<u8> = (0..84_000).flat_map(&mut next).collect();
+        // Fifteen steps take four bits of the sixteen.
+        let size_bytes = round_trip(&input, &Options::new()).len();
+        assert!(100 * size_bytes <= 26 * input.len(), "{channels} channels: {size_bytes}");
     }
 }
 

@@ -29,25 +29,30 @@ pub struct Guess {
     pub surely_wins: bool,
 }
 
-/// A first look that costs text next to nothing: in an array, a byte is more like the one eight
-/// places on, which has the same place in its element, than like those seven and nine places on.
+/// A first look that costs text next to nothing: in an array, a byte is more like the one a whole
+/// number of frames on, which has the same place in its element, than like that one's neighbours.
 pub fn looks_like_numbers(input: &[u8]) -> bool {
     const LOOK_BYTES: usize = 64;
-    if input.len() < MIN_DETECTED_BYTES {
-        return false;
-    }
+    /// One of these is a multiple of any width times any number of channels.
+    const LAGS: [usize; 3] = [PERIOD, 240, 448];
     let looks = (input.len() / 512).clamp(6, 64);
-    let mut lead = 0;
-    for stride in input.chunks_exact(input.len() / looks) {
-        // The top bit is left out, as it may be a sign.
-        let alike = |lag: usize| {
-            let pairs = stride[..LOOK_BYTES].iter().zip(&stride[lag..][..LOOK_BYTES]);
-            i32::from(pairs.map(|(a, b)| u8::from((a ^ b) & 0x70 == 0)).sum::<u8>())
+    let lead_at = |lag: usize| -> i32 {
+        let last_start = input.len() - (lag + 1 + LOOK_BYTES);
+        let lead = |look: usize| {
+            let bytes = &input[look * (last_start / looks)..];
+            // The top bit is left out, as it may be a sign.
+            let alike = |lag: usize| {
+                let pairs = bytes[..LOOK_BYTES].iter().zip(&bytes[lag..][..LOOK_BYTES]);
+                i32::from(pairs.map(|(a, b)| u8::from((a ^ b) & 0x70 == 0)).sum::<u8>())
+            };
+            2 * alike(lag) - alike(lag - 1) - alike(lag + 1)
         };
-        lead += 2 * alike(PERIOD) - alike(PERIOD - 1) - alike(PERIOD + 1);
-    }
+        (0..looks).map(lead).sum()
+    };
     // Three times what chance gives.
-    lead > 3 * (looks * LOOK_BYTES).isqrt() as i32
+    let clear_lead = 3 * (looks * LOOK_BYTES).isqrt() as i32;
+    input.len() >= MIN_DETECTED_BYTES
+        && LAGS.into_iter().any(|lag| 8 * lag <= input.len() && lead_at(lag) > clear_lead)
 }
 
 /// The best layout for `input`, among those for `element` if one is given.
@@ -78,7 +83,7 @@ pub fn guess(
         others.extend(sample.float_layouts(best.0.lanes.width));
     }
     if may_be_integer {
-        others.extend(sample.difference_layout(widths, best.1));
+        others.extend(sample.difference_layouts(widths, best.1));
     }
     for layout in others {
         best = std::cmp::min_by_key(best, (layout, sample.cost_bits(layout)), |&(_, cost_bits)| {
@@ -147,30 +152,28 @@ impl<'a> Sample<'a> {
         leads.into_iter().take(2).map(move |lead_bytes| Layout { lanes, lead_bytes })
     }
 
-    /// The layout whose differences have the fewest significant bits, unless even those are far
-    /// more than `best_bits`.
-    fn difference_layout(&self, widths: &[Width], best_bits: u64) -> Option<Layout> {
+    /// The layouts whose differences have the fewest significant bits, unless even those are far
+    /// more than `best_bits`. Widths may tie, as a wide integer is also channels of narrow ones.
+    fn difference_layouts(&self, widths: &[Width], best_bits: u64) -> Vec<Layout> {
         let glances: Vec<&[u8]> =
             self.bytes.chunks(STRETCH_BYTES).filter_map(|s| s.get(..2 * GLANCE_BYTES)).collect();
-        let mut best: Option<(u64, Layout)> = None;
-        for &width in widths {
+        let best_of_width = |&width: &Width| {
             let channels = likeliest_channels(&glances, width);
-            for lead_bytes in 0..width.bytes() {
-                let layout = Layout {
-                    lanes: Lanes { width, step: Step::Difference { channels } },
-                    lead_bytes,
-                };
-                let bits = glances
-                    .iter()
-                    .map(|glance| significant_bits(&glance[lead_bytes..], width, channels))
-                    .sum();
-                best = best.filter(|&(fewest, _)| fewest <= bits).or(Some((bits, layout)));
-            }
-        }
-        let (bits, layout) = best?;
+            let bits = |lead_bytes: usize| -> u64 {
+                let bits =
+                    |glance: &&[u8]| significant_bits(&glance[lead_bytes..], width, channels);
+                glances.iter().map(bits).sum()
+            };
+            let (bits, lead_bytes) = (0..width.bytes()).map(|lead| (bits(lead), lead)).min()?;
+            let lanes = Lanes { width, step: Step::Difference { channels } };
+            Some((bits, Layout { lanes, lead_bytes }))
+        };
+        let layouts: Vec<(u64, Layout)> = widths.iter().filter_map(best_of_width).collect();
+        let fewest = layouts.iter().map(|&(bits, _)| bits).min().unwrap_or_default();
         let whole_bits =
-            bits * self.bytes.len() as u64 / (glances.len() * GLANCE_BYTES).max(1) as u64;
-        (whole_bits < best_bits + best_bits / 8).then_some(layout)
+            fewest * self.bytes.len() as u64 / (glances.len() * GLANCE_BYTES).max(1) as u64;
+        let may_win = |bits| bits <= fewest + fewest / 8 && whole_bits < best_bits + best_bits / 8;
+        layouts.into_iter().filter_map(|(bits, layout)| may_win(bits).then_some(layout)).collect()
     }
 
     /// What the sample costs in `layout`.
@@ -180,10 +183,23 @@ impl<'a> Sample<'a> {
         self.kernel.split_planes(layout.lanes, elements, &mut self.planes);
         let planes = self.planes[..elements.len()]
             .chunks((elements.len() / layout.lanes.width.bytes()).max(1));
-        let bits: u64 = planes
-            .map(|plane| self.kernel.estimate(&self.kernel.count(plane)).sampled_bits())
-            .sum();
+        let bits: u64 = planes.map(|plane| self.plane_bits(plane, layout)).sum();
         bits + 8 * (lead + tail) as u64
+    }
+
+    /// What a plane of the sample costs, judged without the differences that span two stretches:
+    /// one of those would make a run of zeros seem to take a bit a byte.
+    fn plane_bits(&self, plane: &[u8], layout: Layout) -> u64 {
+        let (mut counts, mut len) = (self.kernel.count(plane), plane.len());
+        if let Step::Difference { channels } = layout.lanes.step {
+            for seam in (0..plane.len()).step_by(STRETCH_BYTES / layout.lanes.width.bytes()) {
+                let spanning =
+                    seam.saturating_sub(1)..plane.len().min(seam + usize::from(channels));
+                len -= spanning.len();
+                plane[spanning].iter().for_each(|&byte| counts[usize::from(byte)] -= 1);
+            }
+        }
+        self.kernel.estimate(&counts).sampled_bits() * plane.len() as u64 / len.max(1) as u64
     }
 }
 
