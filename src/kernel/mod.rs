@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 mod ahead;
 #[cfg(target_arch = "x86_64")]
 mod avx2;

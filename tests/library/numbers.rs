@@ -42,10 +42,9 @@ fn a_header_of_any_length_costs_at_most_0_2_points() {
     for (element, width, _) in TYPES {
         let input = array(element, width, CHUNK + 200_000);
         let aligned = size(&input, &Options::new());
-        // A long header also spoils the first block of each plane that would be a run.
-        for (header_len, cost_bytes) in (1..width).map(|len| (len, len)).chain([(1001, 5000)]) {
+        for header_len in (1..width).chain([1001]) {
             let shifted = size(&[&text(1, header_len), &input[..]].concat(), &Options::new());
-            let most = aligned + cost_bytes + input.len() / 500;
+            let most = aligned + header_len + input.len() / 500;
             assert!(shifted <= most, "{element:?} behind {header_len}: {shifted} and {aligned}");
         }
     }

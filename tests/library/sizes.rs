@@ -34,6 +34,17 @@ fn a_run_of_one_byte_costs_a_few_bytes() {
 }
 
 #[test]
+fn runs_cost_a_few_bytes_wherever_they_start_and_end() {
+    let middle = Random::new(1).skewed(3000, 16);
+    let alone = size(&middle, &with(Method::Block));
+    for run_len in [200, 5000, 70_001] {
+        let input = [&vec![b'x'; run_len], &middle[..], &vec![b'y'; run_len]].concat();
+        let size_bytes = round_trip(&input, &with(Method::Block)).len();
+        assert!(size_bytes <= alone + 64, "runs of {run_len}: {size_bytes} and {alone}");
+    }
+}
+
+#[test]
 fn block_boundaries_follow_the_data() {
     let mut random = Random::new(1);
     let parts = [(70_000, 0), (30_000, 64), (150_000, 128)].map(|(len, first): (usize, u8)| {

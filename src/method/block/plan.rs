@@ -1,6 +1,6 @@
 //! Choosing each block's kind and table.
 
-use super::boundaries::{self, Search};
+use super::boundaries::{self, Search, Span};
 use super::{Block, Kind};
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::kernel::Kernel;
@@ -13,6 +13,9 @@ const STRIDE_BYTES: usize = 2048;
 /// From this length on, flattening a block's code takes less time than it saves.
 const FLATTEN_BYTES_PER_SYMBOL: usize = 256;
 
+/// From this length on, a run surely pays for a block of its own.
+const MIN_RUN_BYTES: usize = 128;
+
 /// The blocks that a chunk will be written as.
 #[derive(Debug, Default)]
 pub struct Plan {
@@ -22,16 +25,30 @@ pub struct Plan {
 
 impl Plan {
     /// Plans `input` too, with boundaries that follow the data and an optimal code in each block.
-    pub fn add_searched(&mut self, kernel: Kernel, input: &[u8], search: Search) {
-        let mut start = 0;
-        for span in boundaries::spans(kernel, input, search) {
-            let first = input[start];
-            if span.counts[usize::from(first)] as usize == span.len {
-                self.push(span.len, Kind::Run(first), 8);
-            } else {
-                self.add_counted(span.len, &Counts::from(&span.counts), span.cost_bits, search);
+    pub fn add_searched(&mut self, kernel: Kernel, mut input: &[u8], search: Search) {
+        for Span { len, mut counts, cost_bits } in boundaries::spans(kernel, input, search) {
+            let bytes;
+            (bytes, input) = input.split_at(len);
+            let (first, last) = (bytes[0], bytes[len - 1]);
+            if counts[usize::from(first)] as usize == len {
+                self.push(len, Kind::Run(first), 8);
+                continue;
             }
-            start += span.len;
+            // A run seldom ends just where a span does, and its ends would cost a bit a byte here.
+            let (head, tail) = (long_run(bytes.iter(), first), long_run(bytes.iter().rev(), last));
+            counts[usize::from(first)] -= head as u32;
+            counts[usize::from(last)] -= tail as u32;
+            let is_noise = cost_bits >= 8 * len as u64 && len > 1024;
+            self.push(head, Kind::Run(first), 8);
+            match &bytes[head..len - tail] {
+                [] => {}
+                rest if is_noise => self.add_stored(rest.len()),
+                rest if counts[usize::from(rest[0])] as usize == rest.len() => {
+                    self.push(rest.len(), Kind::Run(rest[0]), 8);
+                }
+                rest => self.add_counted(rest.len(), &Counts::from(&counts), search),
+            }
+            self.push(tail, Kind::Run(last), 8);
         }
     }
 
@@ -122,10 +139,7 @@ impl Plan {
         &self.blocks
     }
 
-    fn add_counted(&mut self, len: usize, counts: &Counts, estimated_bits: u64, search: Search) {
-        if estimated_bits >= 8 * len as u64 && len > 1024 {
-            return self.add_stored(len);
-        }
+    fn add_counted(&mut self, len: usize, counts: &Counts, search: Search) {
         let tree = Tree::build(counts);
         let is_long = len >= FLATTEN_BYTES_PER_SYMBOL * tree.symbols().len().max(32);
         let lengths = if search.may_flatten && is_long {
@@ -158,6 +172,9 @@ impl Plan {
     }
 
     fn push(&mut self, len: usize, kind: Kind, cost_bits: u64) {
+        if len == 0 {
+            return;
+        }
         self.cost_bits += cost_bits;
         match self.blocks.last_mut() {
             // Neighbours that need nothing new become one block.
@@ -170,6 +187,12 @@ impl Plan {
             _ => self.blocks.push(Block { len, kind }),
         }
     }
+}
+
+/// How many of `bytes` equal `byte` from the start on, if those are enough for a block.
+fn long_run<'a>(bytes: impl Iterator<Item = &'a u8>, byte: u8) -> usize {
+    let len = bytes.take_while(|&&other| other == byte).count();
+    if len >= MIN_RUN_BYTES { len } else { 0 }
 }
 
 /// A stretch from every whole stride of `input`, gathered in `scratch`. Each starts a multiple of

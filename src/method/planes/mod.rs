@@ -18,9 +18,6 @@ use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Step, Width};
 /// The size of a layout in a payload.
 pub const LAYOUT_BYTES: usize = 2;
 
-/// So many zeros in a row promise more.
-const MIN_RUN_BYTES: usize = 256;
-
 /// Where a chunk's elements lie, and how they become planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
@@ -99,22 +96,9 @@ pub fn plan(
     if lead + tail > 0 {
         plan.add_stored(lead + tail);
     }
-    let whole_values = match layout.lanes.step {
-        Step::Difference { channels } => channels.into(),
-        _ => 0,
-    };
     let plane_bytes = elements.len() / layout.lanes.width.bytes();
     for plane in planar[lead + tail..].chunks(plane_bytes.max(1)) {
-        // The first differences are whole values. Before a run of zeros, they would cost it a bit
-        // for every byte of their block.
-        let (first, rest) = plane.split_at(whole_values.min(plane.len()));
-        let is_run = rest.get(..MIN_RUN_BYTES).is_some_and(|run| run == [0; MIN_RUN_BYTES]);
-        if is_run && first.iter().any(|&byte| byte != 0) {
-            plan.add_stored(first.len());
-            plan.add_unless_noise(kernel, rest, search, sample);
-        } else {
-            plan.add_unless_noise(kernel, plane, search, sample);
-        }
+        plan.add_unless_noise(kernel, plane, search, sample);
     }
     plan
 }
