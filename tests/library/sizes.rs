@@ -6,7 +6,7 @@ use huff::{Method, Options};
 
 use crate::common::samples::METHODS;
 use crate::common::{Random, canterbury, corpus_files};
-use crate::{CHUNK, size, with};
+use crate::{CHUNK, round_trip, size, with};
 
 #[test]
 fn random_data_grows_by_at_most_24_bytes_and_a_ten_thousandth() {
