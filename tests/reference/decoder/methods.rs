@@ -1,0 +1,75 @@
+//! The table in "Methods", and the descriptions of "Checks".
+
+use super::reader::Reader;
+use super::table::{BUILT_IN, Table};
+use super::{Decoder, Rule, adaptive, block, lzw, pair, planes};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Stored,
+    Block,
+    Planes,
+    Adaptive,
+    Pair,
+    Lzw,
+    TableFile,
+    BuiltIn(usize),
+}
+
+impl Method {
+    pub fn of(byte: u8) -> Result<Self, Rule> {
+        Ok(match byte {
+            0 => Self::Stored,
+            1 => Self::Block,
+            2 => Self::Planes,
+            3 => Self::Adaptive,
+            4 => Self::Pair,
+            5 => Self::Lzw,
+            6 => Self::TableFile,
+            128..=133 => Self::BuiltIn(usize::from(byte - 128)),
+            _ => return Err(Rule::Unsupported),
+        })
+    }
+
+    /// The prefix of `payload` that the chunk's check covers.
+    pub fn description(self, payload: &[u8]) -> Result<&[u8], Rule> {
+        let layout_size = match self {
+            Self::Stored => return Ok(&[]),
+            Self::Block => 0,
+            Self::Planes => 2,
+            _ => return Ok(payload),
+        };
+        let mut payload = Reader::new(payload);
+        payload.bytes(layout_size)?;
+        block::directory(&mut payload)?;
+        Ok(payload.since(0))
+    }
+}
+
+impl<'a> Decoder<'a> {
+    /// The `len` bytes that `payload` codes.
+    pub(super) fn payload(
+        &mut self,
+        method: Method,
+        payload: &[u8],
+        len: usize,
+    ) -> Result<Vec<u8>, Rule> {
+        let payload = &mut Reader::new(payload);
+        match method {
+            Method::Stored => Ok(payload.rest().to_vec()),
+            Method::Block => block::decode(payload, len, &mut self.seen),
+            Method::Planes => planes::decode(payload, len, &mut self.seen),
+            Method::Adaptive => adaptive::decode(payload, len, &mut self.seen),
+            Method::Pair => pair::decode(payload, len, &mut self.seen),
+            Method::Lzw => lzw::decode(payload, len, &mut self.seen),
+            Method::TableFile => self.table_named(payload.u32()?)?.decode(payload, len),
+            Method::BuiltIn(number) => BUILT_IN[number].decode(payload, len),
+        }
+    }
+
+    pub(super) fn table_named(&self, identity: u32) -> Result<&'a Table, Rule> {
+        let table = self.table.ok_or(Rule::MissingTable)?;
+        Rule::WrongTable.refuse_if(table.identity != identity)?;
+        Ok(table)
+    }
+}

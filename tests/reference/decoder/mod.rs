@@ -1,0 +1,69 @@
+//! A decoder that follows `docs/format.md` a bit at a time, and shares no code with the library.
+//!
+//! Each file is a section of that page. Nothing here is meant to be fast.
+
+mod adaptive;
+mod block;
+mod code;
+pub mod crc;
+mod frames;
+mod huffman_tree;
+mod live;
+mod lzw;
+mod methods;
+mod pair;
+mod planes;
+mod reader;
+mod refusal;
+mod sliced;
+pub mod table;
+mod table_file;
+
+use std::collections::BTreeSet;
+
+pub use refusal::{Refusal, Rule};
+use table::Table;
+
+/// The most content that a chunk has.
+pub const CHUNK_BYTES: usize = 1_048_576;
+
+/// A part of the format that a stream can use. The tests ask for these to know what they reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Feature {
+    ShortFrame { method: u8 },
+    LongFrame,
+    Chunk { method: u8 },
+    StoredSegment { method: u8 },
+    CodedSegment { method: u8 },
+    LaterFrame,
+    TrailingZeros,
+    SerialBlock { kind: usize },
+    SlicedBlock { kind: usize },
+    StoredBlock,
+    RunBlock,
+    LaterSlice,
+    LongestCodeword { bits: usize },
+    Planes { width: usize, step: usize },
+    Lead,
+    Tail,
+    Rescale,
+    OddByte,
+    Reset,
+    FullDictionary,
+    EntryNamesItself,
+}
+
+pub type Features = BTreeSet<Feature>;
+
+/// Decodes streams, and notes what they use.
+pub struct Decoder<'a> {
+    /// The table for method 6.
+    table: Option<&'a Table>,
+    pub seen: Features,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(table: Option<&'a Table>) -> Self {
+        Self { table, seen: Features::new() }
+    }
+}

@@ -1,0 +1,60 @@
+//! "Errors".
+
+/// The rules that input can break, by the names that the format gives their errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rule {
+    Empty,
+    NotHuf,
+    Version,
+    Unsupported,
+    Truncated,
+    TrailingData,
+    MissingTable,
+    WrongTable,
+    Header,
+    Checksum,
+    Sequence,
+    ForeignChunk,
+    Size,
+    OverfullTable,
+    IncompleteTable,
+    CodeLength,
+    NoTableToReuse,
+    ShortPayload,
+    LongPayload,
+    Padding,
+    Planes,
+    Window,
+    EndOfStream,
+    RepeatedEscape,
+    UnknownCode,
+}
+
+impl Rule {
+    /// Refuses the input by this rule if `broken`.
+    pub fn refuse_if(self, broken: bool) -> Result<(), Self> {
+        if broken { Err(self) } else { Ok(()) }
+    }
+
+    /// Refuses the input by this rule unless the `u32` at `offset` in `stream` is `right`.
+    pub fn check(self, stream: &[u8], offset: usize, right: u32) -> Result<(), Refusal> {
+        if stream[offset..offset + 4] == right.to_le_bytes() {
+            return Ok(());
+        }
+        Err(Refusal { rule: self, right_check: Some((offset, right)) })
+    }
+}
+
+/// Why a stream is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub rule: Rule,
+    /// If a check is wrong: its offset in the stream, and the value that would pass.
+    pub right_check: Option<(usize, u32)>,
+}
+
+impl From<Rule> for Refusal {
+    fn from(rule: Rule) -> Self {
+        Self { rule, right_check: None }
+    }
+}

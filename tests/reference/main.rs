@@ -1,0 +1,11 @@
+//! Holds the library against a second decoder, which is written from `docs/format.md` alone.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod damaged;
+mod decoder;
+mod document;
+mod edges;
+mod judges;
+mod table_files;
+mod written;
