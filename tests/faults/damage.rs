@@ -161,6 +161,6 @@ fn a_hundred_thousand_faults_in_real_files_of_every_method_give_no_wrong_byte() 
         Victim::new(format!("{name}, {options:?}"), &content, packed)
     });
     let refused = try_faults(&small, 99_400) + try_faults(&Vec::from_iter(large), 600);
-    println!("{refused} were refused, and the others left the content as it was");
+    println!("{refused} were refused");
     assert!(refused >= 99_900);
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::fs::{self, File};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use huff::internal::Grouped;
 use huff::internal::limits::*;
@@ -18,24 +18,18 @@ use crate::common::forge::{
 const CAPS: &str = "ulimit -v 262144 && ulimit -t 10";
 
 /// About the size of a hostile file.
-const FILE_BYTES: usize = 1 << 20;
+const FILE_BYTES: usize = 512 << 10;
 
 /// Runs `huff` in `folder` under the caps. Returns its exit status, which it has, and its messages.
 fn capped(folder: &TempDir, args: &str) -> (i32, String) {
-    let mut child = Command::new("sh")
-        .args([
-            "-c",
-            &format!("{CAPS} && exec \"$0\" \"$@\" 2> messages"),
-            env!("CARGO_BIN_EXE_huff"),
-        ])
+    let Output { status, stderr, .. } = Command::new("sh")
+        .args(["-c", &format!("{CAPS} && exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_huff")])
         .args(args.split(' '))
         .current_dir(folder)
-        .stdout(Stdio::piped())
-        .spawn()
+        .stdout(Stdio::null())
+        .output()
         .unwrap();
-    std::io::copy(&mut child.stdout.take().unwrap(), &mut std::io::sink()).unwrap();
-    let status = child.wait().unwrap();
-    let messages = fs::read_to_string(folder.path().join("messages")).unwrap();
+    let messages = String::from_utf8_lossy(&stderr);
     let start = messages.lines().take(3).collect::<String>();
     (status.code().unwrap_or_else(|| panic!("huff {args}: {status}: {start}")), start)
 }

@@ -12,7 +12,7 @@ use huff::internal::method::{ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, Li
 const CHUNK: u8 = 0;
 /// They are a coded segment, which comes twice around a stored one.
 const LIVE: u8 = 1;
-/// They are content, repeated up to that length, and have to come back.
+/// They are content, and have to come back. For blocks they are repeated up to that length.
 const CONTENT: u8 = 2;
 
 /// A little more than two slices. Longer content only slows the search.
@@ -54,7 +54,8 @@ impl Subject {
             match mode % 3 {
                 CHUNK => self.chunk(bytes, len, &options),
                 LIVE => self.live(bytes, &options),
-                _ => round_trip(bytes, len % MAX_ENCODED_BYTES, &options),
+                _ if uses_kernels => round_trip(bytes, len % MAX_ENCODED_BYTES, &options),
+                _ => round_trip(bytes, bytes.len(), &options),
             }
             .map_err(|error| error.to_string())
         });
