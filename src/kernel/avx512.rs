@@ -36,10 +36,17 @@ const BATCH_STEPS: usize = 128;
 /// Room for a batch and the last store's excess. Only what is written gets read.
 type Bin = MaybeUninit<[__m512i; BATCH_STEPS + 1]>;
 
-/// Counts by Harold Aptroot's method: bytes are sorted into four bins by their top two bits, each
-/// becomes a 64-bit word with a single one, and the ones in each bit position are counted.
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,gfni,popcnt")]
 fn count(bytes: &[u8]) -> ByteCounts {
+    // The bins take eight pages of stack, which a short message should not have to wait for.
+    if bytes.len() < 2048 { portable::count(bytes) } else { count_in_bins(bytes) }
+}
+
+/// Counts by Harold Aptroot's method: bytes are sorted into four bins by their top two bits, each
+/// becomes a 64-bit word with a single one, and the ones in each bit position are counted.
+#[inline(never)]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,gfni,popcnt")]
+fn count_in_bins(bytes: &[u8]) -> ByteCounts {
     let mut counts = [0; 256];
     let (steps, rest) = bytes.as_chunks::<64>();
     let mut bins = [const { Bin::uninit() }; 4];

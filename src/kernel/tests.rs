@@ -5,7 +5,7 @@ use crate::testing::Random;
 
 /// Lengths on both sides of every step size, and some that take many steps.
 fn lengths() -> impl Iterator<Item = usize> {
-    (0..=131).chain([255, 256, 257, 1023, 4095, 4096, 4097, 9000])
+    (0..=131).chain([255, 256, 257, 1023, 2047, 2048, 2111, 4095, 4096, 4097, 9000])
 }
 
 fn each_case(mut check: impl FnMut(Kernel, usize, &mut Random)) {
