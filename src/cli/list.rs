@@ -132,7 +132,7 @@ impl Listing {
 }
 
 fn runs_of(layouts: &[Layout]) -> Vec<Planes> {
-    let runs = layouts.chunk_by(|a, b| a.description == b.description);
+    let runs = layouts.chunk_by(|a, b| a.chunk + 1 == b.chunk && a.description == b.description);
     runs.map(|run| Planes {
         content_offset: run[0].content_offset,
         chunks: run.len(),

@@ -96,6 +96,14 @@ fn verbose_list_shows_the_planes_that_were_chosen() {
     let layout = planes[0]["layout"].as_str().unwrap();
     let line = format!("from byte 0, 3 chunks of planes: {layout}\n");
     assert!(scratch.huff("list -v a.huf").text().ends_with(&line));
+
+    // A chunk of something else ends a run.
+    let parts = [scratch.read("a.huf"), huff::compress(b"text"), scratch.read("a.huf")];
+    let planes = &scratch.pipe("list -v --json", &parts.concat()).json()[0]["planes"];
+    assert_eq!(
+        (&planes[1]["content_offset"], &planes[1]["chunks"]),
+        (&2_400_004.into(), &3.into())
+    );
 }
 
 #[test]

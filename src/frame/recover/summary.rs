@@ -30,6 +30,8 @@ pub struct Summary {
 pub struct Layout {
     /// Where the chunk starts in the content of all frames together.
     pub content_offset: u64,
+    /// Its number among the chunks of all frames.
+    pub chunk: u64,
     /// Such as "2-byte floats".
     pub description: String,
 }
@@ -86,7 +88,8 @@ impl Summary {
 
     fn add_layout(&mut self, start: u64, payload: &[u8]) {
         let content_offset = self.content_bytes + start;
-        let layout = |description| Layout { content_offset, description };
+        let chunk = self.methods.values().sum();
+        let layout = |description| Layout { content_offset, chunk, description };
         self.layouts.extend(planes::describe(payload).map(layout));
     }
 }
