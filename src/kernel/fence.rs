@@ -24,7 +24,7 @@ mod guarded {
 
     impl From<Vec<u8>> for Fenced {
         fn from(bytes: Vec<u8>) -> Self {
-            let (len, open_bytes) = (bytes.len(), bytes.len().next_multiple_of(GUARD_BYTES));
+            let (len, open_bytes) = (bytes.len(), bytes.len().max(1).next_multiple_of(GUARD_BYTES));
             let mapped_bytes = open_bytes + 2 * GUARD_BYTES;
             let at_start = bytes.last().is_some_and(|noise| noise % 4 == 0);
             // SAFETY: a new private mapping aliases nothing, and its middle is what is opened.
