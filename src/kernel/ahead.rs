@@ -44,7 +44,7 @@ impl Ahead {
 
 /// Asks for the cache line at `address` to be brought to the second cache.
 #[inline(always)]
-fn prefetch(address: usize) {
+pub(super) fn prefetch(address: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 CPU has the instruction, and it never faults.
     unsafe {

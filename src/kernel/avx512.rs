@@ -4,6 +4,7 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
+use super::ahead::prefetch;
 use super::shuffles::CLOSE_UP;
 use super::{Ahead, ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, planes, portable};
 
@@ -92,6 +93,8 @@ fn count_batch<const BINS: usize>(
     if BINS == 2 && _mm512_movepi8_mask(any) != 0 {
         return false;
     }
+    // Counting the bins leaves memory idle, so meanwhile it fetches what follows the batch.
+    let mut next_line = batch.as_ptr_range().end.addr();
     for (bin, counts) in counts.as_chunks_mut::<64>().0[..BINS].iter_mut().enumerate() {
         let len = ends[bin].addr() - starts[bin].addr();
         // SAFETY: the bin has room for this store, after which all its steps are initialised.
@@ -99,7 +102,8 @@ fn count_batch<const BINS: usize>(
             _mm512_storeu_si512(ends[bin].cast(), _mm512_setzero_si512());
             std::slice::from_raw_parts(starts[bin].cast::<[u8; 64]>(), len.div_ceil(64))
         };
-        count_bin(steps, counts);
+        count_bin(steps, counts, next_line);
+        next_line += len;
         counts[0] -= (64 * steps.len() - len) as u32;
     }
     true
@@ -108,7 +112,7 @@ fn count_batch<const BINS: usize>(
 /// Adds the counts of the low six bits of each byte.
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512bitalg,gfni")]
-fn count_bin(steps: &[[u8; 64]], counts: &mut [u32; 64]) {
+fn count_bin(steps: &[[u8; 64]], counts: &mut [u32; 64], mut next_line: usize) {
     if steps.is_empty() {
         return;
     }
@@ -138,6 +142,8 @@ fn count_bin(steps: &[[u8; 64]], counts: &mut [u32; 64]) {
     for part in steps.chunks(255 / 8) {
         let mut eights = _mm512_setzero_si512();
         for step in part {
+            prefetch(next_line);
+            next_line += 64;
             let mut rest = load(step);
             let mut one_hot = || {
                 let words = _mm512_rolv_epi64(_mm512_set1_epi64(1), rest);
