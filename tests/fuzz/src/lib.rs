@@ -12,7 +12,7 @@ mod testing;
 use std::fs;
 use std::path::Path;
 
-pub use testing::Random;
+use testing::Random;
 
 /// The most content that one input is decoded to.
 pub const MAX_CONTENT_BYTES: u64 = 3 << 20;
