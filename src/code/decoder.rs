@@ -1,7 +1,6 @@
 //! Decoding in serial order: from the next bits to a symbol.
 
 use super::{CodeLengths, MAX_SERIAL_BITS, Symbol};
-use crate::bits::BitReader;
 
 /// The bits of an entry that hold its length. The symbol lies above them.
 const LEN_BITS: u32 = 8;
@@ -64,14 +63,6 @@ impl SymbolDecoder {
             0 => self.decode_long(bits),
             entry => (entry >> LEN_BITS, entry % (1 << LEN_BITS)),
         }
-    }
-
-    /// Reads one symbol.
-    #[inline(always)]
-    pub fn read(&self, reader: &mut BitReader) -> Symbol {
-        let (symbol, len_bits) = self.decode(reader.peek());
-        reader.skip(len_bits);
-        symbol
     }
 
     fn decode_long(&self, bits: u64) -> (Symbol, u32) {

@@ -25,7 +25,7 @@ impl CodeTable {
         Self { entries }
     }
 
-    /// The field for [`BitWriter::push`] that codes `symbol`, and its length: 0 if it has no code.
+    /// The field for [`BitWriter::write`] that codes `symbol`, and its length: 0 if it has no code.
     #[inline(always)]
     pub fn field(&self, symbol: Symbol) -> (u64, u32) {
         unpack(self.entries[symbol as usize])

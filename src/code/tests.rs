@@ -150,7 +150,9 @@ fn tables_and_serial_symbols_are_read_as_written() {
         assert_eq!(CodeLengths::read(&mut reader, alphabet_size, max_bits).as_ref(), Ok(&lengths));
         let decoder = SymbolDecoder::new(&lengths, 1 + random.below(12) as u8);
         for &symbol in lengths.symbols() {
-            assert_eq!(decoder.read(&mut reader), symbol);
+            let (decoded, len_bits) = decoder.decode(reader.peek());
+            assert_eq!(decoded, symbol);
+            reader.skip(len_bits);
         }
         assert_eq!(reader.finish_exactly(), Ok(()));
     }
@@ -194,6 +196,44 @@ fn sliced_order_round_trips_any_code_and_is_the_same_on_every_kernel() {
             let mut payload = &coded[..];
             assert_eq!(code.decode(kernel, &mut payload, len, scratch, &mut decoded), Ok(()));
             assert!(payload.is_empty() && *decoded == block, "{kernel}, round {round}");
+        }
+    }
+}
+
+#[test]
+fn the_deepest_trees_stay_within_their_buffers_at_any_alignment() {
+    // A chain of forks, and one that ends in a flat subtree of 128 leaves.
+    let chain = (1..=MAX_CODE_BITS).chain([MAX_CODE_BITS]).collect();
+    let bush = (1..=MAX_CODE_BITS - 7).chain([MAX_CODE_BITS; 128]).collect();
+    let mut random = Random::new(8);
+    for lengths in [chain, bush] as [Vec<u8>; 2] {
+        let count = lengths.len();
+        let code = SlicedCode::new(&CodeLengths::new(256, (0..count as Symbol).collect(), lengths));
+        for (kernel, offset) in Kernel::available().flat_map(|k| (0..64).map(move |n| (k, n))) {
+            // Alignment takes the most where a fork sends 57 symbols left, or a multiple of 64 more.
+            let mut block: Vec<u8> = (0..count as u8).flat_map(|symbol| [symbol; 57]).collect();
+            block.extend(vec![count as u8 - 1; random.below(200)]);
+            let mut coded = Buffer::default();
+            code.encode(kernel, &block, &mut Buffer::default(), &mut coded);
+            let decode = |mut payload: &[u8]| {
+                let [mut scratch, mut out] = [(); 2].map(|()| Buffer::default());
+                scratch.extend(&[0; 64][..offset]);
+                out.extend(&[0; 64][..offset]);
+                code.decode(kernel, &mut payload, block.len(), &mut scratch, &mut out)?;
+                Ok(out[offset..].to_vec())
+            };
+            assert!(decode(&coded).is_ok_and(|decoded| decoded == block), "{kernel}, {offset}");
+            assert_eq!(decode(&coded[..random.below(coded.len())]), Err(Damage::ShortPayload));
+            for hostile in
+                [vec![0; 2 * block.len()], vec![0xFF; 2 * block.len()], random.bytes(9000)]
+            {
+                match decode(&hostile) {
+                    Ok(decoded) => assert_eq!(decoded.len(), block.len()),
+                    Err(damage) => {
+                        assert!(matches!(damage, Damage::Padding | Damage::ShortPayload))
+                    }
+                }
+            }
         }
     }
 }

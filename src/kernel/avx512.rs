@@ -1,4 +1,6 @@
 //! The kernel for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later), 64 symbols a step.
+//!
+//! An unsafe primitive relies on what the method of its name in `checked.rs` asserts.
 
 use std::arch::asm;
 use std::arch::x86_64::*;

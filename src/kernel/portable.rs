@@ -1,6 +1,6 @@
 //! Primitives in plain Rust. Each kernel compiles its own copy, for its own instruction set.
 
-use super::{ByteCounts, Estimate};
+use super::ByteCounts;
 
 /// Counts into several tables in turn, so that equal bytes in a row do not wait for each other.
 #[inline(always)]
@@ -29,6 +29,24 @@ pub fn count(bytes: &[u8]) -> ByteCounts {
         }
     }
     counts
+}
+
+/// What coding some counts would take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Estimate {
+    /// Their entropy times their total, but with at least one bit for each byte, as in any prefix
+    /// code.
+    pub payload_bits: u64,
+    /// How many of them are not zero.
+    pub symbols: u32,
+}
+
+impl Estimate {
+    /// The payload, if the counts were a sample of more. A sample always seems to have less
+    /// entropy than its source, by about 0.72 bits for each symbol in it (Miller and Madow).
+    pub fn sampled_bits(self) -> u64 {
+        if self.symbols < 2 { 0 } else { self.payload_bits + u64::from(self.symbols) * 3 / 4 }
+    }
 }
 
 /// The fraction bits of a logarithm.

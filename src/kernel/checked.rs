@@ -1,0 +1,233 @@
+//! The safe face of each primitive: it checks all that the unsafe one relies on, and then calls it.
+
+use super::{Ahead, ByteCounts, Estimate, Kernel, LEAD_BYTES, Lanes, SLACK_BYTES};
+
+/// How a fork parts its symbols.
+#[derive(Clone, Copy, Debug)]
+pub struct Parting {
+    /// Ranks from this one up go right.
+    pub first_right_rank: u8,
+    /// Whether those that go left are needed, as they are unless a leaf waits there.
+    pub keep_left: bool,
+}
+
+/// The bits of a fork, with the number of ones among them.
+#[derive(Clone, Copy, Debug)]
+pub struct Bitmap<'a> {
+    bytes: &'a [u8],
+    len: usize,
+    ones: usize,
+}
+
+impl Bitmap<'_> {
+    /// How many symbols go left.
+    pub fn zeros(&self) -> usize {
+        self.len - self.ones
+    }
+
+    /// How many symbols go right.
+    pub fn ones(&self) -> usize {
+        self.ones
+    }
+}
+
+/// The left child of a fork. The right one is never a leaf.
+#[derive(Clone, Copy, Debug)]
+pub enum Child<'a> {
+    /// One symbol.
+    Leaf(u8),
+    /// Symbols that were decoded already.
+    Subtree(&'a [u8]),
+}
+
+impl Kernel {
+    /// Counts fewer than 2^32 bytes.
+    pub fn count(self, bytes: &[u8]) -> ByteCounts {
+        // SAFETY: a `Kernel` exists only for a CPU that supports it.
+        unsafe { (self.0.count)(bytes) }
+    }
+
+    /// Estimates the cost of counts that total at most 2^22, the same on every CPU.
+    pub fn estimate(self, counts: &ByteCounts) -> Estimate {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.estimate)(counts) }
+    }
+
+    /// Writes `table[byte]` for each of `bytes` to `out`, which has slack.
+    pub fn map(self, bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {
+        let (steps, rest) = bytes.as_chunks();
+        let (out, out_rest) = out.as_chunks_mut().0.split_at_mut(steps.len());
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.map)(steps, table, out) };
+        for (mapped, &byte) in out_rest[0].iter_mut().zip(rest) {
+            *mapped = table[usize::from(byte)];
+        }
+    }
+
+    /// Parts the first `len` of `ranks`, keeping their order, into `right` and the front of `ranks`.
+    /// `bits` gets a one for each that went right, padded with zeros. Returns how many did.
+    ///
+    /// Each buffer has slack behind what `len` symbols may take in it.
+    #[inline]
+    pub fn split(
+        self,
+        ranks: &mut [u8],
+        len: usize,
+        Parting { first_right_rank, keep_left }: Parting,
+        right: &mut [u8],
+        bits: &mut [u8],
+        ahead: Ahead,
+    ) -> usize {
+        // These go left, and so fill the last step without showing in the result.
+        ranks[len..][..SLACK_BYTES].fill(0);
+        assert!(first_right_rank > 0);
+        assert!(right.len() >= len + SLACK_BYTES && bits.len() >= len.div_ceil(64) * 8);
+        // SAFETY: the CPU supports this kernel, and the sizes were checked above.
+        unsafe {
+            self.0.split[usize::from(keep_left)](ranks, len, first_right_rank, right, bits, ahead)
+        }
+    }
+
+    /// Packs `rank - first_rank` for the first `len` of `ranks` into `index_bits` bits each, from
+    /// 0 to 8, padded with zeros. Both buffers have slack.
+    #[inline]
+    pub fn pack(
+        self,
+        ranks: &mut [u8],
+        len: usize,
+        first_rank: u8,
+        index_bits: usize,
+        out: &mut [u8],
+    ) {
+        match index_bits {
+            0 => {}
+            1..8 => {
+                // Index zero fills the last step.
+                ranks[len..][..SLACK_BYTES].fill(first_rank);
+                assert!(out.len() >= len * index_bits / 8 + SLACK_BYTES);
+                // SAFETY: the CPU supports this kernel, and the sizes were checked above.
+                unsafe { (self.0.pack)(ranks, len, first_rank, index_bits, out) }
+            }
+            _ => out[..len].copy_from_slice(&ranks[..len]),
+        }
+    }
+
+    /// Writes `symbols[index]` to `out` for each of `len` packed indices of 0 to 8 bits.
+    /// `symbols` and `out` have slack, and it is quicker if `packed` has.
+    #[inline]
+    pub fn unpack(
+        self,
+        packed: &[u8],
+        len: usize,
+        index_bits: usize,
+        symbols: &[u8],
+        out: &mut [u8],
+    ) {
+        match index_bits {
+            0 => out[..len].fill(symbols[0]),
+            1..8 if packed.len() >= len * index_bits / 8 + SLACK_BYTES => {
+                assert!(out.len() >= len + SLACK_BYTES);
+                assert!(symbols.len() >= (1 << index_bits) + SLACK_BYTES);
+                // SAFETY: the CPU supports this kernel, and the sizes were checked above.
+                unsafe { (self.0.unpack)(packed, len, index_bits, symbols, out) }
+            }
+            1..8 => self.unpack_at_end(packed, len, index_bits, symbols, out),
+            _ => self.map(&packed[..len], symbols.first_chunk().expect("256 symbols"), out),
+        }
+    }
+
+    /// Unpacks where the payload ends too soon for the last loads, from a copy of its end.
+    #[cold]
+    fn unpack_at_end(
+        self,
+        packed: &[u8],
+        len: usize,
+        index_bits: usize,
+        symbols: &[u8],
+        out: &mut [u8],
+    ) {
+        let groups = packed.len().saturating_sub(SLACK_BYTES) / index_bits;
+        let (head_len, rest) = (8 * groups, &packed[groups * index_bits..]);
+        if head_len > 0 {
+            self.unpack(packed, head_len, index_bits, symbols, out);
+        }
+        assert!((len - head_len) * index_bits <= 8 * rest.len());
+        let mut padded = [0; 3 * SLACK_BYTES];
+        padded[..rest.len()].copy_from_slice(rest);
+        self.unpack(&padded, len - head_len, index_bits, symbols, &mut out[head_len..]);
+    }
+
+    /// The first `len` bits of `bytes`, with their ones counted.
+    #[inline]
+    pub fn bitmap(self, bytes: &[u8], len: usize) -> Bitmap<'_> {
+        let (words, rest) = bytes[..len.div_ceil(8)].split_at(len / 64 * 8);
+        let last = match bytes[words.len()..].first_chunk() {
+            Some(word) => u64::from_le_bytes(*word),
+            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
+        // SAFETY: the CPU supports this kernel.
+        let ones = unsafe { (self.0.ones)(words.as_chunks().0) };
+        Bitmap { bytes, len, ones: ones + (last & ((1 << (len % 64)) - 1)).count_ones() as usize }
+    }
+
+    /// Interleaves two children into `out`: a zero takes the next symbol of the left one, a one
+    /// the next of the right. The left one's symbols start at [`LEAD_BYTES`]. The right one's are
+    /// in `out` itself, from `right_start` on: at least that lead behind room for the left one's,
+    /// so none is overwritten before it is read. Both buffers have slack.
+    #[inline]
+    pub fn merge(
+        self,
+        bitmap: Bitmap,
+        left: Child,
+        out: &mut [u8],
+        right_start: usize,
+        ahead: Ahead,
+    ) {
+        let Bitmap { bytes, len, ones } = bitmap;
+        if bytes.len() <= len.div_ceil(64) * 8 {
+            return self.merge_at_end(bitmap, left, out, right_start);
+        }
+        let (merge, left_symbols) = match &left {
+            Child::Subtree(symbols) => {
+                assert!(symbols.len() >= LEAD_BYTES + bitmap.zeros() + SLACK_BYTES);
+                (self.0.merge[0], *symbols)
+            }
+            Child::Leaf(symbol) => (self.0.merge[1], std::slice::from_ref(symbol)),
+        };
+        assert!(right_start >= bitmap.zeros() + LEAD_BYTES);
+        assert!(out[right_start..].len() >= ones + SLACK_BYTES);
+        // SAFETY: the CPU supports this kernel. The bits fill whole words and a byte more.
+        // A `Bitmap` is only made by counting, so each child has all that the bits take.
+        unsafe { merge(bytes, len, left_symbols, out, right_start, ahead) }
+    }
+
+    /// Merges where the payload ends with the last word of bits or inside it, from a copy of that.
+    #[cold]
+    fn merge_at_end(self, bitmap: Bitmap, left: Child, out: &mut [u8], right_start: usize) {
+        let Bitmap { bytes, len: len @ 1.., .. } = bitmap else { return };
+        let head = self.bitmap(bytes, (len - 1) / 64 * 64);
+        self.merge(head, left, out, right_start, Ahead::default());
+        let (rest, mut padded) = (&bytes[head.len / 8..], [0; 16]);
+        padded[..rest.len()].copy_from_slice(rest);
+        let left = match left {
+            Child::Subtree(symbols) => Child::Subtree(&symbols[head.zeros()..]),
+            leaf => leaf,
+        };
+        let (tail, right_start) =
+            (self.bitmap(&padded, len - head.len), right_start - head.zeros());
+        self.merge(tail, left, &mut out[head.len..], right_start, Ahead::default());
+    }
+
+    /// Takes each of the whole `elements` through the step of `lanes`, and puts its bytes into
+    /// planes that lie one after another, lowest first. `planes` has room for as many bytes.
+    pub fn split_planes(self, lanes: Lanes, elements: &[u8], planes: &mut [u8]) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.split_planes)(lanes, elements, planes) }
+    }
+
+    /// Undoes [`split_planes`](Self::split_planes).
+    pub fn join_planes(self, lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.join_planes)(lanes, planes, elements) }
+    }
+}
