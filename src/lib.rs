@@ -33,6 +33,7 @@ mod limits;
 mod method;
 #[cfg(test)]
 mod testing;
+mod text;
 
 use std::io::{Read, Write};
 
@@ -52,7 +53,7 @@ pub mod internal {
     macro_rules! expose {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
-    expose!(bits, code, explain, foreign, frame, kernel, limits, method);
+    expose!(bits, code, explain, foreign, frame, kernel, limits, method, text);
 }
 
 /// Compresses `input` with the default options.

@@ -3,11 +3,13 @@
 //! Bits fill each byte from its least significant end, as in Deflate.
 
 mod buffer;
+mod pieces;
 mod reader;
 pub mod varint;
 mod writer;
 
 pub use buffer::Buffer;
+pub use pieces::BitPieces;
 pub use reader::BitReader;
 pub use writer::BitWriter;
 

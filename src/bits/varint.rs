@@ -5,6 +5,12 @@ use crate::error::Damage;
 /// The most bytes that an integer takes.
 pub const MAX_BYTES: usize = 4;
 
+/// The bytes that `value` takes.
+#[inline]
+pub fn size_bytes(value: usize) -> usize {
+    value.max(1).ilog2() as usize / 7 + 1
+}
+
 /// Gives the bytes of `value`, which is below 2^28, to `push`.
 #[inline]
 pub fn write(mut value: usize, mut push: impl FnMut(u8)) {
@@ -42,7 +48,7 @@ mod tests {
         for (value, size_bytes) in [(0, 1), (127, 1), (128, 2), (16_384, 3), ((1 << 28) - 1, 4)] {
             let mut bytes = Vec::new();
             write(value, |byte| bytes.push(byte));
-            assert_eq!(bytes.len(), size_bytes);
+            assert_eq!([bytes.len(), super::size_bytes(value)], [size_bytes; 2]);
             assert_eq!(take(&mut &bytes[..]), Ok(value));
         }
     }

@@ -13,7 +13,7 @@ pub struct BitWriter<'a> {
 }
 
 impl<'a> BitWriter<'a> {
-    /// The most bits that may be pushed between two commits.
+    /// The most bits in one write.
     pub const MAX_BITS: u32 = 56;
 
     /// Starts at the first bit of `out`.
@@ -25,22 +25,15 @@ impl<'a> BitWriter<'a> {
     /// Writes `value`, which fits in `len_bits` bits, at most [`MAX_BITS`](Self::MAX_BITS).
     #[inline(always)]
     pub fn write(&mut self, value: u64, len_bits: u32) {
-        self.push(value, len_bits);
-        self.commit();
-    }
-
-    /// Like [`write`](Self::write), but leaves the store to [`commit`](Self::commit), so that
-    /// several short fields share one.
-    #[inline(always)]
-    pub fn push(&mut self, value: u64, len_bits: u32) {
         debug_assert!(value >> len_bits == 0 && self.pending_bits + len_bits < u64::BITS);
         self.pending |= value << self.pending_bits;
         self.pending_bits += len_bits;
+        self.commit();
     }
 
-    /// Stores what was pushed.
+    /// Stores the pending bits, and keeps those that fill no byte.
     #[inline(always)]
-    pub fn commit(&mut self) {
+    fn commit(&mut self) {
         self.out[self.whole_bytes..][..8].copy_from_slice(&self.pending.to_le_bytes());
         self.whole_bytes += (self.pending_bits / 8) as usize;
         self.pending >>= self.pending_bits & 56;
@@ -60,6 +53,12 @@ impl<'a> BitWriter<'a> {
     #[inline]
     pub fn len_bits(&self) -> usize {
         self.whole_bytes * 8 + self.pending_bits as usize
+    }
+
+    /// The bits that are lacking to a whole byte.
+    #[inline]
+    pub fn padding_bits(&self) -> u32 {
+        (self.len_bits().wrapping_neg() % 8) as u32
     }
 
     /// Pads with zeros to a byte, and returns the number of bytes written.

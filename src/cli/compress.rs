@@ -11,7 +11,7 @@ use huff::internal::frame::{self, Totals};
 
 use super::batch::{self, Plan, Turn};
 use super::convert::{Destination, blame, with_temporary_folder};
-use super::flags::{Decoding, Encoding, Inputs, Outputs};
+use super::flags::{Decoding, Encoding, Inputs, Outputs, Partial};
 use super::input::InputFile;
 use super::output::{self, Output};
 use super::remove::Direction;
@@ -65,7 +65,8 @@ impl Args {
 
 pub fn run(args: Args) -> Result<()> {
     let Args { inputs, outputs, encoding, decoding, .. } = &args;
-    let of_decompressing = decoding.partial().or(outputs.output.as_ref().map(|_| "-o"));
+    let partial = decoding.partial().map(Partial::flag);
+    let of_decompressing = partial.or(outputs.output.as_ref().map(|_| "-o"));
     let limit = decoding.limit.max_size.map(|_| "--max-size");
     if args.test {
         refuse("-t", of_decompressing).and_then(|()| test::check(inputs, &decoding.limit))
@@ -74,7 +75,7 @@ pub fn run(args: Args) -> Result<()> {
     } else if args.decompress {
         decompress::decompress(inputs, outputs, decoding)
     } else {
-        refuse("compressing", decoding.partial().or(limit))?;
+        refuse("compressing", partial.or(limit))?;
         compress(inputs, outputs, encoding)
     }
 }

@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow};
 
 use super::Usage;
 use super::batch::Turn;
-use super::flags::{Inputs, Outputs};
+use super::flags::{Inputs, Outputs, Partial};
 use super::input::{self, InputFile};
 use super::message::{self, Name};
 use super::output::{self, Output};
@@ -22,20 +22,15 @@ pub struct Destination<'a> {
 }
 
 impl<'a> Destination<'a> {
-    /// Checks that the options agree. `partial` names one by which the output is not the whole
-    /// input, if any.
-    pub fn new(
-        inputs: &Inputs,
-        outputs: &'a Outputs,
-        partial: Option<&'static str>,
-    ) -> Result<Self> {
+    /// Checks that the options agree.
+    pub fn new(inputs: &Inputs, outputs: &'a Outputs, partial: Option<Partial>) -> Result<Self> {
         let named = outputs.output.as_deref();
         if named.is_some_and(|path| !input::is_standard(path))
             && (inputs.files.len() > 1 || inputs.recursive)
         {
             return Err(Usage::error("-o takes one input\n-c joins several on standard output"));
         }
-        let is_stdout = outputs.stdout || partial == Some("--range");
+        let is_stdout = outputs.stdout || partial == Some(Partial::Range);
         Ok(Self {
             shared: named.or(is_stdout.then_some(Path::new("-"))),
             removal: outputs.rm.then(|| Removal::new(partial)),

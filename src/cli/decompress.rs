@@ -13,7 +13,7 @@ use huff::internal::limits::CHUNK_BYTES;
 use super::batch::{self, Plan, Turn};
 use super::convert::{Destination, blame};
 use super::decode::{self, Content};
-use super::flags::{Decoding, HEAVY_THREADS, Inputs, Level, Outputs};
+use super::flags::{Decoding, HEAVY_THREADS, Inputs, Level, Outputs, Partial};
 use super::input::{self, InputFile};
 use super::message::Reported;
 use super::output::{self, Output};
@@ -88,7 +88,7 @@ fn decompress_file(
         && decoding.partial().is_none()
         && matches!(content, Content::Plain | Content::Unreadable(_));
     let format = if is_passed_through { None } else { content.format(&input)? };
-    if let (Some(format), Some(option)) = (format, decoding.partial()) {
+    if let (Some(format), Some(option)) = (format, decoding.partial().map(Partial::flag)) {
         bail!("{name}: {option} needs a .huf file, and this is {format} data");
     }
     let path: &Path = given.or(derived.as_deref()).with_context(|| {

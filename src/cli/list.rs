@@ -8,6 +8,7 @@ use huff::Options;
 use huff::internal::Grouped;
 use huff::internal::foreign::Format;
 use huff::internal::frame::recover::{self, Layout};
+use huff::internal::text::escape_json;
 use serde::Serialize;
 
 use super::batch::{self, Plan};
@@ -142,16 +143,8 @@ fn runs_of(layouts: &[Layout]) -> Vec<Planes> {
 }
 
 fn json(listings: &[Listing]) -> Result<String> {
-    let mut text = String::new();
-    // JSON lets some characters stand that would steer a terminal. They occur only in strings.
-    for character in serde_json::to_string_pretty(listings)?.chars() {
-        if character != '\n' && message::steers_terminal(character) {
-            text += &format!("\\u{:04x}", u32::from(character));
-        } else {
-            text.push(character);
-        }
-    }
-    Ok(text + "\n")
+    let raw = serde_json::to_string_pretty(listings)?;
+    Ok(escape_json(&raw, |c| c != '\n' && message::steers_terminal(c)) + "\n")
 }
 
 fn table(listings: &[Listing]) -> String {

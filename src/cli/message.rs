@@ -88,9 +88,8 @@ pub fn library_error(error: &anyhow::Error) -> Option<&huff::Error> {
 
 /// Whether `error` says that the reader of our output has gone.
 pub fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    let kind = match (library_error(error), error.downcast_ref::<serde_json::Error>()) {
-        (Some(huff::Error::Write(cause)), _) => Some(cause.kind()),
-        (_, Some(cause)) => cause.io_error_kind(),
+    let kind = match library_error(error) {
+        Some(huff::Error::Write(cause)) => Some(cause.kind()),
         _ => error.chain().find_map(|cause| cause.downcast_ref().map(io::Error::kind)),
     };
     kind == Some(io::ErrorKind::BrokenPipe)

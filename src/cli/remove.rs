@@ -12,6 +12,7 @@ use huff::internal::foreign::Format;
 use huff::internal::frame::source::{Input, ReadAt};
 
 use super::batch::Turn;
+use super::flags::Partial;
 use super::input::{self, InputFile};
 use super::message::Name;
 use super::output::{self, Output};
@@ -27,13 +28,12 @@ pub struct Direction<'a> {
 
 /// The state of `--rm` over one command.
 pub struct Removal {
-    /// The option, if any, by which outputs are not the whole of their inputs.
-    partial: Option<&'static str>,
+    partial: Option<Partial>,
     outputs: Mutex<HashSet<PathBuf>>,
 }
 
 impl Removal {
-    pub fn new(partial: Option<&'static str>) -> Self {
+    pub fn new(partial: Option<Partial>) -> Self {
         Self { partial, outputs: Mutex::default() }
     }
 
@@ -83,7 +83,7 @@ impl Removal {
     }
 
     fn reason_to_keep(&self, input: &InputFile, output: &Output) -> Option<String> {
-        Some(if let Some(option) = self.partial {
+        Some(if let Some(option) = self.partial.map(Partial::flag) {
             format!("{option} never removes its input")
         } else if !output.is_new_file() {
             "the output is not a file that can be verified".into()

@@ -11,6 +11,7 @@ use huff::internal::frame::source::ReadAt;
 use huff::internal::limits::MAX_TABLE_SYMBOLS;
 use huff::internal::method::table::train::{self, MAX_MESSAGE_BYTES, Sample};
 use huff::internal::method::table::{symbol_count, to_text};
+use huff::internal::text::count_of;
 use huff::{Options, Table};
 use walkdir::WalkDir;
 
@@ -194,8 +195,11 @@ fn size_of_all(messages: &[&[u8]]) -> u64 {
 /// What was learned, and how well it does on messages that it has not seen.
 fn report(name: Name, table: Table, training: &[&[u8]], held_out: &[&[u8]]) -> Result<String> {
     let amount = |messages: &[&[u8]]| {
-        let (count, plural) = (messages.len() as u64, if messages.len() == 1 { "" } else { "s" });
-        format!("{} bytes in {} message{plural}", Grouped(size_of_all(messages)), Grouped(count))
+        format!(
+            "{} bytes in {}",
+            Grouped(size_of_all(messages)),
+            count_of(messages.len(), "message")
+        )
     };
     let (symbols, identity) = (Grouped(symbol_count(&table) as u64), table.identity());
     let learned =

@@ -93,12 +93,6 @@ pub fn some_of(items: impl ExactSizeIterator<Item = impl Display>, gap: &str) ->
     if more > 0 { format!("{shown} and {} more", Grouped(more as u64)) } else { shown }
 }
 
-/// A number of things, as in "1 byte" and "1,024 bytes".
-pub fn count_of(number: impl TryInto<u64>, noun: &str) -> String {
-    let number = number.try_into().unwrap_or(u64::MAX);
-    format!("{} {noun}{}", Grouped(number), if number == 1 { "" } else { "s" })
-}
-
 /// A share of 1, as in "46.9 %".
 pub fn percent(share: f64) -> String {
     format!("{:.1} %", 100.0 * share)

@@ -47,7 +47,7 @@ impl Scan {
     pub fn read(input: Input, unit: Unit, options: &Options) -> Result<(Self, Tally), Invalid> {
         let (mut source, mut buffer) = (Source::new(input), Buffer::default());
         let mut encoder = Encoder::with_options(Meter(0), options)?;
-        let (mut counter, mut head) = (Counter::new(unit), None);
+        let (mut counter, mut head) = (Counter::new(unit, options.kernel), None);
         while !source.has_ended() {
             let chunk = source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?;
             counter.add(chunk, source.has_ended())?;
@@ -85,6 +85,7 @@ impl Scan {
 /// Counts symbols by their numbers, a chunk at a time.
 struct Counter {
     unit: Unit,
+    kernel: Kernel,
     counts: Counts,
     /// Text that is not counted yet: between chunks, the start of a character.
     pending: Vec<u8>,
@@ -92,18 +93,24 @@ struct Counter {
 }
 
 impl Counter {
-    fn new(unit: Unit) -> Self {
+    fn new(unit: Unit, kernel: Kernel) -> Self {
         let alphabet_size = match unit {
             Unit::Byte => 256,
             Unit::BytePair => PAIR_COUNT as usize + 256,
             Unit::Char | Unit::CharPair => char::MAX as usize + 1,
         };
-        Self { unit, counts: Counts::new(alphabet_size), pending: Vec::new(), counted_bytes: 0 }
+        Self {
+            unit,
+            kernel,
+            counts: Counts::new(alphabet_size),
+            pending: Vec::new(),
+            counted_bytes: 0,
+        }
     }
 
     fn add(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Invalid> {
         match self.unit {
-            Unit::Byte => self.counts.add_bytes(Kernel::best(), chunk),
+            Unit::Byte => self.counts.add_bytes(self.kernel, chunk),
             Unit::BytePair => {
                 // All chunks but the last have an even size.
                 let (pairs, odd) = chunk.as_chunks();

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::compress::{Spool, for_each_chunk, whole_code};
+use super::compress::whole_code;
 use super::framing::Sealed;
+use super::passes::{Spool, for_each_chunk};
 use super::writer::FrameWriter;
 use crate::code::CodeLengths;
 use crate::error::Error;

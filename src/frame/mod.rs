@@ -9,13 +9,13 @@ mod encoder;
 mod framing;
 mod layout;
 mod message;
+pub(crate) mod passes;
 pub mod pipeline;
 pub mod recover;
 pub mod source;
 mod walker;
 mod writer;
 
-pub(crate) use compress::{Spool, for_each_chunk};
 pub use compress::{compress, compress_slice};
 pub use decoder::Decoder;
 pub use decompress::{decompress, decompress_slice};

@@ -3,7 +3,7 @@
 use super::block::{self, Plan, Search};
 use super::table::{Table, TableId, built_in};
 use super::{Coding, Method, Options, adaptive, lzw, pair, planes};
-use crate::bits::Buffer;
+use crate::bits::{Buffer, varint};
 use crate::code::CodeLengths;
 
 /// Up to these sizes the default tries the likeliest built-in table, and `Best` tries them all.
@@ -209,7 +209,7 @@ impl<'a> Contest<'a> {
         let described_bytes = encode(self.tools, self.out);
         let size_bytes = self.out.len() - best_end;
         // A short frame gives a coded payload's size too, which the payload must pay for.
-        let size_field_bytes = size_bytes.max(1).ilog2() as usize / 7 + 1;
+        let size_field_bytes = varint::size_bytes(size_bytes);
         if size_bytes >= best_bytes.unwrap_or(self.input.len().saturating_sub(size_field_bytes)) {
             return self.out.truncate(best_end);
         }

@@ -133,10 +133,27 @@ pub struct Limit {
     pub max_size: Option<u64>,
 }
 
+/// An option by which the output may be less than the whole, checked content.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Partial {
+    Range,
+    Salvage,
+}
+
+impl Partial {
+    /// How it is typed.
+    pub fn flag(self) -> &'static str {
+        match self {
+            Self::Range => "--range",
+            Self::Salvage => "--salvage",
+        }
+    }
+}
+
 impl Decoding {
-    /// The option, if any, that asks for less than the whole, checked content.
-    pub fn partial(&self) -> Option<&'static str> {
-        self.range.map(|_| "--range").or(self.salvage.then_some("--salvage"))
+    /// The option, if any, that asks for less than everything.
+    pub fn partial(&self) -> Option<Partial> {
+        self.range.map(|_| Partial::Range).or(self.salvage.then_some(Partial::Salvage))
     }
 }
 

@@ -9,13 +9,13 @@ use serde::Serialize;
 use subject::OnProgress;
 pub use subject::Subject;
 
-use super::layout::{self, bar, count_of, paragraph, sections, size_cells};
+use super::layout::{self, bar, paragraph, sections, size_cells};
 use super::report::to_json;
 use super::{Invalid, tally};
-use crate::code::Counts;
 use crate::error::Error;
-use crate::frame::for_each_chunk;
+use crate::frame::passes;
 use crate::method::{Method, Options};
+use crate::text::count_of;
 
 /// The methods, by the names that the command line has for them.
 const METHODS: [(&str, Method); 9] = [
@@ -53,12 +53,8 @@ impl Comparison {
         options: &Options,
         on_progress: OnProgress,
     ) -> Result<Self, Invalid> {
-        let mut counts = Counts::new(256);
-        subject.pass(on_progress, |content| {
-            for_each_chunk(content.input(), |chunk| -> Result<(), Error> {
-                counts.add_bytes(options.kernel, chunk);
-                Ok(())
-            })
+        let counts = subject.pass(on_progress, |content| {
+            passes::count::<Error>(content.input(), options.kernel, |_| Ok(()))
         })?;
         let measure = |(name, method)| {
             let coder = Coder::Huff(options.clone().method(method).threads(1));

@@ -10,8 +10,9 @@ use super::subject::{OnProgress, Store, Subject};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::explain::Invalid;
+use crate::frame;
+use crate::frame::passes::for_each_chunk;
 use crate::frame::source::{Input, Source};
-use crate::frame::{self, for_each_chunk};
 use crate::limits::CHUNK_BYTES;
 use crate::method::Options;
 

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Error;
+use crate::frame::passes::{Spool, for_each_chunk};
 use crate::frame::source::{Input, ReadAt};
-use crate::frame::{Spool, for_each_chunk};
 use crate::limits::MAX_COMPARED_IN_MEMORY_BYTES;
 
 /// Is told of so many more bytes that are done.

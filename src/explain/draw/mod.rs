@@ -8,8 +8,8 @@ use bitvec::vec::BitVec;
 use serde::Serialize;
 
 use super::label::Label;
-use super::layout::count_of;
 use super::weight::Weight;
+use crate::text::count_of;
 
 /// A tree, whichever coder it comes from.
 #[derive(Clone, Debug, Serialize)]

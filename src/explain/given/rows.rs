@@ -1,9 +1,12 @@
 //! A saved spreadsheet as rows of cells, whatever its encoding and separator.
 
+use std::borrow::Cow;
+
 use super::number::looks_numeric;
 use crate::error::Grouped;
 use crate::explain::Invalid;
 use crate::limits::MAX_EXPLAINED_SYMBOLS;
+use crate::text::{self, BadText, line_ends};
 
 /// Of those that fit a file equally well, the first is taken: `a;0,5` splits at a comma too.
 const SEPARATORS: [u8; 6] = *b"\t;|=, ";
@@ -44,27 +47,15 @@ impl Row {
     }
 }
 
-/// The text of a file in UTF-8, or in UTF-16 with a byte-order mark.
-pub fn decode(bytes: &[u8]) -> Result<String, Invalid> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = bytes.as_chunks();
-        let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
-        text.ok().filter(|_| odd.is_empty()).ok_or(Invalid::new("its UTF-16 text is damaged"))
-    };
-    match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            Err(Invalid::new("this is a workbook; save its sheet as CSV"))
-        }
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match str::from_utf8(rest) {
-            Ok(text) => Ok(text.to_owned()),
-            Err(error) => {
-                let line = 1 + line_ends(rest, 0..error.valid_up_to());
-                Err(Invalid::new(format!("line {line}: not UTF-8; save the file as \"CSV UTF-8\"")))
-            }
-        },
+/// The text of a file, with the way out if it is none.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
+    if let [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] = bytes {
+        return Err(Invalid::new("this is a workbook; save its sheet as CSV"));
     }
+    text::decode(bytes).map_err(|BadText { is_utf16, line }| match is_utf16 {
+        true => Invalid::new("its UTF-16 text is damaged"),
+        false => Invalid::new(format!("line {line}: not UTF-8; save the file as \"CSV UTF-8\"")),
+    })
 }
 
 /// The rows of `text`, and the separator that gives most of them a number beside something else.
@@ -108,12 +99,4 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         Row { line, cells: cells.map(|(column, text)| (column, text.to_owned())).collect() }
     });
     rows.filter(|row| row.filled().next().is_some())
-}
-
-/// How many lines end in `range`, with LF, CRLF or CR.
-fn line_ends(bytes: &[u8], range: std::ops::Range<usize>) -> usize {
-    let ends_line = |&index: &usize| {
-        bytes[index] == b'\n' || (bytes[index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'))
-    };
-    range.filter(ends_line).count()
 }

@@ -8,11 +8,12 @@ use super::{Detail, Report, Steps, stop_note, to_json};
 use crate::explain::draw::{Kind, Node, Panel, terminal};
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
-use crate::explain::layout::{count_of, digits, paragraph, sections};
+use crate::explain::layout::{digits, paragraph, sections};
 use crate::explain::weight::Scale;
 use crate::explain::{Invalid, Picture, Scan, Tally};
 use crate::limits::{MAX_TRACE_STEPS, MAX_TRACE_SYMBOLS};
 use crate::method::adaptive::{self, Model, NodeKind};
+use crate::text::count_of;
 
 const RULE: &str = "Coder and decoder start from the same tree and change it alike after each \
     byte, so no table is sent. A new byte is sent as the escape's codeword and its own 8 bits.";

@@ -5,9 +5,10 @@ use serde::Serialize;
 
 use super::stop_note;
 use crate::explain::label::{Label, quoted};
-use crate::explain::layout::{self, count_of, digits};
+use crate::explain::layout::{self, digits};
 use crate::explain::{Codebook, Scan, Tally};
 use crate::limits::MAX_TRACE_SYMBOLS;
+use crate::text::count_of;
 
 /// A symbol, and what is sent for it.
 #[derive(Clone, Serialize)]

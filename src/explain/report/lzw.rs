@@ -9,10 +9,11 @@ use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
-use crate::explain::layout::{self, count_of, digits, paragraph, sections};
+use crate::explain::layout::{self, digits, paragraph, sections};
 use crate::explain::{Invalid, Picture, Scan, Tally};
 use crate::limits::{MAX_TRACE_STEPS, MAX_TRACE_SYMBOLS};
 use crate::method::lzw::{self, FIRST_CODE};
+use crate::text::count_of;
 
 /// The LZW coder at work on the start of real input.
 #[derive(Debug)]

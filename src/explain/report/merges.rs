@@ -9,9 +9,10 @@ use crate::explain::Picture;
 use crate::explain::draw::Panel;
 use crate::explain::huffman::{Heap, Huffman};
 use crate::explain::label::Label;
-use crate::explain::layout::{self, count_of};
+use crate::explain::layout::{self};
 use crate::explain::weight::Weight;
 use crate::limits::MAX_TRACE_STEPS;
+use crate::text::count_of;
 
 /// The most nodes of a heap that are listed: any heap of bytes is whole.
 const MAX_LISTED_NODES: usize = 256;

@@ -16,10 +16,10 @@ use serde::Serialize;
 pub use static_code::StaticReport;
 
 use super::label::is_visible;
-use super::layout::count_of;
 use super::{Invalid, Picture};
 use crate::error::Grouped;
 use crate::limits::MAX_DRAWN_LEAVES;
+use crate::text::{count_of, escape_json};
 
 /// How many rows of a table, and ends of a tree, a terminal gets unless it asks for all.
 const SHORT_ROWS: usize = 32;
@@ -94,13 +94,5 @@ fn check_drawable(leaf_count: usize) -> Result<(), Invalid> {
 /// JSON in which every character that a terminal might act on is an escape.
 pub(super) fn to_json(value: &impl Serialize) -> String {
     let raw = serde_json::to_string(value).expect("all keys are strings");
-    let mut json = String::with_capacity(raw.len());
-    for character in raw.chars() {
-        if character == ' ' || is_visible(character) {
-            json.push(character);
-        } else {
-            json.extend(character.encode_utf16(&mut [0; 2]).iter().map(|n| format!("\\u{n:04x}")));
-        }
-    }
-    json
+    escape_json(&raw, |character| character != ' ' && !is_visible(character))
 }

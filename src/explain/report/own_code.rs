@@ -11,9 +11,10 @@ use super::{Detail, Report, check_drawable, to_json};
 use crate::explain::draw::terminal;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
-use crate::explain::layout::{self, count_of, digits, paragraph, percent, sections};
+use crate::explain::layout::{self, digits, paragraph, percent, sections};
 use crate::explain::weight::Weight;
 use crate::explain::{Codebook, Invalid, Picture, Scan, Tally};
+use crate::text::count_of;
 
 /// Whether a code can be decoded, and how far it is from Huffman's for a tally.
 #[derive(Debug)]

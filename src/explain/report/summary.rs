@@ -6,9 +6,10 @@ use super::Detail;
 use crate::error::Grouped;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
-use crate::explain::layout::{self, bar, count_of, digits, percent, size_cells};
+use crate::explain::layout::{self, bar, digits, percent, size_cells};
 use crate::explain::weight::Weight;
 use crate::explain::{Scan, Tally};
+use crate::text::count_of;
 
 const BAR_WIDTH: usize = 12;
 

@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::{BLOCK_MODE, GROUP_CODES, MAX_STRING_BYTES, MAX_WIDTH_BITS};
-use crate::bits::BitWriter;
+use crate::bits::{BitPieces, BitWriter};
 use crate::error::Error;
-use crate::foreign::sink::{BitPieces, padding_bits};
 use crate::foreign::{Format, Sink};
 use crate::frame::source::{Input, Source};
 use crate::limits::CHUNK_BYTES;
@@ -42,7 +41,7 @@ pub fn write(input: Input, sink: &mut Sink) -> Result<u64, Error> {
                 }
             }
             if is_last {
-                writer.write(0, padding_bits(writer));
+                writer.write(0, writer.padding_bits());
             }
         }))?;
         source.consume(done);

@@ -5,7 +5,6 @@ use std::sync::LazyLock;
 use crate::bits::{BitWriter, Buffer};
 use crate::code::{CodeLengths, CodeTable, Counts, MAX_CODE_BITS, Symbol, Tree};
 use crate::foreign::literals::Literals;
-use crate::foreign::sink::padding_bits;
 use crate::kernel::{ByteCounts, Kernel};
 use crate::method::block::{Search, spans};
 
@@ -45,7 +44,7 @@ pub fn encode(kernel: Kernel, mut input: &[u8], search: Search, is_last: bool, o
     if spans.is_empty() {
         write_span(&[], &[0; 256], is_last, &mut writer);
     }
-    if !is_last && padding_bits(&writer) > 0 {
+    if !is_last && writer.padding_bits() > 0 {
         write_stored(&[], false, &mut writer);
     }
     let size_bytes = writer.finish();
@@ -90,7 +89,7 @@ fn write_literals(bytes: &[u8], code: &CodeLengths, writer: &mut BitWriter) {
 
 fn write_stored(bytes: &[u8], is_final: bool, writer: &mut BitWriter) {
     write_kind(STORED, is_final, writer);
-    writer.write(0, padding_bits(writer));
+    writer.write(0, writer.padding_bits());
     let len = bytes.len() as u16;
     writer.write(u64::from(len) | u64::from(!len) << 16, 32);
     let (words, rest) = bytes.as_chunks();

@@ -4,13 +4,12 @@ use std::cmp::Reverse;
 use std::iter;
 
 use super::mirror;
-use crate::bits::Buffer;
+use crate::bits::BitPieces;
 use crate::code::{CodeLengths, CodeTable, Counts, Symbol, Tree};
 use crate::foreign::literals::Literals;
-use crate::foreign::sink::{BitPieces, padding_bits};
 use crate::foreign::{Error, Format, Sink};
-use crate::frame::source::{Input, Source};
-use crate::limits::CHUNK_BYTES;
+use crate::frame::passes::for_each_chunk;
+use crate::frame::source::Input;
 use crate::method::Options;
 
 /// The deepest tree that the original `unpack` reads.
@@ -74,26 +73,26 @@ fn write_codewords(
     size_bytes: u64,
     sink: &mut Sink,
 ) -> Result<(), Error> {
-    let (mut source, mut buffer) = (Source::new(input), Buffer::default());
     let (mut pieces, literals) = (BitPieces::default(), Literals::new(table, symbol_of(0)));
-    while !source.has_ended() {
-        let chunk = source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?;
+    let mut read_bytes = 0;
+    for_each_chunk(input, |chunk| {
+        read_bytes += chunk.len() as u64;
         let mut is_covered = true;
         let coded = pieces.add(chunk.len() * usize::from(MAX_DEPTH / 8), |writer| {
             is_covered = literals.write(chunk, writer);
         });
-        if !is_covered || source.offset() > size_bytes {
+        if !is_covered || read_bytes > size_bytes {
             return Err(Error::InputChanged);
         }
-        sink.send(mirror(coded))?;
-    }
-    if source.offset() < size_bytes {
+        Ok(sink.send(mirror(coded))?)
+    })?;
+    if read_bytes < size_bytes {
         return Err(Error::InputChanged);
     }
     let end = pieces.add(4, |writer| {
         table.write(END, writer);
         // Mirrored, these are zeros.
-        writer.write((1 << padding_bits(writer)) - 1, padding_bits(writer));
+        writer.write((1 << writer.padding_bits()) - 1, writer.padding_bits());
     });
     Ok(sink.send(mirror(end))?)
 }

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
+use super::effort::Effort;
 use super::output::Output;
-use super::probe::{Effort, Probe, unless_damaged};
-use super::summary::prefix;
+use super::probe::{Probe, unless_damaged};
 use super::survey::Mark;
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
@@ -216,7 +216,7 @@ fn claimed_len(segment: &Segment, buffer: &mut Buffer) -> Result<usize, Error> {
     if segment.is_stored {
         return Ok(segment.payload.size_bytes());
     }
-    Ok(varint::take(&mut prefix(segment.payload, varint::MAX_BYTES).fetch(buffer)?).unwrap_or(0))
+    Ok(varint::take(&mut segment.payload.prefix(varint::MAX_BYTES).fetch(buffer)?).unwrap_or(0))
 }
 
 /// For each offset, whether segments from there on end just before the last of `bytes`.

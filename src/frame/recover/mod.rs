@@ -3,6 +3,7 @@
 //! Salvage takes three steps. `survey` finds everything that looks like a frame, `nesting` drops
 //! the frames that are only the content of a damaged one, and `rescue` decodes the rest.
 
+mod effort;
 mod live;
 mod nesting;
 mod output;

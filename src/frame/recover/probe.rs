@@ -1,7 +1,6 @@
 //! Trying what lies at an offset of a damaged input, at a bounded cost.
 
-use std::ops::Range;
-
+use super::effort::Effort;
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::frame::decompress::Workspace;
@@ -90,41 +89,5 @@ pub fn unless_damaged<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> 
             Ok(None)
         }
         outcome => outcome.map(Some),
-    }
-}
-
-/// Keeps the time in proportion to what is read and written, when forged headers claim the same
-/// bytes again and again, or much content for a few bytes. A modest attempt on bytes that none has
-/// failed on is free; the others share an allowance, which grows with the output.
-pub struct Effort {
-    failed_until: u64,
-    allowance_bytes: u64,
-    spent_bytes: u64,
-    pub written_bytes: u64,
-}
-
-impl Effort {
-    /// What an attempt may handle for each byte of input that it is about.
-    pub const PER_INPUT_BYTE: u64 = 16;
-
-    pub fn new(input_bytes: u64) -> Self {
-        let allowance_bytes = input_bytes.saturating_mul(Self::PER_INPUT_BYTE) + (256 << 20);
-        Self { failed_until: 0, allowance_bytes, spent_bytes: 0, written_bytes: 0 }
-    }
-
-    /// Whether an attempt on this part of the input may handle `cost_bytes`, which are then spent.
-    pub fn admit(&mut self, part: Range<u64>, cost_bytes: u64) -> bool {
-        let free_bytes = Self::PER_INPUT_BYTE * part.end.saturating_sub(part.start);
-        if part.start >= self.failed_until && cost_bytes <= free_bytes {
-            return true;
-        }
-        let is_allowed = self.spent_bytes + cost_bytes <= self.allowance_bytes + self.written_bytes;
-        self.spent_bytes += if is_allowed { cost_bytes } else { 0 };
-        is_allowed
-    }
-
-    /// Notes that an attempt has failed on the input up to `end`.
-    pub fn note_failure(&mut self, end: u64) {
-        self.failed_until = self.failed_until.max(end);
     }
 }

@@ -2,15 +2,16 @@
 
 use std::io::Write;
 
+use super::effort::Effort;
 use super::live::rescue_live;
 use super::nesting::own_frames;
 use super::output::{Loss, Output, Salvaged};
-use super::probe::{Effort, Probe};
+use super::probe::Probe;
 use super::summary::table_identity;
 use super::survey::{Form, Found, Mark, survey};
 use crate::error::Error;
-use crate::frame::compress::{Spool, for_each_chunk};
 use crate::frame::layout::{crc, kind};
+use crate::frame::passes::{Spool, for_each_chunk};
 use crate::frame::source::Input;
 use crate::frame::walker::{Record, Resume, Walker};
 use crate::limits::CHUNK_BYTES;

@@ -47,7 +47,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
             Record::Chunk(chunk) => {
                 summary.add_chunk(chunk.coding, chunk.payload, &mut buffer)?;
                 if with_layouts && chunk.coding == Coding::Planes {
-                    let mut first = prefix(chunk.payload, planes::LAYOUT_BYTES);
+                    let mut first = chunk.payload.prefix(planes::LAYOUT_BYTES);
                     summary.add_layout(chunk.start, first.fetch(&mut buffer)?);
                 }
             }
@@ -58,7 +58,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
             Record::Segment(segment) => {
                 if let Some(start) = undescribed.take_if(|_| !segment.is_stored) {
                     let mut first =
-                        prefix(segment.payload, varint::MAX_BYTES + planes::LAYOUT_BYTES);
+                        segment.payload.prefix(varint::MAX_BYTES + planes::LAYOUT_BYTES);
                     let mut payload = first.fetch(&mut buffer)?;
                     varint::take(&mut payload).map_err(|damage| damage.at(segment.at))?;
                     summary.add_layout(start, payload);
@@ -103,16 +103,6 @@ pub(super) fn table_identity(
     if coding != Coding::UserTable {
         return Ok(None);
     }
-    let identity = prefix(payload, size_of::<u32>()).fetch(buffer)?.first_chunk().copied();
+    let identity = payload.prefix(size_of::<u32>()).fetch(buffer)?.first_chunk().copied();
     Ok(identity.map(u32::from_le_bytes))
-}
-
-/// A claim of which no more than `max_len` bytes have to be read.
-pub(super) fn prefix(claim: Claim, max_len: usize) -> Claim {
-    match claim {
-        Claim::Unread { file, offset, len } => {
-            Claim::Unread { file, offset, len: len.min(max_len) }
-        }
-        at_hand => at_hand,
-    }
 }

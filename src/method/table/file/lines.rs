@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::error::{Fault, TableError};
 use crate::limits::MAX_TABLE_FILE_BYTES;
+use crate::text::{self, ends_line, last_line};
 
 /// A line that is neither blank nor a comment.
 pub struct Line<'a> {
@@ -15,39 +16,12 @@ pub struct Line<'a> {
     pub value: &'a str,
 }
 
-/// The text of `file`: UTF-8, or UTF-16 if it starts with that byte-order mark.
+/// The text of `file`, unless that is too large or is no text.
 pub fn decode(file: &[u8]) -> Result<Cow<'_, str>, TableError> {
     if file.len() > MAX_TABLE_FILE_BYTES {
         return Err(Fault::FileSize.at(last_line(&file[..MAX_TABLE_FILE_BYTES])));
     }
-    match file {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes).map(Cow::Owned),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes).map(Cow::Owned),
-        [0xEF, 0xBB, 0xBF, text @ ..] | text => match str::from_utf8(text) {
-            Ok(text) => Ok(text.into()),
-            Err(error) => Err(Fault::Encoding.at(last_line(&text[..error.valid_up_to()]))),
-        },
-    }
-}
-
-fn utf16(file: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, TableError> {
-    let (units, odd_byte) = file.as_chunks();
-    let chars = char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok);
-    let mut text = String::new();
-    for c in chars.chain(odd_byte.iter().map(|_| None)) {
-        text.push(c.ok_or_else(|| Fault::Encoding.at(last_line(text.as_bytes())))?);
-    }
-    Ok(text)
-}
-
-/// The number of the line in which `text` ends.
-fn last_line(text: &[u8]) -> usize {
-    1 + (0..text.len()).filter(|&index| ends_line(text, index)).count()
-}
-
-/// Whether the byte at `index` is the last of a line end: LF, CRLF or a lone CR.
-fn ends_line(text: &[u8], index: usize) -> bool {
-    text[index] == b'\n' || (text[index] == b'\r' && text.get(index + 1) != Some(&b'\n'))
+    text::decode(file).map_err(|bad| Fault::Encoding.at(bad.line))
 }
 
 /// The lines of `text` that say something.

@@ -3,10 +3,10 @@
 use std::fs::File;
 use std::io::Write;
 
+use super::source::{Input, Source};
 use crate::bits::Buffer;
 use crate::code::Counts;
 use crate::error::Error;
-use crate::frame::source::{Input, Source};
 use crate::kernel::Kernel;
 use crate::limits::CHUNK_BYTES;
 

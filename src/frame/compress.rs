@@ -1,16 +1,12 @@
 //! Compressing a whole input into a frame, on many threads.
 
-mod passes;
-
 use std::io::Write;
 
-pub(crate) use passes::{Spool, for_each_chunk};
-
-use super::Totals;
 use super::framing::{Framing, Sealed};
 use super::pipeline::{self, Job};
 use super::source::{Claim, Input, Source};
 use super::writer::FrameWriter;
+use super::{Totals, passes};
 use crate::bits::Buffer;
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::error::Error;

@@ -1,8 +1,13 @@
-//! Where input comes from: memory, a file that threads read side by side, or a stream.
+//! Reading any [`Input`] in order, from several threads in turn.
 
-use std::fs::File;
+mod claim;
+mod input;
+
 use std::io::{self, ErrorKind, Read};
 use std::time::{Duration, Instant};
+
+pub use claim::Claim;
+pub use input::{Blocking, Input, ReadAt, Stream};
 
 use super::pipeline::Stop;
 use crate::bits::Buffer;
@@ -13,133 +18,6 @@ const LOOKAHEAD_BYTES: usize = 4096;
 
 /// How soon a thread that waits for input notices that the job has failed.
 const STOP_POLL: Duration = Duration::from_millis(200);
-
-/// Bytes that can be read at any offset, by several threads at once.
-pub trait ReadAt: Sync {
-    /// Reads some bytes from `offset` on. Returns 0 at the end.
-    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
-}
-
-impl ReadAt for File {
-    #[cfg(unix)]
-    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        std::os::unix::fs::FileExt::read_at(self, buffer, offset)
-    }
-
-    #[cfg(windows)]
-    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        std::os::windows::fs::FileExt::seek_read(self, buffer, offset)
-    }
-}
-
-/// Bytes that come in order.
-pub trait Stream: Read {
-    /// Waits for at most `timeout` until a read would not block, and says whether that is so.
-    fn wait(&mut self, timeout: Duration) -> io::Result<bool>;
-}
-
-impl<S: Stream + ?Sized> Stream for &mut S {
-    fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
-        (**self).wait(timeout)
-    }
-}
-
-/// A reader as a [`Stream`] that waits by reading, and so for as long as that takes.
-#[derive(Debug)]
-pub struct Blocking<R>(pub R);
-
-impl<R: Read> Read for Blocking<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
-    }
-}
-
-impl<R: Read> Stream for Blocking<R> {
-    fn wait(&mut self, _: Duration) -> io::Result<bool> {
-        Ok(true)
-    }
-}
-
-/// The input of a job.
-pub enum Input<'a, S = &'a mut (dyn Stream + Send)> {
-    /// All of it, in memory.
-    Memory(&'a [u8]),
-    /// A file, read to its real end.
-    File {
-        /// Its bytes.
-        file: &'a dyn ReadAt,
-        /// What it has at least. A file in `/proc` says 0, and a log grows.
-        size_bytes: u64,
-    },
-    /// A pipe or the like.
-    Stream(S),
-}
-
-impl<'a> Input<'a> {
-    /// The same input once more from its start, unless it is a stream.
-    pub fn again(&self) -> Option<Self> {
-        match *self {
-            Self::Memory(bytes) => Some(Self::Memory(bytes)),
-            Self::File { file, size_bytes } => Some(Self::File { file, size_bytes }),
-            Self::Stream(_) => None,
-        }
-    }
-}
-
-/// Bytes that a thread has taken from a [`Source`], and can get without it.
-#[derive(Clone, Copy)]
-pub enum Claim<'a> {
-    /// They are the input's own.
-    Borrowed(&'a [u8]),
-    /// So many are in the buffer that was given to [`Source::take`].
-    Buffered(usize),
-    /// They are still in the file.
-    Unread {
-        /// The input.
-        file: &'a dyn ReadAt,
-        /// Where they start.
-        offset: u64,
-        /// How many there are.
-        len: usize,
-    },
-}
-
-impl<'a> Claim<'a> {
-    /// How many bytes were taken.
-    pub fn size_bytes(&self) -> usize {
-        match *self {
-            Self::Borrowed(bytes) => bytes.len(),
-            Self::Buffered(len) | Self::Unread { len, .. } => len,
-        }
-    }
-
-    /// The bytes, read into `buffer` if they are still in the file.
-    pub fn fetch<'b>(&mut self, buffer: &'b mut Buffer) -> Result<&'b [u8], Error>
-    where
-        'a: 'b,
-    {
-        match *self {
-            Self::Borrowed(bytes) => return Ok(bytes),
-            Self::Buffered(_) => {}
-            Self::Unread { file, offset, len } => {
-                buffer.clear();
-                while buffer.len() < len {
-                    let (done, rest) = (buffer.len() as u64, len - buffer.len());
-                    match retry(|| file.read_at(&mut buffer.room(rest)[..rest], offset + done))? {
-                        0 => {
-                            return Err(Error::Read(io::Error::other(
-                                "the file shrank while it was read",
-                            )));
-                        }
-                        size_bytes => buffer.advance(size_bytes),
-                    }
-                }
-                *self = Self::Buffered(len);
-            }
-        }
-        Ok(buffer)
-    }
-}
 
 /// An input with a position, from which threads take turns to take bytes.
 pub struct Source<'a, S = &'a mut (dyn Stream + Send)> {

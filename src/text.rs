@@ -1,0 +1,75 @@
+//! What all parts share about text: reading it as an editor saved it, and writing it for people.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::error::Grouped;
+
+/// Where a file stops being text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BadText {
+    /// Whether it starts as UTF-16 does.
+    pub is_utf16: bool,
+    /// Counted from 1.
+    pub line: usize,
+}
+
+/// The text of `file`, without a byte-order mark: UTF-8, or UTF-16 if the mark says so.
+pub fn decode(file: &[u8]) -> Result<Cow<'_, str>, BadText> {
+    match file {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes).map(Cow::Owned),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes).map(Cow::Owned),
+        [0xEF, 0xBB, 0xBF, text @ ..] | text => {
+            str::from_utf8(text).map(Cow::Borrowed).map_err(|error| BadText {
+                is_utf16: false,
+                line: last_line(&text[..error.valid_up_to()]),
+            })
+        }
+    }
+}
+
+fn utf16(file: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, BadText> {
+    let (units, odd_byte) = file.as_chunks();
+    let chars = char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok);
+    let mut text = String::new();
+    for c in chars.chain(odd_byte.iter().map(|_| None)) {
+        text.push(c.ok_or_else(|| BadText { is_utf16: true, line: last_line(text.as_bytes()) })?);
+    }
+    Ok(text)
+}
+
+/// Whether the byte at `index` is the last of a line end: LF, CRLF or a lone CR.
+#[inline]
+pub fn ends_line(text: &[u8], index: usize) -> bool {
+    text[index] == b'\n' || (text[index] == b'\r' && text.get(index + 1) != Some(&b'\n'))
+}
+
+/// How many lines end in `range`.
+pub fn line_ends(text: &[u8], range: Range<usize>) -> usize {
+    range.filter(|&index| ends_line(text, index)).count()
+}
+
+/// The number of the line in which `text` ends.
+pub fn last_line(text: &[u8]) -> usize {
+    1 + line_ends(text, 0..text.len())
+}
+
+/// A number of things, as in "1 byte" and "1,024 bytes".
+pub fn count_of(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    format!("{} {noun}{}", Grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// `json` with an escape for each character that `is_escaped` picks, which must occur only in
+/// strings. JSON itself lets some stand that would steer a terminal.
+pub fn escape_json(json: &str, is_escaped: impl Fn(char) -> bool) -> String {
+    let mut text = String::with_capacity(json.len());
+    for character in json.chars() {
+        if is_escaped(character) {
+            text.extend(character.encode_utf16(&mut [0; 2]).iter().map(|n| format!("\\u{n:04x}")));
+        } else {
+            text.push(character);
+        }
+    }
+    text
+}
