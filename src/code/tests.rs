@@ -210,7 +210,7 @@ fn the_deepest_trees_stay_within_their_buffers_at_any_alignment() {
         let count = lengths.len();
         let code = SlicedCode::new(&CodeLengths::new(256, (0..count as Symbol).collect(), lengths));
         for (kernel, offset) in Kernel::available().flat_map(|k| (0..64).map(move |n| (k, n))) {
-            // Alignment takes the most where a fork sends 57 symbols left, or a multiple of 64 more.
+            // Alignment takes the most where a fork sends 57 symbols left.
             let mut block: Vec<u8> = (0..count as u8).flat_map(|symbol| [symbol; 57]).collect();
             block.extend(vec![count as u8 - 1; random.below(200)]);
             let mut coded = Buffer::default();

@@ -64,7 +64,7 @@ impl Kernel {
         }
     }
 
-    /// Parts the first `len` of `ranks`, keeping their order, into `right` and the front of `ranks`.
+    /// Parts the first `len` of `ranks`, in order, into `right` and the front of `ranks`.
     /// `bits` gets a one for each that went right, padded with zeros. Returns how many did.
     ///
     /// Each buffer has slack behind what `len` symbols may take in it.
