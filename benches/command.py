@@ -83,7 +83,7 @@ def print_jobs() -> None:
     ]
     for ours, peer in jobs:
         if "tenfold" in ours:
-            run(f"cat {'in ' * 10}>tenfold && huff tenfold -c >tenfold.huf && sync")
+            run(f"cat {'in ' * 10}>tenfold && huff -c tenfold >tenfold.huf && sync")
         seconds = race([ours, peer], runs=15)
         cells = [
             cell

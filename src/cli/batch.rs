@@ -14,6 +14,7 @@ use huff::internal::limits::CHUNK_BYTES;
 use super::flags::Inputs;
 use super::input::{self, InputFile};
 use super::message::{self, Name, Reported};
+use super::needed::Needed;
 use super::progress::Progress;
 use super::{signals, suffix};
 
@@ -41,6 +42,8 @@ pub struct Turn<'a> {
     pub flags: &'a Inputs,
     /// How many threads this file has.
     pub threads: usize,
+    /// What it must leave alone.
+    pub needed: &'a Needed,
     progress: &'a Progress,
 }
 
@@ -96,9 +99,11 @@ pub fn run(
     let is_tiny = entries.len() == 1 && total_bytes.is_some_and(|size| size < TINY_FILE_BYTES);
     let threads = flags.threads(if is_tiny { 1 } else { plan.most_threads });
 
+    let needed = Needed::new(flags, entries.iter().map(|entry| entry.path.as_path()));
+
     let process = |entry: &Entry, threads| {
         signals::check()?;
-        let turn = Turn { flags, threads, progress: &progress };
+        let turn = Turn { flags, threads, needed: &needed, progress: &progress };
         match InputFile::open(&entry.path)
             .and_then(|file| task(file.with_progress(&progress), &turn))
         {

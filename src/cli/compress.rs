@@ -127,10 +127,23 @@ fn compress_file(
             output::name_of(path)
         );
     }
+    if suffix::names_other_format(path, format) {
+        turn.warn(format_args!(
+            "{}: the suffix does not match the format\n--format chooses that",
+            output::name_of(path)
+        ));
+    }
     let totals = encode_to(&mut output, &mut input, encoding, options)
         .map_err(|error| blame(error, &input, path))?;
     let figures = || batch::figures(totals.written_bytes, totals.read_bytes, started.elapsed());
     if encoding.if_smaller && !has_shrunk(totals) {
+        if input.size_bytes().is_none() {
+            bail!(
+                "{name}: nothing was written, since it does not shrink, and it cannot be read again"
+            );
+        } else if !output.is_new_file() {
+            turn.warn(format_args!("{name}: left out, since it does not shrink"));
+        }
         turn.detail(|| format!("{name}: left alone, since it does not shrink: {}", figures()));
         return Ok(());
     }

@@ -59,6 +59,9 @@ impl<'a> Destination<'a> {
 
     /// Opens the output for `input` at `path`.
     pub fn create<'p>(&self, path: &'p Path, input: &InputFile, turn: &Turn) -> Result<Output<'p>> {
+        if !input::is_standard(path) {
+            turn.needed.check_output(path)?;
+        }
         if let Some(removal) = &self.removal {
             removal.claim(path)?;
         }

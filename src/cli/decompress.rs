@@ -6,8 +6,10 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use huff::Options;
+use huff::internal::Grouped;
+use huff::internal::frame::Totals;
+use huff::internal::frame::recover::{self, Loss};
 use huff::internal::frame::source::Source;
-use huff::internal::frame::{Totals, recover};
 use huff::internal::limits::CHUNK_BYTES;
 
 use super::batch::{self, Plan, Turn};
@@ -32,6 +34,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("1", |arg| arg.hide(true)), mut_arg("9", |arg| arg.hide(true)))]
+#[command(mut_arg("force", |arg| arg.help("Overwrite files; with -c, pass plain files through")))]
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
@@ -115,13 +118,18 @@ fn decompress_file(
     let ended = output.end_holes().map_err(|cause| huff::Error::Write(cause).into());
     let totals = totals.and_then(|totals| ended.map(|()| totals));
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
-    // An output with nothing in it must not take the place of an older one.
-    if losses.is_empty() || totals.written_bytes > 0 {
+    // An output with nothing but lost ranges in it must not take the place of an older one.
+    let zeroed =
+        |loss: &Loss| if let Loss::Zeroed(range) = loss { range.end - range.start } else { 0 };
+    if losses.is_empty() || totals.written_bytes > losses.iter().map(zeroed).sum() {
         let direction = Direction { is_compressing: false, format, options };
         destination.finish(&input, output, direction, turn)?;
     }
     turn.detail(|| {
-        let figures = batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed());
+        let figures = match decoding.range {
+            Some(_) => format!("{} bytes", Grouped(totals.written_bytes)),
+            None => batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed()),
+        };
         format!("{name} -> {}: {figures}", output::name_of(path))
     });
     losses.iter().for_each(|loss| turn.say(format_args!("{name}: {loss}")));
@@ -138,7 +146,7 @@ fn pass_through(input: &mut InputFile, output: &mut Output, limit: u64) -> Resul
         if len == 0 {
             return Ok(Totals { read_bytes: size_bytes, written_bytes: size_bytes });
         } else if size_bytes > limit {
-            bail!("the output would pass the limit of {} bytes", huff::internal::Grouped(limit));
+            bail!("the output would pass the limit of {} bytes", Grouped(limit));
         }
         output.write_all(&buffer[..len]).map_err(huff::Error::Write)?;
     }

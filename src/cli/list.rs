@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::batch::{self, Plan};
 use super::decode::{self, Content};
-use super::flags::{HEAVY_THREADS, Inputs};
+use super::flags::{FORCE_READING, HEAVY_THREADS, Inputs};
 use super::input::InputFile;
 use super::{message, output, suffix};
 
@@ -26,6 +26,7 @@ Examples:
 /// Show the sizes, frames and methods of each FILE
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("table", |arg| arg.hide(true)))]
+#[command(mut_arg("force", |arg| arg.help(FORCE_READING)))]
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
@@ -44,7 +45,7 @@ struct Listing {
     format: String,
     compressed_bytes: u64,
     content_bytes: u64,
-    ratio: Option<f64>,
+    ratio: f64,
     frames: Option<u64>,
     methods: Vec<String>,
     tables: Vec<String>,
@@ -112,7 +113,7 @@ impl Listing {
             listing.planes = with_planes.then(|| runs_of(&summary.layouts));
             (summary.compressed_bytes, summary.content_bytes)
         };
-        let ratio = (content_bytes > 0).then(|| compressed_bytes as f64 / content_bytes as f64);
+        let ratio = ratio(content_bytes, compressed_bytes);
         Ok(Self { compressed_bytes, content_bytes, ratio, ..listing })
     }
 
@@ -124,12 +125,17 @@ impl Listing {
         [
             Grouped(self.compressed_bytes).to_string(),
             Grouped(self.content_bytes).to_string(),
-            message::percent(self.compressed_bytes, self.content_bytes),
+            format!("{:.3}", self.ratio),
             self.frames.map_or("-".into(), |frames| Grouped(frames).to_string()),
             if self.frames.is_some() { methods.join(",") } else { self.format.clone() },
             self.shown_name.clone(),
         ]
     }
+}
+
+/// How many times smaller a file is than its content, as in `huff compare`. No file is empty.
+fn ratio(content_bytes: u64, compressed_bytes: u64) -> f64 {
+    content_bytes as f64 / compressed_bytes as f64
 }
 
 fn runs_of(layouts: &[Layout]) -> Vec<Planes> {
@@ -152,11 +158,14 @@ fn table(listings: &[Listing]) -> String {
         return String::new();
     }
     let sum = |field: fn(&Listing) -> u64| listings.iter().map(field).fold(0, u64::saturating_add);
+    let compressed_bytes = sum(|listing| listing.compressed_bytes);
+    let content_bytes = sum(|listing| listing.content_bytes);
     let total = (listings.len() > 1).then(|| Listing {
         shown_name: "(total)".into(),
         format: "-".into(),
-        compressed_bytes: sum(|listing| listing.compressed_bytes),
-        content_bytes: sum(|listing| listing.content_bytes),
+        compressed_bytes,
+        content_bytes,
+        ratio: ratio(content_bytes, compressed_bytes),
         ..Listing::default()
     });
     let heading = ["compressed", "content", "ratio", "frames", "methods", "file"].map(String::from);

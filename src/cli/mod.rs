@@ -12,6 +12,7 @@ mod input;
 mod list;
 mod manual;
 mod message;
+mod needed;
 mod os;
 mod output;
 mod progress;
@@ -40,7 +41,12 @@ Examples:
   huff -dc log.huf | grep error    gzip's -c, -d, -t and -l need no command
 
 With no arguments, huff compresses standard input to standard output.
-The exit status is 0, 1 for any failure, or 2 for wrong usage.";
+The exit status is 0, 1 for any failure, or 2 for wrong usage.
+
+Environment:
+  HUFF_KERNEL  force the kernel scalar, avx2, avx512 or neon
+  NO_COLOR     no colour
+  TMPDIR       where a temporary copy of a pipe goes";
 
 /// A very fast Huffman compressor for files, pipes, numbers and short messages
 #[derive(Parser)]
@@ -114,25 +120,36 @@ fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
         Some(_) => &[],
     };
     args.splice(1..1, implied.iter().map(OsString::from));
+    if args[1] == "compress" || args[1] == "decompress" {
+        // To zstd, -11 is a high level. As two flags it would be our lowest.
+        for arg in args.iter_mut().take_while(|arg| *arg != "--") {
+            if matches!(arg.as_encoded_bytes(), [b'-', b'1'..=b'9', b'0'..=b'9']) {
+                *arg = "-9".into();
+            }
+        }
+    }
     Ok(args)
 }
 
 /// In `huff -f decompress a`, the command must not pass for a file, which would compress `a`.
+/// Nor in `huff -v test a.huf` where there is a file of that name, which would seem to pass `a.huf`.
 fn refuse_late_command(args: &[OsString]) -> anyhow::Result<()> {
-    let Some(word) =
-        args.iter().filter_map(|arg| arg.to_str()).find(|word| Command::has_subcommand(word))
-    else {
-        return Ok(());
-    };
+    let mut words = args.iter().filter_map(|arg| arg.to_str()).take_while(|&word| word != "--");
+    let Some(word) = words.find(|word| Command::has_subcommand(word)) else { return Ok(()) };
     let parsed = Command::try_parse_from(["huff".into(), "compress".into()].iter().chain(args));
-    let is_file = match parsed {
-        Ok(Command::Compress(args)) => {
-            args.files().first().is_some_and(|first| first.as_os_str() == word)
-        }
-        _ => true,
+    let is_late = match parsed.as_ref() {
+        Ok(Command::Compress(args)) => match args.files() {
+            [first, others @ ..] if first.as_os_str() == word => {
+                !others.is_empty() || !first.exists()
+            }
+            _ => false,
+        },
+        _ => !Path::new(word).exists(),
     };
-    if is_file && !Path::new(word).exists() {
-        return Err(Usage::error(format!("options go after the command: huff {word} ...")));
+    if is_late {
+        return Err(Usage::error(format!(
+            "options go after the command: huff {word} ...\nfor a file of that name, write ./{word}"
+        )));
     }
     Ok(())
 }

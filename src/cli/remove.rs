@@ -60,7 +60,7 @@ impl Removal {
         turn: &Turn,
     ) -> Result<()> {
         let (name, output_path) = (input.name(), output.path());
-        if let Some(reason) = self.reason_to_keep(input, &output) {
+        if let Some(reason) = self.reason_to_keep(input, &output, turn) {
             output.commit(input.named_file())?;
             if !input::is_standard(input.path()) {
                 turn.warn(format_args!("{name}: kept, since {reason}"));
@@ -82,13 +82,15 @@ impl Removal {
         fs::remove_file(input.path()).with_context(|| format!("{name}: cannot remove"))
     }
 
-    fn reason_to_keep(&self, input: &InputFile, output: &Output) -> Option<String> {
+    fn reason_to_keep(&self, input: &InputFile, output: &Output, turn: &Turn) -> Option<String> {
         Some(if let Some(option) = self.partial.map(Partial::flag) {
             format!("{option} never removes its input")
         } else if !output.is_new_file() {
             "the output is not a file that can be verified".into()
         } else if input.path().is_symlink() {
             "it is a symbolic link".into()
+        } else if turn.needed.is_table(input.metadata()) {
+            "it is the table in use".into()
         } else if input.named_file().is_none() {
             "it is not a regular file".into()
         } else {

@@ -41,3 +41,9 @@ pub fn is_compressed(path: &Path) -> bool {
 pub fn has(path: &Path, format: Option<Format>) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(&of(format)[1..]))
 }
+
+/// Whether `path` has the suffix of a compressed file, and that says `.huf` where `format` is
+/// another, or the other way round.
+pub fn names_other_format(path: &Path, format: Option<Format>) -> bool {
+    is_compressed(path) && has(path, None) != format.is_none()
+}

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::batch::{self, Plan};
 use super::decode::{self, Content};
-use super::flags::{HEAVY_THREADS, Inputs, Limit};
+use super::flags::{FORCE_READING, HEAVY_THREADS, Inputs, Limit};
 use super::suffix;
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,7 @@ Examples:
 
 /// Check that each FILE decodes, and write nothing
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("force", |arg| arg.help(FORCE_READING)))]
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,

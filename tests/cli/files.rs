@@ -80,7 +80,8 @@ fn if_smaller_writes_nothing_and_keeps_what_does_not_shrink() {
     scratch.huff("compress --if-smaller --rm -f a noise").ok();
     assert_eq!(scratch.names(), ["a.huf", "noise", "noise.huf"]);
     assert_eq!(scratch.read("noise.huf"), b"old");
-    assert_eq!(scratch.pipe("--if-smaller", &noise).ok(), b"");
+    assert_eq!(scratch.huff("-c --if-smaller noise").exits(0, "left out").stdout, b"");
+    assert_eq!(scratch.pipe("--if-smaller", &noise).exits(1, "nothing was written").stdout, b"");
     assert_eq!(scratch.pipe("--if-smaller", &content).ok(), scratch.read("a.huf"));
 }
 

@@ -69,6 +69,26 @@ fn a_file_or_a_value_may_have_the_name_of_a_command() {
     scratch.write("test", "content");
     scratch.huff("-o list test").ok();
     assert_eq!(scratch.huff("-dc list").ok(), b"content");
+    scratch.huff("-v test list").exits(2, "write ./test");
+    assert_eq!(scratch.names(), ["list", "test"]);
+    scratch.huff("-k -- test list").ok();
+}
+
+#[test]
+fn zstds_high_levels_and_gzips_no_name_are_understood() {
+    let (scratch, _) = Scratch::with_file(100_000);
+    let best = scratch.huff("-c --best a").ok();
+    for args in ["-c -11 a", "-10 -c a", "compress -c -19 a", "-9nc a"] {
+        assert_eq!(scratch.huff(args).ok(), best, "{args}");
+    }
+}
+
+#[test]
+fn an_output_name_of_another_format_gets_a_warning() {
+    let (scratch, _) = Scratch::with_file(100);
+    scratch.huff("compress a -o b.gz").exits(0, "--format");
+    scratch.huff("compress a -o b.tgz").exits(0, "--format");
+    scratch.huff("compress a -o c.tgz --format gzip").ok();
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn list_is_exact_for_piped_and_joined_files() {
     scratch.write("a.huf", &joined);
     let mut listing = scratch.huff("list --json a.huf").json()[0].take();
     let ratio = listing["ratio"].take().as_f64().unwrap();
-    assert!((ratio - joined.len() as f64 / (2 * MIB + 1503) as f64).abs() < 1e-12);
+    assert!((ratio - (2 * MIB + 1503) as f64 / joined.len() as f64).abs() < 1e-12);
     let expected = json!({
         "file": "a.huf", "format": "huf", "compressed_bytes": joined.len(),
         "content_bytes": 2 * MIB + 1503, "ratio": null, "frames": 2,
@@ -29,10 +29,10 @@ fn list_shows_a_row_for_each_good_file_and_a_total() {
     scratch.write("b.huf", huff::compress(b""));
     let run = scratch.huff("list a.huf missing b.huf").exits(1, "missing");
     let expected = "\
-compressed  content    ratio  frames  methods  file
-        17        7  242.9 %       1  stored   a.huf
-        10        0        -       1  stored   b.huf
-        27        7  385.7 %       -  -        (total)
+compressed  content  ratio  frames  methods  file
+        17        7  0.412       1  stored   a.huf
+        10        0  0.000       1  stored   b.huf
+        27        7  0.259       -  -        (total)
 ";
     assert_eq!(String::from_utf8(run.stdout).unwrap(), expected);
     assert_eq!(scratch.huff("list --json missing").exits(1, "missing").stdout, b"[]\n");
@@ -109,5 +109,14 @@ fn salvaging_nothing_keeps_the_old_output() {
     scratch.edit("a.huf", |packed| packed.truncate(2000));
     scratch.write("a", "old");
     scratch.huff("decompress --salvage -f a.huf").exits(1, "a.huf: ");
+    assert_eq!(scratch.read("a"), b"old");
+}
+
+#[test]
+fn salvage_that_recovers_nothing_keeps_the_old_output() {
+    let (scratch, _) = Scratch::with_packed(2 * MIB);
+    scratch.edit("a.huf", |packed| packed.truncate(500));
+    scratch.write("a", "old");
+    scratch.huff("decompress -f --salvage a.huf").exits(1, "lost");
     assert_eq!(scratch.read("a"), b"old");
 }

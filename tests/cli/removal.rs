@@ -56,6 +56,31 @@ fn two_inputs_with_one_output_do_not_both_go() {
     assert_eq!((scratch.read("a"), scratch.unpack("a.gz")), (b"first".into(), b"second".into()));
 }
 
+#[test]
+fn one_input_does_not_overwrite_another() {
+    let scratch = Scratch::new();
+    scratch.write("a", "first");
+    scratch.write("a.huf", "second");
+    scratch.huff("compress -f --rm -T1 ./a a.huf").exits(1, "the output is another input");
+    assert_eq!(
+        (scratch.read("a"), scratch.unpack("a.huf.huf")),
+        (b"first".into(), b"second".into())
+    );
+}
+
+#[test]
+fn the_table_in_use_is_neither_removed_nor_overwritten() {
+    let (scratch, table) = (Scratch::new(), "huff table 1 weights\nhuff 99\n");
+    scratch.write("logs/t.table", table);
+    scratch.write("logs/a", "huff".repeat(50));
+    scratch
+        .huff("compress -f --table logs/t.table logs/a -o logs/t.table")
+        .exits(1, "table in use");
+    scratch.huff("compress -r --rm --table logs/t.table logs").exits(0, "it is the table in use");
+    assert_eq!(scratch.read("logs/t.table"), table.as_bytes());
+    assert_eq!(scratch.huff("-dc --table logs/t.table logs/a.huf").text(), "huff".repeat(50));
+}
+
 /// Halts `huff compress --rm a` once it has begun to write, calls `meddle`, and lets it go on.
 fn meddle_with_removal(meddle: impl Fn(&Scratch, &str)) -> (Scratch, Run) {
     loop {

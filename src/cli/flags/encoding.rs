@@ -121,7 +121,12 @@ impl Encoding {
             return Err(Usage::error(format!("the {format} format has no sampled method")));
         }
         let checked = self.format.map_or_else(|| options.check(), |format| format.check(&options));
-        checked.map(|()| options).map_err(Usage::error)
+        checked.map(|()| options).map_err(|error| match (self.method, self.level.0) {
+            (None, Method::Sampled) => {
+                Usage::error(format!("{error}\n-1 and --fast stand for --method sampled"))
+            }
+            _ => Usage::error(error),
+        })
     }
 }
 

@@ -5,14 +5,14 @@ mod size;
 
 use std::ffi::OsString;
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 pub use encoding::{Encoding, Level};
-use huff::Options;
 use huff::internal::kernel::Kernel;
 use huff::internal::limits::MAX_THREADS;
+use huff::{Options, Table};
 pub use size::{Range, parse_size};
 
 use super::tables;
@@ -25,6 +25,9 @@ const LIGHT_THREADS: usize = (MEMORY_BUDGET_MIB - 8) / 8;
 
 /// The same for any method: 16 MiB, and 24 MiB a thread.
 pub const HEAVY_THREADS: usize = (MEMORY_BUDGET_MIB - 16) / 24;
+
+/// The help of `-f` for a command that writes no file.
+pub const FORCE_READING: &str = "Read compressed data from a terminal";
 
 // What is read, and how.
 #[derive(clap::Args)]
@@ -70,6 +73,12 @@ impl Inputs {
         }
     }
 
+    /// The file that `--table` names, unless it names a built-in table.
+    pub fn table_file(&self) -> Option<&Path> {
+        let name = self.table.as_deref()?;
+        name.to_str().and_then(Table::built_in).is_none().then_some(Path::new(name))
+    }
+
     /// The library's options, with the table and the kernel.
     pub fn options(&self) -> Result<Options> {
         let options = options_from_environment()?;
@@ -103,6 +112,10 @@ pub struct Outputs {
     /// Keep the input (the default)
     #[arg(short, long, overrides_with = "rm")]
     keep: bool,
+
+    // As gzip is told to store no name or time. We never do.
+    #[arg(short, long, hide = true)]
+    no_name: bool,
 
     /// Remove the input once the output is on disk and verified
     #[arg(long)]
