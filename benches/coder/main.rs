@@ -16,6 +16,8 @@ use huff0::{Huff0, Packed};
 /// How long each direction of each case runs on each file, unless `HUFF_BENCH_MS` says otherwise.
 const DEFAULT_MS: u64 = 500;
 
+const RUNS_PER_TURN: usize = 3;
+
 struct Case {
     name: String,
     options: Options,
@@ -133,11 +135,14 @@ fn measure(case: &Case, content: &[u8], budget: Duration) -> Outcome {
 /// The best time of each of two jobs.
 fn race(budget: Duration, mut ours: impl FnMut(), mut theirs: impl FnMut()) -> [Duration; 2] {
     let (start, mut best, mut rounds) = (Instant::now(), [Duration::MAX; 2], 0);
-    while rounds < 3 || start.elapsed() < budget {
+    while rounds < 2 || start.elapsed() < budget {
         for (best, job) in best.iter_mut().zip([&mut ours as &mut dyn FnMut(), &mut theirs]) {
-            let start = Instant::now();
-            job();
-            *best = start.elapsed().min(*best);
+            // The first run of a turn finds the other coder's data in the cache.
+            for _ in 0..RUNS_PER_TURN {
+                let start = Instant::now();
+                job();
+                *best = start.elapsed().min(*best);
+            }
         }
         rounds += 1;
     }
