@@ -27,6 +27,8 @@ CODERS = [
     ("pigz -1 -p2", "pigz -d -p2", "1.gz"),
 ]
 
+COLOURS = {"huff": "#c2410c", "lz4": "#15803d", "zstd": "#1d4ed8", "pigz": "#64748b"}
+
 
 @dataclass
 class Result:
@@ -109,16 +111,14 @@ def plot(results: list[Result], path: Path) -> None:
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "huff", "font.size": 9})
     figure, panels = pyplot.subplots(1, 2, figsize=(9, 3.6), sharey=True, layout="constrained")
     for panel, direction in zip(panels, ["compress", "decompress"]):
-        for result in results:
+        for result, marker in zip(results, "o^sDo^sv"):
             point = (getattr(result, f"{direction}_gb_per_s"), result.percent)
-            panel.plot(*point, "o", color="#c2410c" if "huff" in result.name else "#475569")
-            label = " ".join(word for word in result.name.split() if word not in ["-T2", "-p2"])
-            offset = (0, 6) if "--fast" in label else (0, -13)
-            panel.annotate(label, point, offset, textcoords="offset points", ha="center")
-        panel.set(xscale="log", xlim=(0.05, 40), ylim=(0, 75), xlabel=f"{direction}, GB/s")
+            panel.plot(*point, marker, color=COLOURS[result.name.split()[0]], label=result.name)
+        panel.set(xscale="log", xlim=(0.05, 20), ylim=(0, 75), xlabel=f"{direction}, GB/s")
         panel.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         panel.grid(color="#e2e8f0")
     panels[0].set_ylabel("size, % of the input")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
