@@ -1,8 +1,9 @@
 //! Coding a chunk: which methods are tried, and which payload is kept.
 
 use super::block::{self, Plan, Search};
+use super::planes::{self, Guess};
 use super::table::{Table, TableId, built_in};
-use super::{Coding, Method, Options, adaptive, lzw, pair, planes};
+use super::{Coding, Method, Options, adaptive, lzw, pair};
 use crate::bits::{Buffer, varint};
 use crate::code::CodeLengths;
 
@@ -113,10 +114,15 @@ impl<'a> Contest<'a> {
             }
             (Method::Pair, _) => self.try_pairs(),
             (Method::Lzw, _) => self.try_lzw(),
-            (Method::Auto | Method::Planes, _) => self.try_default(Search::quick(input.len())),
+            (Method::Auto | Method::Planes, _) => {
+                let guess = self.guess_planes();
+                self.try_default(guess);
+            }
             (Method::Best, _) => {
-                self.try_default(Search::quick(input.len()));
-                self.try_default(Search::THOROUGH);
+                let guess = self.guess_planes();
+                self.try_default(guess);
+                self.try_planes(guess, Search::THOROUGH);
+                self.try_search(Search::THOROUGH);
                 self.try_pairs();
                 self.try_lzw();
                 if input.len() <= MAX_ALL_TABLES_BYTES {
@@ -126,27 +132,26 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn try_default(&mut self, search: Search) {
-        let (input, &Options { kernel, method, element, .. }) = (self.input, self.options);
-        let is_told = method == Method::Planes || element.is_some();
-        let guess = (is_told || planes::looks_like_numbers(input))
+    /// Whether the options say that the input is an array of numbers.
+    fn is_told_of_numbers(&self) -> bool {
+        self.options.method == Method::Planes || self.options.element.is_some()
+    }
+
+    /// How to make planes of the input, if they are worth trying.
+    fn guess_planes(&mut self) -> Option<Guess> {
+        let (input, &Options { kernel, element, .. }) = (self.input, self.options);
+        let is_told = self.is_told_of_numbers();
+        (is_told || planes::looks_like_numbers(input))
             .then(|| planes::guess(kernel, input, element, &mut self.tools.sample))
-            .filter(|guess| is_told || guess.may_win);
-        if let Some(guess) = guess {
-            self.attempt(Coding::Planes, |tools, out| {
-                let plan = planes::plan(
-                    kernel,
-                    input,
-                    guess.layout,
-                    search,
-                    &mut tools.sample,
-                    &mut tools.planes,
-                );
-                planes::encode(kernel, guess.layout, &tools.planes, &plan, &mut tools.scratch, out)
-            });
-            if (is_told || guess.surely_wins) && method != Method::Best {
-                return;
-            }
+            .filter(|guess| is_told || guess.may_win)
+    }
+
+    fn try_default(&mut self, guess: Option<Guess>) {
+        let (input, search) = (self.input, Search::quick(self.input.len()));
+        self.try_planes(guess, search);
+        let is_settled = guess.is_some_and(|guess| self.is_told_of_numbers() || guess.surely_wins);
+        if is_settled && self.options.method != Method::Best {
+            return;
         }
         self.try_search(search);
         if input.len() <= MAX_GUESSED_BYTES
@@ -154,6 +159,16 @@ impl<'a> Contest<'a> {
         {
             self.try_table(table);
         }
+    }
+
+    fn try_planes(&mut self, guess: Option<Guess>, search: Search) {
+        let Some(Guess { layout, .. }) = guess else { return };
+        let (input, kernel) = (self.input, self.options.kernel);
+        self.attempt(Coding::Planes, |tools, out| {
+            let plan =
+                planes::plan(kernel, input, layout, search, &mut tools.sample, &mut tools.planes);
+            planes::encode(kernel, layout, &tools.planes, &plan, &mut tools.scratch, out)
+        });
     }
 
     fn try_search(&mut self, search: Search) {

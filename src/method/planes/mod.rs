@@ -8,7 +8,7 @@ mod guess;
 
 use std::fmt;
 
-pub use guess::{guess, looks_like_numbers};
+pub use guess::{Guess, guess, looks_like_numbers};
 
 use super::block::{self, Plan, Search};
 use crate::bits::Buffer;
