@@ -47,13 +47,15 @@ pub fn run(mut args: Args) -> Result<()> {
     output::print(text.as_bytes())
 }
 
-/// The table that `--table NAME|FILE` means. A name wins, so a file called `en` is `./en`.
+/// The table that `--table NAME|FILE` means.
 pub fn load(name: &OsStr) -> Result<Table> {
     let path = Path::new(name);
-    match name.to_str().and_then(Table::built_in) {
-        Some(table) => Ok(table),
-        None => read(path).with_context(|| Name(path).to_string()),
-    }
+    built_in(name).map_or_else(|| read(path).with_context(|| Name(path).to_string()), Ok)
+}
+
+/// The built-in table of that name. It wins over a file, so a file called `en` is `./en`.
+pub fn built_in(name: &OsStr) -> Option<Table> {
+    name.to_str().and_then(Table::built_in)
 }
 
 fn read(path: &Path) -> Result<Table> {

@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 pub use encoding::{Encoding, Level};
+use huff::Options;
 use huff::internal::kernel::Kernel;
 use huff::internal::limits::MAX_THREADS;
-use huff::{Options, Table};
 pub use size::{Range, parse_size};
 
 use super::tables;
@@ -76,7 +76,7 @@ impl Inputs {
     /// The file that `--table` names, unless it names a built-in table.
     pub fn table_file(&self) -> Option<&Path> {
         let name = self.table.as_deref()?;
-        name.to_str().and_then(Table::built_in).is_none().then_some(Path::new(name))
+        tables::built_in(name).is_none().then_some(Path::new(name))
     }
 
     /// The library's options, with the table and the kernel.

@@ -18,7 +18,7 @@ const HEADER_REST: [u8; 8] = [8, 0, 0, 0, 0, 0, 0, 255];
 const PIECE_BYTES: usize = 256 << 10;
 
 /// For the fastest level: few boundaries to weigh, and few tables to build.
-const COARSE: Search = Search { granule_bytes: 64 << 10, toll_bits: 4, may_flatten: false };
+const COARSE: Search = Search { granule_bytes: 64 << 10, ..Search::CLOSE };
 
 /// [`PIECE_BYTES`] of input, or less at the end or when it has waited long enough.
 struct Piece<'a> {
@@ -39,7 +39,7 @@ pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Er
     let search = match options.method {
         Method::Sampled => COARSE,
         Method::Best => Search::THOROUGH,
-        _ => Search::quick(0),
+        _ => Search::CLOSE,
     };
     let (mut source, mut crc, mut size_bytes) = (Source::new(input), Hasher::new(), 0_u64);
     pipeline::run(

@@ -18,11 +18,13 @@ impl Search {
     /// For size alone.
     pub const THOROUGH: Self = Self { granule_bytes: 512, toll_bits: 0, may_flatten: false };
 
-    /// Takes a small part of the time that counting `len` bytes does. Short input is soon done
-    /// anyway, and is given a closer look.
+    /// For input of less than a chunk, which is soon done anyway.
+    pub const CLOSE: Self = Self { granule_bytes: 4096, toll_bits: 4, may_flatten: true };
+
+    /// Takes a small part of the time that counting `len` bytes does.
     pub fn quick(len: usize) -> Self {
-        let (granule_bytes, toll_bits) = if len < CHUNK_BYTES { (4096, 4) } else { (8192, 12) };
-        Self { granule_bytes, toll_bits, may_flatten: true }
+        let wide = Self { granule_bytes: 8192, toll_bits: 12, ..Self::CLOSE };
+        if len < CHUNK_BYTES { Self::CLOSE } else { wide }
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Plans `input` too, with boundaries that follow the data and an optimal code in each block.
+    /// Plans `input` too, with boundaries that follow the data and a code from each block's counts.
     pub fn add_searched(&mut self, kernel: Kernel, mut input: &[u8], search: Search) {
         for Span { len, mut counts, cost_bits } in boundaries::spans(kernel, input, search) {
             let bytes;
