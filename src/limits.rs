@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 /// The most content that one chunk holds.
-pub const CHUNK_BYTES: usize = 1 << 20;
+pub const MAX_CHUNK_BYTES: usize = 1 << 20;
 
 /// The most threads that one job uses.
 pub const MAX_THREADS: usize = 256;

@@ -6,8 +6,8 @@ use std::io::{Read, Write};
 use std::path::PathBuf;
 
 use common::{Random, canterbury, corpus_file, corpus_files};
-use huff::internal::code::{Counts, MAX_CODE_BITS, Tree};
-use huff::internal::limits::CHUNK_BYTES;
+use huff::internal::limits::MAX_CHUNK_BYTES;
+use huff::internal::{Counts, MAX_CODE_BITS, Tree};
 use huff::{Damage, Decoder, Encoder, Error, Method, Options};
 
 const STREAMING: [Method; 7] = [
@@ -52,7 +52,7 @@ fn flushed<'a>(pieces: impl Iterator<Item = &'a [u8]>, method: Method) -> (Vec<u
 #[test]
 fn every_method_writes_the_same_bytes_on_any_number_of_threads_and_from_a_stream() {
     let input = Random::new(1).skewed(50_001, 20).repeat(22);
-    assert!(input.len() > CHUNK_BYTES);
+    assert!(input.len() > MAX_CHUNK_BYTES);
     for method in all_methods() {
         let (options, mut streamed) = (Options::new().method(method), Vec::new());
         let packed = huff::compress_with(&input, &options).unwrap();
@@ -88,7 +88,8 @@ fn any_flipped_bit_is_noticed_with_every_method() {
 #[test]
 fn static_uses_the_optimal_code_of_the_whole_input_in_every_chunk() {
     let mut random = Random::new(1);
-    let input = [random.skewed(CHUNK_BYTES, 8), random.skewed(CHUNK_BYTES / 2, 90)].concat();
+    let input =
+        [random.skewed(MAX_CHUNK_BYTES, 8), random.skewed(MAX_CHUNK_BYTES / 2, 90)].concat();
     let counts = Counts::of(&input);
     let optimum = Tree::build(&counts).lengths(MAX_CODE_BITS).cost_bits(&counts).unwrap() / 8;
     let overhead = size(&input, Method::Static) as u64 - optimum;
@@ -289,9 +290,9 @@ fn peak_kib(words: &str, from: &std::path::Path, to: &std::path::Path) -> usize 
 fn every_method_stays_within_16_mib_and_24_for_each_thread() {
     // Noise fills every dictionary and pair table, and short unlike stretches make the most blocks.
     let mut random = Random::new(4);
-    let mut input = random.bytes(2 * CHUNK_BYTES);
-    input.extend(random.skewed(2 * CHUNK_BYTES, 256));
-    for first in (0..=255).step_by(4).cycle().take(2 * CHUNK_BYTES / 512) {
+    let mut input = random.bytes(2 * MAX_CHUNK_BYTES);
+    input.extend(random.skewed(2 * MAX_CHUNK_BYTES, 256));
+    for first in (0..=255).step_by(4).cycle().take(2 * MAX_CHUNK_BYTES / 512) {
         input.extend(random.skewed(512, 4).into_iter().map(|byte| first + byte));
     }
     let folder = tempfile::tempdir().unwrap();

@@ -76,7 +76,7 @@ fn each_built_in_table_is_listed_chosen_for_its_text_and_found_again() {
 #[test]
 fn tables_are_tried_up_to_4_kib_by_default_and_up_to_64_kib_for_best() {
     // Polish words in random order, in which a table does better than any other method.
-    let table = include_str!("../src/method/table/built_in/1-pl.txt");
+    let table = include_str!("../src/tables/1-pl.txt");
     let words: Vec<_> = table.lines().filter_map(|line| line.strip_prefix("\\s")).collect();
     let mut random = Random::new(1);
     let word =

@@ -9,7 +9,7 @@ mod huff0;
 
 use std::time::{Duration, Instant};
 
-use huff::internal::kernel::Kernel;
+use huff::internal::Kernel;
 use huff::{Method, Options};
 use huff0::{Huff0, Packed};
 

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut, Range};
 use super::varint;
 use crate::kernel::SLACK_BYTES;
 
-/// A growing byte string with initialised room behind its end.
+/// A growing byte string with initialised room after its end.
 ///
 /// A `Vec` would zero that room again for every chunk; this keeps it from one use to the next.
 #[derive(Debug, Default)]
@@ -26,18 +26,26 @@ impl Buffer {
         self.storage
     }
 
-    /// The next `size_bytes + SLACK_BYTES` bytes behind the end, with any content.
+    /// The next `size_bytes + SLACK_BYTES` bytes after the end, with any content.
     /// [`advance`](Self::advance) keeps what was written there.
     #[inline]
     pub fn room(&mut self, size_bytes: usize) -> &mut [u8] {
         let end = self.len + size_bytes + SLACK_BYTES;
-        if self.storage.is_empty() {
-            // Zeroed memory from the allocator costs nothing until it is touched.
-            self.storage = vec![0; end];
-        } else if self.storage.len() < end {
-            self.storage.resize(end, 0);
+        if self.storage.len() < end {
+            self.grow(end);
         }
         &mut self.storage[self.len..end]
+    }
+
+    #[cold]
+    fn grow(&mut self, size_bytes: usize) {
+        if self.len == 0 && self.storage.capacity() < size_bytes {
+            // Zeroed memory from the allocator costs nothing until it is touched.
+            self.storage = Vec::new();
+            self.storage = vec![0; size_bytes];
+        } else {
+            self.storage.resize(size_bytes, 0);
+        }
     }
 
     /// Takes the first `size_bytes` of the room into the content.

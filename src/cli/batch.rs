@@ -8,18 +8,16 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use huff::internal::Grouped;
-use huff::internal::limits::CHUNK_BYTES;
+use huff::Options;
+use huff::internal::{Grouped, SpareThreads};
 
 use super::flags::Inputs;
 use super::input::{self, InputFile};
 use super::message::{self, Name, Reported};
 use super::needed::Needed;
 use super::progress::Progress;
+use super::resources::Allowance;
 use super::{signals, suffix};
-
-/// A file below this size has too few chunks to keep the threads busy alone.
-const SMALL_FILE_BYTES: u64 = 2 * CHUNK_BYTES as u64;
 
 /// A file below this size is done before the cores could be counted.
 const TINY_FILE_BYTES: u64 = 4096;
@@ -32,22 +30,30 @@ pub struct Plan<'a> {
     pub is_ordered: bool,
     /// Whether it writes to the terminal, where a progress bar would get in the way.
     pub uses_terminal: bool,
-    /// The most threads to use by default.
-    pub most_threads: usize,
+    /// The most memory that a thread may need, or `None` if one thread is best.
+    pub thread_bytes: Option<usize>,
 }
 
 /// What a task can use while it works on one file.
 pub struct Turn<'a> {
     /// The command's options.
     pub flags: &'a Inputs,
-    /// How many threads this file has.
-    pub threads: usize,
     /// What it must leave alone.
     pub needed: &'a Needed,
     progress: &'a Progress,
+    allowance: Allowance,
+    /// The idle threads, if other files are worked on too.
+    spare: Option<&'a SpareThreads>,
 }
 
 impl Turn<'_> {
+    /// `options` with this file's share of the threads.
+    pub fn with_threads(&self, options: &Options) -> Options {
+        let Allowance { threads, memory_bytes, .. } = self.allowance;
+        let options = options.clone().threads(threads).thread_memory(memory_bytes);
+        self.spare.into_iter().cloned().fold(options, Options::spare_threads)
+    }
+
     /// Tells of something that is no failure, unless `-q` was given.
     pub fn warn(&self, message: impl Display) {
         if !self.flags.quiet {
@@ -97,13 +103,16 @@ pub fn run(
     let is_silent = flags.quiet || plan.uses_terminal;
     let progress = if is_silent { Progress::default() } else { Progress::new(total_bytes) };
     let is_tiny = entries.len() == 1 && total_bytes.is_some_and(|size| size < TINY_FILE_BYTES);
-    let threads = flags.threads(if is_tiny { 1 } else { plan.most_threads });
+    let allowance = match flags.threads() {
+        None if is_tiny || plan.thread_bytes.is_none() => Allowance::ONE_THREAD,
+        asked => Allowance::new(asked),
+    };
 
     let needed = Needed::new(flags, entries.iter().map(|entry| entry.path.as_path()));
 
-    let process = |entry: &Entry, threads| {
+    let process = |entry: &Entry, allowance: Allowance, spare: Option<&SpareThreads>| {
         signals::check()?;
-        let turn = Turn { flags, threads, needed: &needed, progress: &progress };
+        let turn = Turn { flags, needed: &needed, progress: &progress, allowance, spare };
         match InputFile::open(&entry.path)
             .and_then(|file| task(file.with_progress(&progress), &turn))
         {
@@ -116,8 +125,12 @@ pub fn run(
     };
     for run in entries.chunk_by(|a, b| !plan.is_ordered && a.may_share() && b.may_share()) {
         match run {
-            [entry] => process(entry, threads)?,
-            _ => spread(run, threads, |entry| process(entry, 1))?,
+            [entry] => process(entry, allowance, None)?,
+            _ => {
+                // Side by side, no file knows what the others need.
+                let shared = allowance.for_threads_of(plan.thread_bytes.unwrap_or(1));
+                spread(run, shared, |entry, spare| process(entry, shared, Some(spare)))?;
+            }
         }
     }
     if has_failed.into_inner() { Err(Reported.into()) } else { Ok(()) }
@@ -138,7 +151,7 @@ impl Entry {
     /// Whether it can be done side by side with others. The output of `a.gz.huf` may be another
     /// task's input.
     fn may_share(&self) -> bool {
-        self.size_bytes.is_some_and(|size_bytes| size_bytes < SMALL_FILE_BYTES)
+        self.size_bytes.is_some()
             && !suffix::remove(&self.path).is_some_and(|inner| suffix::is_compressed(&inner))
     }
 }
@@ -189,20 +202,25 @@ fn walk(
 }
 
 /// Gives each thread one whole file after another. Their order does not matter, so none waits.
+/// A thread that finds no file left goes to help with those that are still running.
 fn spread(
     entries: &[Entry],
-    threads: usize,
-    process: impl Fn(&Entry) -> Result<()> + Sync,
+    allowance: Allowance,
+    process: impl Fn(&Entry, &SpareThreads) -> Result<()> + Sync,
 ) -> Result<()> {
-    let taken = AtomicUsize::new(0);
+    let (taken, spare) = (AtomicUsize::new(0), SpareThreads::default());
+    let workers = allowance.files.min(entries.len());
+    spare.give(allowance.threads - workers);
     let work = || {
         let next = || entries.get(taken.fetch_add(1, Ordering::Relaxed));
-        std::iter::from_fn(next).try_for_each(&process)
+        std::iter::from_fn(next)
+            .try_for_each(|entry| process(entry, &spare))
+            .inspect(|()| spare.give(1))
     };
     thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
         let start = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
-        let others: Vec<_> = (1..threads.min(entries.len())).filter_map(start).collect();
+        let others: Vec<_> = (1..workers).filter_map(start).collect();
         others.into_iter().fold(work(), |outcome, other| {
             outcome.and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, bail};
-use huff::Options;
 use huff::internal::foreign;
-use huff::internal::frame::{self, Totals};
+use huff::{Options, Totals};
 
 use super::batch::{self, Plan, Turn};
 use super::convert::{Destination, blame, with_temporary_folder};
@@ -91,10 +90,10 @@ fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<(
         is_wanted: &|path| !suffix::has(path, None) && !suffix::has(path, encoding.format),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
-        most_threads: encoding.most_threads(),
+        thread_bytes: Some(options.budget().thread_bytes),
     };
     batch::run(inputs, &plan, |input, turn| {
-        let options = options.clone().threads(turn.threads);
+        let options = turn.with_threads(&options);
         compress_file(input, &destination, encoding, &options, turn)
     })
 }
@@ -170,7 +169,7 @@ fn encode_to(
     let mut encode = |out: &mut (dyn Write + Send)| -> Result<Totals> {
         Ok(match encoding.format {
             Some(format) => foreign::compress(format, input.input(), out, options)?,
-            None => frame::compress(input.input(), out, options)?,
+            None => input.input().compress(out, options)?,
         })
     };
     if !encoding.if_smaller || output.is_new_file() {

@@ -3,10 +3,9 @@
 use std::io::Write;
 
 use anyhow::{Result, anyhow, bail};
-use huff::Options;
+use huff::internal::MAGIC;
 use huff::internal::foreign::{self, Format, SNIFF_BYTES};
-use huff::internal::frame::source::Input;
-use huff::internal::frame::{self, MAGIC, Totals};
+use huff::{Input, Options, Totals};
 
 use super::input::InputFile;
 
@@ -58,7 +57,7 @@ pub fn whole(
 ) -> Result<Totals> {
     Ok(match format {
         Some(format) => foreign::decompress(format, input, out, options)?,
-        None => frame::decompress(input, out, options)?,
+        None => input.decompress(out, options)?,
     })
 }
 

@@ -5,17 +5,15 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
-use huff::Options;
-use huff::internal::Grouped;
-use huff::internal::frame::Totals;
-use huff::internal::frame::recover::{self, Loss};
-use huff::internal::frame::source::Source;
-use huff::internal::limits::CHUNK_BYTES;
+use huff::internal::BUFFER_BYTES;
+use huff::internal::MAX_THREAD_BYTES;
+use huff::internal::{Grouped, Loss, Source};
+use huff::{Options, Totals};
 
 use super::batch::{self, Plan, Turn};
 use super::convert::{Destination, blame};
 use super::decode::{self, Content};
-use super::flags::{Decoding, HEAVY_THREADS, Inputs, Level, Outputs, Partial};
+use super::flags::{Decoding, Inputs, Level, Outputs, Partial};
 use super::input::{self, InputFile};
 use super::message::Reported;
 use super::output::{self, Output};
@@ -63,15 +61,15 @@ pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &Decoding) -> Re
     let options = inputs.options()?.max_size(decoding.limit.size_bytes());
     let passes_plain_files = inputs.force && outputs.stdout;
     // Another thread's fresh buffers cost more than decoding a second chunk does.
-    let is_short = decoding.range.is_some_and(|range| range.is_within(CHUNK_BYTES as u64));
+    let is_short = decoding.range.is_some_and(|range| range.is_within(BUFFER_BYTES as u64));
     let plan = Plan {
         is_wanted: &|path| passes_plain_files || suffix::is_compressed(path),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
-        most_threads: if is_short { 1 } else { HEAVY_THREADS },
+        thread_bytes: (!is_short).then_some(MAX_THREAD_BYTES),
     };
     batch::run(inputs, &plan, |input, turn| {
-        let options = options.clone().threads(turn.threads);
+        let options = turn.with_threads(&options);
         decompress_file(input, &destination, decoding, &options, turn)
     })
 }
@@ -104,13 +102,14 @@ fn decompress_file(
     let totals = if is_passed_through {
         pass_through(&mut input, &mut output, decoding.limit.size_bytes())
     } else if let Some(range) = decoding.range {
-        recover::decompress_range(input.input(), &mut output, range.offsets(), options)
-            .map_err(Into::into)
+        input.input().decompress_range(range.offsets(), &mut output, options).map_err(Into::into)
     } else if decoding.salvage {
-        recover::salvage(input.input(), &mut output, options).map_err(Into::into).map(|salvaged| {
-            losses = salvaged.losses;
-            salvaged.totals
-        })
+        huff::internal::salvage(input.input(), &mut output, options).map_err(Into::into).map(
+            |salvaged| {
+                losses = salvaged.losses;
+                salvaged.totals
+            },
+        )
     } else {
         decode::whole(format, input.input(), &mut output, options)
     };
@@ -139,12 +138,12 @@ fn decompress_file(
 /// Copies what is not compressed, as it arrives.
 fn pass_through(input: &mut InputFile, output: &mut Output, limit: u64) -> Result<Totals> {
     let mut source = Source::new(input.input());
-    let mut buffer = vec![0; CHUNK_BYTES / 8];
+    let mut buffer = vec![0; BUFFER_BYTES / 8];
     loop {
         let len = source.read(&mut buffer).map_err(huff::Error::Read)?;
         let size_bytes = source.offset();
         if len == 0 {
-            return Ok(Totals { read_bytes: size_bytes, written_bytes: size_bytes });
+            return Ok(Totals::new(size_bytes, size_bytes));
         } else if size_bytes > limit {
             bail!("the output would pass the limit of {} bytes", Grouped(limit));
         }

@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
+use huff::internal::DEFAULT_WINDOW;
 use huff::internal::explain::{
     AdaptiveReport, Detail, Invalid, LzwReport, OwnCodeReport, Report, Scan, StaticReport, Tally,
     Unit, given,
 };
-use huff::internal::frame::source::Input;
 use huff::internal::limits::MAX_COUNTS_FILE_BYTES;
-use huff::internal::method::adaptive::DEFAULT_WINDOW;
-use huff::{Method, Options};
+use huff::{Input, Method, Options};
 
 use super::input::InputFile;
 use super::progress::Progress;

@@ -6,7 +6,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use huff::internal::frame::source::{Input, ReadAt, Source, Stream};
+use huff::internal::Source;
+use huff::{Input, ReadAt, Stream};
 
 use super::message::Name;
 use super::progress::Progress;

@@ -5,15 +5,14 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use huff::Options;
-use huff::internal::Grouped;
+use huff::internal::MAX_THREAD_BYTES;
 use huff::internal::foreign::Format;
-use huff::internal::frame::recover::{self, Layout};
-use huff::internal::text::escape_json;
+use huff::internal::{Grouped, Layout, escape_json};
 use serde::Serialize;
 
 use super::batch::{self, Plan};
 use super::decode::{self, Content};
-use super::flags::{FORCE_READING, HEAVY_THREADS, Inputs};
+use super::flags::{FORCE_READING, Inputs};
 use super::input::InputFile;
 use super::{message, output, suffix};
 
@@ -72,7 +71,7 @@ pub fn list(inputs: &Inputs, as_json: bool) -> Result<()> {
         is_wanted: &suffix::is_compressed,
         is_ordered: true,
         uses_terminal: false,
-        most_threads: HEAVY_THREADS,
+        thread_bytes: Some(MAX_THREAD_BYTES),
     };
     let listings = Mutex::new(Vec::new());
     let outcome = batch::run(inputs, &plan, |mut input, _| {
@@ -106,9 +105,12 @@ impl Listing {
             let totals = decode::whole(format, input.input(), &mut io::sink(), options)?;
             (totals.read_bytes, totals.written_bytes)
         } else {
-            let summary = recover::summarize(input.input(), with_planes)?;
+            let summary = match with_planes {
+                true => huff::internal::summarize(input.input(), true),
+                false => input.input().summarize(),
+            }?;
             listing.frames = Some(summary.frames);
-            listing.methods = summary.methods.keys().map(ToString::to_string).collect();
+            listing.methods = summary.methods().collect();
             listing.tables = summary.tables.iter().map(|table| format!("{table:08x}")).collect();
             listing.planes = with_planes.then(|| runs_of(&summary.layouts));
             (summary.compressed_bytes, summary.content_bytes)

@@ -17,6 +17,7 @@ mod os;
 mod output;
 mod progress;
 mod remove;
+mod resources;
 mod signals;
 mod suffix;
 mod tables;

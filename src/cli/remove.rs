@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
-use huff::Options;
 use huff::internal::foreign::Format;
-use huff::internal::frame::source::{Input, ReadAt};
+use huff::{Input, Options, ReadAt};
 
 use super::batch::Turn;
 use super::flags::Partial;

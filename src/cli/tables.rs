@@ -8,10 +8,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use huff::Table;
-use huff::internal::Grouped;
 use huff::internal::limits::MAX_TABLE_FILE_BYTES;
-use huff::internal::method::table::built_in::TABLES;
-use huff::internal::method::table::symbol_count;
+use huff::internal::{Grouped, TABLES, symbol_count};
 
 use super::message::Name;
 use super::output;

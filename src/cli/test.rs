@@ -4,10 +4,11 @@ use std::io;
 use std::time::Instant;
 
 use anyhow::Result;
+use huff::internal::MAX_THREAD_BYTES;
 
 use super::batch::{self, Plan};
 use super::decode::{self, Content};
-use super::flags::{FORCE_READING, HEAVY_THREADS, Inputs, Limit};
+use super::flags::{FORCE_READING, Inputs, Limit};
 use super::suffix;
 
 const EXAMPLES: &str = "\
@@ -37,12 +38,12 @@ pub fn check(inputs: &Inputs, limit: &Limit) -> Result<()> {
         is_wanted: &suffix::is_compressed,
         is_ordered: false,
         uses_terminal: false,
-        most_threads: HEAVY_THREADS,
+        thread_bytes: Some(MAX_THREAD_BYTES),
     };
     batch::run(inputs, &plan, |mut input, turn| {
         let (name, started) = (input.name(), Instant::now());
         let format = Content::of(&mut input, inputs.force)?.format(&input)?;
-        let options = options.clone().threads(turn.threads);
+        let options = turn.with_threads(&options);
         let totals = decode::whole(format, input.input(), &mut io::sink(), &options)
             .map_err(|error| decode::with_hint(error).context(name.to_string()))?;
         turn.detail(|| {

@@ -6,13 +6,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::RangedU64ValueParser;
-use huff::internal::Grouped;
-use huff::internal::frame::source::ReadAt;
 use huff::internal::limits::MAX_TABLE_SYMBOLS;
-use huff::internal::method::table::train::{self, MAX_MESSAGE_BYTES, Sample};
-use huff::internal::method::table::{symbol_count, to_text};
-use huff::internal::text::count_of;
-use huff::{Options, Table};
+use huff::internal::train::{self, MAX_MESSAGE_BYTES, Sample};
+use huff::internal::{Grouped, count_of, symbol_count};
+use huff::{Options, ReadAt, Table};
 use walkdir::WalkDir;
 
 use super::input::{self, InputFile};
@@ -77,7 +74,7 @@ pub fn run(args: Args) -> Result<()> {
     drop(progress);
     let name = output::name_of(&args.output);
     output
-        .write_all(to_text(&table).as_bytes())
+        .write_all(table.to_text().as_bytes())
         .with_context(|| format!("{name}: cannot write"))?;
     // Data will depend on this file, so it must outlast a crash as that data does.
     if output.is_new_file() { output.commit_durably(None) } else { output.commit(None) }?;

@@ -2,17 +2,19 @@
 
 use std::ops::Deref;
 
-use super::Symbol;
+use smallvec::smallvec;
+
+use super::{PerSymbol, Symbol};
 use crate::kernel::{ByteCounts, Kernel};
 
 /// How often each symbol of an alphabet occurs, indexed by symbol.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Counts(Vec<u64>);
+pub struct Counts(PerSymbol<u64>);
 
 impl Counts {
     /// No occurrences yet.
     pub fn new(alphabet_size: usize) -> Self {
-        Self(vec![0; alphabet_size])
+        Self(smallvec![0; alphabet_size])
     }
 
     /// Counts the bytes of `block`.
@@ -44,12 +46,12 @@ impl Counts {
     }
 
     /// The symbols that occur, in order.
-    pub fn present(&self) -> Vec<Symbol> {
+    pub fn present(&self) -> PerSymbol<Symbol> {
         // Without a branch: whether the next byte value occurs is close to a coin toss.
-        let mut symbols = vec![0; self.0.len()];
-        let mut found = 0;
+        let mut symbols = smallvec![0; self.0.len()];
+        let (mut found, places) = (0, &mut symbols[..]);
         for (symbol, &count) in (0..).zip(&self.0) {
-            symbols[found] = symbol;
+            places[found] = symbol;
             found += usize::from(count > 0);
         }
         symbols.truncate(found);
@@ -73,6 +75,8 @@ impl FromIterator<u64> for Counts {
 
 impl From<&ByteCounts> for Counts {
     fn from(counts: &ByteCounts) -> Self {
-        counts.iter().map(|&count| u64::from(count)).collect()
+        let mut wide = Self::new(counts.len());
+        wide.0.iter_mut().zip(counts).for_each(|(wide, &count)| *wide = count.into());
+        wide
     }
 }

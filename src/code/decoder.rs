@@ -1,6 +1,8 @@
 //! Decoding in serial order: from the next bits to a symbol.
 
-use super::{CodeLengths, MAX_SERIAL_BITS, Symbol};
+use smallvec::{SmallVec, smallvec};
+
+use super::{CodeLengths, MAX_SERIAL_BITS, PerNode, PerSymbol, Symbol};
 
 /// The bits of an entry that hold its length. The symbol lies above them.
 const LEN_BITS: u32 = 8;
@@ -9,13 +11,15 @@ const LEN_BITS: u32 = 8;
 #[derive(Clone, Debug)]
 pub struct SymbolDecoder {
     /// Indexed by the next `lookup_bits` bits; zero where the codeword is longer.
-    lookup: Vec<u32>,
+    lookup: PerNode<u32>,
     lookup_bits: u8,
     /// The symbols of the longer codewords, in code order.
-    long_symbols: Vec<Symbol>,
+    long_symbols: PerSymbol<Symbol>,
     /// For each longer length.
-    long_lengths: Vec<LongLength>,
+    long_lengths: LongLengths,
 }
+
+type LongLengths = SmallVec<[LongLength; MAX_SERIAL_BITS as usize]>;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct LongLength {
@@ -32,8 +36,8 @@ impl SymbolDecoder {
         let longest_bits = lengths.longest_bits();
         assert!(longest_bits <= MAX_SERIAL_BITS);
         let lookup_bits = lookup_bits.min(longest_bits);
-        let mut lookup = vec![0; 1 << lookup_bits];
-        let mut long_codewords = Vec::new();
+        let mut lookup: PerNode<u32> = smallvec![0; 1 << lookup_bits];
+        let mut long_codewords = PerSymbol::new();
         for (symbol, codeword) in lengths.codewords() {
             if codeword.len_bits > lookup_bits {
                 long_codewords.push((codeword.len_bits, codeword.value as u32, symbol));
@@ -45,7 +49,8 @@ impl SymbolDecoder {
         }
 
         long_codewords.sort_unstable_by_key(|&(_, value, _)| value);
-        let mut long_lengths = vec![LongLength::default(); usize::from(longest_bits - lookup_bits)];
+        let mut long_lengths: LongLengths =
+            smallvec![LongLength::default(); usize::from(longest_bits - lookup_bits)];
         for (place, &(len_bits, value, _)) in (0_u32..).zip(&long_codewords) {
             long_lengths[usize::from(len_bits - lookup_bits - 1)] = LongLength {
                 end: u64::from(value + 1) << (32 - len_bits),

@@ -4,7 +4,9 @@
 //! subtree. So lengths that come in groups of 2, 4, 8... symbols are quicker both ways. On text
 //! this takes a third of the forks away for about 0.3 % in size.
 
-use super::{CodeLengths, MAX_CODE_BITS, Tree};
+use smallvec::smallvec;
+
+use super::{CodeLengths, MAX_CODE_BITS, PerSymbol, Tree};
 use crate::kernel::{LOG_BITS, log2};
 
 /// What a bit and a fork are worth: a symbol may grow by one bit to pass sixteen forks less.
@@ -44,11 +46,11 @@ impl Tree {
     /// chosen for size and speed. They cost at most 1 % more than the optimal ones.
     pub fn flat_lengths(&self) -> CodeLengths {
         let (leaves, weights) = self.leaves_by_weight();
-        let mut before = vec![0; weights.len() + 1];
+        let mut before: PerSymbol<u32> = smallvec![0; weights.len() + 1];
         for (index, &weight) in weights.iter().rev().enumerate() {
             before[index + 1] = before[index] + weight as u32;
         }
-        let (mut lengths, mut cost_bits) = (vec![0; leaves.len()], 0);
+        let (mut lengths, mut cost_bits) = (PerSymbol::from_elem(0, leaves.len()), 0);
         let mut groups = cheapest_groups(&before);
         fill_room(&mut groups);
         let mut lightest_first = leaves.iter();
@@ -73,15 +75,16 @@ impl Tree {
 ///
 /// This is a shortest path that keeps one way to each symbol. A group gets the share of the room
 /// left that it has of the weight left, rounded to a power of two.
-fn cheapest_groups(before: &[u32]) -> Vec<(Group, u32)> {
+fn cheapest_groups(before: &[u32]) -> PerSymbol<(Group, u32)> {
     let symbols = before.len() - 1;
     let total = before[symbols];
-    let group_toll = (u64::from(total) << LOG_BITS) * FORK / GROUPS_PER_FORK;
+    let group_penalty = (u64::from(total) << LOG_BITS) * FORK / GROUPS_PER_FORK;
     // Lighter symbols are cut more coarsely. Counted from the lightest, so that those fill whole groups.
     let may_cut =
         |end: usize| (symbols - end) & ((end / FINE_SYMBOLS + 1).next_power_of_two() - 1) == 0;
     let unreached = Start { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Group::default() };
-    let mut best = vec![unreached; symbols + 1];
+    let mut best: PerSymbol<Start> = smallvec![unreached; symbols + 1];
+    let best = &mut best[..];
     best[0].score = 0;
     for first in 0..symbols {
         let Start { score, cost, room, .. } = best[first];
@@ -101,7 +104,7 @@ fn cheapest_groups(before: &[u32]) -> Vec<(Group, u32)> {
             let share_bits = (fair_bits.max(index_bits as i32) as u32).min(most_bits);
             let (room, depth) = (room - (1 << share_bits), u32::from(MAX_CODE_BITS) - share_bits);
             let each = BIT * u64::from(index_bits) + (BIT + FORK) * u64::from(depth);
-            let cost = cost + ((u64::from(weight) * each) << LOG_BITS) + group_toll;
+            let cost = cost + ((u64::from(weight) * each) << LOG_BITS) + group_penalty;
             let loss = (u32::from(MAX_CODE_BITS) << LOG_BITS).wrapping_sub(log2(room));
             let score = cost + (BIT + FORK) * u64::from(total - before[end]) * u64::from(loss);
             let last = Group { index_bits: index_bits as u8, depth: depth as u8 };
@@ -109,7 +112,7 @@ fn cheapest_groups(before: &[u32]) -> Vec<(Group, u32)> {
             best[end] = std::hint::select_unpredictable(score < best[end].score, way, best[end]);
         }
     }
-    let (mut groups, mut end) = (Vec::with_capacity(32), symbols);
+    let (mut groups, mut end) = (PerSymbol::new(), symbols);
     while end > 0 {
         let (group, first) = (best[end].last, end - (1 << best[end].last.index_bits));
         groups.push((group, before[end] - before[first]));

@@ -2,7 +2,9 @@
 //!
 //! The table ends where its code is complete, so it needs no count of symbols.
 
-use super::{CodeLengths, Symbol};
+use smallvec::smallvec;
+
+use super::{CodeLengths, PerSymbol, Symbol};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::Damage;
 
@@ -44,7 +46,7 @@ impl CodeLengths {
         max_bits: u8,
     ) -> Result<Self, Damage> {
         let low_bits = reader.read(RICE_FIELD_BITS) as u32;
-        let (mut symbols, mut lengths) = (Vec::with_capacity(256), Vec::with_capacity(256));
+        let (mut symbols, mut lengths) = (PerSymbol::new(), PerSymbol::new());
         // In units of the share that the longest possible codeword takes.
         let mut room: i64 = 1 << max_bits;
         let mut len = u32::from(FIRST_GUESS);
@@ -83,14 +85,16 @@ impl CodeLengths {
     fn runs(&self) -> impl Iterator<Item = (u32, u32)> {
         let symbols = self.symbols();
         // Without a branch, as runs end at random.
-        let (mut ends, mut runs) = (vec![0; symbols.len() + 1], 0);
+        let mut ends: PerSymbol<u32> = smallvec![0; symbols.len() + 1];
+        let (mut runs, places) = (0, &mut ends[..]);
         for (end, pair) in (1..).zip(symbols.windows(2)) {
-            ends[runs] = end;
+            places[runs] = end;
             runs += usize::from(pair[0] + 1 != pair[1]);
         }
-        ends[runs] = symbols.len();
+        places[runs] = symbols.len() as u32;
         let (mut start, mut first_unsent) = (0, Symbol::MAX);
-        ends.into_iter().take(runs + 1).map(move |end| {
+        (0..=runs).map(move |run| {
+            let end = ends[run] as usize;
             let run = (symbols[start].wrapping_sub(first_unsent), (end - start) as u32);
             (start, first_unsent) = (end, symbols[end - 1] + 1);
             run
@@ -98,16 +102,18 @@ impl CodeLengths {
     }
 
     /// Each length less the one before it, with 0, -1, 1, -2... numbered 0, 1, 2, 3...
-    fn differences(&self) -> Vec<u8> {
+    fn differences(&self) -> PerSymbol<u8> {
         let zigzag = |len: u8, before: u8| {
             let difference = len as i8 - before as i8;
             (difference << 1 ^ difference >> 7) as u8
         };
         let lengths = self.lengths();
-        let mut differences = Vec::with_capacity(lengths.len());
-        differences.push(zigzag(lengths[0], FIRST_GUESS));
-        differences
-            .extend(lengths[1..].iter().zip(lengths).map(|(&len, &before)| zigzag(len, before)));
+        let mut differences = PerSymbol::from_elem(zigzag(lengths[0], FIRST_GUESS), lengths.len());
+        for ((difference, &len), &before) in
+            differences[1..].iter_mut().zip(&lengths[1..]).zip(lengths)
+        {
+            *difference = zigzag(len, before);
+        }
         differences
     }
 }

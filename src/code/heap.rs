@@ -3,7 +3,9 @@
 //! For a short block the standard heap takes longer than all the coding. This one never branches
 //! on a comparison, and has one entry for all the rare symbols of one weight.
 
-use super::NodeId;
+use smallvec::smallvec;
+
+use super::{NodeId, PerNode, PerSymbol};
 
 /// Stands in the places behind the last key, so that each place has two children to compare.
 const NOTHING: u64 = u64::MAX;
@@ -13,27 +15,31 @@ const SHARED_WEIGHTS: usize = 256;
 
 /// Gives out leaves by ascending weight, and those of one weight by ascending number.
 #[derive(Debug)]
-pub struct LeafHeap {
+pub struct LeafHeap<'a> {
     /// The root is place 1, and the children of place `i` are `2 i` and `2 i + 1`. A key is a
     /// weight above a leaf's number, so one comparison orders both.
-    keys: Vec<u64>,
+    keys: &'a mut [u64],
     len: usize,
     id_bits: u32,
     /// For each leaf, how many numbers on the next of its weight is. Zero if that has its own key.
-    gaps: Vec<NodeId>,
+    gaps: &'a mut [NodeId],
 }
 
-impl LeafHeap {
+/// Where a heap keeps its keys and gaps.
+pub type Memory = (PerNode<u64>, PerSymbol<NodeId>);
+
+impl<'a> LeafHeap<'a> {
     /// The largest weight that a key has room for.
     pub fn max_weight(leaf_count: usize) -> u64 {
         (NOTHING >> id_bits(leaf_count)) - 1
     }
 
     /// A heap of leaves numbered as their `weights` are, none of which is zero.
-    pub fn new(weights: &[u64]) -> Self {
+    pub fn new(weights: &[u64], (keys, gaps): &'a mut Memory) -> Self {
         let (leaf_count, id_bits) = (weights.len(), id_bits(weights.len()));
-        let mut keys = vec![NOTHING; (leaf_count + 2).next_power_of_two()];
-        let mut gaps = vec![0; leaf_count + 1];
+        *keys = smallvec![NOTHING; (leaf_count + 2).next_power_of_two()];
+        *gaps = smallvec![0; leaf_count + 1];
+        let (keys, gaps) = (&mut keys[..], &mut gaps[..]);
         let (mut len, none) = (0, leaf_count as NodeId);
         let mut last_of_weight = [none; SHARED_WEIGHTS];
         for (leaf, &weight) in (0..).zip(weights) {

@@ -1,16 +1,18 @@
 //! Code lengths, and the canonical codewords that follow from them.
 
+#[cfg(feature = "cli")]
 use bitvec::prelude::{BitVec, Msb0};
+#[cfg(feature = "cli")]
 use bitvec::view::BitView;
 
-use super::{Counts, Symbol};
+use super::{Counts, PerSymbol, Symbol};
 
 /// The length of each codeword of a prefix code: all that a decoder needs to know of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CodeLengths {
     alphabet_size: usize,
-    symbols: Vec<Symbol>,
-    lengths: Vec<u8>,
+    symbols: PerSymbol<Symbol>,
+    lengths: PerSymbol<u8>,
 }
 
 /// A string of bits, of which the first is the highest of `value`.
@@ -28,7 +30,13 @@ impl CodeLengths {
 
     /// Pairs ascending `symbols` with their `lengths`, from 1 to [`MAX_BITS`](Self::MAX_BITS),
     /// which the caller knows to fit a prefix code.
-    pub fn new(alphabet_size: usize, symbols: Vec<Symbol>, lengths: Vec<u8>) -> Self {
+    #[inline]
+    pub fn new(
+        alphabet_size: usize,
+        symbols: impl Into<PerSymbol<Symbol>>,
+        lengths: impl Into<PerSymbol<u8>>,
+    ) -> Self {
+        let (symbols, lengths) = (symbols.into(), lengths.into());
         debug_assert!(symbols.is_sorted() && symbols.len() == lengths.len());
         debug_assert!(lengths.iter().all(|len| (1..=Self::MAX_BITS).contains(len)));
         Self { alphabet_size, symbols, lengths }
@@ -61,10 +69,10 @@ impl CodeLengths {
 
     /// The bits that it takes to code `counts`, if every symbol in them has a codeword.
     pub fn cost_bits(&self, counts: &Counts) -> Option<u64> {
-        let (mut covered, mut cost_bits) = (0, 0);
+        let (mut covered, mut cost_bits, weights) = (0, 0, &counts[..]);
         for (symbol, len) in self.iter() {
-            covered += counts[symbol as usize];
-            cost_bits += counts[symbol as usize] * u64::from(len);
+            covered += weights[symbol as usize];
+            cost_bits += weights[symbol as usize] * u64::from(len);
         }
         (covered == counts.total()).then_some(cost_bits)
     }
@@ -95,6 +103,7 @@ impl Codeword {
     }
 
     /// The bits, first to last.
+    #[cfg(feature = "cli")]
     pub fn bits(self) -> BitVec {
         self.value.to_be_bytes().view_bits::<Msb0>()[64 - usize::from(self.len_bits)..]
             .iter()

@@ -25,8 +25,16 @@ pub use counts::Counts;
 pub use decoder::SymbolDecoder;
 pub use lengths::{CodeLengths, Codeword};
 pub use sliced::{SLICE_BYTES, SlicedCode};
+use smallvec::SmallVec;
 pub use table::CodeTable;
 pub use tree::{NodeId, Tree};
+
+/// A list with about an entry for each symbol. For bytes it needs no allocation; the spare entries
+/// are for sentinels and for the adaptive method's two extra symbols.
+pub type PerSymbol<T> = SmallVec<[T; 260]>;
+
+/// The same, with about an entry for each node of a tree.
+type PerNode<T> = SmallVec<[T; 520]>;
 
 /// A symbol's number in its alphabet.
 pub type Symbol = u32;

@@ -1,6 +1,6 @@
 //! The canonical code table: from a symbol to its bits.
 
-use super::{CodeLengths, MAX_CODE_BITS, MAX_SERIAL_BITS, Symbol};
+use super::{CodeLengths, MAX_CODE_BITS, MAX_SERIAL_BITS, PerSymbol, Symbol};
 use crate::bits::BitWriter;
 
 /// The bits of an entry that hold its length. The codeword lies above them.
@@ -10,16 +10,17 @@ const _: () = assert!(LEN_BITS + MAX_SERIAL_BITS as u32 <= u32::BITS);
 /// Each symbol's canonical codeword, ready for the bit writer.
 #[derive(Clone, Debug)]
 pub struct CodeTable {
-    entries: Vec<u32>,
+    entries: PerSymbol<u32>,
 }
 
 impl CodeTable {
     /// The table for `lengths`, none of which is above [`MAX_SERIAL_BITS`].
     pub fn canonical(lengths: &CodeLengths) -> Self {
         assert!(lengths.longest_bits() <= MAX_SERIAL_BITS);
-        let mut entries = vec![0; lengths.alphabet_size()];
+        let mut entries = PerSymbol::from_elem(0, lengths.alphabet_size());
+        let places = &mut entries[..];
         for (symbol, codeword) in lengths.codewords() {
-            entries[symbol as usize] =
+            places[symbol as usize] =
                 (codeword.reversed() as u32) << LEN_BITS | u32::from(codeword.len_bits);
         }
         Self { entries }

@@ -163,7 +163,7 @@ fn impossible_tables_are_refused_by_name() {
     let read_back = |lengths: &[u8]| {
         let mut bytes = [0; 32];
         let mut writer = BitWriter::new(&mut bytes);
-        CodeLengths::new(256, (0..lengths.len() as u32).collect(), lengths.to_vec())
+        CodeLengths::new(256, (0..lengths.len() as u32).collect::<Vec<_>>(), lengths.to_vec())
             .write(&mut writer);
         CodeLengths::read(&mut BitReader::new(&bytes), 256, MAX_CODE_BITS).err()
     };
@@ -208,7 +208,11 @@ fn the_deepest_trees_stay_within_their_buffers_at_any_alignment() {
     let mut random = Random::new(8);
     for lengths in [chain, bush] as [Vec<u8>; 2] {
         let count = lengths.len();
-        let code = SlicedCode::new(&CodeLengths::new(256, (0..count as Symbol).collect(), lengths));
+        let code = SlicedCode::new(&CodeLengths::new(
+            256,
+            (0..count as Symbol).collect::<Vec<_>>(),
+            lengths,
+        ));
         for (kernel, offset) in Kernel::available().flat_map(|k| (0..64).map(move |n| (k, n))) {
             // Alignment takes the most where a fork sends 57 symbols left.
             let mut block: Vec<u8> = (0..count as u8).flat_map(|symbol| [symbol; 57]).collect();

@@ -1,7 +1,9 @@
 //! The tree builder: Huffman's algorithm on a binary heap.
 
+use smallvec::smallvec;
+
 use super::heap::LeafHeap;
-use super::{CodeLengths, Counts, Symbol, limit};
+use super::{CodeLengths, Counts, PerNode, PerSymbol, Symbol, limit};
 
 /// A node's number. The leaves come first, in symbol order, then the inner nodes as they were made.
 pub type NodeId = u32;
@@ -10,9 +12,9 @@ pub type NodeId = u32;
 #[derive(Clone, Debug)]
 pub struct Tree {
     alphabet_size: usize,
-    symbols: Vec<Symbol>,
-    weights: Vec<u64>,
-    merges: Vec<[NodeId; 2]>,
+    symbols: PerSymbol<Symbol>,
+    weights: PerNode<u64>,
+    merges: PerSymbol<[NodeId; 2]>,
 }
 
 impl Tree {
@@ -24,30 +26,36 @@ impl Tree {
     /// Merges the two lightest nodes until one is left. Symbols that do not occur get no leaf.
     pub fn build(counts: &Counts) -> Self {
         let symbols = counts.present();
-        let mut weights = Vec::with_capacity(2 * symbols.len());
-        weights.extend(symbols.iter().map(|&symbol| counts[symbol as usize]));
-        assert!(weights.iter().sum::<u64>() <= Self::max_weight(symbols.len()));
+        let leaf_count = symbols.len();
+        let mut tree = Self {
+            alphabet_size: counts.len(),
+            symbols,
+            weights: smallvec![0; (2 * leaf_count).saturating_sub(1)],
+            merges: smallvec![[0; 2]; leaf_count.saturating_sub(1)],
+        };
+        let (weights, counts) = (&mut tree.weights[..], &counts[..]);
+        for (weight, &symbol) in weights.iter_mut().zip(&tree.symbols) {
+            *weight = counts[symbol as usize];
+        }
+        assert!(weights.iter().sum::<u64>() <= Self::max_weight(leaf_count));
 
         // Ties go to the older node, which keeps the tree shallow and the output reproducible.
-        let mut leaves = LeafHeap::new(&weights);
+        let mut memory = Default::default();
+        let mut leaves = LeafHeap::new(&weights[..leaf_count], &mut memory);
         // No merged node is lighter than an earlier one, so they wait in line beside the heap.
-        let mut next_merged = symbols.len();
-        let mut merges = Vec::with_capacity(symbols.len());
-        for _ in 1..symbols.len() {
-            let mut children = [0; 2];
-            for child in &mut children {
-                if weights.get(next_merged).is_some_and(|&merged| merged < leaves.lightest_weight())
-                {
+        let mut next_merged = leaf_count;
+        for (parent, children) in (leaf_count..).zip(&mut tree.merges) {
+            for child in &mut *children {
+                if next_merged < parent && weights[next_merged] < leaves.lightest_weight() {
                     *child = next_merged as NodeId;
                     next_merged += 1;
                 } else {
                     *child = leaves.pop();
                 }
             }
-            weights.push(weights[children[0] as usize] + weights[children[1] as usize]);
-            merges.push(children);
+            weights[parent] = weights[children[0] as usize] + weights[children[1] as usize];
         }
-        Self { alphabet_size: counts.len(), symbols, weights, merges }
+        tree
     }
 
     /// The symbol of each leaf, by node number.
@@ -79,26 +87,26 @@ impl Tree {
     }
 
     /// The leaves in the order in which the heap gave them out, and their weights, which ascend.
-    pub(super) fn leaves_by_weight(&self) -> (Vec<usize>, Vec<u64>) {
+    pub(super) fn leaves_by_weight(&self) -> (PerSymbol<usize>, PerSymbol<u64>) {
         let taken = self.merges.as_flattened().iter().map(|&id| id as usize);
         taken.filter(|&id| id < self.symbols.len()).map(|leaf| (leaf, self.weights[leaf])).unzip()
     }
 
     /// The code with these lengths, by leaf.
-    pub(super) fn with_lengths(&self, lengths: Vec<u8>) -> CodeLengths {
+    pub(super) fn with_lengths(&self, lengths: PerSymbol<u8>) -> CodeLengths {
         CodeLengths::new(self.alphabet_size, self.symbols.clone(), lengths)
     }
 
     /// How far each leaf lies from the root.
-    pub(super) fn leaf_depths(&self) -> Vec<u8> {
+    pub(super) fn leaf_depths(&self) -> PerSymbol<u8> {
         let leaf_count = self.symbols.len();
-        let mut depths = vec![u8::from(leaf_count == 1); self.weights.len()];
+        let mut depths: PerNode<u8> = smallvec![u8::from(leaf_count == 1); self.weights.len()];
+        let depths = &mut depths[..];
         for (index, &[left, right]) in self.merges.iter().enumerate().rev() {
             let depth = depths[leaf_count + index] + 1;
             depths[left as usize] = depth;
             depths[right as usize] = depth;
         }
-        depths.truncate(leaf_count);
-        depths
+        PerSymbol::from_slice(&depths[..leaf_count])
     }
 }

@@ -6,14 +6,14 @@ use std::io::{self, Write};
 use super::Invalid;
 use super::label::Label;
 use super::tally::{Tally, check_symbol_count};
+use crate::Encoder;
 use crate::bits::Buffer;
 use crate::code::{Counts, Symbol};
 use crate::error::{Error, Grouped};
-use crate::frame::Encoder;
-use crate::frame::source::{Input, Source};
 use crate::kernel::Kernel;
-use crate::limits::CHUNK_BYTES;
 use crate::method::Options;
+use crate::parallel::BUFFER_BYTES;
+use crate::parallel::source::{Input, Source};
 
 /// The number of a last byte that has no partner is its value above this.
 const PAIR_COUNT: Symbol = 1 << 16;
@@ -49,7 +49,7 @@ impl Scan {
         let mut encoder = Encoder::with_options(Meter(0), options)?;
         let (mut counter, mut head) = (Counter::new(unit, options.kernel), None);
         while !source.has_ended() {
-            let chunk = source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?;
+            let chunk = source.take(BUFFER_BYTES, &mut buffer)?.fetch(&mut buffer)?;
             counter.add(chunk, source.has_ended())?;
             encoder.write_all(chunk).map_err(Error::Write)?;
             head.get_or_insert_with(|| chunk.to_vec());
@@ -154,7 +154,7 @@ impl Counter {
         };
         let counts = numbers.iter().map(|&number| self.counts[number as usize]).collect();
         let tally = Tally::of_counts(numbers.iter().map(label).collect(), counts, noun);
-        Ok(Tally { numbers: Some(numbers), ..tally })
+        Ok(Tally { numbers: Some(numbers.to_vec()), ..tally })
     }
 }
 

@@ -62,8 +62,8 @@ impl Format {
                 "only the huf and gzip formats can flush"
             }
             // The levels ask for the fastest or the smallest that there is, and get it.
-            (_, Method::Auto | Method::Sampled | Method::Best)
-            | (Self::Gzip, Method::Block)
+            (_, Method::Auto | Method::Best)
+            | (Self::Gzip, Method::Block | Method::Sampled)
             | (Self::Compress, Method::Lzw)
             | (Self::Pack, Method::Static) => return Ok(()),
             (Self::Gzip, _) => "the gzip format has only the block method",

@@ -20,9 +20,9 @@ pub use format::{Format, SNIFF_BYTES, sniff};
 use reader::Reader;
 use sink::Sink;
 
-use crate::frame::Totals;
-use crate::frame::source::Input;
 use crate::method::Options;
+use crate::parallel::Totals;
+use crate::parallel::source::Input;
 
 /// Compresses `input` to `out`. Only gzip uses more than one thread.
 pub fn compress(

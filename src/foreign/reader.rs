@@ -2,11 +2,11 @@
 
 use super::{Error, Fault, Format, Sink};
 use crate::bits::Buffer;
-use crate::frame::Totals;
-use crate::frame::pipeline::{self, Job};
-use crate::frame::source::{Input, Source};
-use crate::limits::CHUNK_BYTES;
 use crate::method::Options;
+use crate::parallel::Totals;
+use crate::parallel::pipeline::{self, Job};
+use crate::parallel::source::{Input, Source};
+use crate::parallel::{BUFFER_BYTES, Crew};
 
 /// How much input a decoder works on at a time.
 pub const WINDOW_BYTES: usize = 256 << 10;
@@ -35,6 +35,10 @@ struct Piece {
 }
 
 impl Job for Piece {
+    fn thread_bytes(&self) -> usize {
+        4 * BUFFER_BYTES
+    }
+
     fn is_large(&self) -> bool {
         self.len >= WINDOW_BYTES
     }
@@ -50,8 +54,8 @@ impl<'a> Reader<'a> {
         let mut member: Option<M> = None;
         let mut has_failed = false;
         pipeline::run(
-            options.threads.min(2),
-            &self.source.stop(),
+            &Crew { threads: options.crew.threads.min(2), ..options.crew.clone() },
+            &self.source.status(),
             |content: &mut Buffer| {
                 if has_failed || (member.is_none() && !self.finds_member()?) {
                     return Ok(None);
@@ -63,7 +67,7 @@ impl<'a> Reader<'a> {
                 let outcome = outcome.map(|has_ended| member = (!has_ended).then_some(current));
                 Ok(Some(Piece { len: content.len(), outcome }))
             },
-            |_, _| Ok(()),
+            |(): &mut (), _, _| Ok(()),
             |content, piece| {
                 if sink.written_bytes() + piece.len as u64 > options.max_size {
                     return Err(crate::Error::TooLarge { limit: options.max_size }.into());
@@ -103,7 +107,7 @@ impl<'a> Reader<'a> {
         let is_drained = self.source.peek(0)?.is_empty();
         let ahead =
             self.source.peek(if is_drained && !self.is_stream { WINDOW_BYTES } else { 1 })?;
-        Ok(&ahead[..ahead.len().min(CHUNK_BYTES)])
+        Ok(&ahead[..ahead.len().min(BUFFER_BYTES)])
     }
 
     /// The next `len` bytes, or all that are left, without taking them.

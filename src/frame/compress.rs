@@ -1,34 +1,41 @@
-//! Compressing a whole input into a frame, on many threads.
+//! Compressing a whole input into a frame.
 
 use std::io::Write;
 
-use super::framing::{Framing, Sealed};
-use super::pipeline::{self, Job};
-use super::source::{Claim, Input, Source};
+use super::batch::Batch;
+use super::framing::Framing;
+use super::layout::{Header, LONG_FORM, frame_start};
 use super::writer::FrameWriter;
-use super::{Totals, passes};
 use crate::bits::Buffer;
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::error::Error;
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::levels::Budget;
 use crate::method::{ChunkEncoder, Method, Options};
+use crate::parallel::pipeline::{self, Job};
+use crate::parallel::source::{Claim, Input, Source};
+use crate::parallel::{Totals, passes};
 
-/// A chunk's worth of input, or less at the end or when it has waited long enough.
+/// A window of input, or less at the end or when it has waited long enough.
 struct Piece<'a> {
     content: Claim<'a>,
+    budget: Budget,
     /// Whether it belongs to a live chunk, whose segments are coded in order.
     is_segment: bool,
     is_last: bool,
-    sealed: Option<Sealed>,
 }
 
 impl Job for Piece<'_> {
     fn is_large(&self) -> bool {
-        self.content.size_bytes() == CHUNK_BYTES
+        self.content.size_bytes() == self.budget.window_bytes
+    }
+
+    fn thread_bytes(&self) -> usize {
+        self.budget.thread_bytes
     }
 }
 
-/// Compresses `input` to `out` as one frame.
+/// Compresses `input` to `out` as one frame, on many threads.
 pub fn compress(
     input: Input,
     out: &mut (dyn Write + Send),
@@ -47,32 +54,48 @@ pub fn compress(
 
 /// Replaces the content of `out` with the frame for `input`. On one thread, each payload is coded
 /// in its final place.
-pub fn compress_slice(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
-    if options.method == Method::Static || (options.threads > 1 && input.len() > CHUNK_BYTES) {
+pub fn compress_slice(
+    encoder: &mut ChunkEncoder,
+    input: &[u8],
+    out: &mut Vec<u8>,
+    options: &Options,
+) -> Result<(), Error> {
+    let window_bytes = options.budget().window_bytes;
+    if options.crew.threads > 1 && input.len() > window_bytes {
         out.clear();
         return compress(Input::Memory(input), out, options).map(drop);
     }
     options.check().inspect_err(|_| out.clear())?;
-    let mut buffer = Buffer::reusing(std::mem::take(out));
-    let (mut encoder, mut framing) = (ChunkEncoder::default(), Framing::default());
-    let (full, last) = input.split_at(input.len() / CHUNK_BYTES * CHUNK_BYTES);
-    for content in full.chunks(CHUNK_BYTES).chain([last]) {
-        let (start, head_bytes) = (buffer.len(), framing.head_bytes());
-        buffer.room(head_bytes);
-        buffer.advance(head_bytes);
-        let coded = encoder.encode_onto(content, options, &mut buffer);
-        let payload = &buffer[start + head_bytes..];
-        let [before, behind] =
-            framing.around_chunk(Sealed::new(coded, payload, content), payload.len());
-        buffer.replace(start..start + head_bytes, before.bytes());
-        buffer.extend(behind.bytes());
+    let is_static = options.method == Method::Static;
+    let code = is_static.then(|| whole_code(Input::Memory(input), options)).transpose()?;
+    let bytes = Buffer::reusing(std::mem::take(out));
+    let (mut batch, mut framing) =
+        (Batch { bytes, is_in_place: true, ..Batch::default() }, Framing::default());
+    batch.bytes.extend(&frame_start(LONG_FORM));
+    let mut is_short = false;
+    for window in input.chunks(window_bytes).chain(input.is_empty().then_some(input)) {
+        let mut at = batch.bytes.len();
+        batch.encode(encoder, window, options, code.as_ref());
+        if let Some([head, check]) = framing.short_frame(&batch, window.len() == input.len()) {
+            batch.bytes.replace(0..at + Header::BYTES, head.bytes());
+            batch.bytes.extend(check.bytes());
+            is_short = true;
+            break;
+        }
+        for &chunk in &batch.chunks {
+            batch.bytes[at..][..Header::BYTES].copy_from_slice(&framing.chunk_header(chunk));
+            at += Header::BYTES + chunk.payload_bytes;
+        }
     }
-    *out = buffer.into_vec();
+    if !is_short {
+        batch.bytes.extend(&framing.end());
+    }
+    *out = batch.bytes.into_vec();
     Ok(())
 }
 
 /// The optimal code for all bytes of `input`.
-pub(super) fn whole_code(input: Input, options: &Options) -> Result<CodeLengths, Error> {
+pub fn whole_code(input: Input, options: &Options) -> Result<CodeLengths, Error> {
     passes::count(input, options.kernel, |_| Ok(())).map(|counts| optimal_code(&counts))
 }
 
@@ -87,40 +110,37 @@ fn write_frame(
     whole_code: Option<&CodeLengths>,
 ) -> Result<Totals, Error> {
     let (mut source, mut writer) = (Source::new(input), FrameWriter::new(out));
-    let mut live_len = 0;
+    let (budget, mut live_len) = (options.budget(), 0);
     pipeline::run(
-        options.threads,
-        &source.stop(),
-        |(buffer, _): &mut (Buffer, ChunkEncoder)| {
+        &options.crew,
+        &source.status(),
+        |(buffer, _): &mut (Buffer, Batch)| {
             if source.has_ended() {
                 return Ok(None);
             }
-            let content =
-                source.take_within(CHUNK_BYTES - live_len, options.flush_after, buffer)?;
+            let room = if live_len > 0 { MAX_CHUNK_BYTES - live_len } else { budget.window_bytes };
+            let content = source.take_within(room, options.flush_after, buffer)?;
             let (len, is_last) = (content.size_bytes(), source.has_ended());
-            let is_segment = live_len > 0 || (len < CHUNK_BYTES && !is_last);
-            live_len = (live_len + len) % CHUNK_BYTES;
-            Ok(Some(Piece { content, is_segment, is_last, sealed: None }))
+            let is_segment = live_len > 0 || (len < MAX_CHUNK_BYTES && !is_last);
+            live_len = if is_segment { (live_len + len) % MAX_CHUNK_BYTES } else { 0 };
+            Ok(Some(Piece { content, budget, is_segment, is_last }))
         },
-        |(buffer, encoder), piece| {
+        |encoder: &mut ChunkEncoder, (buffer, batch), piece| {
             let content = piece.content.fetch(buffer)?;
-            piece.sealed = (!piece.is_segment).then(|| {
-                let coded = encoder.encode(content, options, whole_code);
-                Sealed::new(coded, encoder.payload(content), content)
-            });
+            if !piece.is_segment {
+                batch.encode(encoder, content, options, whole_code);
+            }
             Ok(())
         },
-        |(buffer, encoder), mut piece| {
+        |(buffer, batch), mut piece| {
             let content = piece.content.fetch(buffer)?;
-            match piece.sealed {
-                Some(chunk) => writer.write_chunk(chunk, encoder.payload(content))?,
-                None => writer.write_segment(content, options)?,
-            }
-            if piece.is_segment && piece.is_last {
-                writer.end()?;
+            if piece.is_segment {
+                writer.write_segment(content, options, piece.is_last)?;
+            } else {
+                writer.write_batch(batch, content, piece.is_last)?;
             }
             writer.flush()
         },
     )?;
-    Ok(Totals { read_bytes: source.offset(), written_bytes: writer.written_bytes() })
+    Ok(Totals::new(source.offset(), writer.written_bytes()))
 }

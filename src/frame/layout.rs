@@ -20,7 +20,7 @@ pub const FRAME_START_BYTES: usize = 4;
 pub const CHECK_BYTES: usize = 4;
 
 /// The bytes that a frame of this form starts with.
-pub fn frame_start(form: u8) -> [u8; FRAME_START_BYTES] {
+pub const fn frame_start(form: u8) -> [u8; FRAME_START_BYTES] {
     [MAGIC[0], MAGIC[1], MAGIC[2], VERSION << 4 | form]
 }
 
@@ -101,17 +101,11 @@ pub fn live_seed(tag: u32, start: u64) -> u32 {
     crc(0, &[&tag.to_le_bytes(), &start.to_le_bytes()])
 }
 
-/// The few bytes that stand before or behind a payload.
-#[derive(Clone, Copy, Debug)]
+/// The few bytes that stand before or after the payload of a short frame or a segment.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Head {
-    bytes: [u8; FRAME_START_BYTES + Header::BYTES],
+    bytes: [u8; 16],
     len: u8,
-}
-
-impl Default for Head {
-    fn default() -> Self {
-        Self { bytes: [0; _], len: 0 }
-    }
 }
 
 impl Head {

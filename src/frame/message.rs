@@ -5,8 +5,8 @@
 
 use super::layout::{FRAME_START_BYTES, SHORT_FORM, crc, frame_start};
 use crate::bits::{Buffer, varint};
-use crate::limits::CHUNK_BYTES;
-use crate::method::{Coding, Options, table_for};
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::{Coding, Options, table};
 
 /// Fills the empty `out`, if `input` is exactly one sound short frame that a table coded.
 /// Otherwise `out` may have anything.
@@ -16,14 +16,14 @@ pub fn decompress(input: &[u8], out: &mut Buffer, options: &Options) -> Option<(
     let coding = Coding::from_byte(*payload.split_off_first()?)?;
     let (len, payload_bytes) = (varint::take(&mut payload).ok()?, varint::take(&mut payload).ok()?);
     let is_message = *start == frame_start(SHORT_FORM)
-        && matches!(coding, Coding::UserTable | Coding::BuiltIn(_))
+        && coding.is_table()
         && payload_bytes == payload.len()
-        && (payload_bytes + 1..=CHUNK_BYTES).contains(&len)
+        && (payload_bytes + 1..=MAX_CHUNK_BYTES).contains(&len)
         && len as u64 <= options.max_size;
     if !is_message {
         return None;
     }
     let (head, mut codes) = (&frame[..frame.len() - payload_bytes], payload);
-    table_for(coding, &mut codes, options, 0).ok()?.decode(codes, len, out).ok()?;
+    table::named_by(coding, &mut codes, options, 0).ok()?.decode(codes, len, out).ok()?;
     (crc(0, &[payload, out, head]) == u32::from_le_bytes(*recorded)).then_some(())
 }

@@ -1,32 +1,21 @@
-//! The `.huf` container: frames of checked chunks, read and written on many threads.
+//! The `.huf` container: frames of checked chunks.
 //!
 //! `docs/format.md` specifies the bytes.
 
+mod batch;
 mod compress;
-mod decoder;
 mod decompress;
-mod encoder;
 mod framing;
 mod layout;
 mod message;
-pub(crate) mod passes;
-pub mod pipeline;
+mod reader;
 pub mod recover;
-pub mod source;
 mod walker;
 mod writer;
 
-pub use compress::{compress, compress_slice};
-pub use decoder::Decoder;
-pub use decompress::{decompress, decompress_slice};
-pub use encoder::Encoder;
+pub use batch::Batch;
+pub use compress::{compress, compress_slice, whole_code};
+pub use decompress::{MAX_THREAD_BYTES, Workspace, decompress_range, decompress_slice};
 pub use layout::MAGIC;
-
-/// How many bytes a job read and wrote.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Totals {
-    /// From the input.
-    pub read_bytes: u64,
-    /// To the output.
-    pub written_bytes: u64,
-}
+pub use reader::{ALL, Reader};
+pub use writer::FrameWriter;

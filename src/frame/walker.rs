@@ -4,11 +4,11 @@ use super::layout::{
     CHECK_BYTES, FRAME_START_BYTES, Head, Header, LONG_FORM, MAGIC, SHORT_FORM, VERSION, crc,
     frame_start, kind, live_seed,
 };
-use super::source::{Claim, Source, Stream};
 use crate::bits::{Buffer, varint};
 use crate::error::{Damage, Error};
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::Coding;
+use crate::parallel::source::{Claim, Source, Stream};
 
 /// Beyond any real content, and low enough that no sum of offsets overflows.
 const MAX_RESUMED_START: u64 = 1 << 62;
@@ -32,7 +32,7 @@ pub struct Chunk<'a> {
     /// How much content the frame has before it.
     pub start: u64,
     pub coding: Coding,
-    /// The size of its content, at most [`CHUNK_BYTES`].
+    /// The size of its content, at most [`MAX_CHUNK_BYTES`].
     pub len: usize,
     pub payload: Claim<'a>,
     pub check: Check,
@@ -42,7 +42,7 @@ impl Chunk<'_> {
     /// Whether damage to `len` would have shown by now. A short frame's header has no check of
     /// its own, though a stored one's `len` leads to the next frame.
     pub fn is_len_certain(&self) -> bool {
-        self.check.head.bytes().is_empty() || self.coding == Coding::Stored
+        self.check.head.bytes().is_empty() || self.coding == Coding::STORED
     }
 }
 
@@ -102,17 +102,29 @@ enum State {
     InLiveChunk { last_check: u32, has_segment: bool },
 }
 
+/// Where a walker stands before a chunk. The default is the start of the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Place {
+    offset: u64,
+    /// `None` before a short frame.
+    frame: Option<Frame>,
+}
+
 /// Walks through the frames of an input. After an error it cannot go on.
 pub struct Walker<'a, S = &'a mut (dyn Stream + Send)> {
-    source: Source<'a, S>,
+    pub source: Source<'a, S>,
+    /// Payloads whose content ends by this offset in the frame may be left out of their records.
+    pub skip_before: u64,
     state: State,
     frame: Frame,
+    last_place: Place,
 }
 
 impl<'a, S: Stream> Walker<'a, S> {
     /// Starts where `source` stands, at the start of a frame.
     pub fn new(source: Source<'a, S>) -> Self {
-        Self { source, state: State::BetweenFrames, frame: Frame::default() }
+        let (frame, last_place) = Default::default();
+        Self { source, skip_before: 0, state: State::BetweenFrames, frame, last_place }
     }
 
     /// Starts where `source` stands, at `place`.
@@ -122,7 +134,24 @@ impl<'a, S: Stream> Walker<'a, S> {
             Resume::Header => State::BetweenChunks,
             Resume::Segment { last_check } => State::InLiveChunk { last_check, has_segment: true },
         };
-        Self { source, state, frame: Frame { is_resumed: true, ..Frame::default() } }
+        Self { state, frame: Frame { is_resumed: true, ..Frame::default() }, ..Self::new(source) }
+    }
+
+    /// Where it stood before the last chunk.
+    pub fn last_place(&self) -> Place {
+        self.last_place
+    }
+
+    /// Goes back or on to `place`, where a stream must be moved too.
+    pub fn go_to(&mut self, Place { offset, frame }: Place) {
+        self.source.restart_at(offset);
+        self.state = frame.map_or(State::BetweenFrames, |_| State::BetweenChunks);
+        self.frame = frame.unwrap_or_default();
+    }
+
+    /// Whether the next record starts a frame.
+    pub fn is_between_frames(&self) -> bool {
+        matches!(self.state, State::BetweenFrames)
     }
 
     /// The offset of the next record in the input.
@@ -202,6 +231,7 @@ impl<'a, S: Stream> Walker<'a, S> {
     }
 
     fn short_frame(&mut self, at: u64, buffer: &mut Buffer) -> Result<Record<'a>, Error> {
+        self.last_place = Place { offset: at, frame: None };
         let mut head = Head::default();
         frame_start(SHORT_FORM).into_iter().for_each(|byte| head.push(byte));
         let [method] = self.array(at, "frame")?;
@@ -209,7 +239,7 @@ impl<'a, S: Stream> Walker<'a, S> {
         let coding = coding_of(method, at)?;
         let len = self.varint(at, "frame", &mut head)?;
         let payload_bytes =
-            if coding == Coding::Stored { len } else { self.varint(at, "frame", &mut head)? };
+            if coding == Coding::STORED { len } else { self.varint(at, "frame", &mut head)? };
         check_sizes(coding, len, payload_bytes).map_err(|damage| damage.at(at))?;
         let (payload, recorded) = self.checked_payload(at, "frame", payload_bytes, buffer)?;
         self.state = State::AfterShortFrame { len };
@@ -225,6 +255,7 @@ impl<'a, S: Stream> Walker<'a, S> {
 
     fn chunk(&mut self, buffer: &mut Buffer) -> Result<Record<'a>, Error> {
         let at = self.offset();
+        self.last_place = Place { offset: at, frame: Some(self.frame) };
         let damaged = |damage: Damage| damage.at(at);
         let header =
             Header::parse(&self.array(at, "chunk header")?).ok_or(damaged(Damage::Header))?;
@@ -234,13 +265,13 @@ impl<'a, S: Stream> Walker<'a, S> {
             kind::CHUNK if len > 0 => {
                 let coding = coding_of(header.method, at)?;
                 check_sizes(coding, len, payload_bytes).map_err(damaged)?;
-                let payload = self.payload(at, "chunk", payload_bytes, 0, buffer)?;
+                let payload = self.payload_of(&header, at, "chunk", buffer)?;
                 self.frame.end = Some(header.start + len as u64);
                 self.close_chunk(header.check);
                 let check = Check { seed: 0, head: Head::default(), recorded: header.check };
                 Ok(Record::Chunk(Chunk { at, start: header.start, coding, len, payload, check }))
             }
-            kind::LIVE if len == 0 && payload_bytes <= CHUNK_BYTES => {
+            kind::LIVE if len == 0 && payload_bytes <= MAX_CHUNK_BYTES => {
                 let coding = coding_of(header.method, at)?;
                 let mut preamble = self.payload(at, "chunk", payload_bytes, 0, buffer)?;
                 compare(header.check, crc(0, &[preamble.fetch(buffer)?])).map_err(damaged)?;
@@ -270,7 +301,7 @@ impl<'a, S: Stream> Walker<'a, S> {
             self.close_chunk(last_check);
             return Ok(None);
         }
-        if !(1..CHUNK_BYTES).contains(&payload_bytes) {
+        if !(1..MAX_CHUNK_BYTES).contains(&payload_bytes) {
             return Err(Damage::Size.at(at));
         }
         let (payload, recorded) = self.checked_payload(at, "segment", payload_bytes, buffer)?;
@@ -284,7 +315,24 @@ impl<'a, S: Stream> Walker<'a, S> {
         self.state = State::BetweenChunks;
     }
 
-    /// A payload and the check behind it.
+    /// What follows `header`, unless that is not wanted and can be skipped.
+    fn payload_of(
+        &mut self,
+        header: &Header,
+        at: u64,
+        part: &'static str,
+        buffer: &mut Buffer,
+    ) -> Result<Claim<'a>, Error> {
+        let size_bytes = header.payload_bytes as usize;
+        if header.start + u64::from(header.len) <= self.skip_before
+            && self.source.skip(size_bytes)?
+        {
+            return Ok(Claim::Borrowed(&[]));
+        }
+        self.payload(at, part, size_bytes, 0, buffer)
+    }
+
+    /// A payload and the check after it.
     fn checked_payload(
         &mut self,
         at: u64,
@@ -353,7 +401,7 @@ impl Frame {
             return Err(Damage::ForeignChunk);
         }
         let due =
-            self.end.map_or(self.start + 1..=self.start + CHUNK_BYTES as u64, |end| end..=end);
+            self.end.map_or(self.start + 1..=self.start + MAX_CHUNK_BYTES as u64, |end| end..=end);
         let is_resumed = std::mem::take(&mut self.is_resumed) && header.start <= MAX_RESUMED_START;
         if !is_resumed && !due.contains(&header.start) {
             return Err(Damage::Sequence { expected: *due.start(), found: header.start });
@@ -369,8 +417,8 @@ fn coding_of(method: u8, offset: u64) -> Result<Coding, Error> {
 
 /// No buffer is sized before this: content fits a chunk, and only a stored payload is as large.
 fn check_sizes(coding: Coding, len: usize, payload_bytes: usize) -> Result<(), Damage> {
-    let fits = if coding == Coding::Stored { payload_bytes == len } else { payload_bytes < len };
-    if fits && len <= CHUNK_BYTES { Ok(()) } else { Err(Damage::Size) }
+    let fits = if coding == Coding::STORED { payload_bytes == len } else { payload_bytes < len };
+    if fits && len <= MAX_CHUNK_BYTES { Ok(()) } else { Err(Damage::Size) }
 }
 
 fn compare(recorded: u32, computed: u32) -> Result<(), Damage> {

@@ -2,12 +2,15 @@
 
 use std::io::{self, ErrorKind, IoSlice, Write};
 
-use super::framing::{Framing, Sealed};
-use super::layout::{Head, crc};
+use super::batch::Batch;
+use super::framing::Framing;
+use super::layout::{FRAME_START_BYTES, Head, LONG_FORM, crc, frame_start};
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
-use crate::limits::CHUNK_BYTES;
-use crate::method::{LiveEncoder, Options};
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::{Coding, LiveEncoder, Options};
+
+static LONG_START: [u8; FRAME_START_BYTES] = frame_start(LONG_FORM);
 
 /// Writes one frame.
 #[derive(Debug)]
@@ -35,6 +38,14 @@ impl<W: Write> FrameWriter<W> {
         self.written_bytes
     }
 
+    pub fn get_ref(&self) -> &W {
+        &self.out
+    }
+
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.out
+    }
+
     pub fn into_inner(self) -> W {
         self.out
     }
@@ -48,17 +59,46 @@ impl<W: Write> FrameWriter<W> {
         self.out.flush().map_err(Error::Write)
     }
 
-    /// Writes a chunk. One that is not full is the last, and ends the frame.
-    pub fn write_chunk(&mut self, chunk: Sealed, payload: &[u8]) -> Result<(), Error> {
-        let [before, behind] = self.framing.around_chunk(chunk, payload.len());
-        self.write(&[before.bytes(), payload, behind.bytes()])
+    /// Writes the chunks that code `content`. The last batch ends the frame.
+    pub fn write_batch(
+        &mut self,
+        batch: &Batch,
+        mut content: &[u8],
+        is_last: bool,
+    ) -> Result<(), Error> {
+        if let Some([head, check]) = self.framing.short_frame(batch, is_last) {
+            let payload =
+                if batch.chunks[0].coding == Coding::STORED { content } else { &batch.bytes };
+            return self.write(&[head.bytes(), payload, check.bytes()]);
+        }
+        let mut payloads = &batch.bytes[..];
+        for &chunk in batch.chunks.iter().filter(|chunk| chunk.len > 0) {
+            let mut payload;
+            (payload, content) = content.split_at(chunk.len);
+            if chunk.coding != Coding::STORED {
+                (payload, payloads) = payloads.split_at(chunk.payload_bytes);
+            }
+            let (start, header) = (self.start_if_due(), self.framing.chunk_header(chunk));
+            self.write(&[start, &header, payload])?;
+        }
+        if is_last { self.end() } else { Ok(()) }
     }
 
-    /// Codes and writes a segment, which fits in what is left of the open live chunk.
-    pub fn write_segment(&mut self, content: &[u8], options: &Options) -> Result<(), Error> {
-        if content.is_empty() {
-            return Ok(());
+    /// Codes and writes a segment, which fits in what is left of the open live chunk. The last
+    /// ends the frame.
+    pub fn write_segment(
+        &mut self,
+        content: &[u8],
+        options: &Options,
+        is_last: bool,
+    ) -> Result<(), Error> {
+        if !content.is_empty() {
+            self.add_segment(content, options)?;
         }
+        if is_last { self.end() } else { Ok(()) }
+    }
+
+    fn add_segment(&mut self, content: &[u8], options: &Options) -> Result<(), Error> {
         let mut live = match self.live.take() {
             Some(live) => live,
             None => self.open_live(content, options)?,
@@ -72,11 +112,15 @@ impl<W: Write> FrameWriter<W> {
         live.len += content.len();
         self.write(&[head.bytes(), payload, &live.check.to_le_bytes()])?;
         self.live = Some(live);
-        if self.live_len() == CHUNK_BYTES { self.close_live() } else { Ok(()) }
+        if self.live_len() == MAX_CHUNK_BYTES { self.close_live() } else { Ok(()) }
     }
 
-    /// Ends a frame whose last content went out as a segment.
-    pub fn end(&mut self) -> Result<(), Error> {
+    /// The first bytes of a long frame, if no header has been written yet.
+    fn start_if_due(&self) -> &'static [u8] {
+        if self.framing.has_begun() { &[] } else { &LONG_START }
+    }
+
+    fn end(&mut self) -> Result<(), Error> {
         self.close_live()?;
         self.write(&[&self.framing.end()])
     }
@@ -84,8 +128,9 @@ impl<W: Write> FrameWriter<W> {
     fn open_live(&mut self, content: &[u8], options: &Options) -> Result<Box<Live>, Error> {
         let mut preamble = Buffer::default();
         let encoder = LiveEncoder::new(options, content.len(), &mut preamble);
-        let (before, check) = self.framing.open_live(encoder.coding(), &preamble, content);
-        self.write(&[before.bytes(), &preamble])?;
+        let start = self.start_if_due();
+        let (header, check) = self.framing.live_header(encoder.coding(), &preamble, content);
+        self.write(&[start, &header, &preamble])?;
         Ok(Box::new(Live { encoder, payload: preamble, len: 0, check }))
     }
 

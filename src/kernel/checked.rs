@@ -47,7 +47,8 @@ impl Kernel {
         unsafe { (self.0.count)(bytes) }
     }
 
-    /// Estimates the cost of counts that total at most 2^22, the same on every CPU.
+    /// Estimates the cost of counts that total at most [`MAX_ESTIMATED_BYTES`](super::MAX_ESTIMATED_BYTES),
+    /// the same on every CPU.
     pub fn estimate(self, counts: &ByteCounts) -> Estimate {
         // SAFETY: the CPU supports this kernel.
         unsafe { (self.0.estimate)(counts) }

@@ -28,9 +28,9 @@ use std::fmt;
 use std::sync::LazyLock;
 
 pub use ahead::Ahead;
-pub use checked::{Bitmap, Child, Parting};
+pub use checked::{Child, Parting};
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
-pub use portable::{Estimate, LOG_BITS, log2};
+pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
 
 /// How far a primitive may read or write past the end of its data: one step of the widest kernel.
 /// What it leaves there has no meaning.

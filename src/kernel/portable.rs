@@ -52,6 +52,10 @@ impl Estimate {
 /// The fraction bits of a logarithm.
 pub const LOG_BITS: u32 = 15;
 
+/// The largest total of counts for [`estimate`], whose sums of 10-bit multiples have 32 bits.
+pub const MAX_ESTIMATED_BYTES: usize = 1 << 22;
+const _: () = assert!(MAX_ESTIMATED_BYTES.ilog2() + 10 <= u32::BITS);
+
 #[inline(always)]
 pub fn estimate(counts: &ByteCounts) -> Estimate {
     let (mut total, mut largest, mut symbols) = (0, 0, 0);
@@ -68,6 +72,7 @@ pub fn estimate(counts: &ByteCounts) -> Estimate {
             low += count * (log % (1 << 10));
         }
     }
+    assert!(total as usize <= MAX_ESTIMATED_BYTES);
     let weighted_logs = (u64::from(high) << 10) + u64::from(low);
     let times_log2 = |value: u32| u64::from(value) * u64::from(log2(value));
     // A byte that is more than half of all still takes a whole bit, and adds one to the others.

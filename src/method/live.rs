@@ -3,12 +3,11 @@
 //! The chunk's preamble holds what all its segments share: an adaptive window, or a table's
 //! identity. An adaptive tree carries from segment to segment; any other segment stands alone.
 
-use super::decode::table_for;
-use super::table::{Table, TableId};
-use super::{ChunkDecoder, ChunkEncoder, Coding, Method, Options, adaptive};
+use super::table::{self, Table};
+use super::{Carry, ChunkDecoder, ChunkEncoder, Coding, Method, Options, adaptive};
 use crate::bits::{Buffer, varint};
 use crate::error::{Damage, Error};
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 
 /// By default a live chunk is adaptive if its first segment is too short to pay for a table.
 const MIN_BLOCK_SEGMENT_BYTES: usize = 4 << 10;
@@ -34,29 +33,26 @@ pub struct LiveEncoder {
 impl LiveEncoder {
     /// Starts a chunk whose first segment has `first_len` bytes, and appends its preamble.
     pub fn new(options: &Options, first_len: usize, preamble: &mut Buffer) -> Self {
-        let method = match options.method {
-            Method::Auto | Method::Best if options.element.is_some() => Method::Planes,
-            Method::Auto | Method::Best if first_len < MIN_BLOCK_SEGMENT_BYTES => Method::Adaptive,
-            Method::Auto | Method::Best => Method::Block,
-            method => method,
+        let method = match options.method.row().writes {
+            Some(_) => options.method,
+            None if options.element.is_some() => Method::Planes,
+            None if options.level_number() == 1 => Method::Sampled,
+            None if first_len < MIN_BLOCK_SEGMENT_BYTES => Method::Adaptive,
+            None => Method::Block,
         };
-        let (coding, model) = match (&options.table, method) {
-            (Some(table), _) => match table.id() {
-                TableId::BuiltIn(number) => (Coding::BuiltIn(number), Model::Table(table.clone())),
-                TableId::User(identity) => {
-                    preamble.extend(&identity.to_le_bytes());
-                    (Coding::UserTable, Model::Table(table.clone()))
-                }
-            },
-            (None, Method::Adaptive) => {
+        let codec = method.row().writes.expect("each of these has a payload of its own");
+        let (coding, model) = match (&options.table, codec.carry) {
+            (Some(table), _) => {
+                table.write_identity(preamble);
+                (table.coding(), Model::Table(table.clone()))
+            }
+            (None, Some(Carry::AdaptiveTree)) => {
                 let window = options.window_or_default();
                 preamble.push_varint(window as usize);
-                (Coding::Adaptive, Model::Adaptive(Box::new(adaptive::Model::new(window))))
+                (codec.coding, Model::Adaptive(Box::new(adaptive::Model::new(window))))
             }
-            (None, Method::Pair) => (Coding::Pair, Model::Fresh),
-            (None, Method::Lzw) => (Coding::Lzw, Model::Fresh),
-            (None, Method::Planes) => (Coding::Planes, Model::Fresh),
-            (None, _) => (Coding::Block, Model::Fresh),
+            (None, Some(Carry::Nothing)) => (codec.coding, Model::Fresh),
+            (None, Some(Carry::Table) | None) => unreachable!("no method writes these"),
         };
         Self {
             coding,
@@ -81,11 +77,10 @@ impl LiveEncoder {
                 table.encode(segment, out);
             }
             Model::Fresh => {
-                if self.chunks.encode(segment, &self.options, None).coding != self.coding {
+                out.push_varint(segment.len());
+                if self.chunks.encode(segment, 0, &self.options, None, out).coding != self.coding {
                     return false;
                 }
-                out.push_varint(segment.len());
-                out.extend(self.chunks.payload(segment));
             }
         }
         out.len() < segment.len()
@@ -109,19 +104,20 @@ impl LiveDecoder {
         options: &Options,
         at: u64,
     ) -> Result<Self, Error> {
-        let model = match coding {
-            Coding::Adaptive => {
+        let model = match coding.codec().carry {
+            Some(Carry::AdaptiveTree) => {
                 let window =
                     adaptive::take_window(&mut preamble).map_err(|damage| damage.at(at))?;
                 Model::Adaptive(Box::new(adaptive::Model::new(window)))
             }
-            Coding::UserTable | Coding::BuiltIn(_) => {
-                Model::Table(table_for(coding, &mut preamble, options, at)?.clone())
+            Some(Carry::Table) => {
+                Model::Table(table::named_by(coding, &mut preamble, options, at)?.clone())
             }
-            Coding::Stored => {
-                return Err(Error::Unsupported { offset: at, field: "live method", value: 0 });
+            Some(Carry::Nothing) => Model::Fresh,
+            None => {
+                let value = coding.to_byte();
+                return Err(Error::Unsupported { offset: at, field: "live method", value });
             }
-            _ => Model::Fresh,
         };
         if !preamble.is_empty() {
             return Err(Damage::LongPayload.at(at));
@@ -138,7 +134,7 @@ impl LiveDecoder {
         at: u64,
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let (start, max_len) = (out.len(), CHUNK_BYTES - self.len);
+        let (start, max_len) = (out.len(), MAX_CHUNK_BYTES - self.len);
         let damaged = |damage: Damage| damage.at(at);
         let len = match self.model {
             _ if is_stored => payload.len(),

@@ -2,47 +2,14 @@
 
 use std::time::Duration;
 
+use super::Method;
 use super::adaptive::DEFAULT_WINDOW;
+use super::levels::{Budget, DEFAULT_LEVEL, LEVEL_RANGE, LEVELS, Level};
 use super::table::Table;
 use crate::error::Error;
 use crate::kernel::Kernel;
 use crate::limits::{MAX_THREADS, WINDOW_RANGE};
-
-/// How the input is modelled. Decompressing needs no method: the data names its own.
-///
-/// ```
-/// use huff::{Method, Options};
-///
-/// let text = b"to be, or not to be, ".repeat(100);
-/// let best = huff::compress_with(&text, &Options::new().method(Method::Best))?;
-/// assert!(best.len() <= huff::compress(&text).len());
-/// assert_eq!(huff::decompress(&best)?, text);
-/// # Ok::<(), huff::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// [`Block`](Self::Block), or planes for arrays of numbers, or a built-in table for a short
-    /// message.
-    #[default]
-    Auto,
-    /// A table for each stretch of like data.
-    Block,
-    /// One table for the whole input, in two passes. A stream is copied to a temporary file.
-    Static,
-    /// A table for each block, from a sample of it. The fastest.
-    Sampled,
-    /// A tree that changes after every byte, so that no table is sent.
-    Adaptive,
-    /// Two bytes as one symbol.
-    Pair,
-    /// A dictionary of repeated strings.
-    Lzw,
-    /// Arrays of numbers, with a plane for each byte of an element.
-    Planes,
-    /// The smallest of several methods for each chunk.
-    Best,
-}
+use crate::parallel::{Crew, SpareThreads};
 
 /// The type of the numbers in an array, little-endian.
 ///
@@ -84,7 +51,8 @@ pub enum Element {
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) method: Method,
-    pub(crate) threads: usize,
+    level: u8,
+    pub(crate) crew: Crew,
     pub(crate) window: Option<u32>,
     pub(crate) element: Option<Element>,
     pub(crate) table: Option<Table>,
@@ -100,11 +68,12 @@ impl Default for Options {
 }
 
 impl Options {
-    /// [`Method::Auto`] on the calling thread, with no limit on the output.
+    /// [`Method::Auto`] at level 3, on the calling thread, with no limit on the output.
     pub fn new() -> Self {
         Self {
             method: Method::Auto,
-            threads: 1,
+            level: DEFAULT_LEVEL,
+            crew: Crew::of(1),
             window: None,
             element: None,
             table: None,
@@ -120,12 +89,44 @@ impl Options {
         Self { method, ..self }
     }
 
+    /// Compresses with the effort of `level`, from 1 (the fastest) to 9 (the smallest). Others
+    /// count as the nearest of these. The default is 3. Most named methods have only one effort.
+    ///
+    /// ```
+    /// let text = b"to be, or not to be, ".repeat(100);
+    /// let size = |level| huff::compress_with(&text, &huff::Options::new().level(level)).map(|packed| packed.len());
+    /// assert!(size(9)? < size(1)?);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    #[must_use]
+    pub fn level(self, level: u8) -> Self {
+        Self { level: level.clamp(*LEVEL_RANGE.start(), *LEVEL_RANGE.end()), ..self }
+    }
+
     /// Works on up to `threads` threads, from 1 to 256. The output is the same for any number.
     ///
-    /// [`Encoder`](crate::Encoder) and [`Decoder`](crate::Decoder) use the calling thread alone.
+    /// [`Decoder`](crate::Decoder) and [`SeekDecoder`](crate::SeekDecoder) use the calling thread
+    /// alone.
     #[must_use]
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: threads.clamp(1, MAX_THREADS), ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.crew.threads = threads.clamp(1, MAX_THREADS);
+        self
+    }
+
+    /// Uses no more of the [threads](Self::threads) than fit in `size_bytes`, going by the level
+    /// when compressing and by what the data declares when decompressing. One thread always runs.
+    #[must_use]
+    pub fn thread_memory(mut self, size_bytes: u64) -> Self {
+        self.crew.memory_bytes = size_bytes;
+        self
+    }
+
+    /// Starts a thread only when `spare` has one to give.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn spare_threads(mut self, spare: SpareThreads) -> Self {
+        self.crew.spare = Some(spare);
+        self
     }
 
     /// Lets [`Method::Adaptive`] halve its weights when they add up to `window`, from 512 to 2^24.
@@ -160,8 +161,8 @@ impl Options {
         Self { kernel, ..self }
     }
 
-    /// Sends what was read from a stream once it has waited so long.
-    #[doc(hidden)]
+    /// Sends what was read from an [`Input::Stream`](crate::Input::Stream) once it has waited so
+    /// long, as [`Encoder`](crate::Encoder)'s `flush` does.
     #[must_use]
     pub fn flush_after(self, wait: Duration) -> Self {
         Self { flush_after: Some(wait), ..self }
@@ -189,6 +190,29 @@ impl Options {
             return Ok(());
         };
         Err(Error::Options(conflict))
+    }
+
+    /// What one thread compresses at a time, and the memory that it takes.
+    #[doc(hidden)]
+    pub fn budget(&self) -> Budget {
+        match self.table {
+            Some(_) => Budget::HEAVY,
+            None => self.method.row().budget.unwrap_or(self.effort().budget),
+        }
+    }
+
+    /// The level, which [`Method::Best`] overrides.
+    pub(crate) fn level_number(&self) -> u8 {
+        if self.method == Method::Best { *LEVEL_RANGE.end() } else { self.level }
+    }
+
+    pub(super) fn effort(&self) -> &'static Level {
+        &LEVELS[usize::from(self.level_number()) - 1]
+    }
+
+    /// Whether they say that the input is an array of numbers.
+    pub(super) fn tells_of_numbers(&self) -> bool {
+        self.method == Method::Planes || self.element.is_some()
     }
 
     pub(crate) fn window_or_default(&self) -> u32 {

@@ -62,7 +62,7 @@ fn each_kernel_writes_the_same_bytes_or_is_refused() {
     let run = |kernel: &str| scratch.sh(&format!("HUFF_KERNEL={kernel} huff -c a"));
     let (usable, lacking) = ["scalar", "avx2", "avx512", "neon"]
         .into_iter()
-        .partition::<Vec<_>, _>(|name| huff::internal::kernel::Kernel::named(name).is_ok());
+        .partition::<Vec<_>, _>(|name| huff::internal::Kernel::named(name).is_ok());
     for kernel in usable {
         assert!(run(kernel).ok() == huff::compress(&content), "{kernel}");
     }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
 use huff::Options;
-use huff::internal::method::table::train::{DEFAULT_SYMBOLS, Sample, train};
+use huff::internal::train::{DEFAULT_SYMBOLS, Sample, train};
 use zstd_safe::{CCtx, CDict};
 
 use crate::common::corpus_file;

@@ -7,17 +7,15 @@ use huff::{Element, Encoder, Method, Options, Table};
 use super::Random;
 use super::forge::{LONG_START, method};
 
-pub const METHODS: [Method; 9] = [
-    Method::Auto,
-    Method::Block,
-    Method::Static,
-    Method::Sampled,
-    Method::Adaptive,
-    Method::Pair,
-    Method::Lzw,
-    Method::Planes,
-    Method::Best,
-];
+/// Every method.
+pub const METHODS: [Method; huff::internal::METHODS.len()] = {
+    let (mut methods, mut index) = ([Method::Auto; huff::internal::METHODS.len()], 0);
+    while index < methods.len() {
+        methods[index] = huff::internal::METHODS[index].method;
+        index += 1;
+    }
+    methods
+};
 
 /// Common English words in any order.
 pub fn text(seed: u64, len: usize) -> Vec<u8> {

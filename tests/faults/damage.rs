@@ -2,13 +2,9 @@
 
 use std::ops::Range;
 
-use huff::internal::bits::varint;
-use huff::internal::frame::recover;
-use huff::internal::frame::source::Input;
-use huff::internal::kernel::Kernel;
-use huff::internal::limits::CHUNK_BYTES;
-use huff::internal::method::ChunkEncoder;
-use huff::{Method, Options, Table};
+use huff::internal::limits::MAX_CHUNK_BYTES;
+use huff::internal::{ChunkEncoder, Kernel, varint};
+use huff::{Input, Method, Options, Table};
 
 use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind};
 use crate::common::samples::{METHODS, Sample, flushed, text, weights};
@@ -94,8 +90,10 @@ fn victims(name: &str, content: &[u8]) -> Vec<Victim> {
     for options in all_options() {
         let mut encoder = ChunkEncoder::default();
         let chunks = content.chunks(piece_len).fold(LongFrame::new(7), |frame, piece| {
-            let coded = encoder.encode(piece, &options, None);
-            let (description, bodies) = encoder.payload(piece).split_at(coded.described_bytes);
+            let mut payload = huff::internal::Buffer::default();
+            let coded = encoder.encode(piece, 0, &options, None, &mut payload);
+            let payload = if payload.is_empty() { piece } else { &payload };
+            let (description, bodies) = payload.split_at(coded.described_bytes);
             frame.chunk(coded.coding.to_byte(), description, bodies, piece)
         });
         let whole = huff::compress_with(content, &options).unwrap();
@@ -126,13 +124,13 @@ fn try_faults(victims: &[Victim], count: usize) -> usize {
         out.clear();
         let start = random.below(content.len());
         let (input, range) = (Input::Memory(&damaged), start as u64..u64::MAX);
-        let is_refused = recover::decompress_range(input, &mut out, range, &options).is_err();
+        let is_refused = input.decompress_range(range, &mut out, &options).is_err();
         let wanted = &content[start..];
         let is_right = wanted.starts_with(&out) && (is_refused || out.len() == wanted.len());
         assert!(is_right, "round {round}, from {start} on: {name}");
 
         out.clear();
-        let salvaged = recover::salvage(Input::Memory(&damaged), &mut out, &options);
+        let salvaged = huff::internal::salvage(Input::Memory(&damaged), &mut out, &options);
         let claims_all = salvaged.is_ok_and(|salvaged| salvaged.losses.is_empty());
         assert!(!claims_all || out == *content, "round {round}, salvaged: {name}");
     }
@@ -156,7 +154,7 @@ fn a_hundred_thousand_faults_in_real_files_of_every_method_give_no_wrong_byte() 
     let large = all_options().into_iter().map(|options| (options, "silesia/dickens"));
     let large = large.chain([(Options::new().method(Method::Planes), "silesia/mr")]);
     let large = large.map(|(options, name)| {
-        let content = start_of(name, 2 * CHUNK_BYTES + 50_000);
+        let content = start_of(name, 2 * MAX_CHUNK_BYTES + 50_000);
         let packed = huff::compress_with(&content, &options).unwrap();
         Victim::new(format!("{name}, {options:?}"), &content, packed)
     });

@@ -2,10 +2,9 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
+use huff::internal::Blocking;
 use huff::internal::foreign::{self, Format};
-use huff::internal::frame::recover;
-use huff::internal::frame::source::{Blocking, Input, ReadAt};
-use huff::{Decoder, Encoder, Error, Method, Options};
+use huff::{Decoder, Encoder, Error, Input, Method, Options, ReadAt};
 
 use crate::common::samples::{Sample, flushed, small_files, text};
 
@@ -144,13 +143,13 @@ fn decompressing_survives_short_calls_and_reports_failed_ones() {
 fn ranges_summaries_and_salvage_survive_short_calls_and_report_failed_ones() {
     let options = Options::new();
     try_every_position("a range", &small_stream(), &|input, out| {
-        told(recover::decompress_range(Input::Stream(&mut Blocking(input)), out, 50..999, &options))
+        told(Input::Stream(&mut Blocking(input) as _).decompress_range(50..999, out, &options))
     });
     try_every_position("a summary", &small_stream(), &|input, _| {
-        told(recover::summarize(Input::Stream(&mut Blocking(input)), true))
+        told(huff::internal::summarize(Input::Stream(&mut Blocking(input)), true))
     });
     try_every_position("salvage", &small_stream()[9..], &|input, out| {
-        told(recover::salvage(Input::Stream(&mut Blocking(input)), out, &options))
+        told(huff::internal::salvage(Input::Stream(&mut Blocking(input)), out, &options))
     });
 }
 
@@ -199,8 +198,9 @@ impl ReadAt for Disk<'_> {
 
 #[test]
 fn a_file_that_cannot_be_read_at_any_one_offset_is_a_read_error() {
-    use huff::internal::frame::{compress, decompress};
-
+    type Job = fn(Input, &mut Vec<u8>, &Options) -> Result<huff::Totals, Error>;
+    let compress: Job = |input, out, options| input.compress(out, options);
+    let decompress: Job = |input, out, options| input.decompress(out, options);
     let (packed, options) = (small_stream(), Options::new().threads(2));
     for job in [compress, decompress] {
         let run = |bad_offset: usize| {

@@ -109,7 +109,7 @@ fn very_many_tiny_blocks_cost_little() {
             directory = if kind == 2 { directory.table(0, &deep_code(15)) } else { directory };
         }
         let directory = directory.entry(None, 1).field(0, 8).directory();
-        let frame = short_frame(method::BLOCK, &directory, &[0; BLOCKS], &vec![0; CHUNK_BYTES]);
+        let frame = short_frame(method::BLOCK, &directory, &[0; BLOCKS], &vec![0; MAX_CHUNK_BYTES]);
         assert_eq!(statuses(&filled_with(&frame)), [0; 5]);
     }
 }
@@ -122,7 +122,7 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
     };
     for claim in [
         [SHORT_START, &[method::STORED], &varint((1 << 28) - 1)].concat(),
-        [SHORT_START, &[method::STORED], &varint(CHUNK_BYTES)].concat(),
+        [SHORT_START, &[method::STORED], &varint(MAX_CHUNK_BYTES)].concat(),
         header(kind::CHUNK, 0, u32::MAX, u32::MAX - 1),
         header(kind::CHUNK, u64::MAX, 1 << 20, 9),
         header(kind::LIVE, 0, 0, u32::MAX),
@@ -145,10 +145,10 @@ fn very_many_large_chunks_that_are_all_unsound_cost_little() {
         (method::LZW, vec![0; 3]),
         (method::BUILT_IN, vec![0; 520]),
     ] {
-        let frame = short_frame(method, &payload, b"", &vec![1; CHUNK_BYTES]);
+        let frame = short_frame(method, &payload, b"", &vec![1; MAX_CHUNK_BYTES]);
         assert_eq!(statuses(&filled_with(&frame)), [1, 1, 0, 1, 1], "method {method}");
     }
-    let segment = [varint(CHUNK_BYTES), vec![0x20, 3], run()].concat();
+    let segment = [varint(MAX_CHUNK_BYTES), vec![0x20, 3], run()].concat();
     let live = LongFrame::new(1).live(method::PLANES, b"", &[(Some(&segment), b"a")]).end();
     assert_eq!(statuses(&filled_with(&live)), [1, 1, 0, 1, 1]);
 }
@@ -158,7 +158,7 @@ fn very_many_large_chunks_that_are_all_unsound_cost_little() {
 fn very_many_large_chunks_between_junk_cost_no_more_than_what_is_written() {
     let folder = TempDir::new().unwrap();
     let planes = [&[0x20, 3][..], &run()].concat();
-    let frame = short_frame(method::PLANES, &planes, b"", &vec![0; CHUNK_BYTES]);
+    let frame = short_frame(method::PLANES, &planes, b"", &vec![0; MAX_CHUNK_BYTES]);
     fs::write(folder.path().join("a.huf"), filled_with(&[b"?", &frame[..]].concat())).unwrap();
     assert_eq!(capped(&folder, "decompress -c --salvage --max-size 9M a.huf").0, 1);
 }
@@ -166,7 +166,7 @@ fn very_many_large_chunks_between_junk_cost_no_more_than_what_is_written() {
 #[test]
 fn a_small_file_that_stands_for_gigabytes_stops_at_the_size_limit() {
     let folder = TempDir::new().unwrap();
-    let frame = short_frame(method::BLOCK, &run(), b"", &vec![0; CHUNK_BYTES]);
+    let frame = short_frame(method::BLOCK, &run(), b"", &vec![0; MAX_CHUNK_BYTES]);
     fs::write(folder.path().join("a.huf"), filled_with(&frame)).unwrap();
     for command in ["decompress -c", "test", "decompress --range 1M:", "decompress -c --salvage"] {
         let (status, message) = capped(&folder, &format!("{command} -T2 --max-size 300M a.huf"));
@@ -217,7 +217,7 @@ fn the_largest_table_and_the_most_counts_fit_under_the_cap() {
     }
     (0..MAX_EXPLAINED_SYMBOLS).for_each(|n| writeln!(counts, "s{n}\t{}", n + 1).unwrap());
     fs::write(folder.path().join("table"), &table).unwrap();
-    fs::write(folder.path().join("a"), &table[..2 * CHUNK_BYTES]).unwrap();
+    fs::write(folder.path().join("a"), &table[..2 * MAX_CHUNK_BYTES]).unwrap();
     fs::write(folder.path().join("counts"), counts).unwrap();
     for args in [
         "compress -T2 --table table a",
@@ -235,7 +235,7 @@ fn the_manual_states_every_limit() {
     let rows: String = rows.collect();
     let constants = include_str!("../../src/limits.rs").matches("pub const").count();
     let limits = [
-        CHUNK_BYTES,
+        MAX_CHUNK_BYTES,
         MAX_THREADS,
         *WINDOW_RANGE.end() as usize,
         MAX_TABLE_FILE_BYTES,

@@ -6,11 +6,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use huff::internal::frame::recover;
-use huff::internal::frame::source::Input;
-use huff::internal::kernel::Kernel;
-use huff::internal::method::Coding;
-use huff::{Options, Table};
+use huff::internal::{Coding, Kernel};
+use huff::{Input, Options, Table};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")
@@ -58,7 +55,9 @@ fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
 
 #[test]
 fn every_method_and_built_in_table_has_a_golden_file() {
-    let summary = |packed: &[u8]| recover::summarize(Input::Memory(packed), false).unwrap();
-    let used = files().into_iter().flat_map(|(_, packed)| summary(&packed).methods.into_keys());
-    assert_eq!(BTreeSet::from_iter(used), (0..=u8::MAX).filter_map(Coding::from_byte).collect());
+    let summary = |packed: &[u8]| Input::Memory(packed).summarize().unwrap();
+    let used =
+        files().into_iter().flat_map(|(_, packed)| Vec::from_iter(summary(&packed).methods()));
+    let known = (0..=u8::MAX).filter_map(Coding::from_byte).map(|coding| coding.to_string());
+    assert_eq!(BTreeSet::from_iter(used), known.collect());
 }

@@ -1,9 +1,6 @@
 //! The examples and figures in `docs/format.md` are true.
 
-use huff::internal::bits::Buffer;
-use huff::internal::code::{Counts, MAX_CODE_BITS, SlicedCode, Tree};
-use huff::internal::kernel::Kernel;
-use huff::internal::method::table::built_in;
+use huff::internal::{Buffer, Counts, Kernel, MAX_CODE_BITS, SlicedCode, Tree};
 
 use crate::common::forge::Bits;
 
@@ -50,8 +47,8 @@ fn the_slice_of_abracadabra_is_as_shown() {
 #[test]
 fn every_built_in_table_is_listed_with_its_identity() {
     let listed: Vec<String> = rows("### Table").iter().map(|row| row[..3].join(" ")).collect();
-    let tables = built_in::all().zip(0..).map(|(table, number)| {
-        let name = built_in::name_of(number).unwrap();
+    let tables = huff::internal::TABLES.iter().zip(0..).map(|(built_in, number)| {
+        let (name, table) = (built_in.name, huff::Table::built_in(built_in.name).unwrap());
         format!("{} {number}-{name}.txt {:08x}", 128 + number, table.identity())
     });
     assert_eq!(listed, tables.collect::<Vec<_>>());

@@ -9,8 +9,8 @@ mod round_trips;
 mod sizes;
 mod streams;
 
-use huff::internal::kernel::Kernel;
-use huff::internal::limits::CHUNK_BYTES as CHUNK;
+use huff::internal::Kernel;
+use huff::internal::limits::MAX_CHUNK_BYTES as CHUNK;
 use huff::{Method, Options};
 
 fn with(method: Method) -> Options {

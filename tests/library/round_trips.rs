@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use huff::internal::code::SLICE_BYTES;
+use huff::internal::SLICE_BYTES;
 use huff::{Method, Options};
 
 use crate::common::samples::{METHODS, text};

@@ -14,10 +14,9 @@ use std::io::Write;
 use std::ops::Range;
 
 use common::Random;
-use huff::internal::frame::recover::{self, Loss};
-use huff::internal::frame::source::{Blocking, Input};
-use huff::internal::limits::CHUNK_BYTES as CHUNK;
-use huff::{Encoder, Method, Options};
+use huff::internal::limits::MAX_CHUNK_BYTES as CHUNK;
+use huff::internal::{Blocking, Loss};
+use huff::{Encoder, Input, Method, Options};
 
 const HEADER_BYTES: usize = 32;
 
@@ -80,7 +79,8 @@ fn on_every_input<T: PartialEq>(bytes: &[u8], job: impl Fn(Input) -> T) -> T {
 
 fn salvage_with(input: Input, options: &Options) -> Result<(Vec<u8>, Vec<Loss>), String> {
     let mut out = Vec::new();
-    let salvaged = recover::salvage(input, &mut out, options).map_err(|error| error.to_string())?;
+    let salvaged =
+        huff::internal::salvage(input, &mut out, options).map_err(|error| error.to_string())?;
     assert_eq!(salvaged.totals.written_bytes, out.len() as u64);
     Ok((out, salvaged.losses))
 }

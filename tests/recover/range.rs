@@ -1,14 +1,13 @@
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use huff::internal::frame::recover::decompress_range;
-use huff::internal::frame::source::ReadAt;
+use huff::ReadAt;
 
 use super::*;
 
 fn part(input: Input, range: Range<usize>, options: &Options) -> Result<Vec<u8>, String> {
     let (mut out, range) = (Vec::new(), range.start as u64..range.end as u64);
-    let totals = decompress_range(input, &mut out, range, options).map_err(|e| e.to_string())?;
+    let totals = input.decompress_range(range, &mut out, options).map_err(|e| e.to_string())?;
     assert_eq!(totals.written_bytes, out.len() as u64);
     Ok(out)
 }

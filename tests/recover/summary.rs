@@ -1,5 +1,5 @@
-use huff::internal::frame::recover::{Summary, summarize};
-use huff::internal::method::Coding;
+use huff::Summary;
+use huff::internal::summarize;
 
 use super::*;
 
@@ -12,14 +12,12 @@ fn sizes_frames_and_methods_are_exact_for_concatenated_and_live_frames() {
     let long = [text(1, 2 * CHUNK), Random::new(1).bytes(500)].concat();
     let adaptive = live(&text(2, 1000), 100, &Options::new().method(Method::Adaptive));
     let file = [packed(&long), packed(b""), adaptive, packed(&text(3, 700)), vec![0; 9]].concat();
-    let expected = Summary {
-        compressed_bytes: file.len() as u64,
-        content_bytes: long.len() as u64 + 1700,
-        frames: 4,
-        methods: [(Coding::Stored, 2), (Coding::Block, 3), (Coding::Adaptive, 1)].into(),
-        ..Summary::default()
-    };
-    assert_eq!(summary(&file), Ok(expected));
+    let summary = summary(&file).unwrap();
+    assert_eq!(
+        (summary.compressed_bytes, summary.content_bytes, summary.frames),
+        (file.len() as u64, long.len() as u64 + 1700, 4)
+    );
+    assert_eq!(Vec::from_iter(summary.methods()), ["stored", "block", "adaptive"]);
 }
 
 #[test]

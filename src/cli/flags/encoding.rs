@@ -7,24 +7,13 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use huff::internal::foreign::Format;
+use huff::internal::{DEFAULT_LEVEL, METHODS};
 use huff::{Element, Method, Options};
 
-use super::{HEAVY_THREADS, LIGHT_THREADS};
 use crate::cli::Usage;
 
 /// A word of the command line, what it means, and its help.
 type Choice<T> = (&'static str, T, &'static str);
-
-const METHODS: &[Choice<Method>] = &[
-    ("auto", Method::Auto, "block, or planes for numbers, or a built-in table for a short message"),
-    ("block", Method::Block, "a table for each stretch of like data"),
-    ("static", Method::Static, "one table for the whole input, in two passes"),
-    ("sampled", Method::Sampled, "tables from a sample of each block; the fastest"),
-    ("adaptive", Method::Adaptive, "one pass, and no table is sent"),
-    ("pair", Method::Pair, "two bytes as one symbol"),
-    ("lzw", Method::Lzw, "a dictionary of repeated strings"),
-    ("planes", Method::Planes, "arrays of numbers, a plane for each byte of an element"),
-];
 
 const ELEMENTS: &[Choice<Element>] = &[
     ("bf16", Element::Bf16, "bfloat16"),
@@ -43,11 +32,18 @@ const FORMATS: &[Choice<Option<Format>>] = &[
     ("pack", Some(Format::Pack), ".z, which has no checksum and holds less than 4 GiB"),
 ];
 
-fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [Choice<T>],
+/// `--best` is how the command line says `Method::Best`.
+fn methods() -> Vec<Choice<Method>> {
+    let rows = METHODS.iter().filter(|row| row.method != Method::Best);
+    rows.map(|row| (row.name, row.method, row.help)).collect()
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl Into<Vec<Choice<T>>>,
 ) -> impl TypedValueParser<Value = T> {
+    let choices = choices.into();
     let words = choices.iter().map(|&(word, _, help)| PossibleValue::new(word).help(help));
-    PossibleValuesParser::new(words).map(|word| {
+    PossibleValuesParser::new(words).map(move |word| {
         choices.iter().find(|choice| choice.0 == word).expect("clap has checked the word").1
     })
 }
@@ -59,7 +55,7 @@ pub struct Encoding {
     level: Level,
 
     /// How to model the input; overrides the level
-    #[arg(long, value_parser = one_of(METHODS))]
+    #[arg(long, value_parser = one_of(methods()))]
     method: Option<Method>,
 
     /// The type of the little-endian numbers in the input, instead of a guess
@@ -85,21 +81,14 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    fn method(&self) -> Method {
-        self.method.unwrap_or(self.level.0)
-    }
-
-    /// How many threads fit in the default memory budget.
-    pub fn most_threads(&self) -> usize {
-        match (self.format, self.method()) {
-            (None, Method::Auto) => LIGHT_THREADS,
-            _ => HEAVY_THREADS,
-        }
-    }
-
     /// Adds these choices to `options`. Those that contradict each other are a usage error.
     pub fn apply(&self, mut options: Options) -> Result<Options> {
-        options = options.method(self.method());
+        options = options.level(self.level.0);
+        options = match self.method {
+            // As a method, this means the default level too.
+            Some(Method::Auto) => options.level(DEFAULT_LEVEL),
+            method => options.method(method.unwrap_or_default()),
+        };
         if let Some(element) = self.element {
             options = options.element(element);
         }
@@ -114,24 +103,13 @@ impl Encoding {
             }
             options = options.flush_after(Duration::from_millis(wait_ms.into()));
         }
-        // The library cannot tell this from `-1`, which any format accepts.
-        if let (Some(Method::Sampled), Some(format @ (Format::Compress | Format::Pack))) =
-            (self.method, self.format)
-        {
-            return Err(Usage::error(format!("the {format} format has no sampled method")));
-        }
         let checked = self.format.map_or_else(|| options.check(), |format| format.check(&options));
-        checked.map(|()| options).map_err(|error| match (self.method, self.level.0) {
-            (None, Method::Sampled) => {
-                Usage::error(format!("{error}\n-1 and --fast stand for --method sampled"))
-            }
-            _ => Usage::error(error),
-        })
+        checked.map(|()| options).map_err(Usage::error)
     }
 }
 
-/// The method that the last of `-1` to `-9`, `--fast` and `--best` stands for.
-pub struct Level(Method);
+/// The level that the last of `-1` to `-9`, `--fast` and `--best` stands for.
+pub struct Level(u8);
 
 impl Level {
     /// The ids of their arguments, which are also their short forms.
@@ -159,11 +137,8 @@ impl clap::FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let is_given = |digit: &&str| matches.value_source(digit) == Some(ValueSource::CommandLine);
         let given = Self::DIGITS.into_iter().filter(is_given);
-        Ok(Self(match given.max_by_key(|digit| matches.index_of(digit)) {
-            Some("1") => Method::Sampled,
-            Some("7" | "8" | "9") => Method::Best,
-            _ => Method::Auto,
-        }))
+        let last = given.max_by_key(|digit| matches.index_of(digit));
+        Ok(Self(last.and_then(|digit| digit.parse().ok()).unwrap_or(DEFAULT_LEVEL)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -4,27 +4,17 @@ mod encoding;
 mod size;
 
 use std::ffi::OsString;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 pub use encoding::{Encoding, Level};
 use huff::Options;
-use huff::internal::kernel::Kernel;
+use huff::internal::Kernel;
 use huff::internal::limits::MAX_THREADS;
 pub use size::{Range, parse_size};
 
 use super::tables;
-
-/// What the default number of threads may use.
-const MEMORY_BUDGET_MIB: usize = 256;
-
-/// The most threads within the budget for the default method: 8 MiB, and 8 MiB a thread.
-const LIGHT_THREADS: usize = (MEMORY_BUDGET_MIB - 8) / 8;
-
-/// The same for any method: 16 MiB, and 24 MiB a thread.
-pub const HEAVY_THREADS: usize = (MEMORY_BUDGET_MIB - 16) / 24;
 
 /// The help of `-f` for a command that writes no file.
 pub const FORCE_READING: &str = "Read compressed data from a terminal";
@@ -52,7 +42,7 @@ pub struct Inputs {
     #[arg(short, long)]
     pub verbose: bool,
 
-    /// Use N threads [default, or 0: the cores, within 256 MiB of memory]
+    /// Use N threads [default, or 0: the cores, within a quarter of the memory]
     #[arg(short = 'T', long, value_name = "N")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(0..=MAX_THREADS as u64))]
     threads: Option<usize>,
@@ -63,14 +53,9 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// How many threads to use, where `most_by_default` fit in memory.
-    pub fn threads(&self, most_by_default: usize) -> usize {
-        match self.threads {
-            Some(threads @ 1..) => threads,
-            // Counting the cores takes a dozen system calls.
-            _ if most_by_default == 1 => 1,
-            _ => std::thread::available_parallelism().map_or(1, NonZero::get).min(most_by_default),
-        }
+    /// The number of threads, if one was asked for.
+    pub fn threads(&self) -> Option<usize> {
+        self.threads.filter(|&threads| threads > 0)
     }
 
     /// The file that `--table` names, unless it names a built-in table.

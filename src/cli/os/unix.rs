@@ -11,7 +11,10 @@ use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::fs::{Mode, OFlags};
+use rustix::process::{Resource, getrlimit};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
+
+use crate::cli::resources::Limits;
 
 // Before `main`, Rust's runtime opens /dev/null in place of a closed standard stream, and the data
 // would vanish with status 0. This runs earlier still, and opens it for the wrong direction, so that
@@ -62,7 +65,7 @@ pub fn was_touched(before: &Metadata, after: &Metadata) -> bool {
 /// Lets a pipe hold a whole chunk, if the system allows it.
 pub fn enlarge_pipe(_pipe: &File) {
     #[cfg(target_os = "linux")]
-    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, huff::internal::limits::CHUNK_BYTES);
+    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, huff::internal::BUFFER_BYTES);
 }
 
 /// Waits for at most `timeout` until a read would not block, and says whether that is so.
@@ -156,6 +159,39 @@ pub fn ending_signals() -> impl Iterator<Item = c_int> {
 pub fn survive_file_size_limit() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| _ = signal_hook::flag::register(SIGXFSZ, Arc::default()));
+}
+
+/// What the process may use.
+pub fn limits() -> Limits {
+    let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
+    Limits {
+        memory_bytes: memory_bytes(),
+        address_bytes: limit(Resource::As).min(limit(Resource::Data)),
+        descriptors: limit(Resource::Nofile),
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn memory_bytes() -> u64 {
+    let system = rustix::system::sysinfo();
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    // A limit on any group above ours holds too. In a container, ours is mounted as the root.
+    let limits = groups.lines().filter_map(|line| {
+        let (root, name, group) = match line.split_once(':')?.1.split_once(":/")? {
+            ("", group) => ("/sys/fs/cgroup", "memory.max", group),
+            ("memory", group) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+            _ => return None,
+        };
+        let read = |group: &Path| fs::read_to_string(Path::new(root).join(group).join(name)).ok();
+        Path::new(group).ancestors().filter_map(|group| read(group)?.trim().parse().ok()).min()
+    });
+    #[allow(clippy::useless_conversion, reason = "it has 32 bits on some systems")]
+    limits.fold(u64::from(system.totalram) * u64::from(system.mem_unit), u64::min)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn memory_bytes() -> u64 {
+    super::ASSUMED_MEMORY_BYTES
 }
 
 /// Ends the process in the way that shells and `tar` take for "the reader had enough".

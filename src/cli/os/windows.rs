@@ -9,6 +9,8 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use crate::cli::resources::Limits;
+
 pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
@@ -74,5 +76,13 @@ pub fn ending_signals() -> impl Iterator<Item = c_int> {
 }
 
 pub fn survive_file_size_limit() {}
+
+pub fn limits() -> Limits {
+    Limits {
+        memory_bytes: super::ASSUMED_MEMORY_BYTES,
+        address_bytes: u64::MAX,
+        descriptors: u64::MAX,
+    }
+}
 
 pub fn die_of_broken_pipe() {}

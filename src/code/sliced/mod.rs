@@ -7,6 +7,8 @@
 mod decode;
 mod encode;
 
+use smallvec::SmallVec;
+
 use super::{CodeLengths, MAX_CODE_BITS};
 use crate::kernel::{CACHE_LINE_BYTES, LEAD_BYTES, SLACK_BYTES};
 
@@ -22,7 +24,7 @@ const LENGTHS: usize = MAX_CODE_BITS as usize + 1;
 #[derive(Clone, Debug)]
 pub struct SlicedCode {
     /// In pre-order, so a fork's left child follows it.
-    nodes: Vec<Node>,
+    nodes: SmallVec<[Node; 128]>,
     symbol_of_rank: [u8; 256 + SLACK_BYTES],
     symbol_count: usize,
     longest_bits: usize,
@@ -63,7 +65,7 @@ impl SlicedCode {
     pub fn new(lengths: &CodeLengths) -> Self {
         let mut flats = Flats::of(lengths);
         let mut code = Self {
-            nodes: Vec::with_capacity(64),
+            nodes: SmallVec::new(),
             symbol_of_rank: [0; _],
             symbol_count: 0,
             longest_bits: lengths.longest_bits().into(),

@@ -13,22 +13,9 @@ use super::layout::{self, bar, paragraph, sections, size_cells};
 use super::report::to_json;
 use super::{Invalid, tally};
 use crate::error::Error;
-use crate::frame::passes;
-use crate::method::{Method, Options};
+use crate::method::{METHODS, Options};
+use crate::parallel::passes;
 use crate::text::count_of;
-
-/// The methods, by the names that the command line has for them.
-const METHODS: [(&str, Method); 9] = [
-    ("auto", Method::Auto),
-    ("block", Method::Block),
-    ("static", Method::Static),
-    ("sampled", Method::Sampled),
-    ("adaptive", Method::Adaptive),
-    ("pair", Method::Pair),
-    ("lzw", Method::Lzw),
-    ("planes", Method::Planes),
-    ("best", Method::Best),
-];
 
 const BAR_WIDTH: usize = 16;
 
@@ -60,7 +47,8 @@ impl Comparison {
             let coder = Coder::Huff(options.clone().method(method).threads(1));
             coder.measure(name, subject, on_progress)
         };
-        let methods: Vec<_> = METHODS.into_iter().map(measure).collect::<Result<_, _>>()?;
+        let methods: Vec<_> =
+            METHODS.iter().map(|row| measure((row.name, row.method))).collect::<Result<_, _>>()?;
         let gzip = Coder::Gzip.measure("gzip", subject, on_progress)?;
         let input_bytes = subject.size_bytes();
         let advice = advice::of(input_bytes, &methods, gzip.compressed_bytes);

@@ -10,11 +10,10 @@ use super::subject::{OnProgress, Store, Subject};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::explain::Invalid;
-use crate::frame;
-use crate::frame::passes::for_each_chunk;
-use crate::frame::source::{Input, Source};
-use crate::limits::CHUNK_BYTES;
 use crate::method::Options;
+use crate::parallel::BUFFER_BYTES;
+use crate::parallel::passes::for_each_chunk;
+use crate::parallel::source::{Input, Source};
 
 /// A job is repeated for so long, and its fastest run counts: the first also pays for its memory.
 const TIMING: Duration = Duration::from_millis(25);
@@ -37,7 +36,7 @@ pub struct Outcome {
 impl Coder {
     fn compress(&self, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Error> {
         match self {
-            Self::Huff(options) => frame::compress(input, out, options).map(drop),
+            Self::Huff(options) => input.compress(out, options).map(drop),
             Self::Gzip => {
                 let mut encoder = GzEncoder::new(out, flate2::Compression::default());
                 pour(input, &mut encoder)?;
@@ -48,7 +47,7 @@ impl Coder {
 
     fn decompress(&self, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Error> {
         match self {
-            Self::Huff(options) => frame::decompress(input, out, options).map(drop),
+            Self::Huff(options) => input.decompress(out, options).map(drop),
             Self::Gzip => {
                 let mut decoder = GzDecoder::new(out);
                 pour(input, &mut decoder)?;
@@ -153,7 +152,7 @@ impl<'a> Checker<'a> {
 
 impl Write for Checker<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = bytes.len().min(CHUNK_BYTES);
+        let len = bytes.len().min(BUFFER_BYTES);
         let expected = self.expected.take(len, &mut self.buffer)?.fetch(&mut self.buffer)?;
         let is_equal = expected == &bytes[..len];
         self.equal_bytes = self.equal_bytes.filter(|_| is_equal).map(|done| done + len as u64);

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Error;
-use crate::frame::passes::{Spool, for_each_chunk};
-use crate::frame::source::{Input, ReadAt};
 use crate::limits::MAX_COMPARED_IN_MEMORY_BYTES;
+use crate::parallel::passes::{Spool, for_each_chunk};
+use crate::parallel::source::{Input, ReadAt};
 
 /// Is told of so many more bytes that are done.
 pub type OnProgress<'a> = &'a (dyn Fn(u64) + Sync);

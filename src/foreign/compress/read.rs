@@ -9,8 +9,8 @@ use crate::bits::{BitReader, Buffer};
 use crate::error::Damage;
 use crate::foreign::reader::{Member, Reader, WINDOW_BYTES};
 use crate::foreign::{Error, Fault};
-use crate::limits::CHUNK_BYTES;
 use crate::method::lzw::{FIRST_CODE, RESET_CODE, Strings};
+use crate::parallel::BUFFER_BYTES;
 
 pub struct Decoder {
     strings: Strings,
@@ -46,9 +46,9 @@ impl Member for Decoder {
         let offset = reader.source.offset();
         let window = reader.window(WINDOW_BYTES)?;
         let is_last = window.len() < WINDOW_BYTES;
-        let room = out.room(CHUNK_BYTES + GROUP_CODES * MAX_STRING_BYTES);
+        let room = out.room(BUFFER_BYTES + GROUP_CODES * MAX_STRING_BYTES);
         let (mut rest, mut len, mut outcome) = (window, 0, Ok(()));
-        while len < CHUNK_BYTES && !rest.is_empty() && outcome.is_ok() {
+        while len < BUFFER_BYTES && !rest.is_empty() && outcome.is_ok() {
             let group_bytes = self.width_bits as usize;
             if rest.len() < group_bytes && !is_last {
                 break;

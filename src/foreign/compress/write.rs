@@ -6,9 +6,9 @@ use super::{BLOCK_MODE, GROUP_CODES, MAX_STRING_BYTES, MAX_WIDTH_BITS};
 use crate::bits::{BitPieces, BitWriter};
 use crate::error::Error;
 use crate::foreign::{Format, Sink};
-use crate::frame::source::{Input, Source};
-use crate::limits::CHUNK_BYTES;
 use crate::method::lzw::{Dictionary, FIRST_CODE, RESET_CODE};
+use crate::parallel::BUFFER_BYTES;
+use crate::parallel::source::{Input, Source};
 
 const CODE_LIMIT: u32 = 1 << MAX_WIDTH_BITS;
 
@@ -19,14 +19,15 @@ const CHECK_GAP_BYTES: u64 = 10_000;
 pub fn write(input: Input, sink: &mut Sink) -> Result<u64, Error> {
     let (mut source, mut pieces) = (Source::new(input), BitPieces::default());
     // Less than a window is all there is, and cannot make more entries than it has bytes.
-    let known_bytes = source.peek(CHUNK_BYTES)?.len().min(CHUNK_BYTES) as u32;
+    let known_bytes = source.peek(BUFFER_BYTES)?.len().min(BUFFER_BYTES) as u32;
     let mut encoder = Encoder::new(FIRST_CODE..CODE_LIMIT.min(FIRST_CODE + known_bytes));
     let [first, second] = Format::Compress.magic();
     sink.send(&[first, second, BLOCK_MODE | MAX_WIDTH_BITS as u8])?;
     loop {
         let (read_bytes, written_bytes) = (source.offset(), sink.written_bytes());
-        let ahead = source.peek(CHUNK_BYTES)?;
-        let (window, is_last) = (&ahead[..ahead.len().min(CHUNK_BYTES)], ahead.len() < CHUNK_BYTES);
+        let ahead = source.peek(BUFFER_BYTES)?;
+        let (window, is_last) =
+            (&ahead[..ahead.len().min(BUFFER_BYTES)], ahead.len() < BUFFER_BYTES);
         // A phrase that starts in the window's end might go on behind it.
         let end = if is_last { window.len() } else { window.len() - MAX_STRING_BYTES };
         let mut done = 0;

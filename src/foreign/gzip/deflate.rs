@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use crate::bits::{BitWriter, Buffer};
 use crate::code::{CodeLengths, CodeTable, Counts, MAX_CODE_BITS, Symbol, Tree};
+use crate::entropy::{Search, find_spans};
 use crate::foreign::literals::Literals;
 use crate::kernel::{ByteCounts, Kernel};
-use crate::method::block::{Search, spans};
 
 const STORED: u64 = 0;
 const FIXED: u64 = 1;
@@ -27,12 +27,13 @@ const MAX_LENGTH_CODE_BITS: u8 = 7;
 /// The code that needs no table, and so serves a few dozen bytes best.
 static FIXED_CODE: LazyLock<CodeLengths> = LazyLock::new(|| {
     let lengths = [[8; 144].as_slice(), &[9; 112], &[7; 24], &[8; 8]].concat();
-    CodeLengths::new(lengths.len(), (0..lengths.len() as Symbol).collect(), lengths)
+    CodeLengths::new(lengths.len(), (0..lengths.len() as Symbol).collect::<Vec<_>>(), lengths)
 });
 
 /// Appends blocks for `input`, at most a chunk. They end with a byte, so that the next can follow.
 pub fn encode(kernel: Kernel, mut input: &[u8], search: Search, is_last: bool, out: &mut Buffer) {
-    let spans = spans(kernel, input, search);
+    let mut spans = Vec::new();
+    find_spans(kernel, input, search, &mut spans);
     // No span takes more than it would stored.
     let max_blocks = spans.len() + input.len() / MAX_STORED_BYTES + 2;
     let mut writer = BitWriter::new(out.room(input.len() + max_blocks * STORED_HEADER_BYTES));

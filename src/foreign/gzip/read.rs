@@ -5,7 +5,7 @@ use flate2::{Decompress, DecompressError, FlushDecompress, Status};
 use crate::bits::Buffer;
 use crate::foreign::reader::{Member, Reader};
 use crate::foreign::{Error, Fault};
-use crate::limits::CHUNK_BYTES;
+use crate::parallel::BUFFER_BYTES;
 
 /// The largest window that Deflate has.
 const WINDOW_BITS: u8 = 15;
@@ -20,7 +20,7 @@ impl Member for Decoder {
     fn decode(&mut self, reader: &mut Reader, out: &mut Buffer) -> Result<bool, Error> {
         let Self(inflater) = self;
         let (read_before, written_before) = (inflater.total_in(), inflater.total_out());
-        let (input, room) = (reader.ready()?, &mut out.room(CHUNK_BYTES)[..CHUNK_BYTES]);
+        let (input, room) = (reader.ready()?, &mut out.room(BUFFER_BYTES)[..BUFFER_BYTES]);
         let is_at_end = input.is_empty();
         let status = inflater.decompress(input, room, FlushDecompress::None);
         reader.source.consume((inflater.total_in() - read_before) as usize);

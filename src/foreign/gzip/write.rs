@@ -4,12 +4,12 @@ use crc32fast::Hasher;
 
 use super::deflate;
 use crate::bits::Buffer;
+use crate::entropy::Search;
 use crate::error::Error;
 use crate::foreign::{Format, Sink};
-use crate::frame::pipeline::{self, Job};
-use crate::frame::source::{Claim, Input, Source};
-use crate::method::block::Search;
 use crate::method::{Method, Options};
+use crate::parallel::pipeline::{self, Job};
+use crate::parallel::source::{Claim, Input, Source};
 
 /// What follows the magic number: Deflate, no fields, no time, no hint and an unknown system.
 const HEADER_REST: [u8; 8] = [8, 0, 0, 0, 0, 0, 0, 255];
@@ -32,19 +32,23 @@ impl Job for Piece<'_> {
     fn is_large(&self) -> bool {
         self.content.size_bytes() == PIECE_BYTES
     }
+
+    fn thread_bytes(&self) -> usize {
+        8 * PIECE_BYTES
+    }
 }
 
 /// Compresses `input`, and returns its size.
 pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Error> {
-    let search = match options.method {
-        Method::Sampled => COARSE,
-        Method::Best => Search::THOROUGH,
+    let search = match (options.method, options.level_number()) {
+        (Method::Sampled, _) | (Method::Auto, 1) => COARSE,
+        (Method::Auto | Method::Best, 7..) => Search::THOROUGH,
         _ => Search::CLOSE,
     };
     let (mut source, mut crc, mut size_bytes) = (Source::new(input), Hasher::new(), 0_u64);
     pipeline::run(
-        options.threads,
-        &source.stop(),
+        &options.crew,
+        &source.status(),
         |(buffer, _): &mut (Buffer, Buffer)| {
             if source.has_ended() {
                 return Ok(None);
@@ -53,7 +57,7 @@ pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Er
             let content = source.take_within(PIECE_BYTES, options.flush_after, buffer)?;
             Ok(Some(Piece { content, is_first, is_last: source.has_ended(), crc: Hasher::new() }))
         },
-        |(buffer, coded), piece| {
+        |(): &mut (), (buffer, coded), piece| {
             let content = piece.content.fetch(buffer)?;
             piece.crc.update(content);
             coded.clear();

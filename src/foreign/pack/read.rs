@@ -8,7 +8,7 @@ use crate::code::{CodeLengths, MAX_SERIAL_BITS, Symbol, SymbolDecoder};
 use crate::error::Damage;
 use crate::foreign::reader::{Member, Reader, WINDOW_BYTES};
 use crate::foreign::{Error, Fault};
-use crate::limits::CHUNK_BYTES;
+use crate::parallel::BUFFER_BYTES;
 
 /// The deepest tree that GNU gzip reads, one level more than `pack` writes.
 const MAX_DEPTH: u8 = 25;
@@ -45,7 +45,11 @@ impl Member for Decoder {
             return Err(reader.damaged(tree_offset, Fault::RepeatedLeaf));
         }
         bytes.reverse();
-        let code = CodeLengths::new(lengths.len(), (0..lengths.len() as Symbol).collect(), lengths);
+        let code = CodeLengths::new(
+            lengths.len(),
+            (0..lengths.len() as Symbol).collect::<Vec<_>>(),
+            lengths,
+        );
         Ok(Self {
             code: SymbolDecoder::new(&code, LOOKUP_BITS),
             bytes,
@@ -64,7 +68,7 @@ impl Member for Decoder {
         let mut bits = BitReader::new(window);
         bits.skip(self.used_bits);
 
-        let room_bytes = self.due_bytes.min(CHUNK_BYTES);
+        let room_bytes = self.due_bytes.min(BUFFER_BYTES);
         let (room, mut len) = (&mut out.room(room_bytes)[..room_bytes], 0);
         // Stops before the first codeword that is not a byte for which there is room.
         let (is_whole, is_end, len_bits) = loop {

@@ -8,9 +8,9 @@ use crate::bits::BitPieces;
 use crate::code::{CodeLengths, CodeTable, Counts, Symbol, Tree};
 use crate::foreign::literals::Literals;
 use crate::foreign::{Error, Format, Sink};
-use crate::frame::passes::for_each_chunk;
-use crate::frame::source::Input;
 use crate::method::Options;
+use crate::parallel::passes::for_each_chunk;
+use crate::parallel::source::Input;
 
 /// The deepest tree that the original `unpack` reads.
 const MAX_DEPTH: u8 = 24;

@@ -7,9 +7,9 @@ mod pack;
 use std::io::{self, Read};
 
 use super::*;
-use crate::frame::source::Blocking;
-use crate::limits::CHUNK_BYTES;
 use crate::method::Method;
+use crate::parallel::BUFFER_BYTES;
+use crate::parallel::source::Blocking;
 use crate::testing::Random;
 
 fn written_with(format: Format, input: Input, options: &Options) -> Result<Vec<u8>, Error> {
@@ -58,8 +58,8 @@ fn mixed() -> Vec<u8> {
 #[test]
 fn every_format_reads_what_it_writes() {
     let mut random = Random::new(2);
-    let mut inputs = vec![vec![], vec![7], vec![7; 3 * CHUNK_BYTES], (0..=255).collect(), mixed()];
-    inputs.extend([65_535, 65_536, CHUNK_BYTES].map(|len| random.bytes(len)));
+    let mut inputs = vec![vec![], vec![7], vec![7; 3 * BUFFER_BYTES], (0..=255).collect(), mixed()];
+    inputs.extend([65_535, 65_536, BUFFER_BYTES].map(|len| random.bytes(len)));
     inputs.extend((0..200).map(|n| random.skewed(n * n / 8, 1 + n * 37 % 256)));
     for format in Format::ALL {
         for input in &inputs {
@@ -85,7 +85,7 @@ fn neither_threads_nor_a_pipe_change_the_bytes() {
 
 #[test]
 fn the_output_never_passes_the_limit() {
-    let content = vec![0; 3 * CHUNK_BYTES];
+    let content = vec![0; 3 * BUFFER_BYTES];
     for format in Format::ALL {
         let packed = written(format, &content);
         for limit in [0, content.len() - 1, content.len()] {

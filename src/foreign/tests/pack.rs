@@ -2,7 +2,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::*;
 use crate::error::Damage;
-use crate::frame::source::ReadAt;
+use crate::parallel::source::ReadAt;
 
 #[test]
 fn bytes_are_as_the_format_has_them() {

@@ -13,14 +13,14 @@ use crate::bits::{Buffer, varint};
 use crate::error::Error;
 use crate::frame::decompress::decode_segment;
 use crate::frame::layout::{CHECK_BYTES, Header, MAGIC, live_seed};
-use crate::frame::source::{Input, Source};
 use crate::frame::walker::{Record, Resume, Segment, Walker};
-use crate::limits::CHUNK_BYTES;
-use crate::method::{Coding, LiveDecoder};
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::{Coding, LiveDecoder, adaptive};
+use crate::parallel::source::{Input, Source};
 
 /// The largest live chunk: a segment for each byte, with its size and check.
 const MAX_LIVE_BYTES: u64 =
-    (Header::BYTES + CHUNK_BYTES * (2 + CHECK_BYTES)) as u64 + MAX_PREAMBLE_BYTES as u64 + 1;
+    (Header::BYTES + MAX_CHUNK_BYTES * (2 + CHECK_BYTES)) as u64 + MAX_PREAMBLE_BYTES as u64 + 1;
 
 /// No method's preamble is longer.
 const MAX_PREAMBLE_BYTES: u32 = 4;
@@ -57,14 +57,14 @@ pub fn rescue_live(
     }
     // Searching a byte takes many times as long as decoding one.
     let cost_bytes = Effort::PER_INPUT_BYTE * limit.saturating_sub(chunk.at);
-    if chunk.coding == Coding::Adaptive || !probe.effort.admit(chunk.at..limit, cost_bytes) {
+    if chunk.coding == adaptive::CODING || !probe.effort.admit(chunk.at..limit, cost_bytes) {
         return Ok(None);
     }
     probe.effort.note_failure(limit);
     let stretches = chunk.read_past_damage(probe)?;
 
     let missing = len
-        .filter(|&len| len <= CHUNK_BYTES as u64 && chunk.at + 1 == limit)
+        .filter(|&len| len <= MAX_CHUNK_BYTES as u64 && chunk.at + 1 == limit)
         .and_then(|len| (len as usize).checked_sub(probe.content.len()));
     // More than the chunk has room for would push later chunks from their offsets.
     if len.is_none_or(|len| len >= probe.content.len() as u64) {
@@ -140,15 +140,16 @@ impl LiveChunk {
         while let Some(Some(mut segment)) = unless_damaged(walker.next_segment(buffer))? {
             let (len, end) = (probe.content.len(), walker.offset());
             // An adaptive segment claims no length, but has at most a byte for each of its bits.
-            let is_sized = self.coding != Coding::Adaptive;
+            let is_sized = self.coding != adaptive::CODING;
             let claimed_len = if is_sized { claimed_len(&segment, buffer)? } else { 0 };
-            let cost_bytes = (segment.payload.size_bytes() + claimed_len.min(CHUNK_BYTES)) as u64;
+            let cost_bytes =
+                (segment.payload.size_bytes() + claimed_len.min(MAX_CHUNK_BYTES)) as u64;
             if end > self.limit || !probe.effort.admit(self.at..end, cost_bytes) {
                 break;
             }
             let out = &mut probe.content;
             let outcome = decode_segment(&mut live, &mut segment, buffer, probe.options, out);
-            if unless_damaged(outcome)?.is_none() || out.len() > CHUNK_BYTES {
+            if unless_damaged(outcome)?.is_none() || out.len() > MAX_CHUNK_BYTES {
                 probe.effort.note_failure(end);
                 out.truncate(len);
                 break;
@@ -160,7 +161,7 @@ impl LiveChunk {
 
     fn is_at_end(&self, probe: &Probe) -> Result<bool, Error> {
         Ok(self.at + 1 >= self.limit
-            || probe.content.len() == CHUNK_BYTES
+            || probe.content.len() == MAX_CHUNK_BYTES
             || probe.bytes(self.at)? == Some([0]) && probe.header(self.at + 1)?.is_some())
     }
 

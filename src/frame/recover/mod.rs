@@ -1,4 +1,4 @@
-//! Reading part of a file: its summary, a range of its content, or what damage has left.
+//! Reading part of a file: its summary, or what damage has left.
 //!
 //! Salvage takes three steps. `survey` finds everything that looks like a frame, `nesting` drops
 //! the frames that are only the content of a damaged one, and `rescue` decodes the rest.
@@ -12,7 +12,6 @@ mod rescue;
 mod summary;
 mod survey;
 
-pub use super::decompress::decompress_range;
 pub use output::{Loss, Salvaged};
 pub use rescue::salvage;
 pub use summary::{Layout, Summary, summarize};

@@ -13,9 +13,10 @@ use super::survey::{Form, Found};
 use crate::error::Error;
 use crate::frame::layout::{Header, MAGIC, kind};
 use crate::frame::walker::{Record, Resume};
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 
-const CHUNK: u64 = CHUNK_BYTES as u64;
+/// The most input that a frame can take up while it is stored in one chunk of another.
+const MAX_NESTED_BYTES: u64 = MAX_CHUNK_BYTES as u64;
 const HEADER_BYTES: u64 = Header::BYTES as u64;
 
 /// The run from some frame on.
@@ -48,7 +49,7 @@ impl Outer<'_> {
             }
         }
         let end = self.frame.extent.end;
-        let fits_next = stretch.start > end && stretch.end < end + HEADER_BYTES + CHUNK;
+        let fits_next = stretch.start > end && stretch.end < end + HEADER_BYTES + MAX_NESTED_BYTES;
         Ok(stretch.end < end || self.frame.may_go_on() && fits_next)
     }
 }
@@ -112,13 +113,13 @@ fn runs(frames: &[Found], size_bytes: u64) -> Vec<Run> {
         let mut is_long = false;
         for pair in frame.marks().windows(2).rev() {
             until = if pair[0].end == pair[1].at { until } else { pair[0].at };
-            is_long |= until - pair[0].at > CHUNK;
+            is_long |= until - pair[0].at > MAX_NESTED_BYTES;
         }
         runs[index] = Run {
             last: next.map_or(index, |next| next.last),
             unbroken_until: until,
             is_certain: is_long
-                || until - frame.extent.start > CHUNK
+                || until - frame.extent.start > MAX_NESTED_BYTES
                 || frame.extent.end == size_bytes
                 || next.is_some_and(|next| next.is_certain),
         };

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use crate::error::{Error, Grouped};
-use crate::frame::Totals;
+use crate::parallel::Totals;
 
 /// A header's own check is easily forged, so all zeros together are bounded: by so many, and so
 /// many more for each byte of input.

@@ -5,9 +5,9 @@ use crate::bits::Buffer;
 use crate::error::Error;
 use crate::frame::decompress::Workspace;
 use crate::frame::layout::{CHECK_BYTES, Header};
-use crate::frame::source::{Input, Source};
 use crate::frame::walker::{Chunk, Record, Resume, Walker};
 use crate::method::Options;
+use crate::parallel::source::{Input, Source};
 
 /// How much is read at a time in a search.
 pub const SCAN_BYTES: usize = 64 << 10;

@@ -11,11 +11,11 @@ use super::summary::table_identity;
 use super::survey::{Form, Found, Mark, survey};
 use crate::error::Error;
 use crate::frame::layout::{crc, kind};
-use crate::frame::passes::{Spool, for_each_chunk};
-use crate::frame::source::Input;
 use crate::frame::walker::{Record, Resume, Walker};
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::Options;
+use crate::parallel::passes::{Spool, for_each_chunk};
+use crate::parallel::source::Input;
 
 /// Decompresses every sound chunk and segment of `input` to `out`, with zeros for what is lost
 /// between them. A stream is first copied to a temporary file.
@@ -132,7 +132,7 @@ impl Rescue<'_, '_> {
         }
         if last.header.kind != kind::END {
             let claimed = marks[marks.len() - 1].header;
-            let claimed_len = u64::from(claimed.len).min(CHUNK_BYTES as u64);
+            let claimed_len = u64::from(claimed.len).min(MAX_CHUNK_BYTES as u64);
             let claimed_end = claimed.start.saturating_add(claimed_len);
             self.output.fill(claimed_end.saturating_sub(progress.position))?;
             self.output.note_unknown(last.end.min(limit));

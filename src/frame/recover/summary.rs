@@ -1,15 +1,16 @@
 //! What a file holds, from its headers.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
-use crate::frame::source::{Claim, Input, Source};
 use crate::frame::walker::{Record, Walker};
 use crate::method::{Coding, planes};
+use crate::parallel::source::{Claim, Input, Source};
 
-/// What the headers of all frames of an input say.
+/// What the headers of all frames of an input say. [`Input::summarize`] makes it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Summary {
     /// The size of the input.
     pub compressed_bytes: u64,
@@ -17,11 +18,12 @@ pub struct Summary {
     pub content_bytes: u64,
     /// How many frames it has.
     pub frames: u64,
-    /// How many chunks each method has.
-    pub methods: BTreeMap<Coding, u64>,
     /// The identities of the table files that it needs.
     pub tables: BTreeSet<u32>,
+    codings: BTreeSet<Coding>,
+    chunks: u64,
     /// Each chunk of planes, if they were asked for.
+    #[doc(hidden)]
     pub layouts: Vec<Layout>,
 }
 
@@ -46,14 +48,14 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
         match record {
             Record::Chunk(chunk) => {
                 summary.add_chunk(chunk.coding, chunk.payload, &mut buffer)?;
-                if with_layouts && chunk.coding == Coding::Planes {
+                if with_layouts && chunk.coding == planes::CODING {
                     let mut first = chunk.payload.prefix(planes::LAYOUT_BYTES);
                     summary.add_layout(chunk.start, first.fetch(&mut buffer)?);
                 }
             }
             Record::Live { start, coding, preamble, .. } => {
                 summary.add_chunk(coding, preamble, &mut buffer)?;
-                undescribed = (with_layouts && coding == Coding::Planes).then_some(start);
+                undescribed = (with_layouts && coding == planes::CODING).then_some(start);
             }
             Record::Segment(segment) => {
                 if let Some(start) = undescribed.take_if(|_| !segment.is_stored) {
@@ -74,6 +76,11 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
 }
 
 impl Summary {
+    /// The names of the methods that its chunks have, as `huff list` shows them.
+    pub fn methods(&self) -> impl Iterator<Item = String> {
+        self.codings.iter().map(Coding::to_string)
+    }
+
     /// Counts a chunk with this payload or preamble.
     fn add_chunk(
         &mut self,
@@ -81,14 +88,15 @@ impl Summary {
         payload: Claim,
         buffer: &mut Buffer,
     ) -> Result<(), Error> {
-        *self.methods.entry(coding).or_default() += 1;
+        self.codings.insert(coding);
+        self.chunks += 1;
         self.tables.extend(table_identity(coding, payload, buffer)?);
         Ok(())
     }
 
     fn add_layout(&mut self, start: u64, payload: &[u8]) {
         let content_offset = self.content_bytes + start;
-        let chunk = self.methods.values().sum();
+        let chunk = self.chunks;
         let layout = |description| Layout { content_offset, chunk, description };
         self.layouts.extend(planes::describe(payload).map(layout));
     }
@@ -100,7 +108,7 @@ pub(super) fn table_identity(
     payload: Claim,
     buffer: &mut Buffer,
 ) -> Result<Option<u32>, Error> {
-    if coding != Coding::UserTable {
+    if coding != Coding::USER_TABLE {
         return Ok(None);
     }
     let identity = payload.prefix(size_of::<u32>()).fetch(buffer)?.first_chunk().copied();

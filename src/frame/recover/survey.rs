@@ -7,7 +7,7 @@ use super::probe::{Probe, SCAN_BYTES, unless_damaged};
 use crate::error::Error;
 use crate::frame::layout::{FRAME_START_BYTES, Header, LONG_FORM, SHORT_FORM, frame_start, kind};
 use crate::frame::walker::{Record, Resume};
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 
 const HEADER_BYTES: u64 = Header::BYTES as u64;
 
@@ -56,7 +56,7 @@ impl Found {
     /// Whether a chunk may follow the last that was found.
     pub fn may_go_on(&self) -> bool {
         self.marks().last().is_some_and(|last| {
-            last.header.kind == kind::LIVE || last.header.len as usize == CHUNK_BYTES
+            last.header.kind == kind::LIVE || last.header.len as usize == MAX_CHUNK_BYTES
         })
     }
 
@@ -168,7 +168,7 @@ impl Survey<'_, '_> {
     }
 
     fn chunk_end(&mut self, at: u64, header: &Header) -> Result<u64, Error> {
-        let payload_bytes = u64::from(header.payload_bytes).min(CHUNK_BYTES as u64);
+        let payload_bytes = u64::from(header.payload_bytes).min(MAX_CHUNK_BYTES as u64);
         let mut end = at + HEADER_BYTES + payload_bytes;
         if header.kind != kind::LIVE || end < self.walked_until {
             return Ok(end);
@@ -218,7 +218,7 @@ fn is_successor(header: &Header, next: &Header) -> bool {
     let len = next.start.wrapping_sub(header.start);
     next.tag == header.tag
         && match header.kind {
-            kind::LIVE => (1..=CHUNK_BYTES as u64).contains(&len),
+            kind::LIVE => (1..=MAX_CHUNK_BYTES as u64).contains(&len),
             _ => len == u64::from(header.len),
         }
 }

@@ -6,10 +6,11 @@ mod tests;
 
 pub use model::{Model, Node, NodeKind, Step};
 
+use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::{BitReader, BitWriter, Buffer, varint};
 use crate::code::Codeword;
 use crate::error::Damage;
-use crate::limits::{CHUNK_BYTES, WINDOW_RANGE};
+use crate::limits::{MAX_CHUNK_BYTES, WINDOW_RANGE};
 
 /// The root weight at which a tree rescales, unless the user chooses another.
 pub const DEFAULT_WINDOW: u32 = 1 << 14;
@@ -17,10 +18,29 @@ pub const DEFAULT_WINDOW: u32 = 1 << 14;
 /// No codeword of a chunk is longer: a leaf at depth 33 needs a root as heavy as the 35th
 /// Fibonacci number.
 const MAX_CODEWORD_BYTES: usize = 4;
-const _: () = assert!(CHUNK_BYTES + 2 < 9_227_465);
+const _: () = assert!(MAX_CHUNK_BYTES + 2 < 9_227_465);
+
+/// The method byte.
+pub const CODING: Coding = Coding(3);
+
+pub(super) static CODEC: Codec = Codec {
+    coding: CODING,
+    name: "adaptive",
+    decode: |_, Payload { bytes, len, at, .. }, out| {
+        decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    },
+    thread_bytes: 8 << 20,
+    carry: Some(Carry::AdaptiveTree),
+};
+
+pub(super) fn enter(contest: &mut Contest) {
+    let (input, window) = (contest.input, contest.options.window_or_default());
+    contest.attempt_whole(CODEC.coding, |_, out| encode(input, window, out));
+}
 
 /// Appends a chunk's payload: the window as a varint, the codes, end-of-stream, zero padding.
 pub fn encode(input: &[u8], window: u32, out: &mut Buffer) {
+    assert!(input.len() <= MAX_CHUNK_BYTES);
     out.push_varint(window as usize);
     Model::new(window).write(input, Model::end_codeword, out);
 }

@@ -11,6 +11,7 @@ pub use dictionary::{Dictionary, Phrase};
 use gauge::Gauge;
 pub use strings::Strings;
 
+use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::{BitReader, BitWriter, Buffer};
 use crate::error::Damage;
 
@@ -22,6 +23,21 @@ pub const FIRST_CODE: u32 = RESET_CODE + 1;
 
 /// One past the last code. A 17th bit saves about 4 % on a chunk of text, an 18th only 0.5 %.
 const CODE_LIMIT: u32 = 1 << 17;
+
+pub(super) static CODEC: Codec = Codec {
+    coding: Coding(5),
+    name: "lzw",
+    decode: |tools, Payload { bytes, len, at, .. }, out| {
+        tools.lzw.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    },
+    thread_bytes: 24 << 20,
+    carry: Some(Carry::Nothing),
+};
+
+pub(super) fn enter(contest: &mut Contest) {
+    let input = contest.input;
+    contest.attempt_whole(CODEC.coding, |tools, out| tools.lzw.encode(input, out));
+}
 
 /// One code that the encoder sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

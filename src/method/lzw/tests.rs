@@ -1,5 +1,5 @@
 use super::*;
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 use crate::testing::Random;
 use crate::{Method, Options};
 
@@ -47,9 +47,9 @@ fn every_value_of_a_field_is_a_code() {
 #[test]
 fn one_encoder_and_one_decoder_serve_chunks_of_any_size_in_turn() {
     let mut random = Random::new(1);
-    let mut inputs = vec![vec![9; CHUNK_BYTES], random.skewed(CHUNK_BYTES, 64)];
+    let mut inputs = vec![vec![9; MAX_CHUNK_BYTES], random.skewed(MAX_CHUNK_BYTES, 64)];
     inputs.extend((0..200).map(|n| random.skewed(n * n / 4, 1 + n * 37 % 256)));
-    inputs.push(random.bytes(CHUNK_BYTES));
+    inputs.push(random.bytes(MAX_CHUNK_BYTES));
     let (mut encoder, mut decoder) = (Encoder::default(), Decoder::default());
     for input in inputs {
         let (mut payload, mut out) = (Buffer::default(), Buffer::default());
@@ -92,7 +92,7 @@ fn impossible_payloads_are_refused_by_name() {
     let payload = encoded(b"abababa");
     assert_eq!(decoded(&payload, 6), Err(Damage::LongPayload));
     assert_eq!(decoded(&payload, 4), Err(Damage::Padding));
-    assert_eq!(decoded(&payload, CHUNK_BYTES), Err(Damage::ShortPayload));
+    assert_eq!(decoded(&payload, MAX_CHUNK_BYTES), Err(Damage::ShortPayload));
     assert_eq!(decoded(&[&payload[..], &[0]].concat(), 7), Err(Damage::LongPayload));
     // The one value of a first field that is no byte.
     assert_eq!(decoded(&[0xFF, 0x01], 7), Err(Damage::UnknownCode));

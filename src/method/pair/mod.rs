@@ -13,10 +13,11 @@ use std::ops::Range;
 
 use decoder::{Mirrored, Tables};
 
+use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::{BitReader, BitWriter, Buffer};
 use crate::code::{CodeLengths, CodeTable, Counts, MAX_SERIAL_BITS, Symbol, Tree};
 use crate::error::Damage;
-use crate::limits::CHUNK_BYTES;
+use crate::limits::MAX_CHUNK_BYTES;
 
 type Pair = [u8; 2];
 
@@ -25,13 +26,28 @@ const STREAMS: usize = 4;
 
 /// The size of a stream's size, little-endian.
 const SIZE_BYTES: usize = 3;
-const _: () = assert!(CHUNK_BYTES * (MAX_SERIAL_BITS as usize) / 8 < 1 << (8 * SIZE_BYTES));
+const _: () = assert!(MAX_CHUNK_BYTES * (MAX_SERIAL_BITS as usize) / 8 < 1 << (8 * SIZE_BYTES));
 
 /// A table spends no more on a symbol: two gamma numbers of 33 bits, and a difference of 49.
 const MAX_ENTRY_BYTES: usize = 15;
 
 // Two codewords share one store, and one load.
 const _: () = assert!(2 * MAX_SERIAL_BITS as u32 <= BitWriter::MAX_BITS);
+
+pub(super) static CODEC: Codec = Codec {
+    coding: Coding(4),
+    name: "pair",
+    decode: |tools, Payload { bytes, len, at, .. }, out| {
+        tools.pair.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    },
+    thread_bytes: 24 << 20,
+    carry: Some(Carry::Nothing),
+};
+
+pub(super) fn enter(contest: &mut Contest) {
+    let input = contest.input;
+    contest.attempt_whole(CODEC.coding, |tools, out| tools.pair.encode(input, out));
+}
 
 /// One thread's working memory for coding pairs.
 #[derive(Debug, Default)]
@@ -42,6 +58,7 @@ pub struct Encoder {
 impl Encoder {
     /// Appends the payload for a chunk.
     pub fn encode(&mut self, input: &[u8], out: &mut Buffer) {
+        assert!(input.len() <= MAX_CHUNK_BYTES);
         let (pairs, odd_byte) = input.as_chunks();
         let (lengths, cost_bits) = self.code_for(pairs);
         out.extend(odd_byte);

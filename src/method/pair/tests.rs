@@ -50,14 +50,15 @@ fn the_streams_fill_the_payload_exactly() {
         assert!(decoded(&payload[..size_bytes], 500).is_err());
     }
     assert_eq!(decoded(&[&payload[..], &[0]].concat(), 500), Err(Damage::LongPayload));
-    assert_eq!(decoded(&payload, CHUNK_BYTES), Err(Damage::ShortPayload));
+    assert_eq!(decoded(&payload, MAX_CHUNK_BYTES), Err(Damage::ShortPayload));
 }
 
 #[test]
 fn codewords_of_every_length_are_read() {
     // Symbol n has n + 1 bits, and the last as many as the one before it.
     let lengths: Vec<u8> = (1..=MAX_SERIAL_BITS).chain([MAX_SERIAL_BITS]).collect();
-    let code = CodeLengths::new(ALPHABET_SIZE, (0..lengths.len() as Symbol).collect(), lengths);
+    let code =
+        CodeLengths::new(ALPHABET_SIZE, (0..lengths.len() as Symbol).collect::<Vec<_>>(), lengths);
     let mut random = Random::new(3);
     let pairs: Vec<Pair> = (0..1001).map(|_| pair_of(random.below(26) as Symbol)).collect();
     let mut payload = Buffer::default();

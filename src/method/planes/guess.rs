@@ -1,9 +1,11 @@
 //! Finding the width, alignment and step of a chunk's numbers from a sample, with no file format.
 
+use smallvec::SmallVec;
+
 use super::Layout;
+use crate::entropy::sample_of;
 use crate::kernel::{ByteCounts, Kernel, Lanes, MAX_CHANNELS, Step, Width};
-use crate::method::Element;
-use crate::method::block::sample_of;
+use crate::method::{ChunkEncoder, Element};
 
 /// The widest element. Stretches and strides are multiples of it, so a sample keeps the alignment.
 const PERIOD: usize = Width::Eight as usize;
@@ -17,6 +19,9 @@ const GLANCE_BYTES: usize = 128;
 
 /// Shorter input does not pay for several tables.
 const MIN_DETECTED_BYTES: usize = 512;
+
+/// A list too short to need an allocation.
+type Few<T> = SmallVec<[T; STRETCHES]>;
 
 /// The likeliest layout, and how it compares with a single code for all bytes.
 #[derive(Clone, Copy, Debug)]
@@ -60,13 +65,13 @@ pub fn guess(
     kernel: Kernel,
     input: &[u8],
     element: Option<Element>,
-    scratch: &mut Vec<u8>,
+    ChunkEncoder { sample: scratch, streams, .. }: &mut ChunkEncoder,
 ) -> Guess {
     let is_sampled = input.len() > STRETCHES * STRETCH_BYTES;
     let stride_bytes = input.len() / STRETCHES / PERIOD * PERIOD;
     let bytes =
         if is_sampled { sample_of(input, STRETCH_BYTES, stride_bytes, scratch) } else { input };
-    let mut sample = Sample::new(kernel, bytes);
+    let mut sample = Sample::new(kernel, bytes, streams.room(bytes.len()));
 
     let (widths, may_be_float, may_be_integer) = match element {
         None => (&Width::ALL[..], true, true),
@@ -78,7 +83,7 @@ pub fn guess(
         Some(Element::I64) => (&[Width::Eight][..], false, true),
     };
     let mut best = sample.plain(widths);
-    let mut others = Vec::new();
+    let mut others = Few::new();
     if may_be_float {
         others.extend(sample.float_layouts(best.0.lanes.width));
     }
@@ -102,19 +107,19 @@ struct Sample<'a> {
     kernel: Kernel,
     bytes: &'a [u8],
     /// The counts for each offset modulo [`PERIOD`].
-    counts: Box<[ByteCounts; PERIOD]>,
-    planes: Vec<u8>,
+    counts: [ByteCounts; PERIOD],
+    planes: &'a mut [u8],
 }
 
 impl<'a> Sample<'a> {
-    fn new(kernel: Kernel, bytes: &'a [u8]) -> Self {
-        let mut counts = Box::new([[0; 256]; PERIOD]);
+    fn new(kernel: Kernel, bytes: &'a [u8], planes: &'a mut [u8]) -> Self {
+        let mut counts = [[0; 256]; PERIOD];
         for period in bytes.as_chunks::<PERIOD>().0 {
             for (counts, &byte) in counts.iter_mut().zip(period) {
                 counts[usize::from(byte)] += 1;
             }
         }
-        Self { kernel, bytes, counts, planes: vec![0; bytes.len()] }
+        Self { kernel, bytes, counts, planes }
     }
 
     /// The cost of the bytes at `offset` modulo `period`.
@@ -132,20 +137,20 @@ impl<'a> Sample<'a> {
 
     /// The best layout with no step, and its cost. A wider one must win by more than noise.
     fn plain(&self, widths: &[Width]) -> (Layout, u64) {
-        let toll_bits =
+        let penalty_bits =
             |width: Width| u64::from(width.bytes().ilog2()) * self.bytes.len() as u64 / 24;
         let costs = widths.iter().map(|&width| (width, self.plain_bits(width.bytes())));
         let (width, cost_bits) =
-            costs.min_by_key(|&(width, bits)| bits + toll_bits(width)).expect("a width");
+            costs.min_by_key(|&(width, bits)| bits + penalty_bits(width)).expect("a width");
         (Layout { lanes: Lanes { width, step: Step::Plain }, lead_bytes: 0 }, cost_bits)
     }
 
     /// The two likeliest alignments for floats: a predictable top byte follows a less predictable one.
     fn float_layouts(&self, width: Width) -> impl Iterator<Item = Layout> + use<> {
         let period = width.bytes();
-        let places: Vec<u64> = (0..period).map(|offset| self.place_bits(offset, period)).collect();
+        let places: Few<u64> = (0..period).map(|offset| self.place_bits(offset, period)).collect();
         let before = |lead: usize, distance: usize| places[(lead + period - distance) % period];
-        let mut leads: Vec<usize> =
+        let mut leads: Few<usize> =
             (0..period).filter(|&lead| before(lead, 1) < before(lead, 2)).collect();
         leads.sort_by_key(|&lead| before(lead, 1));
         let lanes = Lanes { width, step: Step::Rotate };
@@ -154,8 +159,8 @@ impl<'a> Sample<'a> {
 
     /// The layouts whose differences have the fewest significant bits, unless even those are far
     /// more than `best_bits`. Widths may tie, as a wide integer is also channels of narrow ones.
-    fn difference_layouts(&self, widths: &[Width], best_bits: u64) -> Vec<Layout> {
-        let glances: Vec<&[u8]> =
+    fn difference_layouts(&self, widths: &[Width], best_bits: u64) -> Few<Layout> {
+        let glances: Few<&[u8]> =
             self.bytes.chunks(STRETCH_BYTES).filter_map(|s| s.get(..2 * GLANCE_BYTES)).collect();
         let best_of_width = |&width: &Width| {
             let channels = likeliest_channels(&glances, width);
@@ -168,7 +173,7 @@ impl<'a> Sample<'a> {
             let lanes = Lanes { width, step: Step::Difference { channels } };
             Some((bits, Layout { lanes, lead_bytes }))
         };
-        let layouts: Vec<(u64, Layout)> = widths.iter().filter_map(best_of_width).collect();
+        let layouts: Few<(u64, Layout)> = widths.iter().filter_map(best_of_width).collect();
         let fewest = layouts.iter().map(|&(bits, _)| bits).min().unwrap_or_default();
         let whole_bits =
             fewest * self.bytes.len() as u64 / (glances.len() * GLANCE_BYTES).max(1) as u64;
@@ -180,7 +185,7 @@ impl<'a> Sample<'a> {
     fn cost_bits(&mut self, layout: Layout) -> u64 {
         let (lead, tail) = layout.edges(self.bytes.len());
         let elements = &self.bytes[lead..self.bytes.len() - tail];
-        self.kernel.split_planes(layout.lanes, elements, &mut self.planes);
+        self.kernel.split_planes(layout.lanes, elements, self.planes);
         let planes = self.planes[..elements.len()]
             .chunks((elements.len() / layout.lanes.width.bytes()).max(1));
         let bits: u64 = planes.map(|plane| self.plane_bits(plane, layout)).sum();

@@ -8,15 +8,30 @@ mod guess;
 
 use std::fmt;
 
-pub use guess::{Guess, guess, looks_like_numbers};
+pub use guess::Guess;
 
-use super::block::{self, Plan, Search};
+use super::{Carry, ChunkEncoder, Codec, Coding, Contest, Options, Payload};
 use crate::bits::Buffer;
+use crate::entropy::{self, Search};
 use crate::error::Damage;
 use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Step, Width};
 
 /// The size of a layout in a payload.
 pub const LAYOUT_BYTES: usize = 2;
+
+/// The method byte.
+pub const CODING: Coding = Coding(2);
+
+pub(super) static CODEC: Codec = Codec {
+    coding: CODING,
+    name: "planes",
+    decode: |tools, Payload { bytes, len, options, at, .. }, out| {
+        decode(options.kernel, bytes, len, &mut tools.streams, &mut tools.scratch, out)
+            .map_err(|damage| damage.at(at))
+    },
+    thread_bytes: 8 << 20,
+    carry: Some(Carry::Nothing),
+};
 
 /// Where a chunk's elements lie, and how they become planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,15 +90,31 @@ pub fn describe(payload: &[u8]) -> Option<String> {
     Layout::parse(payload).map(|layout| layout.to_string())
 }
 
-/// Reorders `input` into `planar`, and plans its blocks so that none spans two planes.
-pub fn plan(
+/// How to make planes of the chunk, if they are worth trying.
+pub(super) fn guess_for(contest: &mut Contest) -> Option<Guess> {
+    let (input, &Options { kernel, element, .. }) = (contest.input, contest.options);
+    let is_told = contest.options.tells_of_numbers();
+    (is_told || guess::looks_like_numbers(input))
+        .then(|| guess::guess(kernel, input, element, contest.tools))
+        .filter(|guess| is_told || guess.may_win)
+}
+
+pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, search: Search) {
+    let Some(Guess { layout, .. }) = guess else { return };
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    contest.attempt(CODING, |tools, out| encode(kernel, input, layout, search, tools, out));
+}
+
+/// Appends the payload, in which no block spans two planes. Returns how many of its bytes describe
+/// the rest.
+fn encode(
     kernel: Kernel,
     input: &[u8],
     layout: Layout,
     search: Search,
-    sample: &mut Vec<u8>,
-    planar: &mut Buffer,
-) -> Plan {
+    ChunkEncoder { streams: planar, plan, sample, scratch, .. }: &mut ChunkEncoder,
+    out: &mut Buffer,
+) -> usize {
     let (lead, tail) = layout.edges(input.len());
     let elements = &input[lead..input.len() - tail];
     planar.clear();
@@ -92,32 +123,18 @@ pub fn plan(
     kernel.split_planes(layout.lanes, elements, planar.room(elements.len()));
     planar.advance(elements.len());
 
-    let mut plan = Plan::default();
-    if lead + tail > 0 {
-        plan.add_stored(lead + tail);
-    }
+    plan.clear();
+    plan.add_stored(lead + tail);
     let plane_bytes = elements.len() / layout.lanes.width.bytes();
     for plane in planar[lead + tail..].chunks(plane_bytes.max(1)) {
         plan.add_unless_noise(kernel, plane, search, sample);
     }
-    plan
-}
-
-/// Appends the payload for what [`plan`] made. Returns how many of its bytes describe the rest.
-pub fn encode(
-    kernel: Kernel,
-    layout: Layout,
-    planar: &[u8],
-    plan: &Plan,
-    scratch: &mut Buffer,
-    out: &mut Buffer,
-) -> usize {
     out.extend(&layout.to_bytes());
-    LAYOUT_BYTES + block::encode(kernel, planar, plan, scratch, out)
+    LAYOUT_BYTES + entropy::encode(kernel, planar, plan, scratch, out)
 }
 
 /// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
-pub fn decode(
+fn decode(
     kernel: Kernel,
     payload: &[u8],
     len: usize,
@@ -127,7 +144,7 @@ pub fn decode(
 ) -> Result<usize, Damage> {
     let layout = Layout::parse(payload).ok_or(Damage::Planes)?;
     planar.clear();
-    let described_bytes = block::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar)?;
+    let described_bytes = entropy::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar)?;
     let (lead, tail) = layout.edges(len);
     let (edges, planes) = planar.split_at(lead + tail);
     out.extend(&edges[..lead]);

@@ -12,7 +12,7 @@ pub struct BuiltIn {
     pub name: &'static str,
     /// What it is for.
     pub purpose: &'static str,
-    /// The table file, as `built_in/pack.rs` packs it.
+    /// The table file, as `tables/pack.rs` packs it.
     packed: &'static [u8],
 }
 
@@ -39,7 +39,7 @@ pub static TABLES: [BuiltIn; 6] = [
 
 /// A line for each table with a character for each byte: `0` plus the byte's information in
 /// quarters of a bit, in text such as the table expects. A test derives it from the tables.
-const BYTE_COSTS: &str = include_str!("built_in/byte-costs.txt");
+const BYTE_COSTS: &str = include_str!("../../tables/byte-costs.txt");
 
 /// Input is not like a table's text if its bytes cost more than this on average.
 const MAX_MEAN_COST: u8 = b'0' + 4 * 9;
@@ -87,7 +87,6 @@ pub fn likeliest(input: &[u8]) -> Option<&'static Table> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::method::table::to_text;
     use crate::testing::Random;
 
     #[test]
@@ -102,10 +101,10 @@ mod tests {
     #[test]
     fn each_is_a_table_file_as_training_writes_it() {
         for (number, (BuiltIn { name, .. }, table)) in TABLES.iter().zip(all()).enumerate() {
-            let path = format!("src/method/table/built_in/{number}-{name}.txt");
+            let path = format!("src/tables/{number}-{name}.txt");
             let text = std::fs::read_to_string(path).unwrap();
             assert_eq!(Table::parse(&text).unwrap().identity(), table.identity());
-            assert!(to_text(table).lines().eq(text.lines()), "{name}");
+            assert!(table.to_text().lines().eq(text.lines()), "{name}");
         }
     }
 

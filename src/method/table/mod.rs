@@ -9,6 +9,7 @@ mod file;
 pub mod train;
 mod vocabulary;
 
+use std::convert::Infallible;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
@@ -17,8 +18,52 @@ use encoder::Encoder;
 pub use file::TableError;
 use vocabulary::Vocabulary;
 
+use super::{Carry, Codec, Coding, Contest, Options, Payload};
 use crate::bits::Buffer;
-use crate::error::Damage;
+use crate::error::{Damage, Error};
+
+/// For the built-in tables too, each of which has its own method byte.
+pub(super) static CODEC: Codec = Codec {
+    coding: Coding::USER_TABLE,
+    name: "table",
+    decode: |_, Payload { coding, bytes, len, options, at, .. }, out| {
+        let mut codes = bytes;
+        let table = named_by(coding, &mut codes, options, at)?;
+        table.decode(codes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    },
+    thread_bytes: 8 << 20,
+    carry: Some(Carry::Table),
+};
+
+pub(super) fn enter(contest: &mut Contest, table: &Table) {
+    let input = contest.input;
+    contest.attempt_whole(table.coding(), |_, out| {
+        table.write_identity(out);
+        table.encode(input, out);
+    });
+}
+
+/// The table that a chunk names. A user's table has its identity taken off the payload's front.
+#[inline]
+pub(crate) fn named_by<'a>(
+    coding: Coding,
+    payload: &mut &[u8],
+    options: &'a Options,
+    at: u64,
+) -> Result<&'a Table, Error> {
+    if let Some(number) = coding.built_in_number() {
+        let unknown = Error::Unsupported { offset: at, field: "method", value: coding.to_byte() };
+        return built_in::numbered(number).ok_or(unknown);
+    }
+    let (identity, codes) = payload.split_first_chunk().ok_or(Damage::ShortPayload.at(at))?;
+    let needed = u32::from_le_bytes(*identity);
+    *payload = codes;
+    match &options.table {
+        Some(table) if table.identity() == needed => Ok(table),
+        Some(table) => Err(Error::WrongTable { offset: at, needed, given: table.identity() }),
+        None => Err(Error::MissingTable { offset: at, needed }),
+    }
+}
 
 /// A fixed code for short messages, which then need not carry a code of their own.
 ///
@@ -49,15 +94,6 @@ struct Parts {
     decoder: OnceLock<Decoder>,
 }
 
-/// How a chunk names its table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TableId {
-    /// By its number in the format.
-    BuiltIn(u8),
-    /// By its identity.
-    User(u32),
-}
-
 impl Table {
     /// The built-in table `en`, `pl`, `pt`, `ro` or `ru` for a language, or `c` for C source.
     ///
@@ -82,6 +118,32 @@ impl Table {
         Ok(Self::new(file::read(file.as_ref())?, None))
     }
 
+    /// Learns a table from sample messages, as `huff train` does, or gives `None` if they are all
+    /// empty. Keep it with [`to_text`](Self::to_text): decompressing needs the same table again.
+    ///
+    /// ```
+    /// let readings: Vec<String> = (0..300).map(|n| format!("{{\"sensor\":{n},\"state\":\"ok\"}}")).collect();
+    /// let table = huff::Table::train(&readings).unwrap();
+    /// assert_eq!(huff::Table::parse(table.to_text())?.identity(), table.identity());
+    ///
+    /// let message = br#"{"sensor":512,"state":"ok"}"#;
+    /// assert!(huff::compress_with(message, &huff::Options::new().table(table))?.len() < message.len());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn train(messages: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Option<Self> {
+        let mut sample = train::Sample::default();
+        messages.into_iter().for_each(|message| sample.add(message.as_ref()));
+        let (training, _) = Some(sample.split()).filter(|(training, _)| !training.is_empty())?;
+        let Ok(table) =
+            train::train(&training, train::DEFAULT_SYMBOLS, || Ok::<(), Infallible>(()));
+        Some(table)
+    }
+
+    /// The table file that [`parse`](Self::parse) reads as this table.
+    pub fn to_text(&self) -> String {
+        file::write(&self.0.vocabulary)
+    }
+
     /// The number by which compressed data and errors name this table. It depends on the symbols
     /// and their code lengths alone, not on how a file spells them.
     pub fn identity(&self) -> u32 {
@@ -98,8 +160,16 @@ impl Table {
         }))
     }
 
-    pub(crate) fn id(&self) -> TableId {
-        self.0.built_in_number.map_or_else(|| TableId::User(self.identity()), TableId::BuiltIn)
+    /// The method byte that names it.
+    pub(super) fn coding(&self) -> Coding {
+        self.0.built_in_number.map_or(Coding::USER_TABLE, Coding::built_in)
+    }
+
+    /// Appends its identity, unless the method byte alone names it.
+    pub(super) fn write_identity(&self, out: &mut Buffer) {
+        if self.0.built_in_number.is_none() {
+            out.extend(&self.identity().to_le_bytes());
+        }
     }
 
     /// Appends the payload for `input`.
@@ -134,11 +204,6 @@ impl fmt::Debug for Table {
 /// The number of symbols in `table`, the 256 single bytes included.
 pub fn symbol_count(table: &Table) -> usize {
     table.0.vocabulary.strings.len()
-}
-
-/// The table file for `table`.
-pub fn to_text(table: &Table) -> String {
-    file::write(&table.0.vocabulary)
 }
 
 #[cfg(test)]

@@ -125,7 +125,7 @@ fn the_spelling_of_a_file_does_not_change_its_table() {
         plain.replace('\n', "\t \n  ").trim_end().into(),
         format!("# a title\n{}", plain.replace('\n', " # a note\n# a 1\n")),
         "Huff  Table 1 Weights\nthe 4.00%\n\\x23 .25 %\n\\xC3\\xa9 9.%\n\\x20 1.85e1%\nz 0".into(),
-        to_text(&Table::parse(plain).unwrap()),
+        Table::parse(plain).unwrap().to_text(),
     ];
     let files = texts.map(String::into_bytes).into_iter();
     for file in files.chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]) {
@@ -146,7 +146,7 @@ fn a_hand_written_code_gives_up_one_codeword_for_the_bytes_left_out() {
 #[test]
 fn any_symbol_is_written_as_it_is_read() {
     let odd = "\\#a 1\na#\\\\s 1\n\\xe2\\x80\\xae\\x1b 1\n\\xc2\\xa0\\xd0 1\n\\r\\n\\t\\s 1\n";
-    let (table, text) = (weights(odd), to_text(&weights(odd)));
+    let (table, text) = (weights(odd), weights(odd).to_text());
     assert_eq!(Table::parse(&text).unwrap().identity(), table.identity());
     assert!(odd.lines().all(|line| text.contains(&line.replace(" 1", "\t"))));
 }

@@ -115,7 +115,11 @@ impl Vocabulary {
     pub fn new(mut strings: Strings, lengths: Vec<u8>) -> Self {
         debug_assert!(strings.iter().is_sorted_by(|first, second| first < second));
         strings.bytes.extend([0; Strings::HEAD_BYTES]);
-        let code = CodeLengths::new(strings.len(), (0..strings.len() as Symbol).collect(), lengths);
+        let code = CodeLengths::new(
+            strings.len(),
+            (0..strings.len() as Symbol).collect::<Vec<_>>(),
+            lengths,
+        );
         Self { strings, code }
     }
 

@@ -1,8 +1,8 @@
 //! Fuzzing the formats of other programs, which have no checksum.
 
-use huff::Options;
+use huff::internal::{Blocking};
+use huff::{Input, Options};
 use huff::internal::foreign::{self, Format};
-use huff::internal::frame::source::{Blocking, Input};
 
 use crate::MAX_CONTENT_BYTES;
 

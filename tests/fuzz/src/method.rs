@@ -2,11 +2,9 @@
 //!
 //! An input is a mode, a length in three bytes, and then the bytes that the mode works on.
 
+use huff::internal::{Buffer, Kernel, ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder};
 use huff::Options;
-use huff::internal::bits::Buffer;
-use huff::internal::kernel::Kernel;
-use huff::internal::limits::CHUNK_BYTES;
-use huff::internal::method::{ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder};
+use huff::internal::limits::MAX_CHUNK_BYTES;
 
 /// The bytes are the payload of a chunk of that length.
 const CHUNK: u8 = 0;
@@ -46,7 +44,7 @@ impl Subject {
     /// Runs `input` on every kernel that the method uses, and compares all that they give.
     pub fn fuzz(&self, input: &[u8]) {
         let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
-        let len = u32::from_le_bytes([low, middle, high, 0]) as usize % CHUNK_BYTES + 1;
+        let len = u32::from_le_bytes([low, middle, high, 0]) as usize % MAX_CHUNK_BYTES + 1;
         let uses_kernels = matches!(self.coding, Coding::Block | Coding::Planes);
         let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
         let mut outcomes = kernels.map(|kernel| {
@@ -77,7 +75,7 @@ impl Subject {
         for is_stored in [false, true, false] {
             decoder.decode(payload, is_stored, options, 0, &mut out)?;
         }
-        assert!(out.len() <= CHUNK_BYTES);
+        assert!(out.len() <= MAX_CHUNK_BYTES);
         Ok(out.into_vec())
     }
 

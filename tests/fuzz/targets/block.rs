@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::method::Coding;
+use huff::internal::{Coding};
 use huff::{Method, Options};
 
 huff_fuzz::method_target!(Coding::Block, Options::new().method(Method::Block));

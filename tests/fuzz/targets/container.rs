@@ -5,10 +5,8 @@
 use std::io::Read;
 use std::sync::LazyLock;
 
-use huff::internal::frame::recover;
-use huff::internal::frame::source::Input;
-use huff::internal::kernel::Kernel;
-use huff::{Damage, Decoder, Error, Options};
+use huff::internal::{Kernel};
+use huff::{Input, Damage, Decoder, Error, Options};
 use huff_fuzz::forge::{HEADER_BYTES, LongFrame, crc, kind, method};
 use huff_fuzz::samples::{Sample, small_files};
 use huff_fuzz::{MAX_CONTENT_BYTES, seed};
@@ -48,8 +46,8 @@ fn read_every_way(input: &[u8]) {
     let range = streamed.len() / 3..streamed.len() * 2 / 3 + 1;
     let wanted = range.start as u64..range.end as u64;
     let ranged = recover::decompress_range(Input::Memory(input), &mut part, wanted, &OPTIONS);
-    let summary = recover::summarize(Input::Memory(input), true);
-    let salvaged = recover::salvage(Input::Memory(input), &mut saved, &OPTIONS);
+    let summary = huff::internal::summarize(Input::Memory(input), true);
+    let salvaged = huff::internal::salvage(Input::Memory(input), &mut saved, &OPTIONS);
     let Ok(content) = outcome else { return };
     assert!(streamed == content);
     assert!(ranged.is_ok() && part == content[range.start..range.end.min(content.len())]);

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::method::Coding;
+use huff::internal::{Coding};
 use huff::{Options, Table};
 
 huff_fuzz::method_target!(Coding::BuiltIn(0), Options::new().table(Table::built_in("en").unwrap()));

@@ -2,8 +2,7 @@
 
 #![no_main]
 
-use huff::internal::method::table::to_text;
-use huff::internal::method::{ChunkDecoder, Coding};
+use huff::internal::{ChunkDecoder, Coding};
 use huff::{Options, Table};
 use huff_fuzz::{assert_is_plain, samples, seed};
 
@@ -25,7 +24,7 @@ fn fuzz(file: &[u8]) {
         Ok(table) => table,
         Err(error) => return assert_is_plain(&error.to_string()),
     };
-    assert_eq!(Table::parse(to_text(&table)).unwrap().identity(), table.identity());
+    assert_eq!(Table::parse(table.to_text()).unwrap().identity(), table.identity());
 
     // The file is text that has the table's symbols in it, and any bits are its codewords.
     let payload = [&table.identity().to_le_bytes(), file].concat();

@@ -11,7 +11,7 @@ use super::{Rule, table_file};
 macro_rules! built_in {
     ($($file:literal),*) => {
         [$(LazyLock::new(|| {
-            let file = include_bytes!(concat!("../../../src/method/table/built_in/", $file));
+            let file = include_bytes!(concat!("../../../src/tables/", $file));
             Table::parse(file).expect($file)
         })),*]
     };

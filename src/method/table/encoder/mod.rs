@@ -15,6 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use automaton::Automaton;
 use search::Search;
+use smallvec::SmallVec;
 
 use super::vocabulary::{MAX_TABLE_BITS, Vocabulary};
 use crate::bits::{BitWriter, Buffer};
@@ -25,7 +26,7 @@ use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 const STRETCH_BYTES: usize = 32 << 10;
 
 /// The working memory that a short message gets without an allocation.
-const STACK_WAYS: usize = 384;
+const STACK_WAYS: usize = 4096 + MAX_SYMBOL_BYTES;
 
 /// The input, for each byte of the symbols, that takes as long to search as an automaton to build.
 const WARM_UP_FACTOR: usize = 2;
@@ -127,15 +128,11 @@ impl Encoder {
     #[inline]
     pub fn spell(&self, vocabulary: &Vocabulary, input: &[u8], mut visit: impl FnMut(Symbol)) {
         let automaton = self.automaton_for(vocabulary, input.len());
-        let (mut on_stack, mut on_heap) = ([0; STACK_WAYS], Vec::new());
+        let mut ways = SmallVec::<[_; STACK_WAYS]>::new();
         for stretch in input.chunks(STRETCH_BYTES) {
-            let ways = if input.len() + MAX_SYMBOL_BYTES <= STACK_WAYS {
-                &mut on_stack[..]
-            } else {
-                on_heap.clear();
-                on_heap.resize(stretch.len() + MAX_SYMBOL_BYTES, 0);
-                &mut on_heap[..]
-            };
+            ways.clear();
+            ways.resize(stretch.len() + MAX_SYMBOL_BYTES, 0);
+            let ways = &mut ways[..];
             match automaton {
                 Some(automaton) => automaton.find_ways(stretch, ways),
                 None => self.search.find_ways(&vocabulary.strings, stretch, ways),

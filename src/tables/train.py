@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Trains the built-in tables: train-tables.py HUFF NOVELS WORK OUT
+"""Trains the built-in tables: train.py HUFF NOVELS WORK OUT
 
 HUFF is the command, NOVELS the folder with LANGUAGE-train.txt, WORK a folder for downloads and
 samples, and OUT the folder for the tables. It needs pip, cargo and Debian 12's apt-get.

@@ -22,35 +22,55 @@ impl ReadAt for File {
     }
 }
 
-/// Bytes that come in order.
+/// Bytes that come in order, from a reader that can tell whether it has any: a pipe or a socket.
 pub trait Stream: Read {
     /// Waits for at most `timeout` until a read would not block, and says whether that is so.
     fn wait(&mut self, timeout: Duration) -> io::Result<bool>;
+
+    /// Whether the next read may block even though `wait` has returned true.
+    #[doc(hidden)]
+    fn may_block(&self) -> bool {
+        false
+    }
+
+    /// Passes over `len` bytes without reading them, and says whether it could.
+    #[doc(hidden)]
+    fn skip(&mut self, _len: usize) -> io::Result<bool> {
+        Ok(false)
+    }
 }
 
 impl<S: Stream + ?Sized> Stream for &mut S {
     fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
         (**self).wait(timeout)
     }
-}
 
-/// A reader as a [`Stream`] that waits by reading, and so for as long as that takes.
-#[derive(Debug)]
-pub struct Blocking<R>(pub R);
+    fn may_block(&self) -> bool {
+        (**self).may_block()
+    }
 
-impl<R: Read> Read for Blocking<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
+    fn skip(&mut self, len: usize) -> io::Result<bool> {
+        (**self).skip(len)
     }
 }
 
-impl<R: Read> Stream for Blocking<R> {
-    fn wait(&mut self, _: Duration) -> io::Result<bool> {
-        Ok(true)
-    }
-}
-
-/// The input of a job.
+/// An input that offers more than [`Read`] does, as the `huff` command's do: threads read a file
+/// side by side, [`summarize`](Self::summarize) and [`decompress_range`](Self::decompress_range)
+/// skip what they do not need, and a stream can be [flushed on time](crate::Options::flush_after).
+///
+/// ```
+/// use huff::{Input, Options};
+///
+/// let (options, mut file) = (Options::new().threads(4), tempfile::tempfile()?);
+/// let size_bytes = Input::Memory(b"abracadabra").compress(&mut file, &options)?.written_bytes;
+///
+/// let mut part = Vec::new();
+/// Input::File { file: &file, size_bytes }.decompress_range(4..7, &mut part, &options)?;
+/// assert_eq!(part, b"cad");
+/// assert_eq!(Input::File { file: &file, size_bytes }.summarize()?.content_bytes, 11);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[non_exhaustive]
 pub enum Input<'a, S = &'a mut (dyn Stream + Send)> {
     /// All of it, in memory.
     Memory(&'a [u8]),
@@ -67,7 +87,7 @@ pub enum Input<'a, S = &'a mut (dyn Stream + Send)> {
 
 impl<'a> Input<'a> {
     /// The same input once more from its start, unless it is a stream.
-    pub fn again(&self) -> Option<Self> {
+    pub(crate) fn again(&self) -> Option<Self> {
         match *self {
             Self::Memory(bytes) => Some(Self::Memory(bytes)),
             Self::File { file, size_bytes } => Some(Self::File { file, size_bytes }),

@@ -1,7 +1,9 @@
 //! Where the statistics change enough to pay for a new table.
 
-use crate::kernel::{ByteCounts, Estimate, Kernel};
-use crate::limits::CHUNK_BYTES;
+use crate::kernel::{ByteCounts, Estimate, Kernel, MAX_ESTIMATED_BYTES};
+
+/// From this length on, the quick search takes wider steps.
+const WIDE_SEARCH_BYTES: usize = 1 << 20;
 
 /// How hard to look for boundaries.
 #[derive(Clone, Copy, Debug)]
@@ -9,22 +11,22 @@ pub struct Search {
     /// Boundaries fall on multiples of this.
     pub granule_bytes: usize,
     /// What a boundary must save for each symbol beyond its table, as tables take time.
-    pub toll_bits: u64,
+    pub penalty_bits: u64,
     /// Whether a long block may give up a little size for a code that is quicker in sliced order.
     pub may_flatten: bool,
 }
 
 impl Search {
     /// For size alone.
-    pub const THOROUGH: Self = Self { granule_bytes: 512, toll_bits: 0, may_flatten: false };
+    pub const THOROUGH: Self = Self { granule_bytes: 512, penalty_bits: 0, may_flatten: false };
 
-    /// For input of less than a chunk, which is soon done anyway.
-    pub const CLOSE: Self = Self { granule_bytes: 4096, toll_bits: 4, may_flatten: true };
+    /// For short input, which is soon done anyway.
+    pub const CLOSE: Self = Self { granule_bytes: 4096, penalty_bits: 4, may_flatten: true };
 
     /// Takes a small part of the time that counting `len` bytes does.
     pub fn quick(len: usize) -> Self {
-        let wide = Self { granule_bytes: 8192, toll_bits: 12, ..Self::CLOSE };
-        if len < CHUNK_BYTES { Self::CLOSE } else { wide }
+        let wide = Self { granule_bytes: 8192, penalty_bits: 12, ..Self::CLOSE };
+        if len < WIDE_SEARCH_BYTES { Self::CLOSE } else { wide }
     }
 }
 
@@ -39,26 +41,26 @@ pub struct Span {
     pub cost_bits: u64,
 }
 
-/// Cuts `input`, at most a chunk, into spans.
+/// Replaces `spans` with those of `input`, which has at most [`MAX_ESTIMATED_BYTES`].
 ///
 /// Each half of a range is cut first. Then the range becomes one span if that is cheaper than
 /// all its pieces, and otherwise the two pieces that meet in its middle get the chance to join.
 /// So a slow drift shows as well as a sudden change, at about two estimates a granule.
-pub fn spans(kernel: Kernel, input: &[u8], search: Search) -> Vec<Span> {
-    let mut cutter = Cutter { kernel, search, spans: Vec::new() };
+pub fn find_spans(kernel: Kernel, input: &[u8], search: Search, spans: &mut Vec<Span>) {
+    assert!(input.len() <= MAX_ESTIMATED_BYTES);
+    spans.clear();
     if !input.is_empty() {
-        cutter.cut(input);
+        Cutter { kernel, search, spans }.cut(input);
     }
-    cutter.spans
 }
 
-struct Cutter {
+struct Cutter<'a> {
     kernel: Kernel,
     search: Search,
-    spans: Vec<Span>,
+    spans: &'a mut Vec<Span>,
 }
 
-impl Cutter {
+impl Cutter<'_> {
     /// Appends the spans of `range`. Returns its counts, and the cost of those spans.
     fn cut(&mut self, range: &[u8]) -> Span {
         let granules = range.len().div_ceil(self.search.granule_bytes);
@@ -103,7 +105,7 @@ impl Cutter {
     fn span(&self, len: usize, counts: ByteCounts) -> Span {
         let estimate = self.kernel.estimate(&counts);
         let cost_bits =
-            cost_bits(len, estimate) + self.search.toll_bits * u64::from(estimate.symbols);
+            cost_bits(len, estimate) + self.search.penalty_bits * u64::from(estimate.symbols);
         Span { len, counts, cost_bits }
     }
 }

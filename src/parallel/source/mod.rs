@@ -1,15 +1,17 @@
 //! Reading any [`Input`] in order, from several threads in turn.
 
+mod blocking;
 mod claim;
 mod input;
 
 use std::io::{self, ErrorKind, Read};
 use std::time::{Duration, Instant};
 
+pub use blocking::{Blocking, Cautious};
 pub use claim::Claim;
-pub use input::{Blocking, Input, ReadAt, Stream};
+pub use input::{Input, ReadAt, Stream};
 
-use super::pipeline::Stop;
+use super::pipeline::Status;
 use crate::bits::Buffer;
 use crate::error::Error;
 
@@ -27,7 +29,9 @@ pub struct Source<'a, S = &'a mut (dyn Stream + Send)> {
     ahead: Buffer,
     ahead_start: usize,
     has_ended: bool,
-    stop: Option<Stop>,
+    /// The most that is read beyond what is asked for.
+    lookahead_bytes: usize,
+    status: Option<Status>,
 }
 
 impl<'a, S: Stream> Source<'a, S> {
@@ -44,13 +48,40 @@ impl<'a, S: Stream> Source<'a, S> {
             ahead: Buffer::default(),
             ahead_start: 0,
             has_ended: false,
-            stop: None,
+            lookahead_bytes: LOOKAHEAD_BYTES,
+            status: None,
         }
     }
 
-    /// The signal that makes this give up waiting for a stream.
-    pub fn stop(&mut self) -> Stop {
-        self.stop.get_or_insert_default().clone()
+    /// The status for the pipeline that this feeds. Its failure ends the wait for a stream.
+    pub fn status(&mut self) -> Status {
+        self.status.get_or_insert_default().clone()
+    }
+
+    /// From now on, reads no byte that is not asked for.
+    pub fn stop_reading_ahead(&mut self) {
+        self.lookahead_bytes = 0;
+    }
+
+    /// Goes on at `offset`, where a stream must already stand.
+    pub fn restart_at(&mut self, offset: u64) {
+        self.ahead.clear();
+        (self.offset, self.ahead_start, self.has_ended) = (offset, 0, false);
+    }
+
+    /// What it reads from.
+    pub fn input(&self) -> &Input<'a, S> {
+        &self.input
+    }
+
+    /// What it reads from.
+    pub fn input_mut(&mut self) -> &mut Input<'a, S> {
+        &mut self.input
+    }
+
+    /// What it reads from. Bytes that were read ahead are lost.
+    pub fn into_input(self) -> Input<'a, S> {
+        self.input
     }
 
     /// The offset of the next byte.
@@ -89,11 +120,22 @@ impl<'a, S: Stream> Source<'a, S> {
         self.take_within(len, None, buffer)
     }
 
-    /// Like [`take`](Self::take), but makes do with fewer once the first has waited `patience`.
+    /// Passes over the next `len` bytes if it is a stream that can seek, and says whether it did.
+    pub fn skip(&mut self, len: usize) -> Result<bool, Error> {
+        let unread_bytes = len.saturating_sub(self.ahead.len() - self.ahead_start);
+        let Input::Stream(stream) = &mut self.input else { return Ok(false) };
+        let has_skipped = unread_bytes > 0 && stream.skip(unread_bytes).map_err(Error::Read)?;
+        if has_skipped {
+            self.consume(len);
+        }
+        Ok(has_skipped)
+    }
+
+    /// Like [`take`](Self::take), but makes do with fewer once the first has waited `timeout`.
     pub fn take_within(
         &mut self,
         len: usize,
-        patience: Option<Duration>,
+        timeout: Option<Duration>,
         buffer: &mut Buffer,
     ) -> Result<Claim<'a>, Error> {
         let (offset, ahead) = (self.offset, &self.ahead[self.ahead_start..]);
@@ -111,7 +153,7 @@ impl<'a, S: Stream> Source<'a, S> {
             _ => {
                 buffer.clear();
                 buffer.extend(&ahead[..len.min(ahead.len())]);
-                self.fill(len, patience, buffer)?;
+                self.fill(len, timeout, buffer)?;
                 Claim::Buffered(buffer.len())
             }
         };
@@ -124,7 +166,7 @@ impl<'a, S: Stream> Source<'a, S> {
         ahead.copy_within(self.ahead_start.., 0);
         ahead.truncate(ahead.len() - std::mem::take(&mut self.ahead_start));
         while ahead.len() < len && !self.has_ended {
-            self.read(len.max(LOOKAHEAD_BYTES), None, &mut ahead)?;
+            self.read((len - ahead.len()).max(self.lookahead_bytes), None, &mut ahead)?;
         }
         self.ahead = ahead;
         Ok(())
@@ -133,13 +175,13 @@ impl<'a, S: Stream> Source<'a, S> {
     fn fill(
         &mut self,
         len: usize,
-        patience: Option<Duration>,
+        timeout: Option<Duration>,
         buffer: &mut Buffer,
     ) -> Result<(), Error> {
         let mut deadline = None;
         while buffer.len() < len && !self.has_ended {
             if !buffer.is_empty() && deadline.is_none() {
-                deadline = patience.and_then(|patience| Instant::now().checked_add(patience));
+                deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
             }
             // Reads grow with what is known to exist, so a small input needs only a small buffer.
             let known_bytes = match self.input {
@@ -180,11 +222,16 @@ impl<'a, S: Stream> Source<'a, S> {
                 if left == Some(Duration::ZERO) {
                     return Ok(false);
                 }
+                if let Some(status) = &self.status {
+                    if stream.may_block() {
+                        status.wait_for_pending_jobs();
+                    }
+                    if status.has_failed() {
+                        return Err(Error::Read(io::Error::other("the job has failed")));
+                    }
+                }
                 if retry(|| stream.wait(left.unwrap_or(STOP_POLL).min(STOP_POLL)))? {
                     break retry(|| stream.read(room))?;
-                }
-                if self.stop.as_ref().is_some_and(Stop::is_set) {
-                    return Err(Error::Read(io::Error::other("the job has failed")));
                 }
             },
         };

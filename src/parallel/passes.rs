@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io::Write;
 
+use super::BUFFER_BYTES;
 use super::source::{Input, Source};
 use crate::bits::Buffer;
 use crate::code::Counts;
 use crate::error::Error;
 use crate::kernel::Kernel;
-use crate::limits::CHUNK_BYTES;
 
 impl Input<'_> {
     /// Counts the bytes, and gives `second_pass` the counts and the input once more. A stream is
@@ -36,19 +36,19 @@ impl Input<'_> {
     }
 }
 
-/// Visits each chunk's worth of `input`. The last is short, or empty.
+/// Visits `input` in pieces of [`BUFFER_BYTES`]. The last is short, or empty.
 pub fn for_each_chunk<E: From<Error>>(
     input: Input,
     mut visit: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
     let (mut source, mut buffer) = (Source::new(input), Buffer::default());
     while !source.has_ended() {
-        visit(source.take(CHUNK_BYTES, &mut buffer)?.fetch(&mut buffer)?)?;
+        visit(source.take(BUFFER_BYTES, &mut buffer)?.fetch(&mut buffer)?)?;
     }
     Ok(())
 }
 
-/// Counts the bytes of `input`, and shows `visit` each chunk's worth.
+/// Counts the bytes of `input`, and shows `visit` each piece.
 pub fn count<E: From<Error>>(
     input: Input,
     kernel: Kernel,

@@ -7,10 +7,10 @@ use std::path::Path;
 use std::{env, fs, io};
 
 #[allow(dead_code)]
-#[path = "../file/escape.rs"]
+#[path = "../method/table/file/escape.rs"]
 mod escape;
 
-const FOLDER: &str = "src/method/table/built_in";
+const FOLDER: &str = "src/tables";
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed={FOLDER}");

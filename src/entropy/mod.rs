@@ -1,4 +1,4 @@
-//! The block method: a chunk is cut into blocks, each with a Huffman code of its own.
+//! The entropy stage of every method: bytes are cut into blocks, each with a Huffman code.
 //!
 //! The payload is the size of the directory, the directory (each block's kind, length and table,
 //! as one bit string) and then the blocks' bodies.
@@ -6,7 +6,7 @@
 mod boundaries;
 mod plan;
 
-pub use boundaries::{Search, Span, spans};
+pub use boundaries::{Search, find_spans};
 pub use plan::{Plan, sample_of};
 
 use crate::bits::{BitReader, BitWriter, Buffer, varint};
@@ -24,6 +24,7 @@ const MAX_ENTRY_BYTES: usize = 512;
 
 /// How a block's body is coded.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(clippy::large_enum_variant, reason = "most blocks have a table, and none may allocate")]
 enum Kind {
     Stored,
     /// One byte, repeated. There is no body.

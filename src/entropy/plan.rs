@@ -21,12 +21,22 @@ const MIN_RUN_BYTES: usize = 128;
 pub struct Plan {
     blocks: Vec<Block>,
     cost_bits: u64,
+    /// Working memory.
+    spans: Vec<Span>,
 }
 
 impl Plan {
+    /// Forgets the blocks, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.blocks.clear();
+        self.cost_bits = 0;
+    }
+
     /// Plans `input` too, with boundaries that follow the data and a code from each block's counts.
     pub fn add_searched(&mut self, kernel: Kernel, mut input: &[u8], search: Search) {
-        for Span { len, mut counts, cost_bits } in boundaries::spans(kernel, input, search) {
+        let mut spans = std::mem::take(&mut self.spans);
+        boundaries::find_spans(kernel, input, search, &mut spans);
+        for &Span { len, mut counts, cost_bits } in &spans {
             let bytes;
             (bytes, input) = input.split_at(len);
             let (first, last) = (bytes[0], bytes[len - 1]);
@@ -50,6 +60,7 @@ impl Plan {
             }
             self.push(tail, Kind::Run(last), 8);
         }
+        self.spans = spans;
     }
 
     /// Plans `input` too, in blocks of one size whose codes come from a sample.

@@ -1,0 +1,155 @@
+//! Decompressing as a [`Read`].
+
+use std::fmt;
+use std::io::{self, BufRead, Read};
+
+use crate::bits::Buffer;
+use crate::frame::{ALL, Reader, Workspace};
+use crate::method::Options;
+use crate::parallel::source::{Blocking, Input, Source, Stream};
+
+/// Decompresses all frames of a reader, on the calling thread.
+///
+/// It gives out only bytes that have passed their check. An error that is not the inner reader's
+/// own holds an [`Error`](crate::Error), and after any error all reads fail.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let packed = huff::compress(b"abracadabra");
+/// let mut text = String::new();
+/// huff::Decoder::new(&packed[..]).read_to_string(&mut text)?;
+/// assert_eq!(text, "abracadabra");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Decoder<R: Read>(Content<Blocking<R>>);
+
+impl<R: Read> Decoder<R> {
+    /// A decoder with the default options.
+    pub fn new(input: R) -> Self {
+        Self::with_options(input, &Options::new())
+    }
+
+    /// A decoder with the table and size limit of `options`.
+    pub fn with_options(input: R, options: &Options) -> Self {
+        Self(Content::new(Blocking(input), options))
+    }
+
+    /// Ends with the first frame, and reads no byte after it. That takes many small reads, so give
+    /// it a buffered reader.
+    ///
+    /// ```
+    /// use std::io::Read;
+    ///
+    /// let stream = [&huff::compress(b"abracadabra")[..], b"something else"].concat();
+    /// let (mut decoder, mut text) = (huff::Decoder::new(&stream[..]).single_frame(), String::new());
+    /// decoder.read_to_string(&mut text)?;
+    /// assert_eq!(text, "abracadabra");
+    /// assert_eq!(decoder.into_inner(), b"something else");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_frame(mut self) -> Self {
+        self.0.reader.stop_after_frame();
+        self
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.0.stream().0
+    }
+
+    /// The inner reader. Reading from it spoils the data for this decoder.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.0.stream_mut().0
+    }
+
+    /// Gives the inner reader back. But for [`single_frame`](Self::single_frame), more may have
+    /// been read from it than was decoded.
+    pub fn into_inner(self) -> R {
+        self.0.into_stream().0
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.consume(len);
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?.read(out).inspect(|&len| self.consume(len))
+    }
+}
+
+impl<R: Read> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("offset", &self.0.reader.source().offset())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The content of a stream, decoded a piece at a time.
+pub(super) struct Content<S> {
+    pub reader: Reader<'static, S>,
+    options: Options,
+    workspace: Workspace,
+    /// The last piece, which ends at the reader's position.
+    pub piece: Buffer,
+    pub given_bytes: usize,
+    pub has_failed: bool,
+}
+
+impl<S: Stream> Content<S> {
+    pub fn new(stream: S, options: &Options) -> Self {
+        Self {
+            reader: Reader::new(Source::new(Input::Stream(stream)), ALL),
+            options: options.clone(),
+            workspace: Workspace::default(),
+            piece: Buffer::default(),
+            given_bytes: 0,
+            has_failed: false,
+        }
+    }
+
+    pub fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.has_failed {
+            return Err(io::Error::other("an earlier read has failed"));
+        }
+        while self.given_bytes == self.piece.len() {
+            self.piece.clear();
+            self.given_bytes = 0;
+            let outcome =
+                self.reader.decode_next(&mut self.workspace, &self.options, &mut self.piece);
+            self.has_failed = outcome.is_err();
+            let Some(wanted) = outcome? else { break };
+            self.given_bytes = wanted.start;
+        }
+        Ok(&self.piece[self.given_bytes..])
+    }
+
+    pub fn consume(&mut self, len: usize) {
+        self.given_bytes = self.piece.len().min(self.given_bytes + len);
+    }
+
+    pub fn stream(&self) -> &S {
+        let Input::Stream(stream) = self.reader.source().input() else { unreachable!() };
+        stream
+    }
+
+    pub fn stream_mut(&mut self) -> &mut S {
+        let Input::Stream(stream) = self.reader.source_mut().input_mut() else { unreachable!() };
+        stream
+    }
+
+    pub fn into_stream(self) -> S {
+        let Input::Stream(stream) = self.reader.into_source().into_input() else { unreachable!() };
+        stream
+    }
+}

@@ -1,0 +1,114 @@
+//! The threads of an [`Encoder`](super::Encoder).
+//!
+//! The pipeline pulls its input and lives within one call. An encoder is pushed to, and its jobs
+//! outlast the call that starts them, so each runs on a thread that owns all it needs.
+
+use std::collections::VecDeque;
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, resume_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+
+use crate::code::CodeLengths;
+use crate::error::Error;
+use crate::frame::{Batch, FrameWriter};
+use crate::method::{ChunkEncoder, Options};
+
+/// Codes jobs, and writes them in the order in which they were started.
+pub struct Workers {
+    pub options: Options,
+    whole_code: Option<Arc<CodeLengths>>,
+    /// Oldest first. One without a thread is done.
+    started: VecDeque<(Slot, Option<AssertUnwindSafe<JoinHandle<()>>>)>,
+    free: Vec<Slot>,
+}
+
+/// A job's memory. It is shared so that it is not lost if no thread can be started.
+#[derive(Clone, Default)]
+struct Slot(Arc<Mutex<Job>>);
+
+#[derive(Default)]
+struct Job {
+    content: Vec<u8>,
+    is_last: bool,
+    encoder: ChunkEncoder,
+    batch: Batch,
+}
+
+impl Slot {
+    fn job(&self) -> MutexGuard<'_, Job> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn encode(&self, options: &Options, whole_code: Option<&CodeLengths>) {
+        let Job { content, encoder, batch, .. } = &mut *self.job();
+        batch.encode(encoder, content, options, whole_code);
+    }
+}
+
+impl Workers {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            options: options.clone(),
+            whole_code: None,
+            started: VecDeque::new(),
+            free: Vec::new(),
+        }
+    }
+
+    /// Sets the code of the static method.
+    pub fn use_code(&mut self, whole_code: CodeLengths) {
+        self.whole_code = Some(Arc::new(whole_code));
+    }
+
+    /// Starts to code `content`, and leaves another vector in its place. Writes the oldest job if
+    /// all threads are busy, and every job after the last.
+    pub fn start(
+        &mut self,
+        content: &mut Vec<u8>,
+        is_last: bool,
+        writer: &mut FrameWriter<impl Write>,
+    ) -> Result<(), Error> {
+        let threads = self.options.crew.threads_for(self.options.budget().thread_bytes);
+        self.write_until(threads - 1, writer)?;
+        let slot = self.free.pop().unwrap_or_default();
+        std::mem::swap(&mut slot.job().content, content);
+        slot.job().is_last = is_last;
+        let is_inline = threads == 1 || is_last;
+        let thread = if is_inline { None } else { self.spawn(slot.clone()) };
+        if thread.is_none() {
+            slot.encode(&self.options, self.whole_code.as_deref());
+        }
+        self.started.push_back((slot, thread.map(AssertUnwindSafe)));
+        if is_inline { self.write_all_started(writer) } else { Ok(()) }
+    }
+
+    /// Waits for every job, and writes it.
+    pub fn write_all_started(&mut self, writer: &mut FrameWriter<impl Write>) -> Result<(), Error> {
+        self.write_until(0, writer)
+    }
+
+    fn spawn(&self, slot: Slot) -> Option<JoinHandle<()>> {
+        let (options, whole_code) = (self.options.clone(), self.whole_code.clone());
+        thread::Builder::new().spawn(move || slot.encode(&options, whole_code.as_deref())).ok()
+    }
+
+    fn write_until(
+        &mut self,
+        jobs_left: usize,
+        writer: &mut FrameWriter<impl Write>,
+    ) -> Result<(), Error> {
+        while self.started.len() > jobs_left
+            && let Some((slot, thread)) = self.started.pop_front()
+        {
+            if let Some(Err(panic)) = thread.map(|thread| thread.0.join()) {
+                resume_unwind(panic);
+            }
+            let job = slot.job();
+            writer.write_batch(&job.batch, &job.content, job.is_last)?;
+            drop(job);
+            self.free.push(slot);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,206 @@
+//! The part of decompressing that goes in order: which records hold the wanted content.
+
+use std::ops::Range;
+
+use super::decompress::{Workspace, decode_segment};
+use super::walker::{Chunk, Place, Record, Walker};
+use crate::bits::Buffer;
+use crate::error::Error;
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::{LiveDecoder, Options};
+use crate::parallel::source::{Source, Stream};
+
+/// All of the content.
+pub const ALL: Range<u64> = 0..u64::MAX;
+
+/// The least content between two bookmarks, which bounds their memory.
+const BOOKMARK_GAP_BYTES: u64 = 256 << 10;
+
+/// The next content of the input.
+pub(super) struct Piece<'a> {
+    /// A chunk, which any thread can decode. A segment depends on those before it, and so is
+    /// decoded already.
+    pub chunk: Option<Chunk<'a>>,
+    /// The part of its content that is wanted.
+    pub wanted: Range<usize>,
+}
+
+/// A place from which reading can go on.
+#[derive(Clone, Copy, Debug, Default)]
+struct Bookmark {
+    place: Place,
+    frame_start: u64,
+    position: u64,
+}
+
+/// Reads the frames of an input for a range of their content.
+pub struct Reader<'a, S = &'a mut (dyn Stream + Send)> {
+    walker: Walker<'a, S>,
+    /// Of the last live chunk, unless that is passed over.
+    live: Option<Box<LiveDecoder>>,
+    /// Like the next two, in the content of all frames together.
+    wanted: Range<u64>,
+    frame_start: u64,
+    position: u64,
+    wanted_bytes: u64,
+    stops_after_frame: bool,
+    /// In order, if the reader seeks.
+    bookmarks: Vec<Bookmark>,
+}
+
+impl<'a, S: Stream> Reader<'a, S> {
+    /// Starts at the first frame, for the `wanted` part of the content.
+    pub fn new(source: Source<'a, S>, wanted: Range<u64>) -> Self {
+        Self {
+            walker: Walker::new(source),
+            live: None,
+            wanted,
+            frame_start: 0,
+            position: 0,
+            wanted_bytes: 0,
+            stops_after_frame: false,
+            bookmarks: Vec::new(),
+        }
+    }
+
+    /// Ends with the first frame, and reads no byte after it.
+    pub fn stop_after_frame(&mut self) {
+        self.stops_after_frame = true;
+        self.walker.source.stop_reading_ahead();
+    }
+
+    /// The input.
+    pub fn source(&self) -> &Source<'a, S> {
+        &self.walker.source
+    }
+
+    /// The input.
+    pub fn source_mut(&mut self) -> &mut Source<'a, S> {
+        &mut self.walker.source
+    }
+
+    /// The input.
+    pub fn into_source(self) -> Source<'a, S> {
+        self.walker.source
+    }
+
+    /// The content offset after the last piece, or after the last frame.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// How much wanted content there was so far.
+    pub fn wanted_bytes(&self) -> u64 {
+        self.wanted_bytes
+    }
+
+    /// From now on, wants the content from `offset` on. Goes to the last known place before it, and
+    /// returns the input offset to which a stream must be moved.
+    pub fn seek(&mut self, offset: u64) -> u64 {
+        if self.bookmarks.is_empty() {
+            self.bookmarks.push(Bookmark::default());
+        }
+        let index = self.bookmarks.partition_point(|mark| mark.position <= offset) - 1;
+        let Bookmark { place, frame_start, position } = self.bookmarks[index];
+        self.walker.go_to(place);
+        (self.frame_start, self.position, self.live) = (frame_start, position, None);
+        (self.wanted, self.wanted_bytes) = (offset..u64::MAX, 0);
+        self.walker.offset()
+    }
+
+    /// Appends the next piece's content to `out`, and returns which part of that is wanted, or
+    /// `None` after the last frame.
+    pub fn decode_next(
+        &mut self,
+        workspace: &mut Workspace,
+        options: &Options,
+        out: &mut Buffer,
+    ) -> Result<Option<Range<usize>>, Error> {
+        let Some(mut piece) = self.next(&mut workspace.payload, options, out)? else {
+            return Ok(None);
+        };
+        if let Some(chunk) = &mut piece.chunk {
+            workspace.decode(chunk, options, out)?;
+        }
+        Ok(Some(piece.wanted))
+    }
+
+    /// The next piece that has to be decoded, or `None` after the last. A segment's content is
+    /// appended to `out`.
+    pub(super) fn next(
+        &mut self,
+        buffer: &mut Buffer,
+        options: &Options,
+        out: &mut Buffer,
+    ) -> Result<Option<Piece<'a>>, Error> {
+        while !self.is_done() {
+            self.walker.skip_before = self.wanted.start.saturating_sub(self.frame_start);
+            match self.walker.next(buffer)? {
+                None => break,
+                Some(Record::FrameEnd { len }) => {
+                    self.frame_start += len;
+                    self.position = self.frame_start;
+                }
+                Some(Record::Chunk(chunk)) => {
+                    self.position = self.frame_start + chunk.start;
+                    self.add_bookmark();
+                    let wanted = self.pass(chunk.len, options)?;
+                    if !wanted.is_empty() || chunk.len == 0 || !chunk.is_len_certain() {
+                        return Ok(Some(Piece { chunk: Some(chunk), wanted }));
+                    }
+                }
+                Some(Record::Live { at, start, coding, mut preamble }) => {
+                    (self.position, self.live) = (self.frame_start + start, None);
+                    self.add_bookmark();
+                    if self.position + MAX_CHUNK_BYTES as u64 > self.wanted.start {
+                        let live = LiveDecoder::new(coding, preamble.fetch(buffer)?, options, at)?;
+                        self.live = Some(Box::new(live));
+                    }
+                }
+                Some(Record::Segment(mut segment)) => {
+                    let Some(live) = &mut self.live else { continue };
+                    let start = out.len();
+                    decode_segment(live, &mut segment, buffer, options, out)?;
+                    self.walker.segment_decoded(out.len() - start);
+                    let wanted = self.pass(out.len() - start, options)?;
+                    return Ok(Some(Piece { chunk: None, wanted }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_done(&self) -> bool {
+        // Even for an empty range, the input has to start as a frame does.
+        self.walker.offset() > 0
+            && (self.position >= self.wanted.end
+                || self.stops_after_frame && self.walker.is_between_frames())
+    }
+
+    /// Notes the chunk that the walker has just given, whose content starts at `position`.
+    fn add_bookmark(&mut self) {
+        if let Some(last) = self.bookmarks.last()
+            && self.position >= last.position + BOOKMARK_GAP_BYTES
+        {
+            let (frame_start, position) = (self.frame_start, self.position);
+            self.bookmarks.push(Bookmark {
+                place: self.walker.last_place(),
+                frame_start,
+                position,
+            });
+        }
+    }
+
+    /// Moves past `len` bytes of content, and says which of them are wanted.
+    fn pass(&mut self, len: usize, options: &Options) -> Result<Range<usize>, Error> {
+        let start = self.position;
+        self.position += len as u64;
+        let within = |offset: u64| (offset.clamp(start, self.position) - start) as usize;
+        let wanted = within(self.wanted.start)..within(self.wanted.end.max(self.wanted.start));
+        self.wanted_bytes += wanted.len() as u64;
+        if self.wanted_bytes > options.max_size {
+            return Err(Error::TooLarge { limit: options.max_size });
+        }
+        Ok(wanted)
+    }
+}

@@ -1,0 +1,50 @@
+//! What the `huff` command, the tests, the benchmarks and the fuzzers need beyond the public
+//! interface. Nothing here is promised to stay.
+
+pub use crate::bits::{Buffer, varint};
+pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
+pub use crate::error::Grouped;
+pub use crate::frame::recover::{Layout, Loss, Salvaged, salvage, summarize};
+pub use crate::frame::{MAGIC, MAX_THREAD_BYTES};
+pub use crate::kernel::Kernel;
+pub use crate::method::adaptive::DEFAULT_WINDOW;
+pub use crate::method::levels::DEFAULT_LEVEL;
+pub use crate::method::table::built_in::TABLES;
+pub use crate::method::table::symbol_count;
+pub use crate::method::{ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder, METHODS};
+pub use crate::parallel::source::{Blocking, Source};
+pub use crate::parallel::{BUFFER_BYTES, SpareThreads};
+pub use crate::text::{count_of, escape_json};
+
+/// Every limit on what is accepted.
+pub mod limits {
+    pub use crate::limits::*;
+}
+
+/// For the benchmark of threads.
+pub mod pipeline {
+    pub use crate::parallel::Crew;
+    pub use crate::parallel::pipeline::{Job, Status, run};
+}
+
+/// For `huff train`, which shows its progress and measures its table.
+pub mod train {
+    pub use crate::method::table::train::{
+        DEFAULT_SYMBOLS, MAX_MESSAGE_BYTES, ROUNDS, Sample, train,
+    };
+}
+
+/// For `huff explain` and `huff compare`.
+#[cfg(feature = "cli")]
+pub mod explain {
+    pub use crate::explain::{
+        AdaptiveReport, Comparison, Detail, Invalid, LzwReport, OwnCodeReport, Picture, Report,
+        Scan, StaticReport, Subject, Tally, Unit, given,
+    };
+}
+
+/// gzip, compress and pack.
+#[cfg(feature = "cli")]
+pub mod foreign {
+    pub use crate::foreign::{Error, Fault, Format, SNIFF_BYTES, compress, decompress, sniff};
+}

@@ -1,0 +1,52 @@
+//! The block method, which is the entropy stage alone, and its three ways to choose tables.
+
+use super::{Carry, Codec, Coding, Contest};
+use crate::entropy::{self, Plan, Search};
+
+pub(super) static CODEC: Codec = Codec {
+    coding: Coding(1),
+    name: "block",
+    decode: |tools, payload, out| {
+        entropy::decode(payload.options.kernel, payload.bytes, payload.len, &mut tools.scratch, out)
+            .map_err(|damage| damage.at(payload.at))
+    },
+    thread_bytes: 8 << 20,
+    carry: Some(Carry::Nothing),
+};
+
+/// A table for each stretch of like data.
+pub(super) fn enter(contest: &mut Contest) {
+    enter_searched(contest, Search::quick(contest.input.len()));
+}
+
+/// The same, with boundaries from `search`.
+pub(super) fn enter_searched(contest: &mut Contest, search: Search) {
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    enter_planned(contest, |plan, _| plan.add_searched(kernel, input, search));
+}
+
+/// The code of the whole input, where there is one.
+pub(super) fn enter_static(contest: &mut Contest) {
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    match contest.whole_code {
+        Some(code) => enter_planned(contest, |plan, _| plan.add_with_code(kernel, input, code)),
+        None => enter(contest),
+    }
+}
+
+/// Tables from samples.
+pub(super) fn enter_sampled(contest: &mut Contest) {
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    enter_planned(contest, |plan, sample| plan.add_sampled(kernel, input, sample));
+}
+
+fn enter_planned(contest: &mut Contest, make_plan: impl FnOnce(&mut Plan, &mut Vec<u8>)) {
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    contest.tools.plan.clear();
+    make_plan(&mut contest.tools.plan, &mut contest.tools.sample);
+    if contest.tools.plan.cost_bits() < 8 * contest.best_bytes().unwrap_or(input.len()) as u64 {
+        contest.attempt(CODEC.coding, |tools, out| {
+            entropy::encode(kernel, input, &tools.plan, &mut tools.scratch, out)
+        });
+    }
+}
