@@ -20,3 +20,4 @@ mod removal;
 mod round_trips;
 mod signals;
 mod terminal;
+mod threads;

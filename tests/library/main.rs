@@ -2,12 +2,15 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod contexts;
 mod document;
 mod numbers;
 mod refusals;
 mod round_trips;
+mod seeking;
 mod sizes;
 mod streams;
+mod threads;
 
 use huff::internal::Kernel;
 use huff::internal::limits::MAX_CHUNK_BYTES as CHUNK;

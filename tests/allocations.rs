@@ -1,0 +1,99 @@
+//! Contexts allocate nothing in a steady loop. Counting replaces the allocator, so this is a
+//! program of its own.
+
+mod common;
+
+use common::Random;
+use common::samples::{METHODS, text, user_table, walks, weights};
+use huff::{Compressor, Decompressor, Element, Method, Options, Table};
+
+const SIZES: [usize; 4] = [100, 4 << 10, 64 << 10, 3 << 20];
+
+/// Text, floats, integers, noise, a run, and bytes so skewed that their code must be limited.
+fn contents(len: usize) -> [Vec<u8>; 6] {
+    let mut random = Random::new(1);
+    [
+        text(1, len),
+        weights(1, Element::F32, len / 4),
+        walks(1, 2, 2, len / 4),
+        random.bytes(len),
+        vec![7; len],
+        (0..len).map(|_| random.next().trailing_zeros() as u8).collect(),
+    ]
+}
+
+/// The allocations of a round over `inputs`, after one round that lets the buffers grow.
+fn allocations(inputs: &[Vec<u8>], mut step: impl FnMut(&[u8])) -> u64 {
+    let mut round = || inputs.iter().for_each(|input| step(input));
+    round();
+    allocation_counter::measure(round).count_total
+}
+
+/// The allocations of compressing, of decompressing into a vector, and into a slice.
+fn steady_allocations(contents: &[Vec<u8>], options: &Options) -> [u64; 3] {
+    let (mut compressor, mut decompressor) =
+        (Compressor::new(options).unwrap(), Decompressor::new(options));
+    let packed: Vec<_> = contents.iter().map(|content| compressor.compress(content)).collect();
+    let (mut frame, mut content) = (Vec::new(), Vec::new());
+    let mut slice = vec![0; contents.iter().map(Vec::len).max().unwrap()];
+    [
+        allocations(contents, |input| compressor.compress_into(input, &mut frame)),
+        allocations(&packed, |input| decompressor.decompress_into(input, &mut content).unwrap()),
+        allocations(&packed, |input| {
+            decompressor.decompress_to_buffer(input, &mut slice).unwrap();
+        }),
+    ]
+}
+
+#[test]
+fn levels_1_to_6_allocate_nothing() {
+    for contents in SIZES.map(contents) {
+        for level in 1..=6 {
+            let counts = steady_allocations(&contents, &Options::new().level(level));
+            assert_eq!(counts, [0; 3], "level {level}, {} bytes", contents[0].len());
+        }
+    }
+}
+
+#[test]
+fn no_named_method_allocates_but_pair_and_best() {
+    for len in SIZES {
+        let contents = contents(len);
+        for method in METHODS {
+            let is_slow = len > 1 << 20 && matches!(method, Method::Adaptive | Method::Lzw);
+            if !is_slow && !matches!(method, Method::Pair | Method::Best) {
+                let counts = steady_allocations(&contents, &Options::new().method(method));
+                assert_eq!(counts, [0; 3], "{method:?}, {len} bytes");
+            }
+        }
+    }
+}
+
+#[test]
+fn sizes_may_alternate() {
+    let mixed = SIZES.map(contents).concat();
+    assert_eq!(steady_allocations(&mixed, &Options::new()), [0; 3]);
+}
+
+#[test]
+fn a_table_allocates_only_to_compress_more_than_4_kib() {
+    for table in [Table::built_in("en").unwrap(), user_table()] {
+        let options = Options::new().table(table);
+        for len in [100, 4 << 10] {
+            assert_eq!(steady_allocations(&contents(len), &options), [0; 3], "{len} bytes");
+        }
+        assert_eq!(steady_allocations(&contents(64 << 10), &options)[1..], [0; 2]);
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn real_files_allocate_nothing() {
+    for path in common::corpus_files("") {
+        let content = [std::fs::read(&path).unwrap()];
+        for level in [1, 3] {
+            let counts = steady_allocations(&content, &Options::new().level(level));
+            assert_eq!(counts, [0; 3], "level {level}, {}", path.display());
+        }
+    }
+}
