@@ -1,8 +1,8 @@
 //! Fuzzing the formats of other programs, which have no checksum.
 
-use huff::internal::{Blocking};
-use huff::{Input, Options};
+use huff::internal::Blocking;
 use huff::internal::foreign::{self, Format};
+use huff::{Input, Options};
 
 use crate::MAX_CONTENT_BYTES;
 

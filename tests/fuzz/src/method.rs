@@ -2,9 +2,13 @@
 //!
 //! An input is a mode, a length in three bytes, and then the bytes that the mode works on.
 
-use huff::internal::{Buffer, Kernel, ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder};
 use huff::Options;
 use huff::internal::limits::MAX_CHUNK_BYTES;
+use huff::internal::{
+    Buffer, ChunkDecoder, ChunkEncoder, Coding, Kernel, LiveDecoder, LiveEncoder,
+};
+
+use crate::forge::method;
 
 /// The bytes are the payload of a chunk of that length.
 const CHUNK: u8 = 0;
@@ -18,20 +22,26 @@ const MAX_ENCODED_BYTES: usize = 70_000;
 
 /// A method, and the options that write it.
 pub struct Subject {
-    pub coding: Coding,
-    pub options: Options,
+    coding: Coding,
+    options: Options,
 }
 
 impl Subject {
+    pub fn new(method_byte: u8, options: Options) -> Self {
+        Self { coding: Coding::from_byte(method_byte).unwrap(), options }
+    }
+
     pub fn seeds(&self) -> Vec<Vec<u8>> {
         let mut seeds = Vec::new();
         for content in crate::contents() {
             let input = |mode: u8, bytes: &[u8]| {
                 [&[mode], &(content.len() - 1).to_le_bytes()[..3], bytes].concat()
             };
-            let (mut encoder, mut segment) = (ChunkEncoder::default(), Buffer::default());
-            if encoder.encode(&content, &self.options, None).coding == self.coding {
-                seeds.push(input(CHUNK, encoder.payload(&content)));
+            let (mut payload, mut segment) = (Buffer::default(), Buffer::default());
+            let coded =
+                ChunkEncoder::default().encode(&content, 0, &self.options, None, &mut payload);
+            if coded.coding == self.coding {
+                seeds.push(input(CHUNK, &payload));
             }
             if self.live_start().0.encode(&content, &mut segment) {
                 seeds.push(input(LIVE, &segment));
@@ -45,7 +55,7 @@ impl Subject {
     pub fn fuzz(&self, input: &[u8]) {
         let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
         let len = u32::from_le_bytes([low, middle, high, 0]) as usize % MAX_CHUNK_BYTES + 1;
-        let uses_kernels = matches!(self.coding, Coding::Block | Coding::Planes);
+        let uses_kernels = matches!(self.coding.to_byte(), method::BLOCK | method::PLANES);
         let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
         let mut outcomes = kernels.map(|kernel| {
             let options = self.options.clone().kernel(kernel);
@@ -97,9 +107,9 @@ fn round_trip(bytes: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, hu
 /// Defines the target of this name for a method.
 #[macro_export]
 macro_rules! method_target {
-    ($coding:expr, $options:expr) => {
+    ($method_byte:expr, $options:expr) => {
         static SUBJECT: std::sync::LazyLock<$crate::method::Subject> =
-            std::sync::LazyLock::new(|| $crate::method::Subject { coding: $coding, options: $options });
+            std::sync::LazyLock::new(|| $crate::method::Subject::new($method_byte, $options));
 
         libfuzzer_sys::fuzz_target!(
             init: $crate::seed(env!("CARGO_BIN_NAME"), SUBJECT.seeds()),

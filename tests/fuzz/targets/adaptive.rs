@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{Coding};
 use huff::{Method, Options};
+use huff_fuzz::forge::method;
 
-huff_fuzz::method_target!(Coding::Adaptive, Options::new().method(Method::Adaptive).window(512));
+huff_fuzz::method_target!(method::ADAPTIVE, Options::new().method(Method::Adaptive).window(512));

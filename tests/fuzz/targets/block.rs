@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{Coding};
 use huff::{Method, Options};
+use huff_fuzz::forge::method;
 
-huff_fuzz::method_target!(Coding::Block, Options::new().method(Method::Block));
+huff_fuzz::method_target!(method::BLOCK, Options::new().method(Method::Block));

@@ -2,11 +2,11 @@
 
 #![no_main]
 
-use std::io::Read;
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::sync::LazyLock;
 
-use huff::internal::{Kernel};
-use huff::{Input, Damage, Decoder, Error, Options};
+use huff::internal::Kernel;
+use huff::{Damage, Decoder, Error, Input, Options, SeekDecoder};
 use huff_fuzz::forge::{HEADER_BYTES, LongFrame, crc, kind, method};
 use huff_fuzz::samples::{Sample, small_files};
 use huff_fuzz::{MAX_CONTENT_BYTES, seed};
@@ -45,12 +45,18 @@ fn read_every_way(input: &[u8]) {
     let (mut part, mut saved) = (Vec::new(), Vec::new());
     let range = streamed.len() / 3..streamed.len() * 2 / 3 + 1;
     let wanted = range.start as u64..range.end as u64;
-    let ranged = recover::decompress_range(Input::Memory(input), &mut part, wanted, &OPTIONS);
+    let ranged = Input::Memory(input).decompress_range(wanted, &mut part, &OPTIONS);
     let summary = huff::internal::summarize(Input::Memory(input), true);
     let salvaged = huff::internal::salvage(Input::Memory(input), &mut saved, &OPTIONS);
+    let mut seeker = SeekDecoder::with_options(Cursor::new(input), &OPTIONS).unwrap();
+    let (end, mut tail) = (seeker.seek(SeekFrom::End(0)), Vec::new());
+    seeker.seek(SeekFrom::Start(range.start as u64)).unwrap();
+    let sought = seeker.read_to_end(&mut tail);
     let Ok(content) = outcome else { return };
     assert!(streamed == content);
     assert!(ranged.is_ok() && part == content[range.start..range.end.min(content.len())]);
+    assert!(sought.is_ok() && tail == content[range.start..]);
+    assert_eq!(end.unwrap(), content.len() as u64);
     assert_eq!(summary.unwrap().content_bytes, content.len() as u64);
     assert!(salvaged.unwrap().losses.is_empty() && saved == content);
 }

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{Coding};
 use huff::{Method, Options};
+use huff_fuzz::forge::method;
 
-huff_fuzz::method_target!(Coding::Lzw, Options::new().method(Method::Lzw));
+huff_fuzz::method_target!(method::LZW, Options::new().method(Method::Lzw));

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{Coding};
 use huff::{Method, Options};
+use huff_fuzz::forge::method;
 
-huff_fuzz::method_target!(Coding::Pair, Options::new().method(Method::Pair));
+huff_fuzz::method_target!(method::PAIR, Options::new().method(Method::Pair));

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{Coding};
 use huff::{Method, Options};
+use huff_fuzz::forge::method;
 
-huff_fuzz::method_target!(Coding::Planes, Options::new().method(Method::Planes));
+huff_fuzz::method_target!(method::PLANES, Options::new().method(Method::Planes));

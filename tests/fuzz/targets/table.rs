@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{Coding};
 use huff::{Options, Table};
+use huff_fuzz::forge::method;
 
-huff_fuzz::method_target!(Coding::BuiltIn(0), Options::new().table(Table::built_in("en").unwrap()));
+huff_fuzz::method_target!(method::BUILT_IN, Options::new().table(Table::built_in("en").unwrap()));

@@ -15,7 +15,7 @@ fn seeds() -> [Vec<u8>; 5] {
         format!("\u{feff}{weights}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         b"\xEF\xBB\xBFhuff table 1 weights\na\t100000000000000\naa 1\naaa .5\n\\x00\\\\ 7\n".into(),
         b"huff table 1 lengths\nthe\\s 1\n\\# 2\n\\n\\t\\r 24\n".into(),
-        to_text(&samples::user_table()).into(),
+        samples::user_table().to_text().into(),
     ]
 }
 
@@ -32,7 +32,7 @@ fn fuzz(file: &[u8]) {
     let packed = huff::compress_with(file, &options).unwrap();
     assert!(huff::decompress_with(&packed, &options).unwrap() == file);
     let (mut decoder, mut out) = (ChunkDecoder::default(), Default::default());
-    if decoder.decode(Coding::UserTable, &payload, file.len(), &options, 0, &mut out).is_ok() {
+    if decoder.decode(Coding::USER_TABLE, &payload, file.len(), &options, 0, &mut out).is_ok() {
         assert_eq!(out.len(), file.len());
     }
 }
