@@ -67,7 +67,9 @@ fn a_level_is_a_wish_but_a_method_must_be_honoured() {
     let scratch = Scratch::new();
     for format in ["compress", "pack"] {
         scratch.pipe(&format!("--format {format} -1"), b"text").ok();
-        scratch.pipe(&format!("--format {format} --method sampled"), b"text").exits(2, "has only the");
+        scratch
+            .pipe(&format!("--format {format} --method sampled"), b"text")
+            .exits(2, "has only the");
     }
 }
 
