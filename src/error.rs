@@ -197,6 +197,18 @@ pub enum Damage {
     /// The element layout of a chunk of planes is not one that the format has.
     #[error("impossible layout of planes")]
     Planes,
+    /// A match has an offset of zero, or one that leads before the start of its window.
+    #[error("a match has an offset of zero, or starts before its window")]
+    Offset,
+    /// Literals, a match or a run go on past the end of the content.
+    #[error("a length runs past the end of the chunk")]
+    Overrun,
+    /// The sequences take more or fewer literals or long lengths than there are.
+    #[error("the streams disagree in length")]
+    Streams,
+    /// A group declares a window that is empty or larger than any may be.
+    #[error("the window is empty or past the limit of 16 MiB")]
+    WindowSize,
 }
 
 impl Damage {

@@ -11,7 +11,9 @@ pub use crate::method::adaptive::DEFAULT_WINDOW;
 pub use crate::method::levels::DEFAULT_LEVEL;
 pub use crate::method::table::built_in::TABLES;
 pub use crate::method::table::symbol_count;
-pub use crate::method::{ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder, METHODS};
+pub use crate::method::{
+    ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder, METHODS, Payload,
+};
 pub use crate::parallel::source::{Blocking, Source};
 pub use crate::parallel::{BUFFER_BYTES, SpareThreads};
 pub use crate::text::{count_of, escape_json};

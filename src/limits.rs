@@ -5,6 +5,9 @@ use std::ops::RangeInclusive;
 /// The most content that one chunk holds.
 pub const MAX_CHUNK_BYTES: usize = 1 << 20;
 
+/// The most content that one group holds, and so the furthest that a match reaches.
+pub const MAX_GROUP_BYTES: usize = 16 << 20;
+
 /// The most threads that one job uses.
 pub const MAX_THREADS: usize = 256;
 

@@ -37,6 +37,31 @@ impl Buffer {
         &mut self.storage[self.len..end]
     }
 
+    /// The last `tail_bytes` of the content, and then the [`room`](Self::room).
+    #[inline]
+    pub fn tail_and_room(&mut self, tail_bytes: usize, size_bytes: usize) -> &mut [u8] {
+        let room_bytes = self.room(size_bytes).len();
+        &mut self.storage[self.len - tail_bytes..self.len + room_bytes]
+    }
+
+    /// Makes sure that `size_bytes` more can be added without moving the content.
+    pub fn reserve(&mut self, size_bytes: usize) {
+        // The sliced decoder works a little past its output.
+        let end = self.len + size_bytes + 4096;
+        match self.len {
+            _ if end <= self.storage.capacity() => {}
+            0 => self.grow(end),
+            _ => self.storage.reserve(end - self.storage.len()),
+        }
+    }
+
+    /// Makes a gap of `size_bytes` at `offset`, with any content.
+    pub fn insert_gap(&mut self, offset: usize, size_bytes: usize) {
+        let moved_bytes = self.len - offset;
+        self.tail_and_room(moved_bytes, size_bytes).copy_within(..moved_bytes, size_bytes);
+        self.advance(size_bytes);
+    }
+
     #[cold]
     fn grow(&mut self, size_bytes: usize) {
         if self.len == 0 && self.storage.capacity() < size_bytes {

@@ -32,6 +32,7 @@ struct LongLength {
 impl SymbolDecoder {
     /// The decoder for a complete code with no length above [`MAX_SERIAL_BITS`]. Its table has
     /// at most `2^lookup_bits` entries, and takes that long to fill.
+    #[inline(always)]
     pub fn new(lengths: &CodeLengths, lookup_bits: u8) -> Self {
         let longest_bits = lengths.longest_bits();
         assert!(longest_bits <= MAX_SERIAL_BITS);

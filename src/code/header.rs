@@ -40,6 +40,7 @@ impl CodeLengths {
     }
 
     /// Reads a complete code for symbols below `alphabet_size` with no length above `max_bits`.
+    #[inline(always)]
     pub fn read(
         reader: &mut BitReader,
         alphabet_size: usize,

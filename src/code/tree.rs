@@ -24,6 +24,7 @@ impl Tree {
     }
 
     /// Merges the two lightest nodes until one is left. Symbols that do not occur get no leaf.
+    #[inline(always)]
     pub fn build(counts: &Counts) -> Self {
         let symbols = counts.present();
         let leaf_count = symbols.len();

@@ -1,7 +1,8 @@
 //! The entropy stage of every method: bytes are cut into blocks, each with a Huffman code.
 //!
 //! The payload is the size of the directory, the directory (each block's kind, length and table,
-//! as one bit string) and then the blocks' bodies.
+//! as one bit string) and then the blocks' bodies. A stream, of which a method may have several,
+//! has the same blocks with no directory.
 
 mod boundaries;
 mod plan;
@@ -16,6 +17,9 @@ use crate::kernel::Kernel;
 
 /// Shorter blocks go in serial order, which pads once and not at every node.
 const MIN_SLICED_BYTES: usize = 2048;
+
+/// The same for a stream. Its method has several, so their time weighs more.
+const MIN_SLICED_STREAM_BYTES: usize = 256;
 
 const SERIAL_LOOKUP_BITS: u8 = 9;
 
@@ -79,6 +83,71 @@ impl Block {
         };
         Ok(Self { len, kind })
     }
+
+    /// `table` is the last that was sent.
+    #[inline]
+    fn write_body<'a>(
+        &'a self,
+        kernel: Kernel,
+        bytes: &[u8],
+        min_sliced_bytes: usize,
+        table: &mut Option<&'a CodeLengths>,
+        scratch: &mut Buffer,
+        out: &mut Buffer,
+    ) {
+        let lengths = match &self.kind {
+            Kind::Stored => return out.extend(bytes),
+            Kind::Run(_) => return,
+            Kind::NewTable(lengths) => *table.insert(lengths),
+            Kind::SameTable => table.expect("a plan reuses only a table that it has sent"),
+        };
+        if bytes.len() >= min_sliced_bytes {
+            return SlicedCode::new(lengths).encode(kernel, bytes, scratch, out);
+        }
+        let mut writer = BitWriter::new(out.room(2 * bytes.len()));
+        CodeTable::canonical(lengths).write_bytes(bytes, &mut writer);
+        let size_bytes = writer.finish();
+        out.advance(size_bytes);
+    }
+
+    /// Takes the body off the front of `bodies`, and appends its content.
+    #[inline]
+    fn read_body(
+        self,
+        kernel: Kernel,
+        bodies: &mut &[u8],
+        min_sliced_bytes: usize,
+        table: &mut Decoders,
+        scratch: &mut Buffer,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let len = self.len;
+        match self.kind {
+            Kind::Stored => {
+                out.extend(bodies.split_off(..len).ok_or(Damage::ShortPayload)?);
+                return Ok(());
+            }
+            Kind::Run(byte) => {
+                out.room(len)[..len].fill(byte);
+                out.advance(len);
+                return Ok(());
+            }
+            Kind::NewTable(lengths) => {
+                table.lengths = Some(lengths);
+                table.serial = None;
+            }
+            Kind::SameTable => {}
+        }
+        let lengths = table.lengths.as_ref().ok_or(Damage::NoTableToReuse)?;
+        if len < min_sliced_bytes {
+            let decoder = table.serial.get_or_insert_with(|| {
+                SymbolDecoder::new(lengths, SERIAL_LOOKUP_BITS.min(len.ilog2() as u8 + 2))
+            });
+            decode_serial(decoder, bodies, len, out)
+        } else {
+            SlicedCode::new(lengths).decode(kernel, bodies, len, scratch, out)
+        }
+    }
 }
 
 /// Appends the payload for `input` as planned. Returns how many of its bytes describe the rest.
@@ -103,25 +172,29 @@ pub fn encode(
 
     let mut table = None;
     for block in blocks {
-        let bytes;
-        (bytes, input) = input.split_at(block.len);
-        if let Kind::NewTable(lengths) = &block.kind {
-            table = Some(lengths);
-        }
-        match (&block.kind, table) {
-            (Kind::Stored, _) => out.extend(bytes),
-            (Kind::Run(_), _) => {}
-            (_, None) => unreachable!("a plan reuses only a table that it has sent"),
-            (_, Some(lengths)) if bytes.len() < MIN_SLICED_BYTES => {
-                let mut writer = BitWriter::new(out.room(2 * bytes.len()));
-                CodeTable::canonical(lengths).write_bytes(bytes, &mut writer);
-                let size_bytes = writer.finish();
-                out.advance(size_bytes);
-            }
-            (_, Some(lengths)) => SlicedCode::new(lengths).encode(kernel, bytes, scratch, out),
-        }
+        let bytes = input.split_off(..block.len).expect("the plan is for this input");
+        block.write_body(kernel, bytes, MIN_SLICED_BYTES, &mut table, scratch, out);
     }
     described_bytes
+}
+
+/// Appends `input` as a stream, in which each entry stands before its body.
+pub fn encode_stream(
+    kernel: Kernel,
+    mut input: &[u8],
+    plan: &Plan,
+    scratch: &mut Buffer,
+    out: &mut Buffer,
+) {
+    let mut table = None;
+    for block in plan.blocks() {
+        let bytes = input.split_off(..block.len).expect("the plan is for this input");
+        let mut writer = BitWriter::new(out.room(MAX_ENTRY_BYTES));
+        block.write(input.is_empty(), &mut writer);
+        let entry_bytes = writer.finish();
+        out.advance(entry_bytes);
+        block.write_body(kernel, bytes, MIN_SLICED_STREAM_BYTES, &mut table, scratch, out);
+    }
 }
 
 /// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
@@ -137,63 +210,60 @@ pub fn decode(
     let mut directory = BitReader::new(body.split_off(..directory_bytes).ok_or(Damage::Size)?);
     let described_bytes = payload.len() - body.len();
 
-    let mut table: Option<Decoders> = None;
-    let mut remaining = len;
+    let (mut table, mut remaining) = (Decoders::default(), len);
     while remaining > 0 {
-        let Block { len, kind } = Block::read(&mut directory, remaining)?;
-        remaining -= len;
-        let decoders = match kind {
-            Kind::Stored => {
-                out.extend(body.split_off(..len).ok_or(Damage::ShortPayload)?);
-                continue;
-            }
-            Kind::Run(byte) => {
-                out.room(len)[..len].fill(byte);
-                out.advance(len);
-                continue;
-            }
-            Kind::NewTable(lengths) => table.insert(Decoders { lengths, serial: None }),
-            Kind::SameTable => table.as_mut().ok_or(Damage::NoTableToReuse)?,
-        };
-        if len < MIN_SLICED_BYTES {
-            decoders.decode_serial(&mut body, len, out)?;
-        } else {
-            SlicedCode::new(&decoders.lengths).decode(kernel, &mut body, len, scratch, out)?;
-        }
+        let block = Block::read(&mut directory, remaining)?;
+        remaining -= block.len;
+        block.read_body(kernel, &mut body, MIN_SLICED_BYTES, &mut table, scratch, out)?;
     }
     directory.finish_exactly()?;
     if body.is_empty() { Ok(described_bytes) } else { Err(Damage::LongPayload) }
 }
 
+/// Appends the `len` bytes of the stream that it takes off the front of `payload`.
+pub fn decode_stream(
+    kernel: Kernel,
+    payload: &mut &[u8],
+    len: usize,
+    scratch: &mut Buffer,
+    out: &mut Buffer,
+) -> Result<(), Damage> {
+    let (mut table, mut remaining) = (Decoders::default(), len);
+    while remaining > 0 {
+        let mut entry = BitReader::new(payload);
+        let block = Block::read(&mut entry, remaining)?;
+        *payload = &payload[entry.finish()?..];
+        remaining -= block.len;
+        block.read_body(kernel, payload, MIN_SLICED_STREAM_BYTES, &mut table, scratch, out)?;
+    }
+    Ok(())
+}
+
 /// A table, with its serial decoder once a block needs it: many tiny blocks may reuse it.
+#[derive(Default)]
 struct Decoders {
-    lengths: CodeLengths,
+    lengths: Option<CodeLengths>,
     serial: Option<SymbolDecoder>,
 }
 
-impl Decoders {
-    fn decode_serial(
-        &mut self,
-        body: &mut &[u8],
-        len: usize,
-        out: &mut Buffer,
-    ) -> Result<(), Damage> {
-        let decoder = self
-            .serial
-            .get_or_insert_with(|| SymbolDecoder::new(&self.lengths, SERIAL_LOOKUP_BITS));
-        let mut reader = BitReader::new(body);
-        const AT_ONCE: usize = (BitReader::PEEK_BITS / MAX_CODE_BITS as u32) as usize;
-        for group in out.room(len)[..len].chunks_mut(AT_ONCE) {
-            let mut bits = reader.peek();
-            for byte in group {
-                let (symbol, len_bits) = decoder.decode(bits);
-                *byte = symbol as u8;
-                bits >>= len_bits;
-                reader.skip(len_bits);
-            }
+fn decode_serial(
+    decoder: &SymbolDecoder,
+    body: &mut &[u8],
+    len: usize,
+    out: &mut Buffer,
+) -> Result<(), Damage> {
+    let mut reader = BitReader::new(body);
+    const AT_ONCE: usize = (BitReader::PEEK_BITS / MAX_CODE_BITS as u32) as usize;
+    for group in out.room(len)[..len].chunks_mut(AT_ONCE) {
+        let mut bits = reader.peek();
+        for byte in group {
+            let (symbol, len_bits) = decoder.decode(bits);
+            *byte = symbol as u8;
+            bits >>= len_bits;
+            reader.skip(len_bits);
         }
-        *body = &body[reader.finish()?..];
-        out.advance(len);
-        Ok(())
     }
+    *body = &body[reader.finish()?..];
+    out.advance(len);
+    Ok(())
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::layout::{Header, crc};
 use crate::bits::Buffer;
 use crate::code::CodeLengths;
-use crate::method::{ChunkEncoder, Coding, Options};
+use crate::method::{ChunkEncoder, Coding, Options, lz};
 
 /// A chunk that is coded and checked, but has no place in a frame yet.
 #[derive(Clone, Copy, Debug)]
@@ -20,9 +20,11 @@ pub struct Sealed {
 #[derive(Debug, Default)]
 pub struct Batch {
     pub(super) chunks: SmallVec<[Sealed; 16]>,
+    /// Whether they form a group, as they must if matches may reach from one into another.
+    pub(super) is_group: bool,
     /// Their payloads.
     pub(super) bytes: Buffer,
-    /// Whether `bytes` is the frame itself. Each payload then follows a gap for its header, and
+    /// Whether `bytes` is the frame itself. Each header then has a gap left for it, and
     /// stored content is copied there too.
     pub(super) is_in_place: bool,
 }
@@ -36,12 +38,13 @@ impl Batch {
         options: &Options,
         whole_code: Option<&CodeLengths>,
     ) {
-        let Self { chunks, bytes, is_in_place } = self;
+        let Self { chunks, is_group, bytes, is_in_place } = self;
         chunks.clear();
         if !*is_in_place {
             bytes.clear();
         }
-        let mut start = 0;
+        let (mut start, first_byte) = (0, bytes.len());
+        *is_group = false;
         while start < content.len() || chunks.is_empty() {
             if *is_in_place {
                 bytes.extend(&[0; Header::BYTES]);
@@ -54,6 +57,13 @@ impl Batch {
             let payload_bytes = if coding == Coding::STORED { len } else { payload.len() };
             if coding == Coding::STORED && *is_in_place {
                 bytes.extend(chunk);
+            }
+            if coding == lz::CODING
+                && len < content.len()
+                && !std::mem::replace(is_group, true)
+                && *is_in_place
+            {
+                bytes.insert_gap(first_byte, Header::BYTES);
             }
             chunks.push(Sealed { coding, len, payload_bytes, check });
             start += len;

@@ -82,6 +82,10 @@ pub fn compress_slice(
             is_short = true;
             break;
         }
+        if let Some(header) = framing.group_header(&batch) {
+            batch.bytes[at..][..Header::BYTES].copy_from_slice(&header);
+            at += Header::BYTES;
+        }
         for &chunk in &batch.chunks {
             batch.bytes[at..][..Header::BYTES].copy_from_slice(&framing.chunk_header(chunk));
             at += Header::BYTES + chunk.payload_bytes;

@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::reader::{ALL, Piece, Reader};
-use super::walker::{Chunk, Segment};
+use super::reader::{ALL, Coded, Piece, Reader};
+use super::walker::{Chunk, Record, Segment};
 use crate::bits::Buffer;
 use crate::error::Error;
-use crate::method::{ChunkDecoder, LiveDecoder, Options};
+use crate::method::{ChunkDecoder, LiveDecoder, Options, Payload};
 use crate::parallel::Totals;
 use crate::parallel::pipeline::{self, Job};
 use crate::parallel::source::{Input, Source};
 
 /// The most memory that decompressing takes for each thread, whatever a file declares.
-pub const MAX_THREAD_BYTES: usize = 24 << 20;
+pub const MAX_THREAD_BYTES: usize = 64 << 20;
 
 /// From this much content on, a job pays for starting a thread.
 const LARGE_JOB_BYTES: usize = 256 << 10;
@@ -23,31 +23,27 @@ const LARGE_JOB_BYTES: usize = 256 << 10;
 pub struct Workspace {
     /// What the walker reads into.
     pub(super) payload: Buffer,
-    decoder: ChunkDecoder,
+    pub(super) decoder: ChunkDecoder,
 }
 
-impl Workspace {
-    /// Appends the chunk's content to `out`, and checks it.
-    pub(super) fn decode(
-        &mut self,
-        chunk: &mut Chunk,
-        options: &Options,
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        decode_chunk(&mut self.decoder, chunk, &mut self.payload, options, out)
-    }
-}
-
-fn decode_chunk(
+/// Appends the chunk's content to `out` if it passes its check. Its matches may reach
+/// `history_bytes` back into `out`.
+pub(super) fn decode_chunk(
     decoder: &mut ChunkDecoder,
     chunk: &mut Chunk,
     buffer: &mut Buffer,
+    history_bytes: usize,
     options: &Options,
     out: &mut Buffer,
 ) -> Result<(), Error> {
-    let (payload, start) = (chunk.payload.fetch(buffer)?, out.len());
-    let described = decoder.decode(chunk.coding, payload, chunk.len, options, chunk.at, out)?;
-    chunk.check.verify(&payload[..described], &out[start..]).map_err(|damage| damage.at(chunk.at))
+    let &mut Chunk { coding, len, at, check, .. } = chunk;
+    let (bytes, start) = (chunk.payload.fetch(buffer)?, out.len());
+    decoder
+        .decode(Payload { coding, bytes, len, history_bytes, options, at }, out)
+        .and_then(|described| {
+            check.verify(&bytes[..described], &out[start..]).map_err(|damage| damage.at(at))
+        })
+        .inspect_err(|_| out.truncate(start))
 }
 
 /// Appends the content of a segment to `out`, and checks it.
@@ -64,13 +60,47 @@ pub(super) fn decode_segment(
     segment.check.verify(described, &out[start..]).map_err(|damage| damage.at(segment.at))
 }
 
-impl Job for Piece<'_> {
+impl Piece<'_> {
+    /// Appends its content to `out`, as far as that is wanted and passes its checks.
+    pub fn decode(
+        &mut self,
+        decoder: &mut ChunkDecoder,
+        buffer: &mut Buffer,
+        options: &Options,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let (group, chunks) = match &mut self.coded {
+            Coded::Chunk(chunk) => return decode_chunk(decoder, chunk, buffer, 0, options, out),
+            Coded::Group(group, chunks) => (group, chunks.fetch(buffer)?),
+            Coded::Segment => return Ok(()),
+        };
+        let (mut walker, start, unused) = (group.walker(chunks), out.len(), &mut Buffer::default());
+        // Untouched memory costs nothing, and growing would move the window.
+        out.reserve(self.wanted.end);
+        while walker.is_in_group() && out.len() - start < self.wanted.end {
+            let Some(Record::Chunk(mut chunk)) = walker.next(unused)? else {
+                unreachable!("a group has only chunks")
+            };
+            decode_chunk(decoder, &mut chunk, unused, out.len() - start, options, out)?;
+        }
+        Ok(())
+    }
+}
+
+/// A piece, and then how decoding it went: a damaged group still has content to give.
+struct Decoding<'a>(Piece<'a>, Result<(), Error>);
+
+impl Job for Decoding<'_> {
     fn is_large(&self) -> bool {
-        self.chunk.as_ref().is_some_and(|chunk| chunk.len >= LARGE_JOB_BYTES)
+        !matches!(self.0.coded, Coded::Segment) && self.0.wanted.end >= LARGE_JOB_BYTES
     }
 
     fn thread_bytes(&self) -> usize {
-        self.chunk.as_ref().map_or(0, |chunk| chunk.coding.decoding_bytes())
+        match &self.0.coded {
+            Coded::Chunk(chunk) => chunk.coding.decoding_bytes(),
+            Coded::Group(group, _) => 4 * group.content_bytes(),
+            Coded::Segment => 0,
+        }
     }
 }
 
@@ -93,14 +123,16 @@ pub fn decompress_range(
         &status,
         |(payload, content): &mut (Buffer, Buffer)| {
             content.clear();
-            reader.next(payload, options, content)
+            Ok(reader.next(payload, options, content)?.map(|piece| Decoding(piece, Ok(()))))
         },
-        |decoder: &mut ChunkDecoder, (payload, content), piece| match &mut piece.chunk {
-            Some(chunk) => decode_chunk(decoder, chunk, payload, options, content),
-            None => Ok(()),
+        |decoder: &mut ChunkDecoder, (payload, content), Decoding(piece, outcome)| {
+            *outcome = piece.decode(decoder, payload, options, content);
+            Ok(())
         },
-        |(_, content), piece| {
-            out.write_all(&content[piece.wanted]).and_then(|()| out.flush()).map_err(Error::Write)
+        |(_, content), Decoding(Piece { wanted, .. }, outcome)| {
+            let checked =
+                content.get(wanted.start..wanted.end.min(content.len())).unwrap_or_default();
+            out.write_all(checked).and_then(|()| out.flush()).map_err(Error::Write).and(outcome)
         },
     )?;
     Ok(Totals::new(reader.source().offset(), reader.wanted_bytes()))

@@ -42,6 +42,19 @@ impl Framing {
         Some([before, after])
     }
 
+    /// The header that stands before the chunks of `batch`, if they form a group.
+    pub fn group_header(&mut self, batch: &Batch) -> Option<[u8; Header::BYTES]> {
+        let first = batch.chunks.first().filter(|_| batch.is_group)?;
+        self.tag.get_or_insert(first.check);
+        let mut header = Header { kind: kind::GROUP, check: self.chain, ..Header::default() };
+        for chunk in &batch.chunks {
+            header.len += chunk.len as u32;
+            header.payload_bytes += (Header::BYTES + chunk.payload_bytes) as u32;
+            header.check = crc(header.check, &[&chunk.check.to_le_bytes()]);
+        }
+        Some(self.placed(header))
+    }
+
     /// The header of the next chunk, which it then moves past.
     pub fn chunk_header(&mut self, chunk: Sealed) -> [u8; Header::BYTES] {
         self.tag.get_or_insert(chunk.check);

@@ -2,6 +2,9 @@
 
 use crc32fast::Hasher;
 
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::Coding;
+
 /// How every frame starts. The first byte occurs in no UTF-8 text.
 pub const MAGIC: [u8; 3] = [0xF9, b'H', b'F'];
 
@@ -32,6 +35,8 @@ pub mod kind {
     pub const LIVE: u8 = 1;
     /// Nothing: the frame ends.
     pub const END: u8 = 2;
+    /// Chunks whose matches may reach into those before them.
+    pub const GROUP: u8 = 3;
 }
 
 /// The header of a chunk of a long frame, or the frame's end.
@@ -45,11 +50,11 @@ pub struct Header {
     pub tag: u32,
     /// How much content the frame has before this.
     pub start: u64,
-    /// The size of the chunk's content.
+    /// The size of the chunk's or group's content.
     pub len: u32,
-    /// The size of the payload or preamble.
+    /// The size of the payload, the preamble, or a group's chunks.
     pub payload_bytes: u32,
-    /// The check of the chunk, of the preamble, or at the end of all checks before it.
+    /// The check of the chunk, of the preamble, or of all checks up to the group's or frame's end.
     pub check: u32,
 }
 
@@ -58,6 +63,14 @@ impl Header {
     pub const BYTES: usize = 32;
     /// What it starts with, for a reader that has lost its place.
     pub const MARKER: [u8; 2] = [0xF9, b'c'];
+
+    /// The most content that the chunk after it may have, whatever `len` says.
+    pub fn max_len(&self) -> u64 {
+        match self.kind {
+            kind::GROUP => 0,
+            _ => Coding::from_byte(self.method).map_or(MAX_CHUNK_BYTES, Coding::max_len) as u64,
+        }
+    }
 
     /// The header with its own check.
     pub fn to_bytes(self) -> [u8; Self::BYTES] {

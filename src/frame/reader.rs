@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::decompress::{Workspace, decode_segment};
-use super::walker::{Chunk, Place, Record, Walker};
+use super::walker::{Chunk, Group, Place, Record, Walker};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::{LiveDecoder, Options};
-use crate::parallel::source::{Source, Stream};
+use crate::parallel::source::{Claim, Source, Stream};
 
 /// All of the content.
 pub const ALL: Range<u64> = 0..u64::MAX;
@@ -18,11 +18,18 @@ const BOOKMARK_GAP_BYTES: u64 = 256 << 10;
 
 /// The next content of the input.
 pub(super) struct Piece<'a> {
-    /// A chunk, which any thread can decode. A segment depends on those before it, and so is
-    /// decoded already.
-    pub chunk: Option<Chunk<'a>>,
+    pub coded: Coded<'a>,
     /// The part of its content that is wanted.
     pub wanted: Range<usize>,
+}
+
+/// What is left to do for a piece, which any thread can.
+pub(super) enum Coded<'a> {
+    Chunk(Chunk<'a>),
+    /// With its chunks.
+    Group(Group, Claim<'a>),
+    /// A segment depends on those before it, and so is decoded already.
+    Segment,
 }
 
 /// A place from which reading can go on.
@@ -109,7 +116,7 @@ impl<'a, S: Stream> Reader<'a, S> {
     }
 
     /// Appends the next piece's content to `out`, and returns which part of that is wanted, or
-    /// `None` after the last frame.
+    /// `None` after the last frame. After an error, `out` has gained only checked content.
     pub fn decode_next(
         &mut self,
         workspace: &mut Workspace,
@@ -119,9 +126,7 @@ impl<'a, S: Stream> Reader<'a, S> {
         let Some(mut piece) = self.next(&mut workspace.payload, options, out)? else {
             return Ok(None);
         };
-        if let Some(chunk) = &mut piece.chunk {
-            workspace.decode(chunk, options, out)?;
-        }
+        piece.decode(&mut workspace.decoder, &mut workspace.payload, options, out)?;
         Ok(Some(piece.wanted))
     }
 
@@ -146,7 +151,16 @@ impl<'a, S: Stream> Reader<'a, S> {
                     self.add_bookmark();
                     let wanted = self.pass(chunk.len, options)?;
                     if !wanted.is_empty() || chunk.len == 0 || !chunk.is_len_certain() {
-                        return Ok(Some(Piece { chunk: Some(chunk), wanted }));
+                        return Ok(Some(Piece { coded: Coded::Chunk(chunk), wanted }));
+                    }
+                }
+                Some(Record::Group(group)) => {
+                    self.position = self.frame_start + group.start();
+                    self.add_bookmark();
+                    let wanted = self.pass(group.content_bytes(), options)?;
+                    let chunks = self.walker.take_group(buffer)?;
+                    if !wanted.is_empty() {
+                        return Ok(Some(Piece { coded: Coded::Group(group, chunks), wanted }));
                     }
                 }
                 Some(Record::Live { at, start, coding, mut preamble }) => {
@@ -160,10 +174,11 @@ impl<'a, S: Stream> Reader<'a, S> {
                 Some(Record::Segment(mut segment)) => {
                     let Some(live) = &mut self.live else { continue };
                     let start = out.len();
-                    decode_segment(live, &mut segment, buffer, options, out)?;
+                    decode_segment(live, &mut segment, buffer, options, out)
+                        .inspect_err(|_| out.truncate(start))?;
                     self.walker.segment_decoded(out.len() - start);
                     let wanted = self.pass(out.len() - start, options)?;
-                    return Ok(Some(Piece { chunk: None, wanted }));
+                    return Ok(Some(Piece { coded: Coded::Segment, wanted }));
                 }
             }
         }

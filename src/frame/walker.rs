@@ -1,22 +1,29 @@
 //! Reading the container's structure: every header is checked, and no payload is decoded.
 
+use std::cmp::Ordering;
+
 use super::layout::{
     CHECK_BYTES, FRAME_START_BYTES, Head, Header, LONG_FORM, MAGIC, SHORT_FORM, VERSION, crc,
     frame_start, kind, live_seed,
 };
 use crate::bits::{Buffer, varint};
 use crate::error::{Damage, Error};
-use crate::limits::MAX_CHUNK_BYTES;
+use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 use crate::method::Coding;
 use crate::parallel::source::{Claim, Source, Stream};
 
 /// Beyond any real content, and low enough that no sum of offsets overflows.
 const MAX_RESUMED_START: u64 = 1 << 62;
 
+/// By how much the chunks of a group, with their headers, may be larger than its content.
+const MAX_GROUP_HEADERS_BYTES: usize = 64 << 10;
+
 /// The next part of the input. Each `at` is its offset there.
 pub enum Record<'a> {
-    /// A chunk that decodes alone.
+    /// A chunk, which decodes alone unless it is part of a group.
     Chunk(Chunk<'a>),
+    /// The start of a group. Its chunks come next, unless [`Walker::take_group`] takes them.
+    Group(Group),
     /// The start of a live chunk, with `start` bytes of the frame's content before it. Its
     /// preamble has passed its check.
     Live { at: u64, start: u64, coding: Coding, preamble: Claim<'a> },
@@ -32,7 +39,7 @@ pub struct Chunk<'a> {
     /// How much content the frame has before it.
     pub start: u64,
     pub coding: Coding,
-    /// The size of its content, at most [`MAX_CHUNK_BYTES`].
+    /// The size of its content, within the limit of its method.
     pub len: usize,
     pub payload: Claim<'a>,
     pub check: Check,
@@ -43,6 +50,43 @@ impl Chunk<'_> {
     /// its own, though a stored one's `len` leads to the next frame.
     pub fn is_len_certain(&self) -> bool {
         self.check.head.bytes().is_empty() || self.coding == Coding::STORED
+    }
+}
+
+/// A group whose header is valid.
+#[derive(Clone, Copy, Debug)]
+pub struct Group {
+    at: u64,
+    header: Header,
+    /// The state before its first chunk.
+    frame: Frame,
+}
+
+impl Group {
+    /// How much content the frame has before it.
+    pub fn start(&self) -> u64 {
+        self.header.start
+    }
+
+    /// The size of its content, at most [`MAX_GROUP_BYTES`].
+    pub fn content_bytes(&self) -> usize {
+        self.header.len as usize
+    }
+
+    /// The input offset after its last chunk.
+    fn end(&self) -> u64 {
+        self.at + Header::BYTES as u64 + u64::from(self.header.payload_bytes)
+    }
+
+    /// A walker through its `chunks`, which ends after the last.
+    pub fn walker<'a>(&self, chunks: &'a [u8]) -> Walker<'a> {
+        let source = Source::of_part(chunks, self.at + Header::BYTES as u64);
+        Walker {
+            state: State::BetweenChunks,
+            frame: self.frame,
+            group: Some(*self),
+            ..Walker::new(source)
+        }
     }
 }
 
@@ -117,6 +161,8 @@ pub struct Walker<'a, S = &'a mut (dyn Stream + Send)> {
     pub skip_before: u64,
     state: State,
     frame: Frame,
+    /// The group whose chunks it is reading.
+    group: Option<Group>,
     last_place: Place,
 }
 
@@ -124,7 +170,7 @@ impl<'a, S: Stream> Walker<'a, S> {
     /// Starts where `source` stands, at the start of a frame.
     pub fn new(source: Source<'a, S>) -> Self {
         let (frame, last_place) = Default::default();
-        Self { source, skip_before: 0, state: State::BetweenFrames, frame, last_place }
+        Self { source, skip_before: 0, state: State::BetweenFrames, frame, group: None, last_place }
     }
 
     /// Starts where `source` stands, at `place`.
@@ -146,7 +192,23 @@ impl<'a, S: Stream> Walker<'a, S> {
     pub fn go_to(&mut self, Place { offset, frame }: Place) {
         self.source.restart_at(offset);
         self.state = frame.map_or(State::BetweenFrames, |_| State::BetweenChunks);
-        self.frame = frame.unwrap_or_default();
+        (self.frame, self.group) = (frame.unwrap_or_default(), None);
+    }
+
+    /// Whether the next record is a chunk of a group.
+    pub fn is_in_group(&self) -> bool {
+        self.group.is_some()
+    }
+
+    /// Takes the chunks of the group that it has just given, or as much of them as there is.
+    pub fn take_group(&mut self, buffer: &mut Buffer) -> Result<Claim<'a>, Error> {
+        let Group { header, .. } = self.group.take().expect("the last record was a group");
+        (self.frame.end, self.frame.chain) =
+            (Some(header.start + u64::from(header.len)), header.check);
+        if self.skip_payload(&header)? {
+            return Ok(Claim::Borrowed(&[]));
+        }
+        self.source.take(header.payload_bytes as usize, buffer)
     }
 
     /// Whether the next record starts a frame.
@@ -262,12 +324,29 @@ impl<'a, S: Stream> Walker<'a, S> {
         self.frame.admit(&header).map_err(damaged)?;
         let (len, payload_bytes) = (header.len as usize, header.payload_bytes as usize);
         match header.kind {
+            kind::LIVE | kind::END | kind::GROUP if self.group.is_some() => {
+                Err(damaged(Damage::Size))
+            }
+            kind::GROUP if !(1..=MAX_GROUP_BYTES).contains(&len) => {
+                Err(damaged(Damage::WindowSize))
+            }
+            kind::GROUP if header.method == 0 && payload_bytes <= len + MAX_GROUP_HEADERS_BYTES => {
+                if payload_bytes < Header::BYTES {
+                    return Err(damaged(Damage::Size));
+                }
+                (self.state, self.frame.end) = (State::BetweenChunks, Some(header.start));
+                Ok(Record::Group(*self.group.insert(Group { at, header, frame: self.frame })))
+            }
             kind::CHUNK if len > 0 => {
                 let coding = coding_of(header.method, at)?;
                 check_sizes(coding, len, payload_bytes).map_err(damaged)?;
-                let payload = self.payload_of(&header, at, "chunk", buffer)?;
                 self.frame.end = Some(header.start + len as u64);
                 self.close_chunk(header.check);
+                self.fit_in_group(&header).map_err(damaged)?;
+                let payload = match self.skip_payload(&header)? {
+                    true => Claim::Borrowed(&[]),
+                    false => self.payload(at, "chunk", payload_bytes, 0, buffer)?,
+                };
                 let check = Check { seed: 0, head: Head::default(), recorded: header.check };
                 Ok(Record::Chunk(Chunk { at, start: header.start, coding, len, payload, check }))
             }
@@ -286,7 +365,7 @@ impl<'a, S: Stream> Walker<'a, S> {
                 self.state = State::BetweenFrames;
                 Ok(Record::FrameEnd { len: header.start })
             }
-            kind::CHUNK | kind::LIVE | kind::END => Err(damaged(Damage::Size)),
+            kind::CHUNK | kind::LIVE | kind::END | kind::GROUP => Err(damaged(Damage::Size)),
             value => Err(Error::Unsupported { offset: at, field: "chunk kind", value }),
         }
     }
@@ -315,21 +394,25 @@ impl<'a, S: Stream> Walker<'a, S> {
         self.state = State::BetweenChunks;
     }
 
-    /// What follows `header`, unless that is not wanted and can be skipped.
-    fn payload_of(
-        &mut self,
-        header: &Header,
-        at: u64,
-        part: &'static str,
-        buffer: &mut Buffer,
-    ) -> Result<Claim<'a>, Error> {
-        let size_bytes = header.payload_bytes as usize;
-        if header.start + u64::from(header.len) <= self.skip_before
-            && self.source.skip(size_bytes)?
-        {
-            return Ok(Claim::Borrowed(&[]));
+    /// Checks that the chunk of `header` lies within the open group, and ends that with the last.
+    fn fit_in_group(&mut self, header: &Header) -> Result<(), Damage> {
+        let Some(group) = self.group else { return Ok(()) };
+        let content_end = |header: &Header| header.start + u64::from(header.len);
+        let input_end = self.offset() + u64::from(header.payload_bytes);
+        match content_end(header).cmp(&content_end(&group.header)) {
+            Ordering::Less if input_end + Header::BYTES as u64 <= group.end() => Ok(()),
+            Ordering::Equal if input_end == group.end() => {
+                self.group = None;
+                compare(group.header.check, self.frame.chain).map_err(|_| Damage::ForeignChunk)
+            }
+            _ => Err(Damage::Size),
         }
-        self.payload(at, part, size_bytes, 0, buffer)
+    }
+
+    /// Skips what follows `header` if that is not wanted and need not be read. Says whether it did.
+    fn skip_payload(&mut self, header: &Header) -> Result<bool, Error> {
+        let is_wanted = header.start + u64::from(header.len) > self.skip_before;
+        Ok(!is_wanted && self.source.skip(header.payload_bytes as usize)?)
     }
 
     /// A payload and the check after it.
@@ -418,7 +501,7 @@ fn coding_of(method: u8, offset: u64) -> Result<Coding, Error> {
 /// No buffer is sized before this: content fits a chunk, and only a stored payload is as large.
 fn check_sizes(coding: Coding, len: usize, payload_bytes: usize) -> Result<(), Damage> {
     let fits = if coding == Coding::STORED { payload_bytes == len } else { payload_bytes < len };
-    if fits && len <= MAX_CHUNK_BYTES { Ok(()) } else { Err(Damage::Size) }
+    if fits && len <= coding.max_len() { Ok(()) } else { Err(Damage::Size) }
 }
 
 fn compare(recorded: u32, computed: u32) -> Result<(), Damage> {

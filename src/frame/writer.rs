@@ -71,6 +71,10 @@ impl<W: Write> FrameWriter<W> {
                 if batch.chunks[0].coding == Coding::STORED { content } else { &batch.bytes };
             return self.write(&[head.bytes(), payload, check.bytes()]);
         }
+        let start = self.start_if_due();
+        if let Some(header) = self.framing.group_header(batch) {
+            self.write(&[start, &header])?;
+        }
         let mut payloads = &batch.bytes[..];
         for &chunk in batch.chunks.iter().filter(|chunk| chunk.len > 0) {
             let mut payload;
@@ -127,7 +131,7 @@ impl<W: Write> FrameWriter<W> {
 
     fn open_live(&mut self, content: &[u8], options: &Options) -> Result<Box<Live>, Error> {
         let mut preamble = Buffer::default();
-        let encoder = LiveEncoder::new(options, content.len(), &mut preamble);
+        let encoder = LiveEncoder::new(options, &mut preamble);
         let start = self.start_if_due();
         let (header, check) = self.framing.live_header(encoder.coding(), &preamble, content);
         self.write(&[start, &header, &preamble])?;

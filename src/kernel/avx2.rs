@@ -15,7 +15,9 @@ pub static PRIMITIVES: Primitives = Primitives {
     name: "avx2",
     is_supported: || {
         is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt")
     },
     count,
@@ -28,6 +30,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     merge: [merge::<false>, merge::<true>],
     split_planes,
     join_planes,
+    lz: super::lz::avx2::PRIMITIVES,
 };
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]

@@ -19,7 +19,8 @@ pub static PRIMITIVES: Primitives = Primitives {
             && is_x86_feature_detected!("avx512vpopcntdq")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("gfni")
-            && is_x86_feature_detected!("popcnt")
+            && is_x86_feature_detected!("avx512vl")
+            && (super::avx2::PRIMITIVES.is_supported)()
     },
     count,
     estimate,
@@ -31,6 +32,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     merge: [merge::<false>, merge::<true>],
     split_planes,
     join_planes,
+    lz: super::lz::avx512::PRIMITIVES,
 };
 
 /// The steps that are sorted into bins before those are counted, few enough for the first cache.

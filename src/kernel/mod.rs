@@ -14,6 +14,7 @@ mod avx512;
 mod checked;
 #[cfg(test)]
 mod fence;
+pub mod lz;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod planes;
@@ -76,6 +77,7 @@ struct Primitives {
     merge: [MergeFn; 2],
     split_planes: unsafe fn(lanes: Lanes, elements: &[u8], planes: &mut [u8]),
     join_planes: unsafe fn(lanes: Lanes, planes: &[u8], elements: &mut [u8]),
+    lz: lz::Primitives,
 }
 
 type MapFn = unsafe fn(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]);

@@ -25,6 +25,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     merge: [merge::<false>, merge::<true>],
     split_planes: planes::split,
     join_planes: planes::join,
+    lz: super::lz::scalar::PRIMITIVES,
 };
 
 #[target_feature(enable = "neon")]

@@ -2,6 +2,7 @@
 
 use super::{Carry, Codec, Coding, Contest};
 use crate::entropy::{self, Plan, Search};
+use crate::limits::MAX_CHUNK_BYTES;
 
 pub(super) static CODEC: Codec = Codec {
     coding: Coding(1),
@@ -10,6 +11,7 @@ pub(super) static CODEC: Codec = Codec {
         entropy::decode(payload.options.kernel, payload.bytes, payload.len, &mut tools.scratch, out)
             .map_err(|damage| damage.at(payload.at))
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: Some(Carry::Nothing),
 };

@@ -6,6 +6,7 @@ use super::table::{self, built_in};
 use super::{ChunkDecoder, METHODS, Options};
 use crate::bits::Buffer;
 use crate::error::Error;
+use crate::limits::MAX_CHUNK_BYTES;
 
 /// A chunk's method byte, which this version knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,6 +20,8 @@ pub struct Codec {
     pub name: &'static str,
     /// Appends the content, unchecked. Returns how much of the payload's start the check covers.
     pub decode: fn(&mut ChunkDecoder, Payload, &mut Buffer) -> Result<usize, Error>,
+    /// The most content of a chunk.
+    pub max_len: usize,
     /// The most memory that decompressing takes for each thread.
     pub thread_bytes: usize,
     /// `None` if no live chunk may have this method.
@@ -32,15 +35,22 @@ pub enum Carry {
     Nothing,
     AdaptiveTree,
     Table,
+    /// The content so far, for matches.
+    Window,
 }
 
 /// A payload to decode.
 #[derive(Clone, Copy)]
 pub struct Payload<'a> {
+    /// Its method.
     pub coding: Coding,
+    /// All of it.
     pub bytes: &'a [u8],
     /// The size of its content.
     pub len: usize,
+    /// How much of the content before it, which the output ends with, matches may refer to.
+    pub history_bytes: usize,
+    /// For the kernel and the table.
     pub options: &'a Options,
     /// The input offset that errors name.
     pub at: u64,
@@ -53,6 +63,7 @@ static STORED: Codec = Codec {
         out.extend(payload.bytes);
         Ok(0)
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: None,
 };
@@ -82,6 +93,16 @@ impl Coding {
     /// The most memory that decompressing such chunks takes for each thread.
     pub fn decoding_bytes(self) -> usize {
         self.codec().thread_bytes
+    }
+
+    /// The most content that such a chunk has.
+    pub fn max_len(self) -> usize {
+        self.codec().max_len
+    }
+
+    /// Whether a segment of such a live chunk decodes without those before it.
+    pub fn has_separate_segments(self) -> bool {
+        matches!(self.codec().carry, Some(Carry::Nothing | Carry::Table))
     }
 
     /// The method byte.

@@ -1,6 +1,6 @@
 //! Coding a chunk: methods enter a contest, and the smallest payload is kept.
 
-use super::{Coding, Options, lzw, pair, table};
+use super::{Coding, Options, auto, lz, lzw, pair, table};
 use crate::bits::{Buffer, varint};
 use crate::code::CodeLengths;
 use crate::entropy::Plan;
@@ -27,6 +27,8 @@ pub struct ChunkEncoder {
     pub(super) sample: Vec<u8>,
     /// What the stage before the entropy stage gives to it.
     pub(super) streams: Buffer,
+    pub(super) findings: auto::Findings,
+    pub(super) lz: lz::Encoder,
     pub(super) pair: pair::Encoder,
     pub(super) lzw: lzw::Encoder,
 }
@@ -44,9 +46,15 @@ impl ChunkEncoder {
         whole_code: Option<&CodeLengths>,
         out: &mut Buffer,
     ) -> Coded {
+        if start == 0 {
+            self.findings = auto::Findings::default();
+            self.lz.reset();
+        }
         let input = &window[start..window.len().min(start + MAX_CHUNK_BYTES)];
         let best = Coded { coding: Coding::STORED, len: input.len(), described_bytes: 0 };
         let mut contest = Contest {
+            window,
+            start,
             input,
             options,
             whole_code,
@@ -67,6 +75,9 @@ impl ChunkEncoder {
 /// The methods' attempts at one chunk. Each is written after the best so far, and then dropped
 /// or moved into its place.
 pub struct Contest<'a> {
+    pub window: &'a [u8],
+    /// Where the chunk starts in the window.
+    pub start: usize,
     /// The chunk's content.
     pub input: &'a [u8],
     pub options: &'a Options,
@@ -78,6 +89,13 @@ pub struct Contest<'a> {
 }
 
 impl Contest<'_> {
+    /// Gives the chunk `len` bytes, or all that the window has left. No attempt was kept yet.
+    pub fn resize(&mut self, len: usize) {
+        debug_assert!(self.best_bytes().is_none());
+        self.input = &self.window[self.start..self.window.len().min(self.start + len)];
+        self.best.len = self.input.len();
+    }
+
     /// Tries a method all of whose payload the check must cover.
     pub fn attempt_whole(
         &mut self,

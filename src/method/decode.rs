@@ -1,6 +1,6 @@
 //! Decoding a chunk by the method that it names.
 
-use super::{Coding, Options, Payload, lzw, pair};
+use super::{Payload, lz, lzw, pair};
 use crate::bits::Buffer;
 use crate::error::Error;
 
@@ -11,22 +11,15 @@ pub struct ChunkDecoder {
     pub(super) scratch: Buffer,
     /// What the entropy stage gives to the stage before it.
     pub(super) streams: Buffer,
+    pub(super) lz: lz::Decoder,
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
 }
 
 impl ChunkDecoder {
-    /// Appends the `len` bytes that `payload` codes, unchecked. Returns how much of the payload's
-    /// start the chunk's check covers. Errors name the offset `at`.
-    pub fn decode(
-        &mut self,
-        coding: Coding,
-        payload: &[u8],
-        len: usize,
-        options: &Options,
-        at: u64,
-        out: &mut Buffer,
-    ) -> Result<usize, Error> {
-        (coding.codec().decode)(self, Payload { coding, bytes: payload, len, options, at }, out)
+    /// Appends the content of `payload`, unchecked. Returns how much of the payload's start the
+    /// chunk's check covers.
+    pub fn decode(&mut self, payload: Payload, out: &mut Buffer) -> Result<usize, Error> {
+        (payload.coding.codec().decode)(self, payload, out)
     }
 }

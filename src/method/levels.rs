@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Contest, auto, block};
-use crate::limits::MAX_CHUNK_BYTES;
+use super::lz::{HashSearch, HashTable};
+use super::{Contest, auto};
+use crate::entropy::Search;
+use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 
 const MIB: usize = 1 << 20;
 
@@ -34,19 +36,44 @@ pub struct Level {
     /// Tries its candidates on a chunk.
     pub(super) enter: fn(&mut Contest),
     pub budget: Budget,
+    pub(super) search: HashSearch,
+    /// How the streams of matches are cut into blocks.
+    pub(super) boundaries: Search,
 }
 
-const DEFAULT: Level = Level { enter: auto::enter_default, budget: Budget::LIGHT };
-const BEST: Level = Level { enter: auto::enter_best, budget: Budget::HEAVY };
+const fn table(key_bytes: usize, span: usize, size_bits: u32) -> HashTable {
+    HashTable { key_bytes, span, size_bits }
+}
+
+/// A level that chooses as the default does, with these tables on a window of so many MiB.
+const fn hashing(
+    window_mib: usize,
+    thread_mib: usize,
+    granule_kib: usize,
+    max_extra_span: usize,
+    tables: &'static [HashTable],
+) -> Level {
+    Level {
+        enter: auto::enter_default,
+        budget: Budget { window_bytes: window_mib * MIB, thread_bytes: thread_mib * MIB },
+        search: HashSearch { tables, max_extra_span, max_offset: MAX_GROUP_BYTES - 1 },
+        boundaries: Search { granule_bytes: granule_kib << 10, penalty_bits: 12, ..Search::CLOSE },
+    }
+}
+
+const BEST: Level = Level {
+    enter: auto::enter_best,
+    ..hashing(8, 48, 4, 0, &[table(5, 1, 17), table(8, 2, 19), table(16, 3, 18)])
+};
 
 /// The levels, from 1 up.
 pub static LEVELS: [Level; 9] = [
-    Level { enter: block::enter_sampled, budget: Budget::LIGHT },
-    DEFAULT,
-    DEFAULT,
-    DEFAULT,
-    DEFAULT,
-    DEFAULT,
+    Level { enter: auto::enter_fastest, ..hashing(1, 8, 0, 0, &[]) },
+    hashing(2, 16, 64, 0, &[table(8, 4, 14)]),
+    hashing(4, 16, 32, 2, &[table(7, 2, 17)]),
+    hashing(4, 24, 16, 0, &[table(6, 1, 18)]),
+    hashing(4, 32, 8, 0, &[table(6, 1, 17), table(14, 3, 18)]),
+    hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]),
     BEST,
     BEST,
     BEST,

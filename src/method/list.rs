@@ -1,7 +1,7 @@
 //! The methods. Everything that lists them or tells them apart goes by this table.
 
 use super::levels::Budget;
-use super::{Codec, Contest, adaptive, auto, block, lzw, pair, planes};
+use super::{Codec, Contest, adaptive, auto, block, lz, lzw, pair, planes};
 
 /// How the input is modelled. Decompressing needs no method: the data names its own.
 ///
@@ -37,6 +37,9 @@ pub enum Method {
     Planes,
     /// [`Auto`](Self::Auto) at level 9: the smallest of several methods for each chunk.
     Best,
+    /// Matches of repeated strings (LZ77), with the effort that the
+    /// [level](crate::Options::level) sets.
+    Lz,
 }
 
 /// A row of [`METHODS`].
@@ -56,7 +59,7 @@ pub struct Row {
 }
 
 /// Every method, in the order of [`Method`].
-pub static METHODS: [Row; 9] = [
+pub static METHODS: [Row; 10] = [
     Row {
         method: Method::Auto,
         name: "auto",
@@ -117,7 +120,7 @@ pub static METHODS: [Row; 9] = [
         method: Method::Planes,
         name: "planes",
         help: "arrays of numbers, a plane for each byte of an element",
-        enter: auto::enter_default,
+        enter: auto::enter_without_matches,
         writes: Some(&planes::CODEC),
         budget: Some(Budget::LIGHT),
     },
@@ -127,6 +130,14 @@ pub static METHODS: [Row; 9] = [
         help: "auto at level 9",
         enter: auto::enter,
         writes: None,
+        budget: None,
+    },
+    Row {
+        method: Method::Lz,
+        name: "lz",
+        help: "matches of repeated strings; the level sets the effort",
+        enter: lz::enter,
+        writes: Some(&lz::CODEC),
         budget: None,
     },
 ];

@@ -1,22 +1,21 @@
 //! Coding a live chunk: short segments, each sent as soon as it is there.
 //!
 //! The chunk's preamble holds what all its segments share: an adaptive window, or a table's
-//! identity. An adaptive tree carries from segment to segment; any other segment stands alone.
+//! identity. Adaptive trees and the window of matches carry from segment to segment; any other
+//! segment stands alone.
 
 use super::table::{self, Table};
-use super::{Carry, ChunkDecoder, ChunkEncoder, Coding, Method, Options, adaptive};
+use super::{Carry, ChunkDecoder, ChunkEncoder, Coding, Method, Options, Payload, adaptive, lz};
 use crate::bits::{Buffer, varint};
 use crate::error::{Damage, Error};
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// By default a live chunk is adaptive if its first segment is too short to pay for a table.
-const MIN_BLOCK_SEGMENT_BYTES: usize = 4 << 10;
-
 /// What carries across the segments of a live chunk.
 #[derive(Debug)]
-enum Model {
+enum Model<Lz> {
     Adaptive(Box<adaptive::Model>),
     Table(Table),
+    Lz(Box<Lz>),
     /// Nothing: a segment is its length and a payload as a chunk has it.
     Fresh,
 }
@@ -25,20 +24,19 @@ enum Model {
 #[derive(Debug)]
 pub struct LiveEncoder {
     coding: Coding,
-    model: Model,
+    model: Model<lz::LiveEncoder>,
     options: Options,
     chunks: ChunkEncoder,
 }
 
 impl LiveEncoder {
-    /// Starts a chunk whose first segment has `first_len` bytes, and appends its preamble.
-    pub fn new(options: &Options, first_len: usize, preamble: &mut Buffer) -> Self {
+    /// Starts a chunk, and appends its preamble.
+    pub fn new(options: &Options, preamble: &mut Buffer) -> Self {
         let method = match options.method.row().writes {
             Some(_) => options.method,
             None if options.element.is_some() => Method::Planes,
             None if options.level_number() == 1 => Method::Sampled,
-            None if first_len < MIN_BLOCK_SEGMENT_BYTES => Method::Adaptive,
-            None => Method::Block,
+            None => Method::Lz,
         };
         let codec = method.row().writes.expect("each of these has a payload of its own");
         let (coding, model) = match (&options.table, codec.carry) {
@@ -51,6 +49,7 @@ impl LiveEncoder {
                 preamble.push_varint(window as usize);
                 (codec.coding, Model::Adaptive(Box::new(adaptive::Model::new(window))))
             }
+            (None, Some(Carry::Window)) => (codec.coding, Model::Lz(Box::default())),
             (None, Some(Carry::Nothing)) => (codec.coding, Model::Fresh),
             (None, Some(Carry::Table) | None) => unreachable!("no method writes these"),
         };
@@ -76,6 +75,14 @@ impl LiveEncoder {
                 out.push_varint(segment.len());
                 table.encode(segment, out);
             }
+            Model::Lz(model) => {
+                return model.encode(
+                    self.options.kernel,
+                    &self.options.effort().search,
+                    segment,
+                    out,
+                );
+            }
             Model::Fresh => {
                 out.push_varint(segment.len());
                 if self.chunks.encode(segment, 0, &self.options, None, out).coding != self.coding {
@@ -91,7 +98,7 @@ impl LiveEncoder {
 #[derive(Debug)]
 pub struct LiveDecoder {
     coding: Coding,
-    model: Model,
+    model: Model<lz::LiveDecoder>,
     chunks: ChunkDecoder,
     len: usize,
 }
@@ -113,6 +120,7 @@ impl LiveDecoder {
             Some(Carry::Table) => {
                 Model::Table(table::named_by(coding, &mut preamble, options, at)?.clone())
             }
+            Some(Carry::Window) => Model::Lz(Box::default()),
             Some(Carry::Nothing) => Model::Fresh,
             None => {
                 let value = coding.to_byte();
@@ -140,7 +148,9 @@ impl LiveDecoder {
             _ if is_stored => payload.len(),
             // Its length shows only in decoding.
             Model::Adaptive(_) => max_len,
-            _ => varint::take(&mut payload).map_err(damaged)?,
+            Model::Table(_) | Model::Lz(_) | Model::Fresh => {
+                varint::take(&mut payload).map_err(damaged)?
+            }
         };
         if !(1..=max_len).contains(&len) {
             return Err(damaged(Damage::Size));
@@ -150,10 +160,21 @@ impl LiveDecoder {
                 model.learn(payload);
                 out.extend(payload);
             }
+            Model::Lz(model) if is_stored => {
+                model.learn(payload);
+                out.extend(payload);
+            }
             _ if is_stored => out.extend(payload),
+            Model::Lz(model) => model.decode(options.kernel, payload, len, out).map_err(damaged)?,
             Model::Adaptive(model) => model.decode_segment(payload, len, out).map_err(damaged)?,
             Model::Table(table) => table.decode(payload, len, out).map_err(damaged)?,
-            Model::Fresh => _ = self.chunks.decode(self.coding, payload, len, options, at, out)?,
+            Model::Fresh => {
+                let (coding, history_bytes) = (self.coding, 0);
+                self.chunks.decode(
+                    Payload { coding, bytes: payload, len, history_bytes, options, at },
+                    out,
+                )?;
+            }
         }
         self.len += out.len() - start;
         if out.len() == start { Err(damaged(Damage::Size)) } else { Ok(()) }

@@ -12,14 +12,15 @@ mod decode;
 pub mod levels;
 mod list;
 mod live;
+pub mod lz;
 pub mod lzw;
 mod options;
 pub mod pair;
 pub mod planes;
 pub mod table;
 
-pub use codec::Coding;
-use codec::{Carry, Codec, Payload};
+use codec::{Carry, Codec};
+pub use codec::{Coding, Payload};
 pub use contest::ChunkEncoder;
 use contest::Contest;
 pub use decode::ChunkDecoder;

@@ -207,7 +207,9 @@ impl Options {
     }
 
     pub(super) fn effort(&self) -> &'static Level {
-        &LEVELS[usize::from(self.level_number()) - 1]
+        // Level 1 has no search, so the lz method starts at the next.
+        let least = if self.method == Method::Lz { 2 } else { 1 };
+        &LEVELS[usize::from(self.level_number().max(least)) - 1]
     }
 
     /// Whether they say that the input is an array of numbers.

@@ -26,7 +26,12 @@ pub fn corpus_file(name: &str) -> Vec<u8> {
 
 /// The data files in a corpus folder and below it, in order of name; `""` gives them all.
 pub fn corpus_files(folder: &str) -> Vec<PathBuf> {
-    let entries = walkdir::WalkDir::new(corpus().join(folder)).sort_by_file_name().into_iter();
+    files_in(&corpus().join(folder))
+}
+
+/// The data files in `folder` and below it, in order of name.
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter();
     entries
         .map(|entry| entry.expect("the corpus").into_path())
         .filter(|path| path.is_file() && !path.ends_with("SOURCES.md"))
@@ -38,4 +43,29 @@ pub fn canterbury() -> Vec<PathBuf> {
     let mut files = corpus_files("canterbury");
     files.retain(|path| path.parent().is_some_and(|folder| folder.ends_with("canterbury")));
     files
+}
+
+/// The name and the content of each file.
+pub fn named_contents(paths: Vec<PathBuf>) -> Vec<(String, Vec<u8>)> {
+    let name = |path: &Path| path.file_name().expect("a file").to_string_lossy().into_owned();
+    paths.iter().map(|path| (name(path), std::fs::read(path).expect("a readable file"))).collect()
+}
+
+/// The Silesia five, three files of records, and 16 MiB each of this system's C headers and compiler.
+pub fn everyday_ten() -> Vec<(String, Vec<u8>)> {
+    let records = ["birdstrikes.csv", "earthquakes.json", "gsm8k_test.jsonl"];
+    let mut paths = corpus_files("silesia");
+    paths.extend(records.map(|name| corpus().join("records").join(name)));
+    let made = [
+        ("include.tar", "tar --sort=name --mtime=@0 --owner=0 --group=0 -cf - -C /usr include"),
+        ("cc1", "cat \"$(gcc -print-prog-name=cc1)\""),
+    ];
+    let made = made.map(|(name, command)| {
+        let mut shell = std::process::Command::new("sh");
+        let output =
+            shell.args(["-c", &format!("{command} | head -c 16M")]).output().expect("a shell");
+        assert!(!output.stdout.is_empty(), "{command}");
+        (name.to_owned(), output.stdout)
+    });
+    named_contents(paths).into_iter().chain(made).collect()
 }

@@ -1,6 +1,6 @@
 //! Salvaging the segments of a live chunk.
 //!
-//! Behind a damaged segment an adaptive tree is lost, and the rest of its chunk with it. Other
+//! After a damaged segment, adaptive trees and matches are lost, and the rest of the chunk with them. Other
 //! segments stand alone, but only their neighbours tell where they lie and where they belong.
 
 use std::ops::Range;
@@ -57,7 +57,7 @@ pub fn rescue_live(
     }
     // Searching a byte takes many times as long as decoding one.
     let cost_bytes = Effort::PER_INPUT_BYTE * limit.saturating_sub(chunk.at);
-    if chunk.coding == adaptive::CODING || !probe.effort.admit(chunk.at..limit, cost_bytes) {
+    if !chunk.coding.has_separate_segments() || !probe.effort.admit(chunk.at..limit, cost_bytes) {
         return Ok(None);
     }
     probe.effort.note_failure(limit);

@@ -3,7 +3,7 @@
 use super::effort::Effort;
 use crate::bits::Buffer;
 use crate::error::Error;
-use crate::frame::decompress::Workspace;
+use crate::frame::decompress::{Workspace, decode_chunk};
 use crate::frame::layout::{CHECK_BYTES, Header};
 use crate::frame::walker::{Chunk, Record, Resume, Walker};
 use crate::method::Options;
@@ -68,13 +68,21 @@ impl<'a> Probe<'a> {
 
     /// Decodes the chunk that a walker has just given into `content`, and says whether it is sound.
     pub fn decode(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
+        self.content.clear();
+        self.decode_after_content(chunk)
+    }
+
+    /// The same, but appends it to `content`, to which its matches may refer.
+    pub fn decode_after_content(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
         let payload_bytes = chunk.payload.size_bytes();
         let end = chunk.at + (payload_bytes + CHECK_BYTES) as u64;
         if !self.effort.admit(chunk.at..end, (payload_bytes + chunk.len) as u64) {
             return Ok(false);
         }
-        self.content.clear();
-        let outcome = self.workspace.decode(chunk, self.options, &mut self.content);
+        let (Workspace { decoder, payload }, history_bytes) =
+            (&mut self.workspace, self.content.len());
+        let outcome =
+            decode_chunk(decoder, chunk, payload, history_bytes, self.options, &mut self.content);
         if outcome.is_err() {
             self.effort.note_failure(end);
         }

@@ -12,7 +12,7 @@ use super::survey::{Form, Found, Mark, survey};
 use crate::error::Error;
 use crate::frame::layout::{crc, kind};
 use crate::frame::walker::{Record, Resume, Walker};
-use crate::limits::MAX_CHUNK_BYTES;
+use crate::limits::MAX_GROUP_BYTES;
 use crate::method::Options;
 use crate::parallel::passes::{Spool, for_each_chunk};
 use crate::parallel::source::Input;
@@ -67,6 +67,10 @@ struct Progress {
     chain: u32,
     /// Whether a chunk is known to name the table that was given.
     has_given_table: bool,
+    /// Where the content ends that is kept for the matches of a group, if the last chunk was valid.
+    window_end: Option<u64>,
+    /// Where the last group ends in the content.
+    group_end: Option<u64>,
     /// Where the next frame starts in the input.
     limit: u64,
 }
@@ -108,6 +112,7 @@ impl Rescue<'_, '_> {
     /// Says whether the frame is sound.
     fn short_frame(&mut self, at: u64, len: Option<usize>) -> Result<bool, Error> {
         self.probe.effort.written_bytes = self.output.written_bytes;
+        self.probe.content.clear();
         let is_sound = self.chunk(at, Resume::ShortFrame, |_| Ok(false))?;
         match len {
             _ if is_sound => {}
@@ -122,7 +127,9 @@ impl Rescue<'_, '_> {
         let (first_offset, earlier_losses) = (self.output.written_bytes, self.output.losses.len());
         let last = marks[marks.len() - 1];
         // Chunks that were moved go back to their places. No chunk lies behind the end.
-        marks.sort_by_key(|mark| (mark.header.start, mark.header.kind == kind::END));
+        marks.sort_by_key(|mark| {
+            (mark.header.start, mark.header.kind != kind::GROUP, mark.header.kind == kind::END)
+        });
         if last.header.kind == kind::END {
             marks.retain(|mark| mark.header.start < last.header.start || mark.at == last.at);
         }
@@ -132,7 +139,7 @@ impl Rescue<'_, '_> {
         }
         if last.header.kind != kind::END {
             let claimed = marks[marks.len() - 1].header;
-            let claimed_len = u64::from(claimed.len).min(MAX_CHUNK_BYTES as u64);
+            let claimed_len = u64::from(claimed.len).min(claimed.max_len());
             let claimed_end = claimed.start.saturating_add(claimed_len);
             self.output.fill(claimed_end.saturating_sub(progress.position))?;
             self.output.note_unknown(last.end.min(limit));
@@ -151,13 +158,27 @@ impl Rescue<'_, '_> {
         let before = self.output.written_bytes;
         self.probe.effort.written_bytes = before;
         let check = match header.kind {
+            kind::GROUP => {
+                progress.group_end = Some(header.start.saturating_add(header.len.into()));
+                progress.window_end = None;
+                None
+            }
             kind::CHUNK => {
+                // Past the last known group, a chunk may still be in one whose header is lost.
+                let is_in_window = progress.window_end.take() == Some(header.start)
+                    && progress.group_end != Some(header.start)
+                    && self.probe.content.len() + header.len as usize <= MAX_GROUP_BYTES;
+                if !is_in_window {
+                    self.probe.content.clear();
+                }
                 let names_given_table = |this: &mut Self| {
                     progress.has_given_table =
                         progress.has_given_table || this.names_table(marks)?;
                     Ok(progress.has_given_table)
                 };
-                self.chunk(at, Resume::Header, names_given_table)?.then_some(header.check)
+                let is_valid = self.chunk(at, Resume::Header, names_given_table)?;
+                progress.window_end = is_valid.then(|| header.start + u64::from(header.len));
+                is_valid.then_some(header.check)
             }
             kind::LIVE => {
                 let next = marks.get(index + 1);
@@ -185,8 +206,9 @@ impl Rescue<'_, '_> {
         let Some(Record::Chunk(mut chunk)) = self.probe.record(at, place)? else {
             return Ok(false);
         };
-        match self.probe.decode(&mut chunk) {
-            Ok(true) => self.output.write(&self.probe.content).map(|()| true),
+        let start = self.probe.content.len();
+        match self.probe.decode_after_content(&mut chunk) {
+            Ok(true) => self.output.write(&self.probe.content[start..]).map(|()| true),
             // Then it is the identity in the chunk that is damaged.
             Err(Error::WrongTable { needed, given, .. })
                 if is_near(needed, given) || is_given_table_right(self)? =>

@@ -66,6 +66,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
                     summary.add_layout(start, payload);
                 }
             }
+            Record::Group(_) => {}
             Record::FrameEnd { len } => {
                 summary.frames += 1;
                 summary.content_bytes += len;

@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::frame::layout::{FRAME_START_BYTES, Header, LONG_FORM, SHORT_FORM, frame_start, kind};
 use crate::frame::walker::{Record, Resume};
 use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::lz;
 
 const HEADER_BYTES: u64 = Header::BYTES as u64;
 
@@ -16,7 +17,8 @@ const HEADER_BYTES: u64 = Header::BYTES as u64;
 pub struct Mark {
     pub at: u64,
     pub header: Header,
-    /// Where its chunk ends, by its own word. A live chunk ends with its last readable segment.
+    /// Where its chunk ends, by its own word. A live chunk ends with its last readable segment,
+    /// and the header of a group stands alone.
     pub end: u64,
 }
 
@@ -56,7 +58,11 @@ impl Found {
     /// Whether a chunk may follow the last that was found.
     pub fn may_go_on(&self) -> bool {
         self.marks().last().is_some_and(|last| {
-            last.header.kind == kind::LIVE || last.header.len as usize == MAX_CHUNK_BYTES
+            // Only the last chunk of a frame has an odd size.
+            let Header { kind, len, .. } = last.header;
+            kind == kind::LIVE
+                || kind == kind::GROUP
+                || len > 0 && (len as usize).is_multiple_of(lz::CHUNK_BYTES)
         })
     }
 
@@ -168,7 +174,7 @@ impl Survey<'_, '_> {
     }
 
     fn chunk_end(&mut self, at: u64, header: &Header) -> Result<u64, Error> {
-        let payload_bytes = u64::from(header.payload_bytes).min(MAX_CHUNK_BYTES as u64);
+        let payload_bytes = u64::from(header.payload_bytes).min(header.max_len());
         let mut end = at + HEADER_BYTES + payload_bytes;
         if header.kind != kind::LIVE || end < self.walked_until {
             return Ok(end);
@@ -219,6 +225,7 @@ fn is_successor(header: &Header, next: &Header) -> bool {
     next.tag == header.tag
         && match header.kind {
             kind::LIVE => (1..=MAX_CHUNK_BYTES as u64).contains(&len),
+            kind::GROUP => len == 0,
             _ => len == u64::from(header.len),
         }
 }

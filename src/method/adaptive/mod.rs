@@ -29,6 +29,7 @@ pub(super) static CODEC: Codec = Codec {
     decode: |_, Payload { bytes, len, at, .. }, out| {
         decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: Some(Carry::AdaptiveTree),
 };
@@ -90,6 +91,18 @@ impl Model {
         }
     }
 
+    /// Writes the code of one byte.
+    pub fn write_byte(&mut self, byte: u8, writer: &mut BitWriter) {
+        let bits = self.step(byte).sent;
+        writer.write(bits.reversed(), bits.len_bits.into());
+    }
+
+    /// Reads one byte, where end-of-stream has no place.
+    #[inline(always)]
+    pub fn read_byte(&mut self, reader: &mut BitReader) -> Result<u8, Damage> {
+        self.read(reader)?.ok_or(Damage::EndOfStream)
+    }
+
     /// Updates the tree as coding `segment` would.
     pub fn learn(&mut self, segment: &[u8]) {
         segment.iter().for_each(|&byte| _ = self.step(byte));
@@ -122,7 +135,7 @@ impl Model {
         let max_len = max_len.min(end_bits);
         let (room, mut len) = (&mut out.room(max_len)[..max_len], 0);
         while len < max_len && reader.position_bits() < end_bits {
-            room[len] = self.read(reader)?.ok_or(Damage::EndOfStream)?;
+            room[len] = self.read_byte(reader)?;
             len += 1;
         }
         out.advance(len);

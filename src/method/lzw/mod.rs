@@ -14,6 +14,7 @@ pub use strings::Strings;
 use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::{BitReader, BitWriter, Buffer};
 use crate::error::Damage;
+use crate::limits::MAX_CHUNK_BYTES;
 
 /// The code that empties the dictionary. Those below it are the single bytes.
 pub const RESET_CODE: u32 = 256;
@@ -30,6 +31,7 @@ pub(super) static CODEC: Codec = Codec {
     decode: |tools, Payload { bytes, len, at, .. }, out| {
         tools.lzw.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 24 << 20,
     carry: Some(Carry::Nothing),
 };

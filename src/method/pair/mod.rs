@@ -40,6 +40,7 @@ pub(super) static CODEC: Codec = Codec {
     decode: |tools, Payload { bytes, len, at, .. }, out| {
         tools.pair.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 24 << 20,
     carry: Some(Carry::Nothing),
 };

@@ -32,6 +32,8 @@ pub struct Guess {
     pub may_win: bool,
     /// Whether it is so far ahead that plain blocks need not be tried.
     pub surely_wins: bool,
+    /// About what the payload will take.
+    pub likely_bytes: usize,
 }
 
 /// A first look that costs text next to nothing: in an array, a byte is more like the one a whole
@@ -100,7 +102,8 @@ pub fn guess(
     let single_bits = sample.plain_bits(1);
     // Only a large chunk is trusted: in a small one, tables and block boundaries weigh more.
     let surely_wins = 100 * cost_bits < 92 * single_bits && input.len() >= 256 << 10;
-    Guess { layout, may_win: 100 * cost_bits < 99 * single_bits, surely_wins }
+    let likely_bytes = (cost_bits / 8) as usize * input.len() / bytes.len();
+    Guess { likely_bytes, layout, may_win: 100 * cost_bits < 99 * single_bits, surely_wins }
 }
 
 struct Sample<'a> {

@@ -15,6 +15,7 @@ use crate::bits::Buffer;
 use crate::entropy::{self, Search};
 use crate::error::Damage;
 use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Step, Width};
+use crate::limits::MAX_CHUNK_BYTES;
 
 /// The size of a layout in a payload.
 pub const LAYOUT_BYTES: usize = 2;
@@ -29,6 +30,7 @@ pub(super) static CODEC: Codec = Codec {
         decode(options.kernel, bytes, len, &mut tools.streams, &mut tools.scratch, out)
             .map_err(|damage| damage.at(at))
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: Some(Carry::Nothing),
 };

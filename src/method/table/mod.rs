@@ -21,6 +21,7 @@ use vocabulary::Vocabulary;
 use super::{Carry, Codec, Coding, Contest, Options, Payload};
 use crate::bits::Buffer;
 use crate::error::{Damage, Error};
+use crate::limits::MAX_CHUNK_BYTES;
 
 /// For the built-in tables too, each of which has its own method byte.
 pub(super) static CODEC: Codec = Codec {
@@ -31,6 +32,7 @@ pub(super) static CODEC: Codec = Codec {
         let table = named_by(coding, &mut codes, options, at)?;
         table.decode(codes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
+    max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: Some(Carry::Table),
 };

@@ -25,6 +25,8 @@ const STOP_POLL: Duration = Duration::from_millis(200);
 pub struct Source<'a, S = &'a mut (dyn Stream + Send)> {
     input: Input<'a, S>,
     offset: u64,
+    /// The offset of the first byte of an input in memory.
+    origin: u64,
     /// Bytes that were read for [`peek`](Self::peek); those from `ahead_start` on are not taken.
     ahead: Buffer,
     ahead_start: usize,
@@ -45,12 +47,18 @@ impl<'a, S: Stream> Source<'a, S> {
         Self {
             input,
             offset,
+            origin: 0,
             ahead: Buffer::default(),
             ahead_start: 0,
             has_ended: false,
             lookahead_bytes: LOOKAHEAD_BYTES,
             status: None,
         }
+    }
+
+    /// For `bytes` that lie at `offset` in a larger input.
+    pub fn of_part(bytes: &'a [u8], offset: u64) -> Self {
+        Self { origin: offset, ..Self::starting_at(Input::Memory(bytes), offset) }
     }
 
     /// The status for the pipeline that this feeds. Its failure ends the wait for a stream.
@@ -99,7 +107,7 @@ impl<'a, S: Stream> Source<'a, S> {
     #[inline]
     pub fn peek(&mut self, len: usize) -> Result<&[u8], Error> {
         if let Input::Memory(bytes) = self.input {
-            return Ok(&bytes[self.offset as usize..]);
+            return Ok(&bytes[(self.offset - self.origin) as usize..]);
         }
         if self.ahead.len() - self.ahead_start < len {
             self.read_ahead(len)?;
@@ -141,7 +149,7 @@ impl<'a, S: Stream> Source<'a, S> {
         let (offset, ahead) = (self.offset, &self.ahead[self.ahead_start..]);
         let claim = match self.input {
             Input::Memory(bytes) => {
-                let rest = &bytes[offset as usize..];
+                let rest = &bytes[(offset - self.origin) as usize..];
                 self.has_ended = rest.len() < len;
                 Claim::Borrowed(&rest[..len.min(rest.len())])
             }

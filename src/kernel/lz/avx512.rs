@@ -1,0 +1,195 @@
+//! The match stage with AVX-512.
+
+use std::arch::x86_64::*;
+
+use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
+use super::parse::{self, Candidates};
+use super::search::{
+    self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
+};
+use super::{Copier, Lane, Primitives, Unpacked, avx2, copy};
+use crate::error::Damage;
+
+pub const PRIMITIVES: Primitives = Primitives {
+    anchors,
+    pick,
+    sift,
+    measure,
+    keep,
+    pack,
+    lengths,
+    offsets,
+    copy,
+    ..avx2::PRIMITIVES
+};
+
+#[target_feature(enable = "avx512bw,bmi1")]
+fn anchors(bytes: &[u8], positions: &mut [u32]) -> usize {
+    search::anchors(bytes, positions, |step| {
+        let [a, b, c, d] = [load(step), load(&step[1..]), load(&step[2..]), load(&step[3..])];
+        let mix =
+            _mm512_add_epi8(_mm512_xor_si512(_mm512_add_epi8(_mm512_add_epi8(a, a), b), c), d);
+        _mm512_cmpeq_epi8_mask(mix, _mm512_set1_epi8(ANCHOR_MIX as i8)).trailing_zeros()
+    })
+}
+
+#[target_feature(enable = "avx512vbmi2,popcnt")]
+fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
+    let (mut len, lanes) = (0, load(&std::array::from_fn::<_, 64, _>(|lane| lane as u8)));
+    for (start, bytes) in batch.steps::<64>() {
+        let least = sampling.least(
+            _mm512_set1_epi8(-1),
+            |distance| load(&bytes[distance..]),
+            |a, b| _mm512_min_epu8(a, b),
+        );
+        let is_least = _mm512_cmple_epu8_mask(
+            load(bytes),
+            _mm512_subs_epu8(least, _mm512_set1_epi8(sampling.margin as i8)),
+        );
+        let is_run = |mask: u64, distance: usize| {
+            _mm512_mask_cmpeq_epi8_mask(mask, load(bytes), load(&bytes[distance..]))
+        };
+        let mask = is_least & !is_run(is_run(!RUN_PICKS, RUN_DISTANCES[0]), RUN_DISTANCES[1]);
+        let picked = _mm512_mask_compress_epi8(lanes, mask, lanes);
+        let widened = |half: __m256i| {
+            _mm512_add_epi16(_mm512_cvtepu8_epi16(half), _mm512_set1_epi16(start as i16))
+        };
+        let positions = &mut lookups.positions[len..][..64];
+        store(positions, widened(_mm512_castsi512_si256(picked)));
+        store(&mut positions[32..], widened(_mm512_extracti64x4_epi64::<1>(picked)));
+        len += mask.count_ones() as usize;
+    }
+    lookups.len = len;
+}
+
+#[target_feature(enable = "avx512bw,popcnt,bmi2")]
+fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
+    let mut len = 0;
+    for start in (0..lookups.len.min(BATCH_BYTES)).step_by(16) {
+        let (before, distances) =
+            (load(&lookups.distances[start..]), load(&lookups.distances[start + 1..]));
+        let present = ((1_u32 << (lookups.len - start).min(16)) - 1) as u16;
+        let less_one = _mm512_sub_epi32(distances, _mm512_set1_epi32(1));
+        let near =
+            _mm512_mask_cmplt_epu32_mask(present, less_one, _mm512_set1_epi32(max_offset as i32));
+        let mask = _mm512_mask_cmpneq_epi32_mask(near, distances, before);
+        let positions = _mm512_cvtepu16_epi32(avx2::load(&lookups.positions[start..]));
+        let positions = _mm512_add_epi32(positions, _mm512_set1_epi32(base as i32));
+        store(&mut hits.positions[len..], _mm512_mask_compress_epi32(positions, mask, positions));
+        store(&mut hits.offsets[len..], _mm512_mask_compress_epi32(distances, mask, distances));
+        len += mask.count_ones() as usize;
+    }
+    hits.len = len;
+}
+
+#[target_feature(enable = "avx512bw,bmi1,bmi2,lzcnt")]
+fn measure(hits: &mut Hits, window: &[u8]) {
+    parse::measure(hits, window, |a, b| _mm512_cmpneq_epi8_mask(load(a), load(b)));
+}
+
+#[target_feature(enable = "avx512bw,popcnt")]
+fn keep(hits: &Hits, min_len: u32, candidates: &mut Candidates) {
+    let (zero, mut len) = (_mm512_setzero_si512(), candidates.len);
+    let mut furthest = _mm512_set1_epi32(candidates.ends[0] as i32);
+    for at in (0..hits.len.min(BATCH_BYTES)).step_by(16) {
+        let (starts, ends, offsets) =
+            (load(&hits.starts[at..]), load(&hits.ends[at..]), load(&hits.offsets[at..]));
+        let is_long = _mm512_cmpge_epu32_mask(
+            _mm512_sub_epi32(ends, starts),
+            _mm512_set1_epi32(min_len as i32),
+        );
+        let mut most = _mm512_maskz_mov_epi32(is_long, ends);
+        most = _mm512_max_epu32(most, _mm512_alignr_epi32::<15>(most, zero));
+        most = _mm512_max_epu32(most, _mm512_alignr_epi32::<14>(most, zero));
+        most = _mm512_max_epu32(most, _mm512_alignr_epi32::<12>(most, zero));
+        most = _mm512_max_epu32(most, _mm512_alignr_epi32::<8>(most, zero));
+        most = _mm512_max_epu32(most, furthest);
+        let mask = _mm512_cmpgt_epu32_mask(most, _mm512_alignr_epi32::<15>(most, furthest));
+        furthest = _mm512_permutexvar_epi32(_mm512_set1_epi32(15), most);
+        for (list, lanes) in [
+            (&mut candidates.starts, starts),
+            (&mut candidates.ends, ends),
+            (&mut candidates.offsets, offsets),
+        ] {
+            store(&mut list[len..], _mm512_mask_compress_epi32(lanes, mask, lanes));
+        }
+        len += mask.count_ones() as usize;
+    }
+    candidates.len = len;
+}
+
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vl,bmi2,popcnt")]
+fn pack(packer: &mut Packer, sequences: &[Sequence]) {
+    fields::pack(packer, sequences, |lengths, least, extras| {
+        let (lengths, least) = (load(lengths), _mm512_set1_epi8(least as i8));
+        let mask = _mm512_cmpge_epu8_mask(lengths, least);
+        store(extras, _mm512_mask_compress_epi8(lengths, mask, lengths));
+        mask.count_ones() as usize
+    });
+}
+
+#[target_feature(enable = "avx512vbmi2,popcnt")]
+fn lengths(field: LengthField, tokens: &[u8], extras: &[u8], out: &mut [u8]) -> usize {
+    let (full, mut taken) = (_mm512_set1_epi8(field.full as i8), 0);
+    for (tokens, out) in tokens.chunks_exact(64).zip(out.chunks_exact_mut(64)) {
+        let short = _mm512_and_si512(
+            _mm512_srl_epi16(load(tokens), _mm_cvtsi32_si128(field.shift as i32)),
+            full,
+        );
+        let mask = _mm512_cmpeq_epi8_mask(short, full);
+        store(out, _mm512_mask_expand_epi8(short, mask, load(&extras[taken..])));
+        taken += mask.count_ones() as usize;
+    }
+    taken
+}
+
+#[target_feature(enable = "avx512vbmi,bmi1")]
+fn offsets(codes: &[u8], bits: &[u8], mut position_bits: usize, out: &mut [u32]) -> usize {
+    let (zero, all) = (_mm512_setzero_si512(), |value: i32| _mm512_set1_epi32(value));
+    let first_byte =
+        _mm512_broadcast_i32x4(_mm_set_epi32(0x0C0C_0C0C, 0x0808_0808, 0x0404_0404, 0));
+    for (codes, out) in codes.chunks_exact(16).zip(out[RECENT_OFFSETS..].chunks_exact_mut(16)) {
+        let codes = _mm512_cvtepu8_epi32(avx2::load_half(codes));
+        let widths = _mm512_subs_epu8(_mm512_srli_epi32::<3>(codes), all(2));
+        let mut ends = _mm512_add_epi32(widths, _mm512_alignr_epi32::<15>(widths, zero));
+        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<14>(ends, zero));
+        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<12>(ends, zero));
+        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<8>(ends, zero));
+        let starts =
+            _mm512_add_epi32(_mm512_sub_epi32(ends, widths), all(position_bits as i32 % 8));
+        let bytes = _mm512_add_epi32(
+            _mm512_shuffle_epi8(_mm512_srli_epi32::<3>(starts), first_byte),
+            all(0x0302_0100),
+        );
+        let words = _mm512_permutexvar_epi8(bytes, load(&bits[position_bits / 8..]));
+        let fields = _mm512_srlv_epi32(words, _mm512_and_si512(starts, all(7)));
+        let top = _mm512_sllv_epi32(all(1), widths);
+        // The field's bits under the top one.
+        let high = _mm512_ternarylogic_epi32::<0xEA>(fields, _mm512_sub_epi32(top, all(1)), top);
+        let high = _mm512_maskz_slli_epi32::<3>(_mm512_cmpge_epu32_mask(codes, all(16)), high);
+        store(out, _mm512_ternarylogic_epi32::<0xEA>(codes, all(7), high));
+        position_bits += _mm_extract_epi32::<3>(_mm512_extracti32x4_epi32::<3>(ends)) as usize;
+    }
+    let recent = _mm512_set1_epi8(RECENT_OFFSETS as i8);
+    fields::resolve_recent(codes, out, |codes| _mm512_cmplt_epu8_mask(load(codes), recent));
+    position_bits
+}
+
+#[target_feature(enable = "avx512bw")]
+fn copy(copier: &mut Copier, unpacked: &Unpacked) -> Result<(), Damage> {
+    copy::copy(copier, unpacked)
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn load<T: Lane>(lanes: &[T]) -> __m512i {
+    // SAFETY: the slice has the 64 bytes that are read, all parts of integers.
+    unsafe { _mm512_loadu_si512(lanes[..64 / size_of::<T>()].as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn store<T: Lane>(lanes: &mut [T], vector: __m512i) {
+    // SAFETY: the slice has the 64 bytes that are written, and integers take any bits.
+    unsafe { _mm512_storeu_si512(lanes[..64 / size_of::<T>()].as_mut_ptr().cast(), vector) }
+}

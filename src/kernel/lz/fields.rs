@@ -1,0 +1,265 @@
+//! A sequence as the bytes of the streams. `docs/format.md` specifies them.
+
+use crate::bits::{BitWriter, varint};
+
+/// The shortest match.
+pub const MIN_MATCH_BYTES: usize = 3;
+
+/// An extra byte with this value goes on as a varint.
+pub const LONG_LENGTH: u8 = 255;
+
+/// The offset codes below this name the offset of an earlier sequence.
+pub const RECENT_OFFSETS: usize = 8;
+
+/// The code of the offsets just below 2^24.
+pub const MAX_OFFSET_CODE: u8 = 183;
+
+/// How many sequences are packed or unpacked at a time.
+pub const SEQUENCE_BATCH: usize = 1024;
+
+/// Some literals, and then a match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    /// How many literals there are.
+    pub literals: u32,
+    /// The length of the match.
+    pub len: u32,
+    /// How far back it starts.
+    pub offset: u32,
+}
+
+/// The bits of a token that hold a length.
+#[derive(Clone, Copy, Debug)]
+pub struct LengthField {
+    pub shift: u32,
+    /// Its largest value, which says that the length is in an extra byte.
+    pub full: u8,
+}
+
+/// The number of literals.
+pub const LITERAL_FIELD: LengthField = LengthField { shift: 0, full: 7 };
+/// The length of the match, less [`MIN_MATCH_BYTES`].
+pub const MATCH_FIELD: LengthField = LengthField { shift: 3, full: 31 };
+
+impl LengthField {
+    /// Its value in `token`.
+    #[inline(always)]
+    pub fn of(self, token: u8) -> u8 {
+        token >> self.shift & self.full
+    }
+
+    /// Its part of the token for `length`.
+    #[inline(always)]
+    pub fn to_token(self, length: u32) -> u8 {
+        (length.min(self.full.into()) as u8) << self.shift
+    }
+}
+
+/// An offset's size class and low three bits, or the number of a recent offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OffsetCode(pub u8);
+
+impl OffsetCode {
+    /// The code that spells out `offset`, which is below 2^24.
+    #[inline(always)]
+    pub fn of(offset: u32) -> Self {
+        // The conversion finds the highest bit, as all CPUs can in vectors.
+        let log = (((offset | 4) as i32 as f32).to_bits() >> 23) - 127;
+        Self((8 * (log - 1) + offset % 8) as u8)
+    }
+
+    /// How many bits follow in the stream of offset bits.
+    #[inline(always)]
+    pub fn extra_bits(self) -> u32 {
+        (self.0 / 8).saturating_sub(2).into()
+    }
+
+    /// Those bits of `offset`.
+    #[inline(always)]
+    pub fn extra_of(self, offset: u32) -> u32 {
+        offset >> 3 & ((1 << self.extra_bits()) - 1)
+    }
+
+    /// The offset, unless it is a recent one.
+    #[inline(always)]
+    pub fn offset(self, extra: u32) -> u32 {
+        (u32::from(self.0 >= 16) << self.extra_bits() | extra) << 3 | u32::from(self.0 % 8)
+    }
+}
+
+/// A stream that is being written, with room for all that it may get and for a vector more.
+pub struct Filling<'a> {
+    room: &'a mut [u8],
+    len: usize,
+}
+
+impl Filling<'_> {
+    /// What was written.
+    pub fn bytes(&self) -> &[u8] {
+        &self.room[..self.len]
+    }
+}
+
+/// Deals the sequences of a chunk to its streams.
+pub struct Packer<'a> {
+    /// The content that no sequence has covered yet.
+    content: &'a [u8],
+    pub tokens: Filling<'a>,
+    pub literal_extras: Filling<'a>,
+    pub match_extras: Filling<'a>,
+    pub offset_codes: Filling<'a>,
+    pub literals: Filling<'a>,
+    pub long_lengths: Filling<'a>,
+    offset_bits: BitWriter<'a>,
+    recent: [u32; RECENT_OFFSETS],
+}
+
+impl<'a> Packer<'a> {
+    /// The size of the room that [`new`](Self::new) takes, apart from that for offset bits.
+    pub fn room_bytes(content_bytes: usize, sequences: usize) -> usize {
+        Self::sizes(content_bytes, sequences).iter().sum()
+    }
+
+    fn sizes(content_bytes: usize, sequences: usize) -> [usize; 6] {
+        let long_bytes = content_bytes / usize::from(LONG_LENGTH) * varint::MAX_BYTES;
+        [sequences, sequences, sequences, sequences, content_bytes, long_bytes]
+            .map(|size| size + 64)
+    }
+
+    /// For so many `sequences` of `content`. `bits_room` has three bytes for each, and slack.
+    pub fn new(
+        content: &'a [u8],
+        sequences: usize,
+        mut room: &'a mut [u8],
+        bits_room: &'a mut [u8],
+    ) -> Self {
+        let [tokens, literal_extras, match_extras, offset_codes, literals, long_lengths] =
+            Self::sizes(content.len(), sequences).map(|size| Filling {
+                room: room.split_off_mut(..size).expect("room for all"),
+                len: 0,
+            });
+        let (offset_bits, recent) = (BitWriter::new(bits_room), [0; _]);
+        Self {
+            content,
+            tokens,
+            literal_extras,
+            match_extras,
+            offset_codes,
+            literals,
+            long_lengths,
+            offset_bits,
+            recent,
+        }
+    }
+
+    /// Adds the literals after the last match, and returns the size of the offset bits.
+    pub fn finish(&mut self) -> usize {
+        let Filling { room, len } = &mut self.literals;
+        room[*len..][..self.content.len()].copy_from_slice(self.content);
+        *len += std::mem::take(&mut self.content).len();
+        self.offset_bits.len_bits().div_ceil(8)
+    }
+}
+
+/// `keep_extras` writes those of its lengths that reach a least value, and returns their number.
+#[inline(always)]
+pub(super) fn pack(
+    packer: &mut Packer,
+    sequences: &[Sequence],
+    keep_extras: impl Fn(&[u8; 64], u8, &mut [u8]) -> usize,
+) {
+    let count = sequences.len();
+    let mut offsets = [0; RECENT_OFFSETS + SEQUENCE_BATCH];
+    offsets[..RECENT_OFFSETS].copy_from_slice(&packer.recent);
+    pack_lengths(packer, sequences, &mut offsets[RECENT_OFFSETS..], keep_extras);
+    packer.recent.copy_from_slice(&offsets[count..][..RECENT_OFFSETS]);
+
+    let codes = &mut packer.offset_codes.room[packer.offset_codes.len..][..count];
+    packer.offset_codes.len += count;
+    // Each is the extra bits above their number.
+    let mut fields = [0; SEQUENCE_BATCH];
+    for index in 0..count.min(SEQUENCE_BATCH) {
+        let offset = offsets[RECENT_OFFSETS + index];
+        let mut code = u32::from(OffsetCode::of(offset).0);
+        for age in (0..RECENT_OFFSETS).rev() {
+            code =
+                if offsets[RECENT_OFFSETS + index - 1 - age] == offset { age as u32 } else { code };
+        }
+        let code = OffsetCode(code as u8);
+        codes[index] = code.0;
+        fields[index] = code.extra_of(offset) << 8 | code.extra_bits();
+    }
+    // A copy of the writer can stay in registers.
+    let mut writer = std::mem::replace(&mut packer.offset_bits, BitWriter::new(&mut []));
+    for &[first, second] in &fields.as_chunks().0[..count.div_ceil(2)] {
+        let bits = u64::from(second >> 8) << (first % 64) | u64::from(first >> 8);
+        writer.write(bits, (first + second) % 256);
+    }
+    packer.offset_bits = writer;
+}
+
+/// Writes the tokens, the extras and the literals, and gathers the offsets.
+#[inline(always)]
+fn pack_lengths(
+    packer: &mut Packer,
+    sequences: &[Sequence],
+    offsets: &mut [u32],
+    keep_extras: impl Fn(&[u8; 64], u8, &mut [u8]) -> usize,
+) {
+    let tokens = &mut packer.tokens.room[packer.tokens.len..][..sequences.len()];
+    packer.tokens.len += sequences.len();
+    let mut lengths = [[0; SEQUENCE_BATCH]; 2];
+    for index in 0..sequences.len().min(SEQUENCE_BATCH) {
+        let Sequence { literals, len, offset } = sequences[index];
+        let len = len - MIN_MATCH_BYTES as u32;
+        tokens[index] = LITERAL_FIELD.to_token(literals) | MATCH_FIELD.to_token(len);
+        lengths[0][index] = literals.min(LONG_LENGTH.into()) as u8;
+        lengths[1][index] = len.min(LONG_LENGTH.into()) as u8;
+        offsets[index] = offset;
+    }
+    let extras =
+        [(LITERAL_FIELD, &mut packer.literal_extras), (MATCH_FIELD, &mut packer.match_extras)];
+    for ((field, extras), lengths) in extras.into_iter().zip(&lengths) {
+        for step in &lengths.as_chunks().0[..sequences.len().div_ceil(64)] {
+            extras.len += keep_extras(step, field.full, &mut extras.room[extras.len..]);
+        }
+    }
+
+    let (content, room) = (packer.content, &mut *packer.literals.room);
+    let (mut from, mut to) = (0, packer.literals.len);
+    for sequence in sequences {
+        let (literals, len) = (sequence.literals as usize, sequence.len as usize);
+        if literals <= 32 && len < usize::from(LONG_LENGTH) && from + 32 <= content.len() {
+            room[to..to + 32].copy_from_slice(&content[from..from + 32]);
+        } else {
+            room[to..to + literals].copy_from_slice(&content[from..from + literals]);
+            for length in [literals, len - MIN_MATCH_BYTES] {
+                let Some(rest) = length.checked_sub(LONG_LENGTH.into()) else { continue };
+                let Filling { room, len } = &mut packer.long_lengths;
+                varint::write(rest, |byte| (room[*len], *len) = (byte, *len + 1));
+            }
+        }
+        (from, to) = (from + literals + len, to + literals);
+    }
+    (packer.content, packer.literals.len) = (&content[from..], to);
+}
+
+/// Gives each code of a recent offset that offset. `recent_mask` has a one for each such code.
+#[inline(always)]
+pub(super) fn resolve_recent(
+    codes: &[u8],
+    out: &mut [u32],
+    recent_mask: impl Fn(&[u8; 64]) -> u64,
+) {
+    for (step, codes) in codes.as_chunks().0.iter().enumerate() {
+        let out: &mut [u32; RECENT_OFFSETS + 64] =
+            out[64 * step..].first_chunk_mut().expect("room");
+        let mut mask = recent_mask(codes);
+        while mask != 0 {
+            let index = mask.trailing_zeros() as usize % 64;
+            out[RECENT_OFFSETS + index] =
+                out[index + RECENT_OFFSETS - 1 - usize::from(codes[index]) % RECENT_OFFSETS];
+            mask &= mask - 1;
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The primitives of the match stage. Each architecture has a file of the same shape.
+//!
+//! The search works on a batch of positions at a time, in passes with almost no branch on the
+//! data: `pick`, `look_up`, `sift`, `measure`, `keep`, `route` and `follow`. Decoding unpacks the lengths
+//! and offsets of a batch of sequences in vectors, which leaves a loop that only copies.
+
+#[cfg(target_arch = "x86_64")]
+pub(super) mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub(super) mod avx512;
+mod copy;
+mod fields;
+mod parse;
+pub(super) mod scalar;
+mod search;
+
+pub use copy::{COPY_SLACK_BYTES, Copier, Unpacked};
+pub use fields::{
+    LITERAL_FIELD, LONG_LENGTH, LengthField, MATCH_FIELD, MAX_OFFSET_CODE, MIN_MATCH_BYTES,
+    OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
+};
+pub use parse::{Candidates, Parse, Prices};
+pub use search::{BATCH_BYTES, Batch, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Sampling};
+
+use super::Kernel;
+use crate::error::Damage;
+
+/// Calling any of these takes a CPU that supports their kernel, and nothing else.
+pub(super) struct Primitives {
+    anchors: unsafe fn(bytes: &[u8], positions: &mut [u32]) -> usize,
+    pick: unsafe fn(batch: &Batch, sampling: Sampling, lookups: &mut Lookups),
+    look_up: unsafe fn(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Lookups),
+    sift: unsafe fn(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits),
+    measure: unsafe fn(hits: &mut Hits, window: &[u8]),
+    /// Adds the hits of at least `min_len` bytes that end further on than all before them.
+    keep: unsafe fn(hits: &Hits, min_len: u32, candidates: &mut Candidates),
+    route: unsafe fn(base: usize, prices: Prices, candidates: &mut Candidates),
+    follow: unsafe fn(candidates: &mut Candidates, parse: &mut Parse),
+    pack: unsafe fn(packer: &mut Packer, sequences: &[Sequence]),
+    lengths: unsafe fn(field: LengthField, tokens: &[u8], extras: &[u8], out: &mut [u8]) -> usize,
+    offsets: unsafe fn(codes: &[u8], bits: &[u8], position_bits: usize, out: &mut [u32]) -> usize,
+    copy: unsafe fn(copier: &mut Copier, unpacked: &Unpacked) -> Result<(), Damage>,
+}
+
+impl Kernel {
+    /// Writes the positions of `bytes` that their next four bytes single out, about one in 290 of
+    /// noise, and returns their number. `positions` has room for one in 64.
+    pub fn anchors(self, bytes: &[u8], positions: &mut [u32]) -> usize {
+        // SAFETY: a `Kernel` exists only for a CPU that supports it.
+        unsafe { (self.0.lz.anchors)(bytes, positions) }
+    }
+
+    /// Chooses the positions of `batch` that are looked up.
+    pub fn pick(self, batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.pick)(batch, sampling, lookups) };
+        lookups.keep_below(batch.len);
+    }
+
+    /// Swaps each picked position into the hash `table`, whose size is a power of two, and notes
+    /// how far back the entry that it replaces lies.
+    pub fn look_up(
+        self,
+        batch: &Batch,
+        key_bytes: usize,
+        table: &mut [u32],
+        lookups: &mut Lookups,
+    ) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.look_up)(batch, key_bytes, table, lookups) }
+    }
+
+    /// Keeps the lookups that found an offset up to `max_offset`, unless the one before found the
+    /// same. `base` is the position of their batch.
+    pub fn sift(self, lookups: &Lookups, base: usize, max_offset: usize, hits: &mut Hits) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.sift)(lookups, base as u32, max_offset as u32, hits) }
+    }
+
+    /// Adds to `parse` the cheapest way through the `hits` of the batch at `base`.
+    pub fn parse(
+        self,
+        hits: &mut Hits,
+        base: usize,
+        candidates: &mut Candidates,
+        parse: &mut Parse,
+    ) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe {
+            (self.0.lz.measure)(hits, parse.window);
+            candidates.open(parse);
+            (self.0.lz.keep)(hits, parse.min_len, candidates);
+            candidates.close();
+            (self.0.lz.route)(base, parse.prices, candidates);
+            (self.0.lz.follow)(candidates, parse);
+        }
+    }
+
+    /// Adds at most [`SEQUENCE_BATCH`] sequences to the streams of `packer`.
+    pub fn pack_sequences(self, packer: &mut Packer, sequences: &[Sequence]) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.pack)(packer, sequences) }
+    }
+
+    /// Writes one length of each token to `out`: its `field`, or the next of `extras` where that is
+    /// full. Returns how many extras that took. `tokens` is a multiple of 64, and
+    /// `extras` has slack.
+    pub fn unpack_lengths(
+        self,
+        field: LengthField,
+        tokens: &[u8],
+        extras: &[u8],
+        out: &mut [u8],
+    ) -> usize {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.lengths)(field, tokens, extras, out) }
+    }
+
+    /// Writes the offset of each of `codes`, a multiple of 64 and none above [`MAX_OFFSET_CODE`], to
+    /// `out` after the [`RECENT_OFFSETS`] that it starts with. Returns the new position in `bits`,
+    /// which has slack.
+    pub fn unpack_offsets(
+        self,
+        codes: &[u8],
+        bits: &[u8],
+        position_bits: usize,
+        out: &mut [u32],
+    ) -> usize {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.offsets)(codes, bits, position_bits, out) }
+    }
+
+    /// Copies the literals and matches of a batch of sequences.
+    pub fn copy_sequences(self, copier: &mut Copier, unpacked: &Unpacked) -> Result<(), Damage> {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.copy)(copier, unpacked) }
+    }
+}
+
+/// For each mask of eight lanes, the numbers of those that are set.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+static SET_LANES: [[u8; 8]; 256] = {
+    let (mut table, mut mask) = ([[0; 8]; 256], 0);
+    while mask < 256 {
+        let (mut rest, mut found) = (mask, 0);
+        while rest != 0 {
+            table[mask][found] = rest.trailing_zeros() as u8;
+            (rest, found) = (rest & (rest - 1), found + 1);
+        }
+        mask += 1;
+    }
+    table
+};
+
+/// An integer, which takes any bits, as the lane of a vector.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+trait Lane {}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+const _: () = {
+    impl Lane for u8 {}
+    impl Lane for u16 {}
+    impl Lane for u32 {}
+};

@@ -1,0 +1,231 @@
+//! The search of levels 2 to 6: hash tables that each know the last occurrence of a key.
+//!
+//! A table with a longer key finds matches that are longer and further back, so more tables stand
+//! in for the chains and buckets of other searches, with no loop whose length depends on the data.
+
+use std::ops::Range;
+
+use crate::kernel::Kernel;
+use crate::kernel::lz::{
+    BATCH_BYTES, Batch, Candidates, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Prices,
+    Sampling, Sequence,
+};
+
+/// After so many batches without a match, only a few positions of noise are looked up...
+const THIN_AFTER_BATCHES: usize = 4;
+const THIN_MARGIN: u8 = 192;
+/// ...but for one batch in so many, which notices other data.
+const FULL_BATCH_PERIOD: usize = 16;
+
+/// The smaller a window, the shorter its keys: it has fewer long matches to find, and less to
+/// confuse short ones with.
+const SMALL_WINDOW_BYTES: usize = 128 << 10;
+
+const MEDIUM_WINDOW_BYTES: usize = 1 << 20;
+
+/// The prices of the parse, in half bits. Literals cost more than the chunk's entropy, as matches
+/// take the common strings out of them.
+const LITERAL_PREMIUM: u16 = 3;
+const NEW_OFFSET_PRICE: u16 = 16;
+const SAME_OFFSET_PRICE: u16 = 8;
+
+/// A hash table of a search.
+#[derive(Clone, Copy, Debug)]
+pub struct HashTable {
+    /// The bytes that are hashed, for text. At most 16, or 32.
+    pub key_bytes: usize,
+    /// About one position in so many is looked up. Above 4, logs lose a quarter of their matches.
+    pub span: usize,
+    /// The logarithm of its most entries.
+    pub size_bits: u32,
+}
+
+/// How hard to search.
+#[derive(Clone, Copy, Debug)]
+pub struct HashSearch {
+    /// Shortest key first.
+    pub tables: &'static [HashTable],
+    /// By how much the spans may grow where matches are long, as those are found anyway.
+    pub max_extra_span: usize,
+    /// The largest offset.
+    pub max_offset: usize,
+}
+
+/// What a sample says of a chunk.
+#[derive(Clone, Copy, Debug)]
+pub struct Texture {
+    /// The order-0 entropy of a byte, in half bits.
+    pub entropy: u16,
+    pub is_text: bool,
+}
+
+impl Texture {
+    pub fn of(kernel: Kernel, sample: &[u8]) -> Self {
+        let counts = kernel.count(sample);
+        let entropy = 2 * kernel.estimate(&counts).sampled_bits() / sample.len().max(1) as u64;
+        let controls: u32 = counts[1..9].iter().chain(&counts[14..32]).sum();
+        Self { entropy: entropy.min(16) as u16, is_text: 64 * controls as usize <= sample.len() }
+    }
+}
+
+/// The state of the search in one window.
+#[derive(Debug, Default)]
+pub struct Finder {
+    /// All tables, one after another.
+    entries: Vec<u32>,
+    /// The tables as they are fitted to this window. Empty before its first search.
+    tables: Vec<HashTable>,
+    /// No position from here on is in the tables.
+    indexed: usize,
+    batches_without_match: usize,
+    /// What is added to the span of each table, where matches are long.
+    extra_span: usize,
+    lists: Option<Box<Lists>>,
+}
+
+#[derive(Debug, Default)]
+struct Lists {
+    lookups: Lookups,
+    merged: Lookups,
+    hits: Hits,
+    candidates: Candidates,
+}
+
+impl Finder {
+    /// Forgets the last window.
+    pub fn reset(&mut self) {
+        self.tables.clear();
+        (self.indexed, self.batches_without_match, self.extra_span) = (0, 0, 0);
+    }
+
+    /// Sets the tables up for a window of at most `window_bytes`, unless they are.
+    pub fn prepare(&mut self, search: &HashSearch, window_bytes: usize, texture: Texture) {
+        if !self.tables.is_empty() {
+            return;
+        }
+        assert!(window_bytes <= MAX_WINDOW_BYTES);
+        self.tables.extend(search.tables.iter().map(|&table| {
+            let needed_bits = (window_bytes / table.span).max(64).ilog2() + 1;
+            HashTable { size_bits: table.size_bits.min(needed_bits), ..table }
+        }));
+        let shortest = &mut self.tables[0];
+        let is_small = window_bytes <= SMALL_WINDOW_BYTES;
+        shortest.key_bytes = match texture {
+            // Sequences of bases, where any short string has just occurred.
+            Texture { entropy: ..6, is_text: true } => 8,
+            // Columns of digits, where no long one has.
+            Texture { entropy: ..8, is_text: true } => 5,
+            Texture { is_text, .. } if is_small => 5 - usize::from(!is_text),
+            Texture { is_text: false, .. } => (shortest.key_bytes - 2).min(5),
+            _ if window_bytes <= MEDIUM_WINDOW_BYTES => shortest.key_bytes.min(6),
+            _ => shortest.key_bytes,
+        };
+        if is_small {
+            shortest.span = shortest.span.min(2);
+        }
+        self.entries.clear();
+        self.entries.resize(self.tables.iter().map(|table| 1 << table.size_bits).sum(), 0);
+    }
+
+    /// Appends the sequences of `chunk`, which lies in `window` after all that was searched so far.
+    pub fn find(
+        &mut self,
+        kernel: Kernel,
+        search: &HashSearch,
+        window: &[u8],
+        chunk: Range<usize>,
+        texture: Texture,
+        sequences: &mut Vec<Sequence>,
+    ) {
+        let literal = (texture.entropy + LITERAL_PREMIUM).clamp(3, 16);
+        let mut parse = Parse {
+            window: &window[..chunk.end],
+            end: chunk.start,
+            prices: Prices {
+                literal,
+                new_offset: NEW_OFFSET_PRICE,
+                same_offset: SAME_OFFSET_PRICE,
+            },
+            min_len: (40 / u32::from(literal)).max(4),
+            fills_gaps: !texture.is_text || self.tables.len() > 1,
+            sequences,
+        };
+        // What was coded without a search may still come again.
+        while self.indexed + BATCH_BYTES <= chunk.start {
+            self.look_up(
+                kernel,
+                search,
+                window,
+                self.indexed..self.indexed + BATCH_BYTES,
+                THIN_MARGIN,
+            );
+        }
+        let end = chunk.end.min((window.len() + 1).saturating_sub(self.tables[0].key_bytes));
+        let max_extra_span =
+            if window.len() > SMALL_WINDOW_BYTES { search.max_extra_span } else { 0 };
+        loop {
+            // The inside of a long match is not worth its place in the tables.
+            let base = self.indexed.max(parse.end.saturating_sub(64));
+            if base >= end {
+                break;
+            }
+            let idle = self.batches_without_match;
+            let is_thin = idle >= THIN_AFTER_BATCHES && !idle.is_multiple_of(FULL_BATCH_PERIOD);
+            let margin = if is_thin { THIN_MARGIN } else { 0 };
+            let Lists { hits, candidates, .. } =
+                self.look_up(kernel, search, window, base..end.min(base + BATCH_BYTES), margin);
+            let (found, covered) = (parse.sequences.len(), parse.end);
+            if !hits.is_empty() {
+                kernel.parse(hits, base, candidates, &mut parse);
+            }
+            if let Some(mean_bytes) =
+                (parse.end - covered).checked_div(parse.sequences.len() - found)
+            {
+                self.extra_span = (mean_bytes.saturating_sub(8) / 6).min(max_extra_span);
+            }
+            self.batches_without_match = if parse.sequences.len() > found { 0 } else { idle + 1 };
+        }
+    }
+
+    /// Puts `positions` into every table, and leaves their hits in the lists. Where several tables
+    /// have one for a position, that of the longest key counts.
+    fn look_up(
+        &mut self,
+        kernel: Kernel,
+        search: &HashSearch,
+        window: &[u8],
+        positions: Range<usize>,
+        margin: u8,
+    ) -> &mut Lists {
+        let (base, len, mut padded) = (positions.start, positions.len(), None);
+        let bytes = window[base..].first_chunk().unwrap_or_else(|| {
+            let padded = padded.insert([0; _]);
+            padded[..window.len() - base].copy_from_slice(&window[base..]);
+            padded
+        });
+        let (batch, lists) =
+            (Batch { bytes, base, len }, &mut **self.lists.get_or_insert_default());
+        let (mut entries, is_merged) = (&mut self.entries[..], self.tables.len() > 1);
+        if is_merged {
+            lists.merged.reset(len);
+        }
+        for &HashTable { key_bytes, span, size_bits } in &self.tables {
+            let table = entries.split_off_mut(..1 << size_bits).expect("entries for each table");
+            kernel.pick(
+                &batch,
+                Sampling { span: (span + self.extra_span).min(MAX_SPAN), margin },
+                &mut lists.lookups,
+            );
+            kernel.look_up(&batch, key_bytes, table, &mut lists.lookups);
+            kernel.sift(&lists.lookups, base, search.max_offset, &mut lists.hits);
+            if is_merged {
+                lists.merged.overlay(&lists.hits, base);
+            }
+        }
+        if is_merged {
+            kernel.sift(&lists.merged, base, search.max_offset, &mut lists.hits);
+        }
+        self.indexed = positions.end;
+        lists
+    }
+}
