@@ -209,6 +209,9 @@ pub enum Damage {
     /// A group declares a window that is empty or larger than any may be.
     #[error("the window is empty or past the limit of 16 MiB")]
     WindowSize,
+    /// A sorted chunk names a row that it does not have.
+    #[error("a start row is out of range")]
+    StartRow,
 }
 
 impl Damage {

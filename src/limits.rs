@@ -2,11 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-/// The most content that one chunk holds.
+/// The most content that one chunk holds, unless it is a whole window.
 pub const MAX_CHUNK_BYTES: usize = 1 << 20;
 
 /// The most content that one group holds, and so the furthest that a match reaches.
 pub const MAX_GROUP_BYTES: usize = 16 << 20;
+
+/// The most content of a chunk that is a whole window: a sorted one, or a long one of matches.
+pub const MAX_WINDOW_BYTES: usize = MAX_GROUP_BYTES;
 
 /// The most threads that one job uses.
 pub const MAX_THREADS: usize = 256;

@@ -122,14 +122,24 @@ fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
     };
     args.splice(1..1, implied.iter().map(OsString::from));
     if args[1] == "compress" || args[1] == "decompress" {
-        // To zstd, -11 is a high level. As two flags it would be our lowest.
         for arg in args.iter_mut().take_while(|arg| *arg != "--") {
-            if matches!(arg.as_encoded_bytes(), [b'-', b'1'..=b'9', b'0'..=b'9']) {
-                *arg = "-9".into();
+            if let Some(lowered) = arg.to_str().and_then(without_high_level) {
+                *arg = lowered.into();
             }
         }
     }
     Ok(args)
+}
+
+/// Short flags such as `-12c` with 9 in place of their level. To zstd that is a high level, and as
+/// two flags it would be one of our lowest.
+fn without_high_level(arg: &str) -> Option<String> {
+    let flags = arg.strip_prefix('-')?;
+    // What follows any other letter is a value.
+    let level = flags.trim_start_matches(['c', 'd', 'f', 'k', 'l', 'n', 'q', 'r', 't', 'v']);
+    let after = level.trim_start_matches(|c: char| c.is_ascii_digit());
+    let is_high = level.len() - after.len() == 2 && !level.starts_with('0');
+    is_high.then(|| format!("{}9{after}", &arg[..arg.len() - level.len()]))
 }
 
 /// In `huff -f decompress a`, the command must not pass for a file, which would compress `a`.

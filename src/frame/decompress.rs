@@ -13,7 +13,7 @@ use crate::parallel::pipeline::{self, Job};
 use crate::parallel::source::{Input, Source};
 
 /// The most memory that decompressing takes for each thread, whatever a file declares.
-pub const MAX_THREAD_BYTES: usize = 64 << 20;
+pub const MAX_THREAD_BYTES: usize = 112 << 20;
 
 /// From this much content on, a job pays for starting a thread.
 const LARGE_JOB_BYTES: usize = 256 << 10;

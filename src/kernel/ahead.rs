@@ -67,3 +67,9 @@ pub(super) fn prefetch_l1(address: usize) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
 }
+
+/// Asks for `item` to be brought to L1.
+#[inline(always)]
+pub fn prefetch_item<T>(item: &T) {
+    prefetch_l1(std::ptr::from_ref(item).addr());
+}

@@ -28,7 +28,7 @@ mod tests;
 use std::fmt;
 use std::sync::LazyLock;
 
-pub use ahead::Ahead;
+pub use ahead::{Ahead, prefetch_item as prefetch};
 pub use checked::{Child, Parting};
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
 pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};

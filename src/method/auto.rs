@@ -4,13 +4,12 @@ use smallvec::SmallVec;
 
 use super::planes::{self, Guess};
 use super::table::{self, built_in};
-use super::{Contest, block, lz, lzw, pair};
+use super::{Contest, block, lz};
 use crate::entropy::Search;
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// Up to these sizes the default tries the likeliest built-in table, and the best tries them all.
+/// Up to this size the default tries the likeliest built-in table.
 const MAX_GUESSED_BYTES: usize = 4 << 10;
-const MAX_ALL_TABLES_BYTES: usize = 64 << 10;
 
 /// Up to this size a table is simply tried. Above it, a sample of this size decides.
 const MAX_MESSAGE_BYTES: usize = 512;
@@ -20,7 +19,7 @@ const MIN_PROBED_BYTES: usize = 32 << 10;
 const MIN_SEARCHED_BYTES: usize = 32;
 
 /// A search is not worth its time for a chunk with fewer repeats than this, in percent.
-const MIN_REPEATS: usize = 2;
+pub(super) const MIN_REPEATS: usize = 2;
 /// The same for numbers, where matches have to make up for what planes would gain.
 const MIN_REPEATS_IN_NUMBERS: usize = 10;
 
@@ -32,7 +31,7 @@ pub struct Findings {
     /// Planes have beaten matches on a chunk with this percentage of repeats.
     repeats_beaten: usize,
     /// Whether matches were clearly best on the last chunk, so that the next needs no probe.
-    did_matches_win: bool,
+    pub did_matches_win: bool,
 }
 
 /// What the level of the options tries.
@@ -111,19 +110,6 @@ pub(super) fn enter_default(contest: &mut Contest) {
         contest.tools.findings.did_matches_win = contest.best_bytes() == Some(size_bytes);
     }
     enter_likeliest_table(contest);
-}
-
-/// Every method that may win.
-pub(super) fn enter_best(contest: &mut Contest) {
-    enter_default(contest);
-    let guess = planes::guess_for(contest);
-    planes::enter(contest, guess, Search::THOROUGH);
-    block::enter_searched(contest, Search::THOROUGH);
-    pair::enter(contest);
-    lzw::enter(contest);
-    if contest.input.len() <= MAX_ALL_TABLES_BYTES {
-        built_in::all().for_each(|table| table::enter(contest, table));
-    }
 }
 
 fn enter_guessed(contest: &mut Contest, guess: Option<Guess>) {

@@ -1,6 +1,6 @@
 //! Coding a chunk: methods enter a contest, and the smallest payload is kept.
 
-use super::{Coding, Options, auto, lz, lzw, pair, table};
+use super::{Coding, Options, auto, best, lz, lzw, pair, table};
 use crate::bits::{Buffer, varint};
 use crate::code::CodeLengths;
 use crate::entropy::Plan;
@@ -28,6 +28,9 @@ pub struct ChunkEncoder {
     /// What the stage before the entropy stage gives to it.
     pub(super) streams: Buffer,
     pub(super) findings: auto::Findings,
+    pub(super) best: best::Findings,
+    /// The suffix array, or the trees of matches. A window needs one at a time.
+    pub(super) positions: Vec<i32>,
     pub(super) lz: lz::Encoder,
     pub(super) pair: pair::Encoder,
     pub(super) lzw: lzw::Encoder,
@@ -46,29 +49,24 @@ impl ChunkEncoder {
         whole_code: Option<&CodeLengths>,
         out: &mut Buffer,
     ) -> Coded {
-        if start == 0 {
-            self.findings = auto::Findings::default();
-            self.lz.reset();
-        }
-        let input = &window[start..window.len().min(start + MAX_CHUNK_BYTES)];
-        let best = Coded { coding: Coding::STORED, len: input.len(), described_bytes: 0 };
-        let mut contest = Contest {
-            window,
-            start,
-            input,
-            options,
-            whole_code,
-            tools: self,
-            payload_start: out.len(),
-            out,
-            best,
+        let enter = match options.table {
+            _ if window.is_empty() => |_: &mut Contest| {},
+            Some(_) => table::enter_given,
+            None => options.method.row().enter,
         };
-        match &options.table {
-            _ if input.is_empty() => {}
-            Some(table) => table::enter(&mut contest, table),
-            None => (options.method.row().enter)(&mut contest),
-        }
-        contest.best
+        Contest { whole_code, ..Contest::new(self, window, start, options, out) }.run(enter)
+    }
+
+    /// Like [`encode`](Self::encode), with the candidates of `enter`.
+    pub(super) fn encode_by(
+        &mut self,
+        enter: fn(&mut Contest),
+        window: &[u8],
+        start: usize,
+        options: &Options,
+        out: &mut Buffer,
+    ) -> Coded {
+        Contest::new(self, window, start, options, out).run(enter)
     }
 }
 
@@ -88,7 +86,61 @@ pub struct Contest<'a> {
     best: Coded,
 }
 
-impl Contest<'_> {
+impl<'a> Contest<'a> {
+    fn new(
+        tools: &'a mut ChunkEncoder,
+        window: &'a [u8],
+        start: usize,
+        options: &'a Options,
+        out: &'a mut Buffer,
+    ) -> Self {
+        if start == 0 {
+            tools.findings = auto::Findings::default();
+            tools.lz.reset();
+        }
+        let input = &window[start..window.len().min(start + MAX_CHUNK_BYTES)];
+        let best = Coded { coding: Coding::STORED, len: input.len(), described_bytes: 0 };
+        Self {
+            window,
+            start,
+            input,
+            options,
+            whole_code: None,
+            tools,
+            payload_start: out.len(),
+            out,
+            best,
+        }
+    }
+
+    fn run(mut self, enter: impl FnOnce(&mut Contest)) -> Coded {
+        enter(&mut self);
+        self.best
+    }
+
+    /// Lets `enter` settle the contest as if the options were `options`, and the window were cut
+    /// into smaller ones of `window_bytes`. No attempt was kept yet.
+    pub fn within(
+        &mut self,
+        window_bytes: usize,
+        options: &Options,
+        enter: impl FnOnce(&mut Contest),
+    ) {
+        let window = self
+            .window
+            .chunks(window_bytes)
+            .nth(self.start / window_bytes)
+            .expect("it has the chunk");
+        self.best = Contest::new(self.tools, window, self.start % window_bytes, options, self.out)
+            .run(enter);
+    }
+
+    /// Forgets the payload that was kept.
+    pub fn drop_best(&mut self) {
+        self.out.truncate(self.payload_start);
+        self.best = Coded { coding: Coding::STORED, described_bytes: 0, ..self.best };
+    }
+
     /// Gives the chunk `len` bytes, or all that the window has left. No attempt was kept yet.
     pub fn resize(&mut self, len: usize) {
         debug_assert!(self.best_bytes().is_none());

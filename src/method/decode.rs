@@ -1,6 +1,6 @@
 //! Decoding a chunk by the method that it names.
 
-use super::{Payload, lz, lzw, pair};
+use super::{Payload, bwt, lz, lzw, pair};
 use crate::bits::Buffer;
 use crate::error::Error;
 
@@ -12,6 +12,7 @@ pub struct ChunkDecoder {
     /// What the entropy stage gives to the stage before it.
     pub(super) streams: Buffer,
     pub(super) lz: lz::Decoder,
+    pub(super) bwt: bwt::Decoder,
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
 }

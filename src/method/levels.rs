@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::lz::{HashSearch, HashTable};
-use super::{Contest, auto};
+use super::lz::{HashSearch, HashTable, TreeSearch};
+use super::{Contest, auto, best};
 use crate::entropy::Search;
 use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 
@@ -14,6 +14,9 @@ pub const LEVEL_RANGE: RangeInclusive<u8> = 1..=LEVELS.len() as u8;
 
 /// The level unless another is chosen.
 pub const DEFAULT_LEVEL: u8 = 3;
+
+/// The highest level that searches with hash tables.
+pub const LAST_HASHING_LEVEL: u8 = 6;
 
 /// What one thread works on at a time, and what that takes.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +32,8 @@ impl Budget {
     pub const LIGHT: Self = Self { window_bytes: MAX_CHUNK_BYTES, thread_bytes: 8 * MIB };
     /// For the methods with large tables.
     pub const HEAVY: Self = Self { window_bytes: MAX_CHUNK_BYTES, thread_bytes: 24 * MIB };
+    /// For sorting, and for trees of matches.
+    pub const WIDEST: Self = Self { window_bytes: MAX_GROUP_BYTES, thread_bytes: 192 * MIB };
 }
 
 /// A row of [`LEVELS`].
@@ -37,6 +42,8 @@ pub struct Level {
     pub(super) enter: fn(&mut Contest),
     pub budget: Budget,
     pub(super) search: HashSearch,
+    /// The search that takes its place, for the price-based parse.
+    pub(super) tree: Option<TreeSearch>,
     /// How the streams of matches are cut into blocks.
     pub(super) boundaries: Search,
 }
@@ -57,14 +64,20 @@ const fn hashing(
         enter: auto::enter_default,
         budget: Budget { window_bytes: window_mib * MIB, thread_bytes: thread_mib * MIB },
         search: HashSearch { tables, max_extra_span, max_offset: MAX_GROUP_BYTES - 1 },
+        tree: None,
         boundaries: Search { granule_bytes: granule_kib << 10, penalty_bits: 12, ..Search::CLOSE },
     }
 }
 
-const BEST: Level = Level {
-    enter: auto::enter_best,
-    ..hashing(8, 48, 4, 0, &[table(5, 1, 17), table(8, 2, 19), table(16, 3, 18)])
-};
+/// The hardest search with hash tables, which live streams keep to.
+const HARDEST: Level = hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]);
+
+/// A level with the price-based parse.
+const fn parsing(enter: fn(&mut Contest), depth: usize, nice_len: usize, passes: usize) -> Level {
+    let boundaries = Search { granule_bytes: 2048, penalty_bits: 2, ..Search::CLOSE };
+    let tree = Some(TreeSearch { depth, nice_len, passes });
+    Level { enter, budget: Budget::WIDEST, tree, boundaries, ..HARDEST }
+}
 
 /// The levels, from 1 up.
 pub static LEVELS: [Level; 9] = [
@@ -73,8 +86,8 @@ pub static LEVELS: [Level; 9] = [
     hashing(4, 16, 32, 2, &[table(7, 2, 17)]),
     hashing(4, 24, 16, 0, &[table(6, 1, 18)]),
     hashing(4, 32, 8, 0, &[table(6, 1, 17), table(14, 3, 18)]),
-    hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]),
-    BEST,
-    BEST,
-    BEST,
+    HARDEST,
+    parsing(auto::enter_default, 16, 48, 1),
+    parsing(auto::enter_default, 48, 160, 2),
+    Level { boundaries: Search::THOROUGH, ..parsing(best::enter, 48, 160, 2) },
 ];

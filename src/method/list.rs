@@ -1,7 +1,7 @@
 //! The methods. Everything that lists them or tells them apart goes by this table.
 
 use super::levels::Budget;
-use super::{Codec, Contest, adaptive, auto, block, lz, lzw, pair, planes};
+use super::{Codec, Contest, adaptive, auto, block, bwt, lz, lzw, pair, planes};
 
 /// How the input is modelled. Decompressing needs no method: the data names its own.
 ///
@@ -40,6 +40,8 @@ pub enum Method {
     /// Matches of repeated strings (LZ77), with the effort that the
     /// [level](crate::Options::level) sets.
     Lz,
+    /// Block sorting (the Burrows-Wheeler transform), on up to 16 MiB at a time.
+    Bwt,
 }
 
 /// A row of [`METHODS`].
@@ -59,7 +61,7 @@ pub struct Row {
 }
 
 /// Every method, in the order of [`Method`].
-pub static METHODS: [Row; 10] = [
+pub static METHODS: [Row; 11] = [
     Row {
         method: Method::Auto,
         name: "auto",
@@ -139,6 +141,14 @@ pub static METHODS: [Row; 10] = [
         enter: lz::enter,
         writes: Some(&lz::CODEC),
         budget: None,
+    },
+    Row {
+        method: Method::Bwt,
+        name: "bwt",
+        help: "block sorting, as in bzip2; the smallest for most text",
+        enter: bwt::enter,
+        writes: Some(&bwt::CODEC),
+        budget: Some(Budget::WIDEST),
     },
 ];
 

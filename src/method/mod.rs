@@ -5,7 +5,9 @@
 
 pub mod adaptive;
 mod auto;
+mod best;
 mod block;
+pub mod bwt;
 mod codec;
 mod contest;
 mod decode;

@@ -54,7 +54,7 @@ pub struct Encoding {
     #[command(flatten)]
     level: Level,
 
-    /// How to model the input; overrides the level
+    /// How to model the input, instead of a choice for each part
     #[arg(long, value_parser = one_of(methods()))]
     method: Option<Method>,
 
@@ -83,12 +83,9 @@ pub struct Encoding {
 impl Encoding {
     /// Adds these choices to `options`. Those that contradict each other are a usage error.
     pub fn apply(&self, mut options: Options) -> Result<Options> {
-        options = options.level(self.level.0);
-        options = match self.method {
-            // As a method, this means the default level too.
-            Some(Method::Auto) => options.level(DEFAULT_LEVEL),
-            method => options.method(method.unwrap_or_default()),
-        };
+        // As a method, `auto` overrides the level like most others.
+        let level = if self.method == Some(Method::Auto) { DEFAULT_LEVEL } else { self.level.0 };
+        options = options.level(level).method(self.method.unwrap_or_default());
         if let Some(element) = self.element {
             options = options.element(element);
         }
@@ -121,8 +118,8 @@ impl clap::Args for Level {
         command.args(Self::DIGITS.map(|digit| {
             let flag = Arg::new(digit).short(digit.chars().next()).action(ArgAction::SetTrue);
             match digit {
-                "1" => flag.long("fast").help("Compress fastest; -2 to -6 are the default"),
-                "9" => flag.long("best").help("Compress smallest, as do -7 and -8"),
+                "1" => flag.long("fast").help("Huffman coding alone; -2 to -8 find repeats, ever harder, and -3 is the default"),
+                "9" => flag.long("best").help("Compress smallest"),
                 _ => flag.hide(true),
             }
         }))

@@ -20,7 +20,9 @@ pub use fields::{
     OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
 };
 pub use parse::{Candidates, Parse, Prices};
-pub use search::{BATCH_BYTES, Batch, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Sampling};
+pub use search::{
+    BATCH_BYTES, Batch, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Sampling, common_prefix,
+};
 
 use super::Kernel;
 use crate::error::Damage;

@@ -3,11 +3,15 @@
 use std::ops::Range;
 
 use super::finder::{Finder, HashSearch, Texture};
+use super::optimal::{Found, Parser};
+use super::prices::Prices;
 use super::probe::Probe;
+use super::tree::{Matches, Tree, TreeSearch};
 use crate::bits::Buffer;
 use crate::entropy::{self, Plan, Search, sample_of};
 use crate::kernel::Kernel;
 use crate::kernel::lz::{Packer, SEQUENCE_BATCH, Sequence};
+use crate::method::levels::Level;
 
 /// A chunk's texture is judged from so many stretches of so many bytes.
 const SAMPLE_STRETCHES: usize = 32;
@@ -25,6 +29,11 @@ pub struct Encoder {
     pub(super) finder: Finder,
     /// Those of the last chunk.
     pub(super) sequences: Vec<Sequence>,
+    tree: Tree,
+    matches: Matches,
+    parser: Parser,
+    /// From the last parse in this window.
+    prices: Option<Box<Prices>>,
     sample: Vec<u8>,
     streams: Buffer,
     offset_bits: Buffer,
@@ -36,44 +45,83 @@ impl Encoder {
     /// Forgets the last window.
     pub fn reset(&mut self) {
         self.finder.reset();
+        self.tree.reset();
+        self.prices = None;
     }
 
     /// What a sample of `input` is like.
     pub fn texture(&mut self, kernel: Kernel, input: &[u8]) -> Texture {
-        let stride_bytes = input.len() / SAMPLE_STRETCHES;
-        if stride_bytes <= STRETCH_BYTES {
-            return Texture::of(kernel, input);
-        }
-        Texture::of(kernel, sample_of(input, STRETCH_BYTES, stride_bytes, &mut self.sample))
+        let sample = match input.len() / SAMPLE_STRETCHES {
+            ..=STRETCH_BYTES => input,
+            stride_bytes => sample_of(input, STRETCH_BYTES, stride_bytes, &mut self.sample),
+        };
+        let texture = Texture::of(kernel, sample);
+        self.entropy = texture.entropy;
+        texture
     }
 
-    /// Finds the sequences of `chunk` of `window`, and says whether there are any.
+    /// Finds the sequences of `chunk` of `window`, and says whether there are any. `links` is
+    /// working memory that lasts for the window.
     pub fn find(
+        &mut self,
+        kernel: Kernel,
+        level: &Level,
+        window: &[u8],
+        chunk: Range<usize>,
+        links: &mut Vec<i32>,
+    ) -> bool {
+        match &level.tree {
+            Some(search) => self.find_cheapest(kernel, search, window, chunk, links),
+            None => self.find_by_hashing(kernel, &level.search, window, chunk),
+        }
+        !self.sequences.is_empty()
+    }
+
+    pub(super) fn find_by_hashing(
         &mut self,
         kernel: Kernel,
         search: &HashSearch,
         window: &[u8],
         chunk: Range<usize>,
-    ) -> bool {
+    ) {
         let texture = self.texture(kernel, &window[chunk.clone()]);
-        self.entropy = texture.entropy;
         self.sequences.clear();
         self.finder.prepare(search, window.len(), texture);
         self.finder.find(kernel, search, window, chunk, texture, &mut self.sequences);
-        !self.sequences.is_empty()
+    }
+
+    fn find_cheapest(
+        &mut self,
+        kernel: Kernel,
+        search: &TreeSearch,
+        window: &[u8],
+        chunk: Range<usize>,
+        links: &mut Vec<i32>,
+    ) {
+        let input = &window[chunk.clone()];
+        self.texture(kernel, input);
+        self.tree.find(search, window, chunk.clone(), links, &mut self.matches);
+        let Self { matches, parser, prices, sequences, streams, offset_bits, .. } = self;
+        let found = Found { window, chunk, matches, nice_len: search.nice_len };
+        let mut prices_of = |sequences: &[Sequence]| {
+            Prices::of(kernel, &pack(kernel, input, sequences, streams, offset_bits).0)
+        };
+        // The first chunk takes a pass more, as its first prices are rough.
+        let passes = search.passes + usize::from(prices.is_none());
+        let prices = prices.get_or_insert_with(|| {
+            found.parse_greedily(sequences);
+            Box::new(prices_of(sequences))
+        });
+        for _ in 0..passes {
+            parser.parse(&found, prices, sequences);
+            **prices = prices_of(sequences);
+        }
     }
 
     /// Appends the payload for the last chunk that was searched, which has the content `input`.
     pub fn write(&mut self, kernel: Kernel, input: &[u8], boundaries: Search, out: &mut Buffer) {
         let Self { sequences, streams, offset_bits, plan, scratch, .. } = self;
-        let room = streams.room(Packer::room_bytes(input.len(), sequences.len()));
-        let mut packer =
-            Packer::new(input, sequences.len(), room, offset_bits.room(3 * sequences.len()));
-        sequences
-            .chunks(SEQUENCE_BATCH)
-            .for_each(|batch| kernel.pack_sequences(&mut packer, batch));
-        let bits_bytes = packer.finish();
-
+        let (packer, bits_bytes) = pack(kernel, input, sequences, streams, offset_bits);
         let Packer {
             tokens,
             literal_extras,
@@ -97,4 +145,20 @@ impl Encoder {
         }
         out.extend(&offset_bits.room(bits_bytes)[..bits_bytes]);
     }
+}
+
+/// Deals `sequences` to their streams. Returns those, and the size of the offset bits.
+fn pack<'a>(
+    kernel: Kernel,
+    input: &'a [u8],
+    sequences: &[Sequence],
+    streams: &'a mut Buffer,
+    offset_bits: &'a mut Buffer,
+) -> (Packer<'a>, usize) {
+    let room = streams.room(Packer::room_bytes(input.len(), sequences.len()));
+    let mut packer =
+        Packer::new(input, sequences.len(), room, offset_bits.room(3 * sequences.len()));
+    sequences.chunks(SEQUENCE_BATCH).for_each(|batch| kernel.pack_sequences(&mut packer, batch));
+    let bits_bytes = packer.finish();
+    (packer, bits_bytes)
 }

@@ -157,7 +157,7 @@ impl LiveEncoder {
         let texture = encoder.texture(kernel, segment);
         encoder.finder.prepare(search, MAX_CHUNK_BYTES, texture);
         window.extend_from_slice(segment);
-        encoder.find(kernel, search, window, window.len() - segment.len()..window.len());
+        encoder.find_by_hashing(kernel, search, window, window.len() - segment.len()..window.len());
         out.push_varint(segment.len());
         if segment.len() >= LONG_SEGMENT_BYTES {
             encoder.write(kernel, segment, Search::CLOSE, out);

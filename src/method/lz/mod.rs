@@ -7,12 +7,17 @@ mod decode;
 mod encode;
 mod finder;
 mod live;
+pub(super) mod long;
+mod optimal;
+mod prices;
 mod probe;
+mod tree;
 
 pub use decode::Decoder;
 pub use encode::Encoder;
 pub use finder::{HashSearch, HashTable};
 pub use live::{LiveDecoder, LiveEncoder};
+pub use tree::TreeSearch;
 
 use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::limits::MAX_CHUNK_BYTES;
@@ -46,7 +51,13 @@ pub(super) fn enter(contest: &mut Contest) {
 pub(super) fn find(contest: &mut Contest) -> bool {
     let (window, options) = (contest.window, contest.options);
     let chunk = contest.start..contest.start + contest.input.len();
-    contest.tools.lz.find(options.kernel, &options.effort().search, window, chunk)
+    contest.tools.lz.find(
+        options.kernel,
+        options.effort(),
+        window,
+        chunk,
+        &mut contest.tools.positions,
+    )
 }
 
 /// Codes the chunk with the matches that [`find`] has found.

@@ -94,11 +94,16 @@ pub fn describe(payload: &[u8]) -> Option<String> {
 
 /// How to make planes of the chunk, if they are worth trying.
 pub(super) fn guess_for(contest: &mut Contest) -> Option<Guess> {
-    let (input, &Options { kernel, element, .. }) = (contest.input, contest.options);
     let is_told = contest.options.tells_of_numbers();
-    (is_told || guess::looks_like_numbers(input))
-        .then(|| guess::guess(kernel, input, element, contest.tools))
+    (is_told || guess::looks_like_numbers(contest.input))
+        .then(|| guess_anyway(contest))
         .filter(|guess| is_told || guess.may_win)
+}
+
+/// The best way to make planes of the chunk, whatever it looks like.
+pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
+    let &Options { kernel, element, .. } = contest.options;
+    guess::guess(kernel, contest.input, element, contest.tools)
 }
 
 pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, search: Search) {

@@ -37,6 +37,11 @@ pub(super) static CODEC: Codec = Codec {
     carry: Some(Carry::Table),
 };
 
+/// Codes the chunk with the table of the options.
+pub(super) fn enter_given(contest: &mut Contest) {
+    contest.options.table.iter().for_each(|table| enter(contest, table));
+}
+
 pub(super) fn enter(contest: &mut Contest, table: &Table) {
     let input = contest.input;
     contest.attempt_whole(table.coding(), |_, out| {

@@ -12,11 +12,8 @@ use std::time::Duration;
 
 use super::{Crew, SpareThreads};
 
-/// The most buffers that so many threads have. A job may take 1.75 times the mean before it holds
-/// up the others.
-pub const fn max_buffers(threads: usize) -> usize {
-    threads * 7 / 4
-}
+/// Jobs that take this much memory a thread run ahead less.
+const HEAVY_JOB_BYTES: usize = 100 << 20;
 
 /// What a thread that waits for input can see of its pipeline.
 #[derive(Clone, Debug, Default)]
@@ -78,6 +75,7 @@ pub fn run<T: Default, B: Default + Send, J: Job, E: Send>(
             busy_buffers: 0,
             threads: 1,
             max_threads: crew.threads,
+            has_heavy_jobs: false,
             error: None,
         }),
         buffer_freed: Condvar::new(),
@@ -117,7 +115,15 @@ struct Board<B, J, E> {
     threads: usize,
     /// Falls when a job needs more memory than those before it.
     max_threads: usize,
+    has_heavy_jobs: bool,
     error: Option<E>,
+}
+
+impl<B, J, E> Board<B, J, E> {
+    /// A job may take so many times the mean before it holds up the others.
+    fn max_buffers(&self) -> usize {
+        self.max_threads * if self.has_heavy_jobs { 6 } else { 7 } / 4
+    }
 }
 
 impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
@@ -148,6 +154,7 @@ impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
         let (job, mut board) = (job?, lock(&self.board));
         if let Ok(job) = &job {
             board.max_threads = board.max_threads.min(self.crew.threads_for(job.thread_bytes()));
+            board.has_heavy_jobs |= job.thread_bytes() >= HEAVY_JOB_BYTES;
         }
         self.status.0.pending_jobs.fetch_add(1, SeqCst);
         board.line.push_back(None);
@@ -156,7 +163,7 @@ impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
 
     fn take_buffer(&self) -> Option<B> {
         let must_wait = |board: &mut Board<B, J, E>| {
-            board.busy_buffers >= max_buffers(board.max_threads) && !self.status.has_failed()
+            board.busy_buffers >= board.max_buffers() && !self.status.has_failed()
         };
         let board = self.buffer_freed.wait_while(lock(&self.board), must_wait);
         let mut board = board.unwrap_or_else(PoisonError::into_inner);
@@ -165,7 +172,7 @@ impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
             return None;
         }
         board.busy_buffers += 1;
-        let max_free = max_buffers(board.max_threads) - board.busy_buffers;
+        let max_free = board.max_buffers() - board.busy_buffers;
         let buffer = board.free.pop();
         board.free.truncate(max_free);
         Some(buffer.unwrap_or_default())

@@ -65,7 +65,7 @@ fn a_panic_in_one_thread_does_not_hang_the_others() {
 
 #[test]
 fn threads_run_ahead_of_a_slow_job_as_far_as_the_buffers_go() {
-    let (finished, ahead) = (AtomicUsize::new(0), max_buffers(4) - 1);
+    let (finished, ahead) = (AtomicUsize::new(0), 6);
     let (_, outcome) = run_numbers(&Crew::of(4), |number| {
         if number == 0 {
             while finished.load(SeqCst) < ahead {

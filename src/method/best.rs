@@ -1,0 +1,158 @@
+//! Level 9: which of the slow methods are worth their time on a window.
+//!
+//! A quick pass codes the window chunk by chunk, as the default does with a few more candidates.
+//! Its size tells whether to sort the window, and both tell whether to parse it. If neither slow
+//! method wins, the quick pass is what is written, so it is never larger than the default.
+
+use super::levels::{DEFAULT_LEVEL, LAST_HASHING_LEVEL};
+use super::table::{self, built_in};
+use super::{ChunkEncoder, Contest, Method, Options, auto, block, bwt, lz, lzw, pair, planes};
+use crate::bits::Buffer;
+use crate::entropy::Search;
+use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
+
+/// Up to this size a window gets every candidate: none takes long, and no prediction is reliable.
+const SMALL_WINDOW_BYTES: usize = 128 << 10;
+
+/// Up to this size every built-in table is tried.
+const MAX_ALL_TABLES_BYTES: usize = 64 << 10;
+
+/// Up to this size the finest search for boundaries is worth its time even on numbers.
+const MAX_THOROUGH_BYTES: usize = 4 << 20;
+
+/// How much of a window without repeats is sorted, to see whether its bytes depend on each other.
+const SAMPLE_BYTES: usize = 64 << 10;
+
+/// From this density of calls on, the filter for x86 code pays; from the next, sorting does not.
+const SOME_CALLS_PER_KIB: usize = 1;
+const MANY_CALLS_PER_KIB: usize = 5;
+
+/// The least that the price-based parse leaves of the size of the default, and of level 6 on the
+/// whole window, in percent.
+const PARSE_OF_DEFAULT: usize = 68;
+const PARSE_OF_HASHING: usize = 87;
+
+/// What a chunk's header takes.
+const HEADER_BYTES: usize = 32;
+
+/// The state of level 9 in a window.
+#[derive(Debug, Default)]
+pub struct Findings {
+    /// Whether pairs have lost on a chunk.
+    have_pairs_lost: bool,
+}
+
+pub(super) fn enter(contest: &mut Contest) {
+    if contest.start == 0 {
+        contest.tools.best = Findings::default();
+        enter_slow(contest);
+        if contest.best_bytes().is_some() {
+            return;
+        }
+        contest.resize(MAX_CHUNK_BYTES);
+        contest.tools.best = Findings::default();
+    }
+    enter_quick(contest);
+}
+
+/// Leaves the smallest payload for the whole window in the contest, unless the quick pass beats it.
+fn enter_slow(contest: &mut Contest) {
+    let (window, options) = (contest.window, contest.options);
+    let is_small = window.len() <= SMALL_WINDOW_BYTES;
+    if window.len() > MAX_THOROUGH_BYTES && !may_gain(contest) {
+        return;
+    }
+    let quick_bytes = size_by(contest.tools, window, options, enter_quick);
+    contest.resize(MAX_WINDOW_BYTES);
+    let calls = lz::long::calls_per_kib(window);
+    if is_small || calls < MANY_CALLS_PER_KIB {
+        contest.attempt_whole(bwt::CODEC.coding, |tools, out| {
+            bwt::encode(options.kernel, window, &mut tools.positions, out)
+        });
+    }
+    let best_bytes = contest.best_bytes().unwrap_or(window.len()).min(quick_bytes);
+    let hashing = options.clone().method(Method::Lz).level(LAST_HASHING_LEVEL);
+    if is_small
+        || calls >= SOME_CALLS_PER_KIB
+        || (100 * best_bytes > PARSE_OF_DEFAULT * quick_bytes
+            && 100 * best_bytes
+                > PARSE_OF_HASHING * size_by(contest.tools, window, &hashing, lz::enter))
+    {
+        lz::long::enter(contest, calls >= SOME_CALLS_PER_KIB);
+    }
+    // A single chunk that is short enough needs no header, whichever method it has.
+    let header_bytes = if window.len() < MAX_CHUNK_BYTES { 0 } else { HEADER_BYTES };
+    if contest.best_bytes().is_some_and(|size_bytes| size_bytes + header_bytes >= quick_bytes) {
+        contest.drop_best();
+    }
+}
+
+/// Whether the window has repeats, or a sample of it gains by sorting.
+fn may_gain(contest: &mut Contest) -> bool {
+    let (window, options, probe) = (contest.window, contest.options, &mut contest.tools.lz.probe);
+    probe.reset(window.len());
+    let chunks = window.chunks(lz::CHUNK_BYTES);
+    let repeats: usize =
+        chunks.clone().map(|chunk| probe.repeated_percent(options.kernel, chunk)).sum();
+    if repeats >= auto::MIN_REPEATS * chunks.len() {
+        return true;
+    }
+    let (sample, mut sorted) = (&window[window.len() / 2..][..SAMPLE_BYTES], Buffer::default());
+    bwt::encode(options.kernel, sample, &mut contest.tools.positions, &mut sorted);
+    let default = options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
+    sorted.len() < size_by(contest.tools, sample, &default, auto::enter_default)
+}
+
+/// The size of `window` as chunks from `enter`, with their headers if it takes several.
+fn size_by(
+    tools: &mut ChunkEncoder,
+    window: &[u8],
+    options: &Options,
+    enter: fn(&mut Contest),
+) -> usize {
+    let (mut start, mut size_bytes, mut out) = (0, 0, Buffer::default());
+    while start < window.len() {
+        out.clear();
+        let len = tools.encode_by(enter, window, start, options, &mut out).len;
+        size_bytes += if out.is_empty() { len } else { out.len() };
+        size_bytes += if len < window.len() || len >= MAX_CHUNK_BYTES { HEADER_BYTES } else { 0 };
+        start += len;
+    }
+    size_bytes
+}
+
+/// The very chunk that the default writes here, unless another quick method makes it smaller.
+fn enter_quick(contest: &mut Contest) {
+    let default = contest.options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
+    let (window_bytes, is_thorough) =
+        (default.budget().window_bytes, contest.window.len() <= MAX_THOROUGH_BYTES);
+    let is_small = contest.window.len() <= SMALL_WINDOW_BYTES;
+    contest.within(window_bytes, &default, |contest| {
+        auto::enter_default(contest);
+        if contest.tools.findings.did_matches_win && !is_small {
+            return;
+        }
+        let search =
+            if is_thorough { Search::THOROUGH } else { Search::quick(contest.input.len()) };
+        let guess = planes::guess_anyway(contest);
+        if is_thorough
+            || contest.best_bytes().is_none_or(|best| guess.likely_bytes < best - best / 64)
+        {
+            planes::enter(contest, Some(guess), search);
+        }
+        if is_thorough {
+            block::enter_searched(contest, search);
+        }
+        if is_thorough || !contest.tools.best.have_pairs_lost {
+            let before = contest.best_bytes();
+            pair::enter(contest);
+            contest.tools.best.have_pairs_lost = contest.best_bytes() == before;
+        }
+        if is_small {
+            lzw::enter(contest);
+        }
+        if contest.window.len() <= MAX_ALL_TABLES_BYTES {
+            built_in::all().for_each(|table| table::enter(contest, table));
+        }
+    });
+}

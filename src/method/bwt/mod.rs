@@ -1,0 +1,104 @@
+//! Block sorting, as in bzip2: the Burrows-Wheeler transform, ranks, and runs of zeros.
+//!
+//! A payload is the rows at which the inverse starts its walks, and then the ranks of the last
+//! column in parts. The suffixes are sorted by Ilya Grebnov's libsais, in its Rust translation.
+
+mod inverse;
+mod ranks;
+mod tokens;
+
+use super::{Carry, Codec, Coding, Contest, Payload};
+use crate::bits::Buffer;
+use crate::error::Damage;
+use crate::kernel::Kernel;
+use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
+
+/// The most walks of the inverse, enough to keep the memory busy, and the least that each does.
+const MAX_WALKS: usize = 32;
+const MIN_WALK_BYTES: usize = 16 << 10;
+
+/// The size of a start row in a payload.
+const ROW_BYTES: usize = 3;
+const _: () = assert!(MAX_WINDOW_BYTES <= 1 << (8 * ROW_BYTES));
+
+pub(super) static CODEC: Codec = Codec {
+    coding: Coding(8),
+    name: "bwt",
+    decode: |tools, Payload { bytes, len, options, at, .. }, out| {
+        let decoded = tools.bwt.decode(options.kernel, bytes, len, out);
+        decoded.map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    },
+    max_len: MAX_WINDOW_BYTES,
+    thread_bytes: 112 << 20,
+    carry: Some(Carry::Nothing),
+};
+
+/// Sorts the whole window.
+pub(super) fn enter(contest: &mut Contest) {
+    if contest.start > 0 {
+        return;
+    }
+    contest.resize(MAX_WINDOW_BYTES);
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    contest
+        .attempt_whole(CODEC.coding, |tools, out| encode(kernel, input, &mut tools.positions, out));
+    // If that gains nothing, the window is stored, in chunks of the usual size.
+    if contest.best_bytes().is_none() {
+        contest.resize(MAX_CHUNK_BYTES);
+    }
+}
+
+/// The content of each walk but the last.
+fn walk_bytes(len: usize) -> usize {
+    len.div_ceil(MAX_WALKS).next_power_of_two().max(MIN_WALK_BYTES)
+}
+
+/// Appends the payload for `input`, which is not empty. `positions` is working memory.
+pub(super) fn encode(kernel: Kernel, input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) {
+    if positions.len() < input.len() {
+        *positions = Vec::new();
+        *positions = vec![0; input.len()];
+    }
+    let (mut column, mut rows, stride) =
+        (vec![0; input.len()], [0; MAX_WALKS], walk_bytes(input.len()));
+    let rows = &mut rows[..input.len().div_ceil(stride)];
+    let suffixes = &mut positions[..input.len()];
+    let status =
+        libsais_rs::libsais_bwt_aux(input, &mut column, suffixes, 0, None, stride as i32, rows);
+    assert_eq!(status, 0, "the sizes are those that it asks for");
+    rows.iter().for_each(|row| out.extend(&(row - 1).to_le_bytes()[..ROW_BYTES]));
+    tokens::write(kernel, &column, out);
+}
+
+/// One thread's working memory for decoding sorted chunks.
+#[derive(Debug, Default)]
+pub struct Decoder {
+    column: inverse::Column,
+    tokens: tokens::Reader,
+}
+
+impl Decoder {
+    /// Appends the `len` bytes that `payload` codes.
+    fn decode(
+        &mut self,
+        kernel: Kernel,
+        mut payload: &[u8],
+        len: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let (mut rows, stride) = ([0; MAX_WALKS], walk_bytes(len));
+        let rows = &mut rows[..len.div_ceil(stride)];
+        for row in &mut *rows {
+            let bytes = payload.split_off(..ROW_BYTES).ok_or(Damage::ShortPayload)?;
+            *row = 1 + u32::from_le_bytes([bytes[0], bytes[1], bytes[2], 0]);
+            if *row as usize > len {
+                return Err(Damage::StartRow);
+            }
+        }
+        let mut filling = self.column.start(len);
+        self.tokens.read(kernel, payload, &mut filling)?;
+        filling.invert(rows, stride, &mut out.room(len)[..len]);
+        out.advance(len);
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! What each field of a sequence costs, going by the last parse.
+
+use crate::kernel::lz::{
+    LITERAL_FIELD, LONG_LENGTH, LengthField, MATCH_FIELD, MIN_MATCH_BYTES, OffsetCode, Packer,
+};
+use crate::kernel::{ByteCounts, Kernel, LOG_BITS, log2};
+
+/// The fraction bits of a price.
+const PRICE_BITS: u32 = 4;
+
+/// Each byte of each stream, in sixteenths of a bit.
+#[derive(Clone, Debug)]
+pub struct Prices {
+    pub literals: [u32; 256],
+    tokens: [u32; 256],
+    literal_extras: [u32; 256],
+    match_extras: [u32; 256],
+    /// With their offset bits.
+    offset_codes: [u32; 256],
+    /// The share of a token's price that is due to each value of its literal field.
+    literal_fields: [u32; 8],
+}
+
+impl Prices {
+    /// From the streams of a parse.
+    pub fn of(kernel: Kernel, packer: &Packer) -> Self {
+        let tokens = kernel.count(packer.tokens.bytes());
+        let mut fields = [0; 256];
+        (0..=255).for_each(|token| {
+            fields[usize::from(LITERAL_FIELD.of(token))] += tokens[usize::from(token)]
+        });
+        let mut offset_codes = prices_of(&kernel.count(packer.offset_codes.bytes()));
+        for (price, code) in offset_codes.iter_mut().zip(0..=255) {
+            *price += OffsetCode(code).extra_bits() << PRICE_BITS;
+        }
+        Self {
+            literals: prices_of(&kernel.count(packer.literals.bytes())),
+            tokens: prices_of(&tokens),
+            literal_extras: prices_of(&kernel.count(packer.literal_extras.bytes())),
+            match_extras: prices_of(&kernel.count(packer.match_extras.bytes())),
+            offset_codes,
+            literal_fields: *prices_of(&fields).first_chunk().expect("eight values"),
+        }
+    }
+
+    /// What a run of so many literals will add to its sequence, beside the literals themselves.
+    #[inline(always)]
+    pub fn of_run(&self, literals: u32) -> u32 {
+        self.literal_fields[literals.min(7) as usize] + self.of_literal_extra(literals)
+    }
+
+    #[inline(always)]
+    pub fn of_literal_extra(&self, literals: u32) -> u32 {
+        extra(LITERAL_FIELD, &self.literal_extras, literals)
+    }
+
+    /// The token and the match extra of a sequence.
+    #[inline(always)]
+    pub fn of_match(&self, literals: u32, len: usize) -> u32 {
+        let length = (len - MIN_MATCH_BYTES) as u32;
+        let token = LITERAL_FIELD.to_token(literals) | MATCH_FIELD.to_token(length);
+        self.tokens[usize::from(token)] + extra(MATCH_FIELD, &self.match_extras, length)
+    }
+
+    #[inline(always)]
+    pub fn of_offset(&self, code: OffsetCode) -> u32 {
+        self.offset_codes[usize::from(code.0)]
+    }
+}
+
+#[inline(always)]
+fn extra(field: LengthField, prices: &[u32; 256], length: u32) -> u32 {
+    if length < field.full.into() { 0 } else { prices[length.min(LONG_LENGTH.into()) as usize] }
+}
+
+/// No codeword is shorter than a bit, and a byte that was not used stays within reach.
+fn prices_of(counts: &ByteCounts) -> [u32; 256] {
+    let total = log2(2 * counts.iter().sum::<u32>() + 64);
+    counts.map(|count| {
+        (total.saturating_sub(log2(2 * count + 1)) >> (LOG_BITS - PRICE_BITS))
+            .clamp(1 << PRICE_BITS, 14 << PRICE_BITS)
+    })
+}
