@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut, Range};
 
 use super::varint;
-use crate::kernel::SLACK_BYTES;
+use crate::kernel::{SLACK_BYTES, zeroed};
 
 /// A growing byte string with initialised room after its end.
 ///
@@ -67,7 +67,7 @@ impl Buffer {
         if self.len == 0 && self.storage.capacity() < size_bytes {
             // Zeroed memory from the allocator costs nothing until it is touched.
             self.storage = Vec::new();
-            self.storage = vec![0; size_bytes];
+            self.storage = zeroed(size_bytes);
         } else {
             self.storage.resize(size_bytes, 0);
         }

@@ -17,6 +17,7 @@ mod fence;
 pub mod lz;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod pages;
 mod planes;
 mod portable;
 mod scalar;
@@ -30,6 +31,7 @@ use std::sync::LazyLock;
 
 pub use ahead::{Ahead, prefetch_item as prefetch};
 pub use checked::{Child, Parting};
+pub use pages::zeroed;
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
 pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
 

@@ -73,11 +73,15 @@ const fn hashing(
 const HARDEST: Level = hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]);
 
 /// A level with the price-based parse.
-const fn parsing(enter: fn(&mut Contest), depth: usize, nice_len: usize, passes: usize) -> Level {
-    let boundaries = Search { granule_bytes: 2048, penalty_bits: 2, ..Search::CLOSE };
-    let tree = Some(TreeSearch { depth, nice_len, passes });
-    Level { enter, budget: Budget::WIDEST, tree, boundaries, ..HARDEST }
+const fn parsing(enter: fn(&mut Contest), tree: TreeSearch) -> Level {
+    let boundaries = Search { granule_bytes: 1024, penalty_bits: 1, ..Search::THOROUGH };
+    Level { enter, budget: Budget::WIDEST, tree: Some(tree), boundaries, ..HARDEST }
 }
+
+const HASTY: TreeSearch =
+    TreeSearch { text_key_bytes: 7, depth: 14, nice_len: 128, passes: 1, is_hasty: true };
+const THOROUGH: TreeSearch =
+    TreeSearch { text_key_bytes: 6, depth: 64, nice_len: 255, passes: 2, is_hasty: false };
 
 /// The levels, from 1 up.
 pub static LEVELS: [Level; 9] = [
@@ -87,7 +91,7 @@ pub static LEVELS: [Level; 9] = [
     hashing(4, 24, 16, 0, &[table(6, 1, 18)]),
     hashing(4, 32, 8, 0, &[table(6, 1, 17), table(14, 3, 18)]),
     HARDEST,
-    parsing(auto::enter_default, 16, 48, 1),
-    parsing(auto::enter_default, 48, 160, 2),
-    Level { boundaries: Search::THOROUGH, ..parsing(best::enter, 48, 160, 2) },
+    parsing(auto::enter_default, HASTY),
+    parsing(auto::enter_default, THOROUGH),
+    parsing(best::enter, THOROUGH),
 ];

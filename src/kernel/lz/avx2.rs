@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use super::descent::{self, Descent};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, LANES, Parse, Prices};
 use super::search::{
@@ -19,6 +20,7 @@ pub const PRIMITIVES: Primitives = Primitives {
     keep,
     route,
     follow,
+    descend,
     pack,
     lengths,
     offsets,
@@ -161,6 +163,13 @@ fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 fn follow(candidates: &mut Candidates, parse: &mut Parse) {
     parse::follow(candidates, parse, |a, b| {
+        !_mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))) as u32
+    });
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+fn descend(window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize) {
+    descent::descend(window, links, lanes, depth, |a, b| {
         !_mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))) as u32
     });
 }

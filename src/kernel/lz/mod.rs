@@ -9,12 +9,14 @@ pub(super) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod avx512;
 mod copy;
+mod descent;
 mod fields;
 mod parse;
 pub(super) mod scalar;
 mod search;
 
 pub use copy::{COPY_SLACK_BYTES, Copier, Unpacked};
+pub use descent::{Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, TREE_LANES};
 pub use fields::{
     LITERAL_FIELD, LONG_LENGTH, LengthField, MATCH_FIELD, MAX_OFFSET_CODE, MIN_MATCH_BYTES,
     OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
@@ -38,6 +40,7 @@ pub(super) struct Primitives {
     keep: unsafe fn(hits: &Hits, min_len: u32, candidates: &mut Candidates),
     route: unsafe fn(base: usize, prices: Prices, candidates: &mut Candidates),
     follow: unsafe fn(candidates: &mut Candidates, parse: &mut Parse),
+    descend: unsafe fn(window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize),
     pack: unsafe fn(packer: &mut Packer, sequences: &[Sequence]),
     lengths: unsafe fn(field: LengthField, tokens: &[u8], extras: &[u8], out: &mut [u8]) -> usize,
     offsets: unsafe fn(codes: &[u8], bits: &[u8], position_bits: usize, out: &mut [u32]) -> usize,
@@ -96,6 +99,12 @@ impl Kernel {
             (self.0.lz.route)(base, parse.prices, candidates);
             (self.0.lz.follow)(candidates, parse);
         }
+    }
+
+    /// Makes each of at most [`TREE_LANES`] positions the root of its tree, and finds its matches.
+    pub fn descend(self, window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize) {
+        // SAFETY: the CPU supports this kernel.
+        unsafe { (self.0.lz.descend)(window, links, lanes, depth) }
     }
 
     /// Adds at most [`SEQUENCE_BATCH`] sequences to the streams of `packer`.

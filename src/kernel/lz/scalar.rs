@@ -3,7 +3,7 @@
 use super::fields::{self, LengthField, OffsetCode, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, LANES, Prices};
 use super::search::{self, ANCHOR_MIX, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
-use super::{Primitives, copy};
+use super::{Primitives, copy, descent};
 
 pub const PRIMITIVES: Primitives = Primitives {
     anchors,
@@ -14,6 +14,9 @@ pub const PRIMITIVES: Primitives = Primitives {
     keep,
     route,
     follow: |candidates, parse| parse::follow(candidates, parse, |a, b| differences(a, b) as u32),
+    descend: |window, links, lanes, depth| {
+        descent::descend(window, links, lanes, depth, |a, b| differences(a, b) as u32)
+    },
     pack,
     lengths,
     offsets,

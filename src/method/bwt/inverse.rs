@@ -5,6 +5,7 @@
 //! of steps is fixed: a forged permutation gives wrong bytes, which the chunk's check refuses.
 
 use super::MAX_WALKS;
+use crate::kernel::zeroed;
 
 /// A run is written in steps of so many entries.
 const RUN_STEP: usize = 8;
@@ -31,7 +32,7 @@ impl Column {
     pub fn start(&mut self, len: usize) -> Filling<'_> {
         if self.0.len() < len + RUN_STEP {
             self.0 = Vec::new();
-            self.0 = vec![0; len + RUN_STEP];
+            self.0 = zeroed(len + RUN_STEP);
         }
         Filling {
             entries: &mut self.0,

@@ -10,7 +10,7 @@ mod tokens;
 use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::Buffer;
 use crate::error::Damage;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, zeroed};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 
 /// The most walks of the inverse, enough to keep the memory busy, and the least that each does.
@@ -57,10 +57,10 @@ fn walk_bytes(len: usize) -> usize {
 pub(super) fn encode(kernel: Kernel, input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) {
     if positions.len() < input.len() {
         *positions = Vec::new();
-        *positions = vec![0; input.len()];
+        *positions = zeroed(input.len());
     }
     let (mut column, mut rows, stride) =
-        (vec![0; input.len()], [0; MAX_WALKS], walk_bytes(input.len()));
+        (zeroed(input.len()), [0; MAX_WALKS], walk_bytes(input.len()));
     let rows = &mut rows[..input.len().div_ceil(stride)];
     let suffixes = &mut positions[..input.len()];
     let status =

@@ -17,6 +17,9 @@ use crate::method::levels::Level;
 const SAMPLE_STRETCHES: usize = 32;
 const STRETCH_BYTES: usize = 64;
 
+/// The bytes that choose a tree in what is not text.
+const BINARY_KEY_BYTES: usize = 4;
+
 /// A shorter stream would gain next to nothing from a table.
 const MIN_CODED_BYTES: usize = 48;
 
@@ -99,10 +102,15 @@ impl Encoder {
         links: &mut Vec<i32>,
     ) {
         let input = &window[chunk.clone()];
-        self.texture(kernel, input);
-        self.tree.find(search, window, chunk.clone(), links, &mut self.matches);
+        let is_text = self.texture(kernel, input).is_text;
+        self.tree.prepare(
+            window.len(),
+            if is_text { search.text_key_bytes } else { BINARY_KEY_BYTES },
+            links,
+        );
+        self.tree.find(kernel, search.depth, window, chunk.clone(), links, &mut self.matches);
         let Self { matches, parser, prices, sequences, streams, offset_bits, .. } = self;
-        let found = Found { window, chunk, matches, nice_len: search.nice_len };
+        let found = Found { window, chunk, matches, search };
         let mut prices_of = |sequences: &[Sequence]| {
             Prices::of(kernel, &pack(kernel, input, sequences, streams, offset_bits).0)
         };

@@ -3,11 +3,14 @@
 //! Two ways to each position are kept, one that ends with a match and one with a literal, since
 //! they differ in what the next token costs and in their recent offsets.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::prices::Prices;
-use super::tree::Matches;
-use crate::kernel::lz::{MIN_MATCH_BYTES, OffsetCode, RECENT_OFFSETS, Sequence, common_prefix};
+use super::prices::{Prices, ROW_LEN};
+use super::tree::{Matches, TreeSearch};
+use crate::kernel::lz::{
+    MAX_COMPARED_BYTES, MIN_MATCH_BYTES, Match, OffsetCode, RECENT_OFFSETS, Sequence, common_prefix,
+};
 
 /// The latest first.
 type Recent = [u32; RECENT_OFFSETS];
@@ -18,13 +21,30 @@ const RING: usize = 256;
 /// The dearer of two ways is still tried with its recent offsets if it is within this price.
 const CLOSE_PRICE: u32 = 12 << 4;
 
-const UNREACHED: u32 = u32::MAX / 2;
+const UNREACHED: u32 = u32::MAX / 4;
 
-/// The cheapest way that ends with a match at some position.
-#[derive(Clone, Copy, Debug)]
-struct Arrival {
-    price: u32,
-    last: Sequence,
+/// The cheapest way that ends with a match at some position. From the top, it has the price,
+/// whether literals come before the match, and the match, so that the least is the cheapest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Arrival(u64);
+
+impl Arrival {
+    #[inline(always)]
+    fn new(price: u32, has_literals: bool, last: Match) -> Self {
+        Self(u64::from(price) << 33 | u64::from(has_literals) << 32 | u64::from(last.0))
+    }
+
+    fn price(self) -> u32 {
+        (self.0 >> 33) as u32
+    }
+
+    fn has_literals(self) -> bool {
+        self.0 >> 32 & 1 == 1
+    }
+
+    fn last(self) -> Match {
+        Match(self.0 as u32)
+    }
 }
 
 /// A way to the present position.
@@ -41,6 +61,10 @@ struct Way {
 #[derive(Debug, Default)]
 pub struct Parser {
     arrivals: Vec<Arrival>,
+    /// The literals of the way that ends with one, at each position.
+    runs: Vec<u32>,
+    /// The end and the length of each match that was taken without weighing.
+    taken: Vec<(usize, usize)>,
 }
 
 /// A chunk, and what was found in it.
@@ -48,7 +72,7 @@ pub struct Found<'a> {
     pub window: &'a [u8],
     pub chunk: Range<usize>,
     pub matches: &'a Matches,
-    pub nice_len: usize,
+    pub search: &'a TreeSearch,
 }
 
 impl Found<'_> {
@@ -86,68 +110,72 @@ impl Found<'_> {
 impl Parser {
     /// Replaces `sequences` with the cheapest at these `prices`.
     pub fn parse(&mut self, found: &Found, prices: &Prices, sequences: &mut Vec<Sequence>) {
-        let (content, none) =
-            (&found.window[found.chunk.clone()], Sequence { literals: 0, len: 0, offset: 0 });
+        let content = &found.window[found.chunk.clone()];
         self.arrivals.clear();
-        self.arrivals.resize(content.len() + 1, Arrival { price: UNREACHED, last: none });
-        let arrivals = &mut self.arrivals[..];
+        self.arrivals
+            .resize(content.len() + ROW_LEN, Arrival::new(UNREACHED, false, Match::default()));
+        self.runs.resize(content.len(), 0);
+        self.taken.clear();
         // The recent offsets of both ways, at the last positions.
         let mut ring = [[[0; RECENT_OFFSETS]; 2]; RING];
         let mut by_match = Way { price: 0, literals: 0, recent: [0; _] };
         let mut by_literal = Way { price: UNREACHED, literals: 1, ..by_match };
         let mut index = 0;
         while index < content.len() {
-            ring[index % RING] = [by_match.recent, by_literal.recent];
-            let due = |way: &Way| way.price + prices.of_run(way.literals);
-            let (best, other) = if due(&by_match) <= due(&by_literal) {
-                (&by_match, &by_literal)
-            } else {
-                (&by_literal, &by_match)
-            };
-            let mut step =
-                Step { found, prices, index, arrivals: &mut arrivals[index..], nice: None };
-            let recent_len = step.try_recent(best);
-            if due(other) < due(best) + CLOSE_PRICE {
-                step.try_recent(other);
-            }
-            step.try_found(best, recent_len);
-
-            if let Some(len) = step.nice {
-                let Arrival { price, last } = arrivals[index + len];
-                by_match = Way { price, literals: 0, recent: after(&ring[index % RING], last) };
+            (ring[index % RING], self.runs[index]) =
+                ([by_match.recent, by_literal.recent], by_literal.literals);
+            let arrivals = self.arrivals[index..].first_chunk_mut().expect("a row past the end");
+            let mut step = Step { found, prices, index, arrivals, nice: None };
+            step.try_all(&by_match, &by_literal);
+            if let Some((Reverse(len), arrival)) = step.nice {
+                by_match = Way {
+                    price: arrival.price(),
+                    literals: 0,
+                    recent: after(&ring[index % RING], arrival),
+                };
                 by_literal.price = UNREACHED;
                 index += len;
+                self.arrivals[index] = arrival;
+                self.taken.push((index, len));
                 continue;
             }
-            if by_match.price + prices.of_run(1)
-                < by_literal.price + prices.of_run(by_literal.literals + 1)
-            {
-                by_literal = by_match;
-            }
+            let is_new_run = by_match.price + prices.of_run(1)
+                < by_literal.price + prices.of_run(by_literal.literals + 1);
+            by_literal = *std::hint::select_unpredictable(is_new_run, &by_match, &by_literal);
             by_literal.price += prices.literals[usize::from(content[index])];
             by_literal.literals += 1;
             index += 1;
-            let Arrival { price, last } = arrivals[index];
-            by_match.price = price;
-            by_match.recent = after(&ring[(index - last.len as usize) % RING], last);
+            let arrival = self.arrivals[index];
+            by_match.price = arrival.price();
+            by_match.recent = after(&ring[(index - arrival.last().len()) % RING], arrival);
         }
+        let last_literals =
+            if by_literal.price < by_match.price { by_literal.literals as usize } else { 0 };
+        self.trace(index - last_literals, sequences);
+    }
 
+    /// Replaces `sequences` with those of the way whose last match ends at `index`.
+    fn trace(&mut self, mut index: usize, sequences: &mut Vec<Sequence>) {
         sequences.clear();
-        index -= if by_literal.price < by_match.price { by_literal.literals as usize } else { 0 };
         while index > 0 {
-            let last = arrivals[index].last;
-            sequences.push(last);
-            index -= (last.literals + last.len) as usize;
+            let arrival = self.arrivals[index];
+            let len = self
+                .taken
+                .pop_if(|(end, _)| *end == index)
+                .map_or(arrival.last().len(), |(_, len)| len);
+            let literals = if arrival.has_literals() { self.runs[index - len] } else { 0 };
+            sequences.push(Sequence { literals, len: len as u32, offset: arrival.last().offset() });
+            index -= len + literals as usize;
         }
         sequences.reverse();
     }
 }
 
-/// The recent offsets after `sequence`, from those of both ways at the start of its match.
+/// The recent offsets after `arrival`, from those of both ways at the start of its match.
 #[inline(always)]
-fn after(before: &[Recent; 2], sequence: Sequence) -> Recent {
-    let before = &before[usize::from(sequence.literals > 0)];
-    std::array::from_fn(|age| if age == 0 { sequence.offset } else { before[age - 1] })
+fn after(before: &[Recent; 2], arrival: Arrival) -> Recent {
+    let before = &before[usize::from(arrival.has_literals())];
+    std::array::from_fn(|age| if age == 0 { arrival.last().offset() } else { before[age - 1] })
 }
 
 /// The matches that start at one position.
@@ -156,40 +184,60 @@ struct Step<'a> {
     prices: &'a Prices,
     index: usize,
     /// From this position on.
-    arrivals: &'a mut [Arrival],
-    /// The length of the longest match that is taken without weighing.
-    nice: Option<usize>,
+    arrivals: &'a mut [Arrival; ROW_LEN],
+    /// The longest match that is taken without weighing. Every way goes through it.
+    nice: Option<(Reverse<usize>, Arrival)>,
 }
 
 impl Step<'_> {
+    #[inline(always)]
+    fn try_all(&mut self, by_match: &Way, by_literal: &Way) {
+        let due = |way: &Way| way.price + self.prices.of_run(way.literals);
+        let is_match_best = due(by_match) <= due(by_literal);
+        let (best, other) = std::hint::select_unpredictable(
+            is_match_best,
+            (by_match, by_literal),
+            (by_literal, by_match),
+        );
+        let is_hasty = self.found.search.is_hasty;
+        if is_hasty && self.arrivals[1].price() <= best.price {
+            return;
+        }
+        let is_close = due(other) < due(best) + CLOSE_PRICE;
+        let recent_len = self.try_recent(best);
+        if is_close && !is_hasty {
+            self.try_recent(other);
+        }
+        self.try_found(best, recent_len);
+    }
+
     /// Returns the length of the longest match at a recent offset, or a byte less than any has.
     #[inline(always)]
     fn try_recent(&mut self, way: &Way) -> usize {
         let (window, position) = (self.found.window, self.found.chunk.start + self.index);
         let mut longest = MIN_MATCH_BYTES - 1;
-        if position + 4 > self.found.chunk.end {
+        let Some(window) = window[..self.found.chunk.end].get(..position + 4) else {
             return longest;
-        }
-        let start = |position: usize| {
-            u32::from_le_bytes(*window[position..].first_chunk().expect("four bytes")) << 8
         };
-        let mut hits = 0_u32;
-        for (age, &offset) in way.recent.iter().enumerate() {
-            hits |=
-                u32::from((start(position - offset as usize) == start(position)) & (offset > 0))
-                    << age;
-        }
+        let start = |offset: u32| {
+            u32::from_le_bytes(
+                *window[position - offset as usize..].first_chunk().expect("four bytes"),
+            ) << 8
+        };
+        let mut hits = way
+            .recent
+            .iter()
+            .rfold(0_u32, |hits, &offset| hits << 1 | u32::from(start(offset) == start(0)));
         while hits != 0 {
             let age = hits.trailing_zeros() as usize % RECENT_OFFSETS;
             hits &= hits - 1;
-            let (offset, first) = (way.recent[age], longest + 1);
+            let offset = way.recent[age];
             // Only a match that gets past the longest so far is measured.
-            let ends = window
-                .get(position + longest)
-                .zip(window.get(position + longest - offset as usize));
-            if ends.is_some_and(|(here, there)| here == there) {
-                longest = longest.max(self.found.len_at(self.index, offset));
-                self.offer(way, first..longest + 1, offset, OffsetCode(age as u8));
+            let end = |offset: u32| self.found.window.get(position + longest - offset as usize);
+            if offset > 0 && end(offset) == end(0) {
+                let len = self.found.len_at(self.index, offset);
+                self.offer(way, longest + 1..len + 1, offset, OffsetCode(age as u8));
+                longest = longest.max(len);
             }
         }
         longest
@@ -198,33 +246,34 @@ impl Step<'_> {
     /// Tries the matches of the search that are longer than `recent_len`.
     #[inline(always)]
     fn try_found(&mut self, way: &Way, recent_len: usize) {
-        let (mut longest, room) = (recent_len, self.arrivals.len() - 1);
+        let (mut longest, room) = (recent_len, self.found.chunk.len() - self.index);
         for found in self.found.matches.at(self.index) {
             let (mut len, offset) = (found.len().min(room), found.offset());
-            if len == self.found.nice_len {
+            if len == MAX_COMPARED_BYTES {
                 len = self.found.len_at(self.index, offset);
             }
-            if len > longest {
-                self.offer(way, longest + 1..len + 1, offset, OffsetCode::of(offset));
-                longest = len;
-            }
+            self.offer(way, longest + 1..len + 1, offset, OffsetCode::of(offset));
+            longest = longest.max(len);
         }
     }
 
     #[inline(always)]
-    fn offer(&mut self, way: &Way, mut lens: Range<usize>, offset: u32, code: OffsetCode) {
-        if lens.end > self.found.nice_len && !lens.is_empty() {
-            lens.start = lens.end - 1;
-            self.nice = self.nice.max(Some(lens.start));
+    fn offer(&mut self, way: &Way, lens: Range<usize>, offset: u32, code: OffsetCode) {
+        let price =
+            way.price + self.prices.of_literal_extra(way.literals) + self.prices.of_offset(code);
+        let (base, prices) = (
+            Arrival::new(price, way.literals > 0, Match(offset)),
+            self.prices.of_matches(way.literals),
+        );
+        let with_len =
+            |len: usize| Arrival(base.0 + (u64::from(prices[len]) << 33) + (len << 24) as u64);
+        if lens.end > self.found.search.nice_len.min(MAX_COMPARED_BYTES) {
+            let nice = (Reverse(lens.end - 1), with_len(MAX_COMPARED_BYTES.min(lens.end - 1)));
+            self.nice = Some(self.nice.map_or(nice, |before| before.min(nice)));
+            return;
         }
-        let literals = way.literals;
-        let base = way.price + self.prices.of_literal_extra(literals) + self.prices.of_offset(code);
         for len in lens {
-            let (price, arrival) =
-                (base + self.prices.of_match(literals, len), &mut self.arrivals[len]);
-            if price < arrival.price {
-                *arrival = Arrival { price, last: Sequence { literals, len: len as u32, offset } };
-            }
+            self.arrivals[len] = self.arrivals[len].min(with_len(len));
         }
     }
 }

@@ -8,13 +8,16 @@ use crate::kernel::{ByteCounts, Kernel, LOG_BITS, log2};
 /// The fraction bits of a price.
 const PRICE_BITS: u32 = 4;
 
+/// Past every length that has its own price.
+pub const ROW_LEN: usize = 272;
+
 /// Each byte of each stream, in sixteenths of a bit.
 #[derive(Clone, Debug)]
 pub struct Prices {
     pub literals: [u32; 256],
-    tokens: [u32; 256],
+    /// A token with its match extra, by the token's literal field and the match's length.
+    matches: [[u32; ROW_LEN]; 8],
     literal_extras: [u32; 256],
-    match_extras: [u32; 256],
     /// With their offset bits.
     offset_codes: [u32; 256],
     /// The share of a token's price that is due to each value of its literal field.
@@ -33,11 +36,19 @@ impl Prices {
         for (price, code) in offset_codes.iter_mut().zip(0..=255) {
             *price += OffsetCode(code).extra_bits() << PRICE_BITS;
         }
+        let (tokens, match_extras) =
+            (prices_of(&tokens), prices_of(&kernel.count(packer.match_extras.bytes())));
+        let of_match = |literals: usize, len: usize| {
+            let length = len.saturating_sub(MIN_MATCH_BYTES) as u32;
+            let token = LITERAL_FIELD.to_token(literals as u32) | MATCH_FIELD.to_token(length);
+            tokens[usize::from(token)] + extra(MATCH_FIELD, &match_extras, length)
+        };
         Self {
             literals: prices_of(&kernel.count(packer.literals.bytes())),
-            tokens: prices_of(&tokens),
+            matches: std::array::from_fn(|literals| {
+                std::array::from_fn(|len| of_match(literals, len))
+            }),
             literal_extras: prices_of(&kernel.count(packer.literal_extras.bytes())),
-            match_extras: prices_of(&kernel.count(packer.match_extras.bytes())),
             offset_codes,
             literal_fields: *prices_of(&fields).first_chunk().expect("eight values"),
         }
@@ -54,12 +65,10 @@ impl Prices {
         extra(LITERAL_FIELD, &self.literal_extras, literals)
     }
 
-    /// The token and the match extra of a sequence.
+    /// The token and the match extra of a sequence with so many literals, by its match's length.
     #[inline(always)]
-    pub fn of_match(&self, literals: u32, len: usize) -> u32 {
-        let length = (len - MIN_MATCH_BYTES) as u32;
-        let token = LITERAL_FIELD.to_token(literals) | MATCH_FIELD.to_token(length);
-        self.tokens[usize::from(token)] + extra(MATCH_FIELD, &self.match_extras, length)
+    pub fn of_matches(&self, literals: u32) -> &[u32; ROW_LEN] {
+        &self.matches[literals.min(7) as usize]
     }
 
     #[inline(always)]
