@@ -53,6 +53,8 @@ pub struct Reader<'a, S = &'a mut (dyn Stream + Send)> {
     stops_after_frame: bool,
     /// In order, if the reader seeks.
     bookmarks: Vec<Bookmark>,
+    /// The error in the last group, held back while the valid chunks before it are given out.
+    pending_error: Option<Error>,
 }
 
 impl<'a, S: Stream> Reader<'a, S> {
@@ -67,6 +69,7 @@ impl<'a, S: Stream> Reader<'a, S> {
             wanted_bytes: 0,
             stops_after_frame: false,
             bookmarks: Vec::new(),
+            pending_error: None,
         }
     }
 
@@ -111,7 +114,7 @@ impl<'a, S: Stream> Reader<'a, S> {
         let Bookmark { place, frame_start, position } = self.bookmarks[index];
         self.walker.go_to(place);
         (self.frame_start, self.position, self.live) = (frame_start, position, None);
-        (self.wanted, self.wanted_bytes) = (offset..u64::MAX, 0);
+        (self.wanted, self.wanted_bytes, self.pending_error) = (offset..u64::MAX, 0, None);
         self.walker.offset()
     }
 
@@ -123,11 +126,23 @@ impl<'a, S: Stream> Reader<'a, S> {
         options: &Options,
         out: &mut Buffer,
     ) -> Result<Option<Range<usize>>, Error> {
+        if let Some(error) = self.pending_error.take() {
+            return Err(error);
+        }
+        let start = out.len();
         let Some(mut piece) = self.next(&mut workspace.payload, options, out)? else {
             return Ok(None);
         };
-        piece.decode(&mut workspace.decoder, &mut workspace.payload, options, out)?;
-        Ok(Some(piece.wanted))
+        let outcome = piece.decode(&mut workspace.decoder, &mut workspace.payload, options, out);
+        let checked_bytes = out.len() - start;
+        match (outcome, piece.coded) {
+            (Err(error), Coded::Group(group, _)) if checked_bytes > piece.wanted.start => {
+                self.position -= (group.content_bytes() - checked_bytes) as u64;
+                self.pending_error = Some(error);
+                Ok(Some(piece.wanted.start..checked_bytes))
+            }
+            (outcome, _) => outcome.map(|()| Some(piece.wanted)),
+        }
     }
 
     /// The next piece that has to be decoded, or `None` after the last. A segment's content is
