@@ -4,16 +4,17 @@
 mod common;
 
 use common::Random;
-use common::samples::{METHODS, text, user_table, walks, weights};
+use common::samples::{METHODS, half_repeats, text, user_table, walks, weights};
 use huff::{Compressor, Decompressor, Element, Method, Options, Table};
 
 const SIZES: [usize; 4] = [100, 4 << 10, 64 << 10, 3 << 20];
 
-/// Text, floats, integers, noise, a run, and bytes so skewed that their code must be limited.
-fn contents(len: usize) -> [Vec<u8>; 6] {
+/// Text, repeats in noise, floats, integers, noise, a run, and bytes so skewed that their code must be limited.
+fn contents(len: usize) -> [Vec<u8>; 7] {
     let mut random = Random::new(1);
     [
         text(1, len),
+        half_repeats(1, len),
         weights(1, Element::F32, len / 4),
         walks(1, 2, 2, len / 4),
         random.bytes(len),
@@ -56,6 +57,14 @@ fn levels_1_to_6_allocate_nothing() {
 }
 
 #[test]
+fn many_windows_allocate_nothing() {
+    let content = [[text(1, 1 << 20), half_repeats(1, 1 << 20)].concat().repeat(9)];
+    for level in 1..=6 {
+        assert_eq!(steady_allocations(&content, &Options::new().level(level)), [0; 3], "{level}");
+    }
+}
+
+#[test]
 fn no_named_method_allocates_but_pair_and_best() {
     for len in SIZES {
         let contents = contents(len);
@@ -91,7 +100,7 @@ fn a_table_allocates_only_to_compress_more_than_4_kib() {
 fn real_files_allocate_nothing() {
     for path in common::corpus_files("") {
         let content = [std::fs::read(&path).unwrap()];
-        for level in [1, 3] {
+        for level in [1, 3, 6] {
             let counts = steady_allocations(&content, &Options::new().level(level));
             assert_eq!(counts, [0; 3], "level {level}, {}", path.display());
         }

@@ -19,7 +19,8 @@ pub struct Sealed {
 /// The chunks of one job.
 #[derive(Debug, Default)]
 pub struct Batch {
-    pub(super) chunks: SmallVec<[Sealed; 16]>,
+    /// Those of a window of 8 MiB take no allocation.
+    pub(super) chunks: SmallVec<[Sealed; 32]>,
     /// Whether they form a group, as they must if matches may reach from one into another.
     pub(super) is_group: bool,
     /// Their payloads.
