@@ -25,7 +25,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     merge: [merge::<false>, merge::<true>],
     split_planes: planes::split,
     join_planes: planes::join,
-    lz: super::lz::scalar::PRIMITIVES,
+    lz: super::lz::neon::PRIMITIVES,
 };
 
 #[target_feature(enable = "neon")]

@@ -11,9 +11,13 @@ pub(super) mod avx512;
 mod copy;
 mod descent;
 mod fields;
+#[cfg(target_arch = "aarch64")]
+pub(super) mod neon;
 mod parse;
 pub(super) mod scalar;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use copy::{COPY_SLACK_BYTES, Copier, Unpacked};
 pub use descent::{Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, TREE_LANES};
