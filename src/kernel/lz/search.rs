@@ -174,6 +174,8 @@ fn look_up_words<const WORDS: usize>(
     lookups: &mut Lookups,
 ) {
     const FACTOR: u64 = 0x9E37_79B1_85EB_CA87;
+    // With one factor for both, two equal words would cancel, and all runs share a slot.
+    const LEADING_FACTOR: u64 = 0xBF58_476D_1CE4_E5B9;
     // A shifted factor drops the bytes of the last word that are not part of the key.
     let last_factor = FACTOR << (8 * (8 * WORDS - key_bytes));
     let index_shift = u64::BITS - table.len().ilog2();
@@ -186,8 +188,9 @@ fn look_up_words<const WORDS: usize>(
             // has room for a key after that.
             u64::from_le_bytes(unsafe { *bytes.add(usize::from(position) + 8 * index).cast() })
         };
-        let leading = (0..WORDS - 1)
-            .fold(0, |hash: u64, index| (hash.rotate_left(29) ^ word(index)).wrapping_mul(FACTOR));
+        let leading = (0..WORDS - 1).fold(0, |hash: u64, index| {
+            (hash.rotate_left(29) ^ word(index)).wrapping_mul(LEADING_FACTOR)
+        });
         let hash = word(WORDS - 1).wrapping_mul(last_factor) ^ leading;
         let entry = (((hash >> tag_shift) as u32) << POSITION_BITS) + base + u32::from(position);
         // SAFETY: the shift leaves a number below the largest power of two in the table's size.
