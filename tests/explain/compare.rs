@@ -13,7 +13,7 @@ fn each_size_is_that_of_the_real_output() {
     let report = compare(&input);
     assert_eq!(report["input_bytes"], 40_000);
     assert_eq!(report["entropy"], explain_json(&[], &input)["entropy"]);
-    assert_eq!(report["methods"].as_array().unwrap().len(), 9);
+    assert_eq!(report["methods"].as_array().unwrap().len(), huff::internal::METHODS.len());
     for outcome in report["methods"].as_array().unwrap() {
         let flag = match outcome["method"].as_str().unwrap() {
             "best" => "--best".to_owned(),
@@ -41,8 +41,9 @@ fn the_advice_fits_the_input() {
         (random.bytes(20), "too short"),
         (random.bytes(50_000), "already compressed"),
         (random.skewed(50_000, 200), "keep the default"),
-        (random.bytes(50).repeat(1000), "repeats dominate: use `--best`, or zstd"),
-        (random.bytes(20_000).repeat(2), "repeats dominate, and no method here"),
+        (random.bytes(500).repeat(100), "repeats dominate: keep the default"),
+        (random.bytes(20_000).repeat(2), "repeats dominate: keep the default"),
+        (super::common::samples::text(1, 200_000), "smaller than the default"),
     ] {
         let text = stdout(&["compare", "-"], &input);
         assert_has(text.lines().last().unwrap(), advice);

@@ -5,7 +5,7 @@ use super::Outcome;
 /// Below this, a table and a frame are a large part of any output.
 const SHORT_BYTES: u64 = 256;
 
-pub fn of(input_bytes: u64, methods: &[Outcome], gzip_bytes: u64) -> String {
+pub fn of(input_bytes: u64, methods: &[Outcome]) -> String {
     let size = |name: &str| {
         let outcome = methods.iter().find(|outcome| outcome.method == name);
         outcome.map_or(u64::MAX, |outcome| outcome.compressed_bytes)
@@ -16,24 +16,21 @@ pub fn of(input_bytes: u64, methods: &[Outcome], gzip_bytes: u64) -> String {
     let saves = |size_bytes: u64, percent: u64, other_bytes: u64| {
         size_bytes * 100 <= other_bytes * (100 - percent)
     };
-    let (default, best) = (size("auto"), size("best"));
+    let (default, without_matches) = (size("auto"), size("planes"));
     let advice = if input_bytes == 0 {
         "empty: there is nothing to compress"
-    } else if !saves(size(smallest).min(gzip_bytes), 3, input_bytes) {
+    } else if !saves(size(smallest), 3, input_bytes) {
         match input_bytes {
             ..SHORT_BYTES => "too short to pay for a header: join such inputs, or see `huff train`",
             _ => "already compressed, encrypted or random: leave it as it is",
-        }
-    } else if saves(size("lzw").min(gzip_bytes), 10, default) {
-        match saves(best, 5, default) {
-            true => "repeats dominate: use `--best`, or zstd",
-            false => "repeats dominate, and no method here gains much by them: use zstd or gzip",
         }
     } else if saves(size(smallest), 3, default) {
         let percent = 100 - size(smallest) * 100 / default;
         let flag = if smallest == "best" { "--" } else { "--method " };
         return format!("`{flag}{smallest}` is {percent} % smaller than the default");
-    } else if saves(size("planes"), 3, size("block")) && saves(default, 3, size("block")) {
+    } else if saves(default, 3, without_matches) && !saves(default, 3, size("lz")) {
+        "repeats dominate: keep the default, which finds them and is about as small as `zstd -3`"
+    } else if saves(without_matches, 3, size("block")) && saves(default, 3, size("block")) {
         "an array of numbers: keep the default, which splits it into planes"
     } else if saves(default, 3, size("block")) {
         "a short message: keep the default, which has built-in tables, or `huff train`"

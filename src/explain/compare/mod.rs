@@ -25,7 +25,7 @@ pub struct Comparison {
     input_bytes: u64,
     entropy: f64,
     methods: Vec<Outcome>,
-    /// A yardstick, which shows whether there are repeats.
+    /// A familiar yardstick.
     gzip: Outcome,
     advice: String,
 }
@@ -51,7 +51,7 @@ impl Comparison {
             METHODS.iter().map(|row| measure((row.name, row.method))).collect::<Result<_, _>>()?;
         let gzip = Coder::Gzip.measure("gzip", subject, on_progress)?;
         let input_bytes = subject.size_bytes();
-        let advice = advice::of(input_bytes, &methods, gzip.compressed_bytes);
+        let advice = advice::of(input_bytes, &methods);
         Ok(Self { input_bytes, entropy: tally::entropy(&counts), methods, gzip, advice })
     }
 

@@ -20,7 +20,7 @@ const TIMING: Duration = Duration::from_millis(25);
 
 pub enum Coder {
     Huff(Options),
-    /// Deflate at its usual level, which finds repeats.
+    /// Deflate at its usual level.
     Gzip,
 }
 
