@@ -3,6 +3,8 @@
 pub mod foreign;
 #[path = "../../common/forge.rs"]
 pub mod forge;
+#[path = "../../common/matches.rs"]
+pub mod matches;
 pub mod method;
 #[path = "../../common/samples.rs"]
 pub mod samples;
@@ -32,6 +34,8 @@ pub fn contents() -> Vec<Vec<u8>> {
     vec![
         samples::text(1, 60),
         samples::text(2, 1500),
+        samples::text(3, 700).repeat(9),
+        samples::half_repeats(1, 5000),
         vec![7; 3000],
         random.skewed(2500, 256),
         random.skewed(34_000, 3),

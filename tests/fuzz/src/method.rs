@@ -5,16 +5,17 @@
 use huff::Options;
 use huff::internal::limits::MAX_CHUNK_BYTES;
 use huff::internal::{
-    Buffer, ChunkDecoder, ChunkEncoder, Coding, Kernel, LiveDecoder, LiveEncoder,
+    Buffer, ChunkDecoder, ChunkEncoder, Coding, Kernel, LiveDecoder, LiveEncoder, Payload,
 };
 
 use crate::forge::method;
+use crate::matches::LZ;
 
 /// The bytes are the payload of a chunk of that length.
 const CHUNK: u8 = 0;
 /// They are a coded segment, which comes twice around a stored one.
 const LIVE: u8 = 1;
-/// They are content, and have to come back. For blocks they are repeated up to that length.
+/// They are content, and have to come back. For the methods with kernels they are repeated up to that length.
 const CONTENT: u8 = 2;
 
 /// A little more than two slices. Longer content only slows the search.
@@ -55,7 +56,7 @@ impl Subject {
     pub fn fuzz(&self, input: &[u8]) {
         let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
         let len = u32::from_le_bytes([low, middle, high, 0]) as usize % MAX_CHUNK_BYTES + 1;
-        let uses_kernels = matches!(self.coding.to_byte(), method::BLOCK | method::PLANES);
+        let uses_kernels = matches!(self.coding.to_byte(), method::BLOCK | method::PLANES | LZ);
         let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
         let mut outcomes = kernels.map(|kernel| {
             let options = self.options.clone().kernel(kernel);
@@ -72,10 +73,17 @@ impl Subject {
     }
 
     fn chunk(&self, payload: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, huff::Error> {
-        let mut out = Buffer::default();
-        let described =
-            ChunkDecoder::default().decode(self.coding, payload, len, options, 0, &mut out)?;
-        assert!(out.len() == len && described <= payload.len());
+        // The payload is its own history, as any bytes will do for matches to reach into.
+        let (mut out, history_bytes) = (Buffer::default(), payload.len());
+        out.extend(payload);
+        let chunk =
+            Payload { coding: self.coding, bytes: payload, len, history_bytes, options, at: 0 };
+        let described = ChunkDecoder::default().decode(chunk, &mut out)?;
+        assert!(
+            out.starts_with(payload)
+                && out.len() == history_bytes + len
+                && described <= payload.len()
+        );
         Ok(out.into_vec())
     }
 
@@ -92,7 +100,7 @@ impl Subject {
     /// The encoder of a live chunk, and its preamble.
     fn live_start(&self) -> (LiveEncoder, Buffer) {
         let mut preamble = Buffer::default();
-        (LiveEncoder::new(&self.options, 1, &mut preamble), preamble)
+        (LiveEncoder::new(&self.options, &mut preamble), preamble)
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 use huff::internal::Kernel;
 use huff::{Damage, Decoder, Error, Input, Options, SeekDecoder};
 use huff_fuzz::forge::{HEADER_BYTES, LongFrame, crc, kind, method};
+use huff_fuzz::matches::{GROUP, LZ, Streams, grouped};
 use huff_fuzz::samples::{Sample, small_files};
 use huff_fuzz::{MAX_CONTENT_BYTES, seed};
 
@@ -28,7 +29,12 @@ fn seeds() -> Vec<Vec<u8>> {
     let inner = LongFrame::new(1).stored(b"abc").stored(b"de").end();
     let outer = LongFrame::new(2).stored(&inner).live(method::LZW, b"", &[(None, &b"f"[..]); 3]);
     let joined = [huff::compress(&inner), outer.stored(b"g").end(), vec![0; 9]].concat();
-    small_files().into_iter().map(|sample| sample.packed).chain([inner, joined]).collect()
+    let again = Streams { tokens: &[0xF0], offset_codes: &[0x0B], ..Streams::default() }.payload();
+    let add_group = |frame: LongFrame| {
+        grouped(frame.stored(b"abc").chunk(LZ, &again, b"", &b"abc".repeat(11)), 2, |_| ())
+    };
+    let groups = add_group(add_group(LongFrame::new(3)).stored(b"d")).end();
+    small_files().into_iter().map(|sample| sample.packed).chain([inner, joined, groups]).collect()
 }
 
 fn read_every_way(input: &[u8]) {
@@ -110,6 +116,7 @@ fn chain_of(before: &[u8], tag: &[u8]) -> u32 {
     starts.windows(2).fold(0, |chain, chunk| match before[chunk[0] + 2] {
         kind::CHUNK => crc(chain, &[&before[chunk[0] + 24..][..4]]),
         kind::LIVE => crc(chain, &[&before[chunk[1].saturating_sub(5)..][..4]]),
+        GROUP => chain,
         _ => 0,
     })
 }
