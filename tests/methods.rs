@@ -160,7 +160,8 @@ fn best_is_never_larger_than_the_default_on_mixtures() {
                 _ => input.extend(numbers),
             }
         }
-        assert!(size(&input, Method::Best) <= size(&input, Method::Auto), "round {round}");
+        let (best, default) = (size(&input, Method::Best), size(&input, Method::Auto));
+        assert!(best <= default, "round {round}, {} bytes: {best} and {default}", input.len());
     }
 }
 

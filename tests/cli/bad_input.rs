@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::scratch::{MIB, Run, Scratch, sample, wait_until};
+use crate::scratch::{MIB, Run, Scratch, in_blocks, sample, wait_until};
 
 #[track_caller]
 fn assert_refused(bytes: &[u8], words: &str) {
@@ -44,7 +44,7 @@ fn a_newer_version_is_named() {
 #[test]
 fn no_damaged_byte_is_written() {
     let content = sample(3 * MIB);
-    let mut packed = huff::compress(&content);
+    let mut packed = in_blocks(&content);
     let middle = packed.len() / 2;
     packed[middle] ^= 1;
     assert_refused(&packed, "damaged at byte ");
@@ -53,7 +53,7 @@ fn no_damaged_byte_is_written() {
 
 #[test]
 fn damage_is_reported_while_the_writer_still_holds_the_pipe() {
-    let mut packed = huff::compress(&sample(2 * MIB));
+    let mut packed = in_blocks(&sample(2 * MIB));
     packed.truncate(packed.len() * 3 / 4);
     packed[5000] ^= 1;
     let scratch = Scratch::new();

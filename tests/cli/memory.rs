@@ -1,6 +1,7 @@
 //! Peak memory follows the number of threads, and not the size of the input.
 
 use crate::common::Random;
+use crate::common::samples::half_repeats;
 use crate::scratch::{MIB, Scratch, sample};
 
 /// A folder with the file `a`: `rounds` times a chunk each of text, noise, numbers and zeros.
@@ -30,25 +31,60 @@ fn assert_peak(scratch: &Scratch, args: &str, threads: usize, limit_mib: usize) 
 
 #[test]
 #[ignore = "needs GNU time"]
-fn the_default_takes_8_mib_and_8_mib_a_thread() {
+fn huffman_alone_takes_8_mib_and_8_mib_a_thread() {
     let scratch = with_mixed_file(16);
-    for args in ["--method auto", "--method block"] {
+    for args in ["-1", "--method block"] {
         for threads in [1, 4] {
             assert_peak(&scratch, args, threads, 8 + 8 * threads);
         }
     }
 }
 
+/// Checks `levels` on a mixture, on data that shrinks to half, and on data that barely shrinks.
+fn assert_peak_of_levels(levels: &[&str], base_mib: usize, thread_mib: usize) {
+    let (half, barely) = (Scratch::new(), Scratch::new());
+    half.write("a", half_repeats(1, 8 * MIB).repeat(10));
+    let mut noise = Random::new(1).bytes(8 * MIB);
+    noise.chunks_mut(16 << 10).for_each(|part| part.copy_within(..1000, 5000));
+    barely.write("a", noise.repeat(10));
+    for scratch in [with_mixed_file(20), half, barely] {
+        for (args, threads) in levels.iter().flat_map(|args| [(args, 1), (args, 4)]) {
+            assert_peak(&scratch, args, threads, base_mib + thread_mib * threads);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs GNU time"]
+fn levels_2_and_3_take_8_mib_and_16_mib_a_thread() {
+    assert_peak_of_levels(&["-2", "-3"], 8, 16);
+}
+
+#[test]
+#[ignore = "needs GNU time"]
+fn levels_4_to_6_take_16_mib_and_48_mib_a_thread() {
+    assert_peak_of_levels(&["-4", "-5", "-6"], 16, 48);
+}
+
 #[test]
 #[ignore = "needs GNU time, and is slow"]
-fn any_method_or_format_takes_16_mib_and_24_mib_a_thread() {
+fn any_other_method_or_format_takes_16_mib_and_24_mib_a_thread() {
     // Larger than the limit for one thread.
     let scratch = with_mixed_file(11);
     let methods = ["static", "sampled", "adaptive", "pair", "lzw", "planes"];
     let choices = methods.map(|method| format!("--method {method}"));
-    let others = ["--best", "--table en", "--format gzip", "--format compress", "--format pack"];
+    let others = ["--table en", "--format gzip", "--format compress", "--format pack"];
     for args in choices.iter().map(String::as_str).chain(others) {
         assert_peak(&scratch, args, 1, 16 + 24);
     }
-    assert_peak(&scratch, "--best", 3, 16 + 3 * 24);
+}
+
+#[test]
+#[ignore = "needs GNU time, and is slow"]
+fn best_takes_16_mib_and_its_budget_for_each_thread() {
+    let scratch = with_mixed_file(11);
+    let thread_mib = huff::Options::new().level(9).budget().thread_bytes / MIB;
+    for threads in [1, 3] {
+        assert_peak(&scratch, "--best", threads, 16 + threads * thread_mib);
+    }
 }

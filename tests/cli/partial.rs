@@ -120,3 +120,52 @@ fn salvage_that_recovers_nothing_keeps_the_old_output() {
     scratch.huff("decompress -f --salvage a.huf").exits(1, "lost");
     assert_eq!(scratch.read("a"), b"old");
 }
+
+#[test]
+fn groups_are_listed_tested_and_read_in_part_from_files_and_pipes() {
+    let (scratch, content) = Scratch::with_file(9 * MIB);
+    scratch.huff("compress a").ok();
+    let packed = scratch.read("a.huf");
+    assert!(packed.len() < content.len() / 20 && scratch.pipe("-T3", &content).ok() == packed);
+    let runs = |args: &str| [scratch.huff(&format!("{args} a.huf")), scratch.pipe(args, &packed)];
+    for listing in runs("list --json").map(|run| run.json()[0].take()) {
+        assert_eq!(
+            (&listing["content_bytes"], &listing["methods"]),
+            (&json!(9 * MIB), &json!(["lz"]))
+        );
+    }
+    assert!(runs("test").into_iter().all(|run| run.ok().is_empty()));
+    for (args, expected) in [
+        ("-dc -T3 --max-size 9M", &content[..]),
+        ("-dc --salvage", &content),
+        ("-dc --range 4095K:2K --max-size 2K", &content[4095 << 10..4097 << 10]),
+    ] {
+        assert!(runs(args).into_iter().all(|run| run.ok() == expected), "{args}");
+    }
+    for run in runs("-dc --max-size 5M") {
+        assert!(run.exits(1, "limit of 5,242,880 bytes").stdout.len() <= 5 * MIB);
+    }
+}
+
+#[test]
+fn a_cut_file_gives_all_but_its_last_256_kib() {
+    let lines: String = (1..=140_000).map(|number| format!("{number}\n")).collect();
+    let scratch = Scratch::new();
+    let packed = scratch.pipe("", lines.as_bytes()).ok();
+    for lost_bytes in [20, 100] {
+        let cut = &packed[..packed.len() - lost_bytes];
+        scratch.write("a.huf", cut);
+        scratch.huff("test a.huf").exits(1, "truncated");
+        for run in [
+            scratch.huff("-dc --salvage a.huf"),
+            scratch.pipe("-d --salvage", cut),
+            scratch.pipe("-d", cut),
+        ] {
+            let out = run.exits(1, "huff: ").stdout;
+            assert!(
+                out.starts_with(&lines.as_bytes()[..lines.len() - (256 << 10)]),
+                "{lost_bytes}"
+            );
+        }
+    }
+}

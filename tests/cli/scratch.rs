@@ -12,11 +12,16 @@ use crate::common::Random;
 pub const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 pub const MIB: usize = 1 << 20;
 
-/// Bytes that compress to about half, the same on every call.
+/// Bytes that plain blocks compress to about half, with a period of 100,003. The same on every call.
 pub fn sample(len: usize) -> Vec<u8> {
     let mut bytes = Random::new(len as u64).skewed(len.min(100_003), 64).repeat(len / 100_003 + 1);
     bytes.truncate(len);
     bytes
+}
+
+/// A frame of plain blocks, whose chunks of 1 MiB each stand alone.
+pub fn in_blocks(content: &[u8]) -> Vec<u8> {
+    huff::compress_with(content, &huff::Options::new().method(huff::Method::Block)).unwrap()
 }
 
 /// Waits for something that another process is about to do.
@@ -51,10 +56,10 @@ impl Scratch {
         (scratch, content)
     }
 
-    /// One with only `a.huf`, and the content of that.
+    /// One with only `a.huf`, in plain blocks, and the content of that.
     pub fn with_packed(len: usize) -> (Self, Vec<u8>) {
         let (scratch, content) = (Self::new(), sample(len));
-        scratch.write("a.huf", huff::compress(&content));
+        scratch.write("a.huf", in_blocks(&content));
         (scratch, content)
     }
 

@@ -6,7 +6,7 @@ use std::process::Child;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::scratch::{HUFF, MIB, Run, Scratch, read_from, sample, wait_until};
+use crate::scratch::{HUFF, MIB, Run, Scratch, in_blocks, read_from, sample, wait_until};
 
 pub fn send(child: &Child, signal: Signal) {
     kill_process(Pid::from_child(child), signal).unwrap();
@@ -22,8 +22,8 @@ fn end_by(mut child: Child, signal: Signal) {
 
 #[test]
 fn a_signal_removes_the_temporary_file_and_then_kills() {
-    let content = sample(3 * MIB);
-    let packed = huff::compress(&content);
+    let content = sample(9 * MIB);
+    let packed = in_blocks(&content);
     for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         for (args, input) in [("-T3 -fo a", &content[..]), ("-d -T3 -fo a", &packed[..MIB])] {
             let scratch = Scratch::new();

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 
-use crate::scratch::{HUFF, MIB, Run, Scratch, sample, wait_until};
+use crate::scratch::{HUFF, MIB, Run, Scratch, wait_until};
 
 /// A pseudo-terminal: what is written to `device` shows on `screen`.
 struct Terminal {
@@ -82,7 +82,8 @@ fn compressed_data_comes_from_a_terminal_only_by_force() {
 /// What the terminal shows of a job that is held up for `pause` by the reader of its output.
 fn progress_of(args: &str, no_color: &str, pause: Duration) -> String {
     let (scratch, terminal) = (Scratch::new(), Terminal::new());
-    scratch.write("a", sample(6 * MIB));
+    // Noise, so that the output is more than a pipe holds.
+    scratch.write("a", crate::common::Random::new(1).bytes(12 * MIB));
     let mut huff = scratch.command(HUFF);
     huff.args(args.split(' '))
         .env("TERM", "xterm")

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod forge;
+pub mod matches;
 pub mod samples;
 #[path = "../../src/testing.rs"]
 mod testing;

@@ -6,6 +6,7 @@ use huff::{Element, Encoder, Method, Options, Table};
 
 use super::Random;
 use super::forge::{LONG_START, method};
+use super::matches::{GROUP, LZ};
 
 /// Every method.
 pub const METHODS: [Method; huff::internal::METHODS.len()] = {
@@ -29,6 +30,18 @@ pub fn text(seed: u64, len: usize) -> Vec<u8> {
     }
     text.truncate(len);
     text
+}
+
+/// Noise in which every other stretch of 64 bytes repeats an earlier one.
+pub fn half_repeats(seed: u64, len: usize) -> Vec<u8> {
+    let (mut random, mut bytes) = (Random::new(seed), Vec::with_capacity(len + 128));
+    while bytes.len() < len {
+        bytes.extend(random.bytes(64));
+        let start = bytes.len() - 64 - random.below((bytes.len() - 63).min(20_000));
+        bytes.extend_from_within(start..start + 64);
+    }
+    bytes.truncate(len);
+    bytes
 }
 
 /// A number from a bell curve around 0 with a deviation of about 1.
@@ -124,6 +137,13 @@ pub fn small_files() -> Vec<Sample> {
         ("adaptive", method::ADAPTIVE, with(Method::Adaptive).window(512), text(2, 700)),
         ("pair", method::PAIR, with(Method::Pair), random.skewed(601, 4)),
         ("lzw", method::LZW, with(Method::Lzw), text(3, 40).repeat(16)),
+        ("lz", LZ, with(Method::Lz), text(7, 900)),
+        (
+            "long lz",
+            LZ,
+            with(Method::Lz),
+            [text(8, 300).repeat(15), text(9, 200).repeat(20)].concat(),
+        ),
         ("built-in", method::BUILT_IN, english, text(4, 200)),
         ("table", method::TABLE, Sample::options(), text(5, 200)),
     ];
@@ -143,5 +163,10 @@ pub fn small_files() -> Vec<Sample> {
         let packed = huff::compress_with(&content, &with(Method::Block)).unwrap();
         samples.push(Sample::new(name.into(), byte, &content, packed));
     }
+    // Both chunks have matches, and those of the second reach into the first.
+    let content = [text(10, 200), vec![1; 256 << 10], text(10, 250)].concat();
+    let packed = huff::compress_with(&content, &with(Method::Lz)).unwrap();
+    assert_eq!(packed[6], GROUP);
+    samples.push(Sample { name: "group".into(), content, packed });
     samples
 }

@@ -7,6 +7,7 @@ use huff::internal::{ChunkEncoder, Kernel, varint};
 use huff::{Input, Method, Options, Table};
 
 use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind};
+use crate::common::matches::GROUP;
 use crate::common::samples::{METHODS, Sample, flushed, text, weights};
 use crate::common::{Random, corpus_file};
 
@@ -56,7 +57,7 @@ impl Victim {
     }
 }
 
-/// The chunks, segments and end of a long frame. Of a short one, its start and the rest.
+/// The group headers, chunks, segments and end of a long frame. Of a short one, its start and the rest.
 fn parts_of(frame: &[u8]) -> Vec<Range<usize>> {
     if !frame.starts_with(LONG_START) {
         return vec![0..4, 4..frame.len()];
@@ -64,7 +65,7 @@ fn parts_of(frame: &[u8]) -> Vec<Range<usize>> {
     let (mut parts, mut at) = (Vec::new(), LONG_START.len());
     while at < frame.len() {
         let (start, size) = (at, u32::from_le_bytes(*frame[at + 20..].first_chunk().unwrap()));
-        at += HEADER_BYTES + size as usize;
+        at += HEADER_BYTES + if frame[start + 2] == GROUP { 0 } else { size as usize };
         if frame[start + 2] == kind::LIVE {
             while frame[at] != 0 {
                 let mut rest = &frame[at..];
@@ -142,6 +143,19 @@ fn faults_in_generated_files_of_every_method_give_no_wrong_byte() {
     let mut victims = victims("text", &text(1, 9000));
     victims.extend(self::victims("weights", &weights(1, huff::Element::Bf16, 9000)));
     assert!(try_faults(&victims, 3000) >= 2990);
+}
+
+#[test]
+fn faults_in_groups_and_in_flushed_matches_give_no_wrong_byte() {
+    let stretches = (0..23).map(|seed| text(seed % 7, 1000).repeat(100));
+    let (content, options) = (stretches.collect::<Vec<_>>().concat(), Options::new().level(2));
+    let groups =
+        Victim::new("groups".into(), &content, huff::compress_with(&content, &options).unwrap());
+    assert!(try_faults(&[groups], 300) >= 299);
+    let content = text(1, 20_000);
+    let live = [100, 4096]
+        .map(|len| Victim::new(format!("live {len}"), &content, flushed(&content, len, &options)));
+    assert!(try_faults(&live, 600) >= 598);
 }
 
 #[test]

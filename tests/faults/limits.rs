@@ -12,6 +12,7 @@ use crate::common::Random;
 use crate::common::forge::{
     Bits, Header, LONG_START, LongFrame, SHORT_START, kind, method, short_frame, varint,
 };
+use crate::common::matches::{GROUP, LZ, Streams, grouped};
 
 /// The address space in KiB, and seconds of CPU time: far more than any case takes, and far less
 /// than it would if the work followed what a file declares.
@@ -60,6 +61,8 @@ fn very_many_tiny_frames_cost_little() {
         huff::compress(b"and of the other"),
         short_frame(method::PLANES, &planes, b"", &[0; 9]),
         short_frame(method::LZW, &[0x61, 0x62, 0xFE, 0xFF, 0x03], b"", b"abababa"),
+        huff::compress(&b"abc".repeat(30)),
+        grouped(LongFrame::new(1).stored(b"a"), 1, |_| ()).end(),
         LongFrame::new(1).end(),
     ] {
         assert_eq!(statuses(&filled_with(&frame)), [0; 5], "{frame:02x?}");
@@ -69,9 +72,10 @@ fn very_many_tiny_frames_cost_little() {
 #[test]
 fn very_many_tiny_chunks_cost_little() {
     let mut frame = LongFrame::new(1);
-    for _ in 0..FILE_BYTES / 110 {
+    for _ in 0..FILE_BYTES / 150 {
         frame = frame.stored(b"a").live(method::BUILT_IN, b"", &[(None, b"b")]);
         frame = frame.live(method::ADAPTIVE, &varint(512), &[(None, b"c")]);
+        frame = frame.live(LZ, b"", &[(None, b"d")]);
     }
     assert_eq!(statuses(&frame.end()), [0; 5]);
 }
@@ -85,6 +89,7 @@ fn very_many_tiny_segments_cost_little() {
         (method::PLANES, vec![], (Some(&[&[1, 0x80, 9][..], &run()].concat()), &[0])),
         (method::PAIR, vec![], (Some(&pairs), &[0, 0])),
         (method::LZW, vec![], (Some(&[1, 0]), &[0])),
+        (LZ, vec![], (None, b"a")),
     ] {
         let segments = vec![segment; FILE_BYTES / (5 + segment.0.map_or(1, <[u8]>::len))];
         let mut file = LongFrame::new(1).live(method, &preamble, &segments).end();
@@ -120,6 +125,9 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
         let header = Header { kind, method: method::BLOCK, start, len, size, ..Header::default() };
         [LONG_START, &header.bytes()].concat()
     };
+    let group = |len, size| {
+        [LONG_START, &Header { kind: GROUP, len, size, ..Header::default() }.bytes()].concat()
+    };
     for claim in [
         [SHORT_START, &[method::STORED], &varint((1 << 28) - 1)].concat(),
         [SHORT_START, &[method::STORED], &varint(MAX_CHUNK_BYTES)].concat(),
@@ -127,6 +135,9 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
         header(kind::CHUNK, u64::MAX, 1 << 20, 9),
         header(kind::LIVE, 0, 0, u32::MAX),
         header(kind::END, 1 << 60, 0, 0),
+        group(MAX_GROUP_BYTES as u32, MAX_GROUP_BYTES as u32),
+        group(MAX_GROUP_BYTES as u32, 32),
+        group(u32::MAX, u32::MAX),
         [header(kind::LIVE, 0, 0, 0), varint((1 << 28) - 1)].concat(),
     ] {
         assert_eq!(statuses(&claim), [1; 5], "{claim:02x?}");
@@ -137,8 +148,18 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
 /// Each frame claims a whole chunk in some twenty bytes, and is refused in decoding or by its check.
 #[test]
 fn very_many_large_chunks_that_are_all_unsound_cost_little() {
+    let long_lengths = &varint(MAX_CHUNK_BYTES - 1 - 258);
+    let one_match = Streams {
+        long_lengths,
+        tokens: &[0xF9],
+        match_extras: &[255],
+        offset_codes: &[9],
+        literals: &[0],
+        ..Streams::default()
+    };
     for (method, payload) in [
         (method::BLOCK, run()),
+        (LZ, one_match.payload()),
         (method::PLANES, [&[0x20, 3][..], &run()].concat()),
         (method::ADAPTIVE, [varint(512), vec![1, 0]].concat()),
         (method::PAIR, [Bits::new().table(0, &[1, 1]).bytes(), vec![0; 10]].concat()),
@@ -236,6 +257,7 @@ fn the_manual_states_every_limit() {
     let constants = include_str!("../../src/limits.rs").matches("pub const").count();
     let limits = [
         MAX_CHUNK_BYTES,
+        MAX_GROUP_BYTES,
         MAX_THREADS,
         *WINDOW_RANGE.end() as usize,
         MAX_TABLE_FILE_BYTES,

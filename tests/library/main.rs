@@ -4,6 +4,7 @@
 mod common;
 mod contexts;
 mod document;
+mod matches;
 mod numbers;
 mod refusals;
 mod round_trips;
@@ -18,6 +19,11 @@ use huff::{Method, Options};
 
 fn with(method: Method) -> Options {
     Options::new().method(method)
+}
+
+/// A frame of plain blocks, whose chunks of 1 MiB each stand alone.
+fn in_blocks(input: &[u8]) -> Vec<u8> {
+    huff::compress_with(input, &with(Method::Block)).unwrap()
 }
 
 /// What every kernel writes for `input`, and reads as `input` again.

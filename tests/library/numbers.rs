@@ -123,7 +123,8 @@ fn each_chunk_of_a_file_that_mixes_types_gets_its_own_layout() {
     let mut parts: Vec<_> = TYPES.map(|(element, width, _)| array(element, width, CHUNK)).into();
     parts.insert(3, text(1, CHUNK));
     let apart: usize = parts.iter().map(|part| size(part, &Options::new())).sum();
-    assert!(size(&parts.concat(), &Options::new()) <= apart);
+    let joined = size(&parts.concat(), &Options::new());
+    assert!(joined <= apart, "{joined} and {apart}");
 }
 
 #[test]

@@ -24,7 +24,7 @@ fn error_of(frame: &[u8]) -> Error {
 
 /// The damage in `frame`, and its offset there.
 #[track_caller]
-fn damage_of(frame: &[u8]) -> (u64, Damage) {
+pub fn damage_of(frame: &[u8]) -> (u64, Damage) {
     match error_of(frame) {
         Error::Damaged { offset, damage, .. } => (offset - SOUND_FRAME_BYTES, damage),
         other => panic!("{other}"),
@@ -33,7 +33,7 @@ fn damage_of(frame: &[u8]) -> (u64, Damage) {
 
 /// The damage in a payload for `len` bytes.
 #[track_caller]
-fn payload_damage(method: u8, payload: &[u8], len: usize) -> Damage {
+pub fn payload_damage(method: u8, payload: &[u8], len: usize) -> Damage {
     let (offset, damage) = damage_of(&short_frame(method, payload, b"", &vec![0; len]));
     assert_eq!(offset, 0);
     damage
@@ -94,10 +94,10 @@ fn a_newer_version_and_every_reserved_value_are_named() {
     for (frame, start) in [
         (b"\xF9HF\x00".to_vec(), "version 0 at byte 15"),
         (b"\xF9HF\x12".to_vec(), "frame form 2 at byte 15"),
-        (short_frame(7, b"", b"", b"a"), "method 7 at byte 15"),
+        (short_frame(100, b"", b"", b"a"), "method 100 at byte 15"),
         (short_frame(255, b"", b"", b"a"), "method 255 at byte 15"),
         (LongFrame::new(1).chunk(127, b"", b"", b"a").end(), "method 127 at byte 19"),
-        (one_header(Header { kind: 3, ..Header::default() }), "chunk kind 3 at byte 19"),
+        (one_header(Header { kind: 4, ..Header::default() }), "chunk kind 4 at byte 19"),
         (stored_live, "live method 0 at byte 19"),
     ] {
         let expected = format!("unknown {start}: damaged, or written by a newer huff");

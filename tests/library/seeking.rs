@@ -6,7 +6,7 @@ use huff::{Decoder, Error, Method, Options, SeekDecoder};
 
 use crate::common::Random;
 use crate::common::samples::{Sample, flushed, small_files, text};
-use crate::{CHUNK, with};
+use crate::{CHUNK, in_blocks, with};
 
 /// Counts the bytes that are read from it.
 struct Counting<'a> {
@@ -108,7 +108,7 @@ fn nothing_is_read_past_the_end_however_far() {
 #[test]
 fn damage_fails_only_the_reads_of_its_chunk() {
     let content = text(1, 3 * CHUNK);
-    let mut packed = huff::compress(&content);
+    let mut packed = in_blocks(&content);
     let middle = packed.len() / 2;
     packed[middle] ^= 1;
     let mut decoder = SeekDecoder::new(Cursor::new(packed)).unwrap();
@@ -136,7 +136,7 @@ fn a_truncated_frame_has_no_end_to_seek_to_but_its_whole_chunks_can_be_read() {
 #[test]
 fn a_seek_reads_the_headers_before_it_once_and_then_only_its_chunk() {
     const CHUNKS: usize = 16;
-    let packed = huff::compress(&text(1, CHUNK).repeat(CHUNKS));
+    let packed = in_blocks(&text(1, CHUNK).repeat(CHUNKS));
     let mut decoder =
         SeekDecoder::new(Counting { bytes: Cursor::new(&packed), read_bytes: 0 }).unwrap();
     let mut cost = |offset| {

@@ -139,7 +139,7 @@ fn a_decoder_gives_lines() {
 #[test]
 fn what_comes_out_before_an_error_is_the_checked_chunks_and_no_more() {
     let input = text(1, 3 * CHUNK);
-    let mut packed = huff::compress(&input);
+    let mut packed = crate::in_blocks(&input);
     let middle = packed.len() / 2;
     packed[middle] ^= 1;
     for threads in [1, 4] {
