@@ -13,6 +13,9 @@ pub mod method {
     pub const PAIR: u8 = 4;
     pub const LZW: u8 = 5;
     pub const TABLE: u8 = 6;
+    pub const LZ: u8 = 7;
+    pub const BWT: u8 = 8;
+    pub const LONG_LZ: u8 = 9;
     pub const BUILT_IN: u8 = 128;
 }
 
@@ -21,6 +24,7 @@ pub mod kind {
     pub const CHUNK: u8 = 0;
     pub const LIVE: u8 = 1;
     pub const END: u8 = 2;
+    pub const GROUP: u8 = 3;
 }
 
 pub fn crc(so_far: u32, parts: &[&[u8]]) -> u32 {
@@ -172,6 +176,15 @@ impl LongFrame {
         }
         bytes.push(0);
         self.push(bytes, len, check)
+    }
+
+    /// Makes all chunks so far one group.
+    pub fn grouped(mut self) -> Self {
+        let chunks = self.parts.split_off(1).concat();
+        let (len, size, check) = (self.next.start as u32, chunks.len() as u32, self.chain);
+        let header = Header { kind: kind::GROUP, start: 0, len, size, check, ..self.next };
+        self.parts.push([header.bytes(), chunks].concat());
+        self
     }
 
     /// The parts, with the end as the last.

@@ -1,8 +1,9 @@
 #!/bin/sh
-# How huff 1.0.0 made the files in 1/, run in this folder. INPUT.VARIANT.huf holds inputs/INPUT.
+# How huff made the files in 1/ (version 1.0.0) and 2/, run in this folder.
+# INPUT.VARIANT.huf holds inputs/INPUT.
 #
 # This is a record, and overwrites nothing: the files stand for those that people have kept, so they
-# are never made again. A later version of the format gets a folder of its own.
+# are never made again. What the format gains later gets a folder of its own.
 set -euC
 
 # The input `long`: a chunk and a little more.
@@ -66,3 +67,50 @@ slowly inputs/prose | huff compress --flush 100 --table en > 1/prose.live-built-
     tail -c +100 inputs/prose | huff compress
     head -c 9 /dev/zero
 } > 1/prose.frames.huf
+
+# Folder 2: groups, and the methods lz, bwt and long-lz. huff 1.0.0 reads only its lzw file.
+
+# The inputs `rounds` and `grouped`: 17 and 33 times `repeats`, the latter with a third chunk that
+# has no use for matches.
+rounds() { for _ in $(seq "$1"); do cat inputs/repeats; done; }
+grouped() { rounds 33 | head -c 524288; head -c 3000 inputs/slices; }
+
+# The input `lfsr`: a shift register's bits as digits. Its column alternates, so it has a million
+# tokens that take little room.
+lfsr() {
+    awk 'BEGIN { for (n = 0; n < 1048576; n++) {
+        bit[n] = n < 20 ? 1 : (bit[n - 20] + bit[n - 17]) % 2; printf "%d", bit[n] } }'
+}
+
+# The input `numbers`: enough to fill an lzw dictionary, and then data that it does not suit.
+numbers() { seq 100000; head -c 12000 inputs/slices; }
+
+# Gives a file in pieces, which end at the offsets that follow its name.
+pieces() {
+    file=$1 start=0
+    shift
+    for end; do head -c "$end" "$file" | tail -c +$((start + 1)); start=$end; sleep 1; done
+    tail -c +$((start + 1)) "$file"
+}
+
+# Matches. The streams of `table` are serial. `repeats` has sliced ones, long lengths and recent offsets.
+huff compress --method lz -7 < inputs/table > 2/table.lz.huf
+huff compress --method lz < inputs/prose > 2/prose.lz.huf
+huff compress --method lz -7 < inputs/repeats > 2/repeats.lz.huf
+grouped | huff compress > 2/grouped.group.huf
+rounds 17 | huff compress -9 > 2/rounds.long-lz.huf
+huff compress -9 < inputs/calls > 2/calls.long-lz.huf
+
+# Block sorting: one stream of tokens; long runs; three stretches; eight streams and several parts.
+huff compress --method bwt < inputs/prose > 2/prose.bwt.huf
+huff compress --method bwt < inputs/kinds > 2/kinds.bwt.huf
+huff compress --method bwt < inputs/slices > 2/slices.bwt.huf
+lfsr | huff compress --method bwt > 2/lfsr.bwt.huf
+
+# Live chunks. Those of lz have short and long segments, and in `kinds` a long one that is stored.
+pieces inputs/repeats 1 900 6000 8000 12095 | huff compress --flush 100 --method lz > 2/repeats.live-lz.huf
+pieces inputs/kinds 900 12288 16384 | huff compress --flush 100 --method lz > 2/kinds.live-lz.huf
+slowly inputs/prose | huff compress --flush 100 --method bwt > 2/prose.live-bwt.huf
+
+# A full lzw dictionary, and its reset.
+numbers | huff compress --method lzw > 2/numbers.lzw.huf

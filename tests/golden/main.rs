@@ -1,4 +1,4 @@
-//! Files that huff 1.0.0 wrote decode for ever. `commands.sh` says how each was made.
+//! Files that huff has written decode for ever. `commands.sh` says how each was made.
 //!
 //! If a test here fails, the code is wrong: these files are never made again.
 
@@ -14,8 +14,8 @@ fn folder() -> PathBuf {
 }
 
 /// The name and bytes of each file, in order of name.
-fn files() -> Vec<(String, Vec<u8>)> {
-    let paths = fs::read_dir(folder().join("1")).unwrap().map(|entry| entry.unwrap().path());
+fn files_in(set: &str) -> Vec<(String, Vec<u8>)> {
+    let paths = fs::read_dir(folder().join(set)).unwrap().map(|entry| entry.unwrap().path());
     let paths = paths.filter(|path| path.extension().is_some_and(|suffix| suffix == "huf"));
     let name = |path: &Path| path.file_name().unwrap().display().to_string();
     let mut files: Vec<_> = paths.map(|path| (name(&path), fs::read(path).unwrap())).collect();
@@ -23,9 +23,24 @@ fn files() -> Vec<(String, Vec<u8>)> {
     files
 }
 
+fn files() -> Vec<(String, Vec<u8>)> {
+    ["1", "2"].map(files_in).concat()
+}
+
 fn input(name: &str) -> Vec<u8> {
     match name {
         "long" => [vec![0; 1_048_000], input("prose")].concat(),
+        "rounds" => input("repeats").repeat(17),
+        "grouped" => [&input("repeats").repeat(33)[..524_288], &input("slices")[..3000]].concat(),
+        "lfsr" => {
+            let mut digits = vec![b'1'; 20];
+            (20..1 << 20).for_each(|n| digits.push(b'0' + (digits[n - 20] ^ digits[n - 17])));
+            digits
+        }
+        "numbers" => {
+            let lines = (1..=100_000).flat_map(|number| format!("{number}\n").into_bytes());
+            lines.chain(input("slices").into_iter().take(12_000)).collect()
+        }
         _ => fs::read(folder().join("inputs").join(name)).unwrap(),
     }
 }
@@ -46,10 +61,12 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    let (names, bytes): (Vec<_>, Vec<_>) = files().into_iter().unzip();
-    assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (41, 0x38A2_2FCC));
-    for name in names {
-        assert!(include_str!("commands.sh").contains(&format!("> 1/{name}")), "{name}");
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 14, 0x059C_89F4)] {
+        let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
+        assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));
+        for name in names {
+            assert!(include_str!("commands.sh").contains(&format!("> {set}/{name}")), "{name}");
+        }
     }
 }
 

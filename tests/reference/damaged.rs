@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use huff::Method;
+use huff::{Method, Options};
 
 use crate::common::Random;
 use crate::common::samples::{flushed, text};
 use crate::decoder::Rule;
+use crate::edges;
 use crate::judges::Judges;
+use crate::levels::calls;
 use crate::written::{each_method, with};
 
 /// Small streams of each method in a short frame and in a live chunk, with their names.
@@ -24,6 +26,17 @@ fn sound_streams(judges: &Judges) -> Vec<(String, Vec<u8>)> {
     }
     let blocks = [Random::new(1).skewed(4096, 5), vec![7; 8192], text(1, 100)].concat();
     streams.push(("blocks".into(), huff::compress_with(&blocks, &with(Method::Block)).unwrap()));
+    let repeats = [Random::new(2).bytes(300), text(2, 1500).repeat(3)].concat();
+    for method in [Method::Lz, Method::Bwt] {
+        let packed = huff::compress_with(&repeats, &with(method)).unwrap();
+        streams.push((format!("long lengths by {method:?}"), packed));
+    }
+    let segments = [&repeats[..], &repeats[100..700]].concat();
+    streams.push(("a long segment".into(), flushed(&segments, repeats.len(), &with(Method::Lz))));
+    let calls = huff::compress_with(&calls(1, 600), &Options::new().level(9)).unwrap();
+    streams.push(("calls".into(), calls));
+    streams.push(("a group".into(), edges::groups::sample()));
+    streams.push(("long-lz".into(), edges::lz::long_sample()));
     streams.push(("stored".into(), huff::compress(b"\xFF\x00\x80")));
     streams
 }
@@ -72,7 +85,7 @@ fn agree_on_resealed_damage(seed: u64, rounds: usize) {
         }
     }
     assert!(other_contents > rounds, "only {other_contents} streams have another content");
-    assert!(rules.len() >= 20 && !rules.contains(&Rule::Checksum), "{rules:?}");
+    assert!(rules.len() >= 25 && !rules.contains(&Rule::Checksum), "{rules:?}");
 }
 
 #[test]

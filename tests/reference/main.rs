@@ -7,5 +7,6 @@ mod decoder;
 mod document;
 mod edges;
 mod judges;
+mod levels;
 mod table_files;
 mod written;

@@ -19,18 +19,18 @@ pub fn with(method: Method) -> Options {
 
 impl Judges {
     #[track_caller]
-    fn round_trip(&mut self, content: &[u8], options: &Options, name: &str) {
+    pub fn round_trip(&mut self, content: &[u8], options: &Options, name: &str) {
         self.assert_decodes(&huff::compress_with(content, options).unwrap(), content, name);
     }
 
     #[track_caller]
-    fn assert_reached(&self, features: impl IntoIterator<Item = Feature>) {
+    pub fn assert_reached(&self, features: impl IntoIterator<Item = Feature>) {
         let missed: Vec<_> = features.into_iter().filter(|f| !self.seen.contains(f)).collect();
         assert!(missed.is_empty(), "no input has {missed:?}");
     }
 }
 
-/// For each method byte but stored: options that choose it, and content that it shrinks.
+/// For each method byte but stored and long-lz: options that choose it, and content that it shrinks.
 pub fn each_method(judges: &Judges, len: usize) -> Vec<(u8, Options, Vec<u8>)> {
     let mut cases = vec![
         (1, with(Method::Block), text(1, len)),
@@ -39,6 +39,8 @@ pub fn each_method(judges: &Judges, len: usize) -> Vec<(u8, Options, Vec<u8>)> {
         (4, with(Method::Pair), Random::new(4).skewed(len, 4)),
         (5, with(Method::Lzw), text(5, len / 8).repeat(8)),
         (6, judges.options.clone(), text(6, len)),
+        (7, with(Method::Lz), text(7, len / 4).repeat(4)),
+        (8, with(Method::Bwt), text(8, len / 4).repeat(4)),
     ];
     for ((method, name), table) in (128..).zip(TABLE_NAMES).zip(&BUILT_IN) {
         let mut random = Random::new(method.into());
@@ -60,7 +62,7 @@ fn every_method_in_a_short_frame() {
             judges.round_trip(&text(7, len), &with(method), &format!("{len} bytes by {method:?}"));
         }
     }
-    judges.assert_reached((0..=6).chain(128..=133).map(|method| Feature::ShortFrame { method }));
+    judges.assert_reached((0..=8).chain(128..=133).map(|method| Feature::ShortFrame { method }));
     judges.assert_reached([Feature::Rescale, Feature::OddByte, Feature::EntryNamesItself]);
 }
 
@@ -69,6 +71,10 @@ fn every_method_in_a_long_frame() {
     let mut judges = Judges::new();
     // The first chunk is the cheapest to decode, and the second has the method.
     for (method, options, content) in each_method(&judges, 1000) {
+        // A chunk of bwt is larger, so only a flush puts this much into a long frame.
+        if method == 8 {
+            continue;
+        }
         let content = [vec![b' '; CHUNK_BYTES], content].concat();
         judges.round_trip(&content, &options, &format!("method {method}"));
         judges.assert_reached([Feature::LongFrame, Feature::Chunk { method }]);
@@ -197,18 +203,40 @@ fn an_lzw_dictionary_that_fills_and_is_reset() {
     judges.assert_reached([Feature::FullDictionary, Feature::Reset]);
 }
 
-#[test]
-fn the_golden_files() {
+/// The judges, once they have decoded each golden file of a set.
+fn judges_of_golden_files(set: &str) -> Judges {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden");
     let mut judges = Judges::with_table(&fs::read(folder.join("inputs/table")).unwrap());
-    for entry in fs::read_dir(folder.join("1")).unwrap() {
+    for entry in fs::read_dir(folder.join(set)).unwrap() {
         let path = entry.unwrap().path();
         if path.extension().is_some_and(|suffix| suffix == "huf") {
             let name = path.display().to_string();
             assert_eq!(judges.verdict(&fs::read(path).unwrap(), &name).err(), None, "{name}");
         }
     }
+    judges
+}
+
+#[test]
+fn the_golden_files() {
+    let judges = judges_of_golden_files("1");
     judges.assert_reached((0..=6).chain(128..=133).map(|method| Feature::ShortFrame { method }));
+}
+
+#[test]
+fn the_golden_files_of_matches_and_block_sorting() {
+    use Feature::*;
+    let judges = judges_of_golden_files("2");
+    judges.assert_reached([7, 8, 9].map(|method| ShortFrame { method }));
+    judges.assert_reached([1, 7].map(|method| ChunkInGroup { method }));
+    judges.assert_reached((0..8).map(|code| RecentOffset { code }));
+    judges.assert_reached([SerialBlock { kind: 2 }, SlicedBlock { kind: 2 }]);
+    judges.assert_reached([LongLiteralRun, LongMatch, MatchIntoEarlierPayload]);
+    judges.assert_reached([ShortSegment, LongSegment, GammaLength, StoredSegment { method: 7 }]);
+    judges.assert_reached([1, 8].map(|count| TokenStreams { count }));
+    judges.assert_reached([LaterStretch, LaterPart, RankExtra, CodedSegment { method: 8 }]);
+    judges.assert_reached([Filter { filter: 0 }, Filter { filter: 1 }, LaterPiece]);
+    judges.assert_reached([LongRun, FullDictionary, Reset]);
 }
 
 #[test]
@@ -224,8 +252,11 @@ fn corpus_files_by_every_method() {
         for method in METHODS {
             judges.round_trip(start, &with(method), &format!("{name} by {method:?}"));
         }
+        for level in 1..=9 {
+            judges.round_trip(start, &Options::new().level(level), &format!("{name} at {level}"));
+        }
         let live = flushed(start, 1000, &Options::new());
         judges.assert_decodes(&live, start, &format!("{name}, live"));
     }
-    judges.assert_reached((0..=5).map(|method| Feature::ShortFrame { method }));
+    judges.assert_reached((0..=5).chain([7, 8]).map(|method| Feature::ShortFrame { method }));
 }

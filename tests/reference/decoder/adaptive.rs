@@ -40,12 +40,16 @@ impl Tree {
     pub fn new(bytes: &mut Reader) -> Result<Self, Rule> {
         let window = bytes.varint().map_err(|_| Rule::Window)?;
         Rule::Window.refuse_if(!(512..=16_777_216).contains(&window))?;
+        Ok(Self::with_window(window))
+    }
+
+    pub fn with_window(window: usize) -> Self {
         let places = vec![
             (2, Node::Parent { children: 1 }),
             (1, Node::Leaf { symbol: END_OF_STREAM }),
             (1, Node::Leaf { symbol: ESCAPE }),
         ];
-        Ok(Self { places, window: window as u64 })
+        Self { places, window: window as u64 }
     }
 
     /// Reads and counts a byte, or gives `None` at end-of-stream.

@@ -1,4 +1,4 @@
-//! "Block".
+//! "Block", and the streams of "LZ".
 
 use super::code::Code;
 use super::reader::Reader;
@@ -15,22 +15,64 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
     let mut directory = directory(payload)?;
     let (mut content, mut latest_code) = (Vec::new(), None);
     while content.len() < len {
-        let size = block_size(&mut directory, len - content.len())?;
-        match directory.bits(2)? {
-            0 => {
-                content.extend(payload.bytes(size)?);
-                seen.insert(Feature::StoredBlock);
-            }
-            1 => {
-                content.extend(vec![directory.u8()?; size]);
-                seen.insert(Feature::RunBlock);
-            }
+        let entry = Entry::read(&mut directory, len - content.len(), &mut latest_code)?;
+        content.extend(entry.body(payload, 2048, seen)?);
+    }
+    directory.finish()?;
+    payload.finish()?;
+    Ok(content)
+}
+
+/// Reads a stream of `len` bytes, in which each entry comes just before its body.
+pub fn stream(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<Vec<u8>, Rule> {
+    let (mut bytes, mut latest_code) = (Vec::new(), None);
+    while bytes.len() < len {
+        let entry = Entry::read(payload, len - bytes.len(), &mut latest_code)?;
+        payload.padding()?;
+        bytes.extend(entry.body(payload, 256, seen)?);
+    }
+    Ok(bytes)
+}
+
+enum Entry<'a> {
+    Stored { size: usize },
+    Run { size: usize, byte: u8 },
+    Coded { size: usize, kind: usize, code: &'a Code },
+}
+
+impl<'a> Entry<'a> {
+    fn read(bits: &mut Reader, left: usize, latest: &'a mut Option<Code>) -> Result<Self, Rule> {
+        let size = block_size(bits, left)?;
+        Ok(match bits.bits(2)? {
+            0 => Self::Stored { size },
+            1 => Self::Run { size, byte: bits.u8()? },
             kind => {
                 if kind == 2 {
-                    latest_code = Some(Code::read_table(&mut directory, 256, 15)?);
+                    *latest = Some(Code::read_table(bits, 256, 15)?);
                 }
-                let code = latest_code.as_ref().ok_or(Rule::NoTableToReuse)?;
-                let symbols = if size < 2048 {
+                Self::Coded { size, kind, code: latest.as_ref().ok_or(Rule::NoTableToReuse)? }
+            }
+        })
+    }
+
+    /// Reads the block. A coded one is in sliced order if it has `sliced_from` bytes or more.
+    fn body(
+        self,
+        payload: &mut Reader,
+        sliced_from: usize,
+        seen: &mut Features,
+    ) -> Result<Vec<u8>, Rule> {
+        match self {
+            Self::Stored { size } => {
+                seen.insert(Feature::StoredBlock);
+                Ok(payload.bytes(size)?.to_vec())
+            }
+            Self::Run { size, byte } => {
+                seen.insert(Feature::RunBlock);
+                Ok(vec![byte; size])
+            }
+            Self::Coded { size, kind, code } => {
+                let symbols = if size < sliced_from {
                     seen.insert(Feature::SerialBlock { kind });
                     code.read_serial(payload, size)?
                 } else {
@@ -39,13 +81,10 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
                     sliced::read_block(code, payload, size)?
                 };
                 seen.insert(Feature::LongestCodeword { bits: code.longest() });
-                content.extend(symbols.into_iter().map(|symbol| symbol as u8));
+                Ok(symbols.into_iter().map(|symbol| symbol as u8).collect())
             }
         }
     }
-    directory.finish()?;
-    payload.finish()?;
-    Ok(content)
 }
 
 fn block_size(directory: &mut Reader, left: usize) -> Result<usize, Rule> {

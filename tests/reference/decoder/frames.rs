@@ -1,9 +1,9 @@
-//! "Streams and frames", "Short frames" and "Long frames".
+//! "Streams and frames", "Short frames", "Long frames" and "Groups".
 
 use super::crc::crc;
 use super::methods::Method;
 use super::reader::Reader;
-use super::{CHUNK_BYTES, Decoder, Feature, Refusal, Rule};
+use super::{Decoder, Feature, Refusal, Rule, WINDOW_BYTES};
 
 const MAGIC: [u8; 3] = [0xF9, 0x48, 0x46];
 const MARKER: [u8; 2] = [0xF9, 0x63];
@@ -18,6 +18,7 @@ pub struct Header {
     pub start: u64,
     pub len: usize,
     pub size: usize,
+    check: u32,
 }
 
 impl Header {
@@ -35,11 +36,40 @@ impl Header {
             start: fields.u64()?,
             len: fields.bits(32)?,
             size: fields.bits(32)?,
+            check: fields.u32()?,
         })
     }
 
     pub fn check_offset(&self) -> usize {
         self.offset + 24
+    }
+}
+
+/// What the headers of a long frame have said so far.
+#[derive(Default)]
+struct LongFrame {
+    tag: Option<u32>,
+    len: usize,
+    checks: Vec<u8>,
+}
+
+impl LongFrame {
+    fn next_header(&mut self, stream: &mut Reader) -> Result<Header, Refusal> {
+        let header = Header::read(stream)?;
+        Rule::ForeignChunk.refuse_if(header.tag != *self.tag.get_or_insert(header.tag))?;
+        Rule::Sequence.refuse_if(header.start != self.len as u64)?;
+        Rule::Unsupported.refuse_if(header.kind > 3)?;
+        Ok(header)
+    }
+
+    fn add(&mut self, len: usize, check: u32) {
+        self.len += len;
+        self.checks.extend(check.to_le_bytes());
+    }
+
+    /// Checks the header of a group or of the end against all chunks so far.
+    fn check(&self, stream: &Reader, header: &Header) -> Result<(), Refusal> {
+        Rule::ForeignChunk.check(stream.all(), header.check_offset(), crc(&[&self.checks]))
     }
 }
 
@@ -82,7 +112,7 @@ impl Decoder<'_> {
         let check_offset = stream.offset();
         stream.u32()?;
 
-        let content = self.payload(method, payload, len)?;
+        let content = self.payload(method, payload, len, &[])?;
         let check = crc(&[method.description(payload)?, &content, head]);
         Rule::Checksum.check(stream.all(), check_offset, check)?;
         self.seen.insert(Feature::ShortFrame { method: method_byte });
@@ -90,41 +120,70 @@ impl Decoder<'_> {
     }
 
     fn long_frame(&mut self, stream: &mut Reader) -> Result<Vec<u8>, Refusal> {
-        let (mut content, mut checks, mut tag) = (Vec::new(), Vec::new(), None);
+        let (mut frame, mut content) = (LongFrame::default(), Vec::new());
         loop {
-            let header = Header::read(stream)?;
-            Rule::ForeignChunk.refuse_if(header.tag != *tag.get_or_insert(header.tag))?;
-            Rule::Sequence.refuse_if(header.start != content.len() as u64)?;
-            let (chunk, check) = match header.kind {
-                0 => self.chunk(stream, &header)?,
-                1 => self.live_chunk(stream, &header)?,
+            let header = frame.next_header(stream)?;
+            match header.kind {
+                0 => {
+                    content.extend(self.chunk(stream, &header, &[])?);
+                    frame.add(header.len, header.check);
+                }
+                1 => {
+                    let (chunk, check) = self.live_chunk(stream, &header)?;
+                    frame.add(chunk.len(), check);
+                    content.extend(chunk);
+                }
                 2 => {
                     Rule::Size.refuse_if((header.method, header.len, header.size) != (0, 0, 0))?;
-                    Rule::ForeignChunk.check(
-                        stream.all(),
-                        header.check_offset(),
-                        crc(&[&checks]),
-                    )?;
+                    frame.check(stream, &header)?;
                     self.seen.insert(Feature::LongFrame);
                     return Ok(content);
                 }
-                _ => return Err(Rule::Unsupported.into()),
-            };
-            content.extend(chunk);
-            checks.extend(check.to_le_bytes());
+                _ => content.extend(self.group(stream, &header, &mut frame)?),
+            }
         }
     }
 
-    /// The content and the check of a chunk of kind 0.
-    fn chunk(&mut self, stream: &mut Reader, header: &Header) -> Result<(Vec<u8>, u32), Refusal> {
+    fn group(
+        &mut self,
+        stream: &mut Reader,
+        group: &Header,
+        frame: &mut LongFrame,
+    ) -> Result<Vec<u8>, Refusal> {
+        Rule::WindowSize.refuse_if(!(1..=WINDOW_BYTES).contains(&group.len))?;
+        Rule::Size.refuse_if(group.method != 0)?;
+        Rule::Size.refuse_if(!(32..=group.len + 65_536).contains(&group.size))?;
+        let (end, mut content) = (stream.offset() + group.size, Vec::new());
+        while content.len() < group.len {
+            let header = frame.next_header(stream)?;
+            let (len, offset) = (content.len() + header.len, stream.offset() + header.size);
+            Rule::Size.refuse_if(header.kind != 0 || len > group.len || offset > end)?;
+            Rule::Size.refuse_if((len == group.len) != (offset == end))?;
+            frame.add(header.len, header.check);
+            if len == group.len {
+                frame.check(stream, group)?;
+            }
+            content.extend(self.chunk(stream, &header, &content)?);
+            self.seen.insert(Feature::ChunkInGroup { method: header.method });
+        }
+        Ok(content)
+    }
+
+    /// The content of a chunk of kind 0, whose group has the content `before` so far.
+    fn chunk(
+        &mut self,
+        stream: &mut Reader,
+        header: &Header,
+        before: &[u8],
+    ) -> Result<Vec<u8>, Refusal> {
         let method = Method::of(header.method)?;
         Rule::Size.refuse_if(header.len == 0)?;
         let payload = chunk_payload(stream, method, header.len, header.size)?;
-        let content = self.payload(method, payload, header.len)?;
+        let content = self.payload(method, payload, header.len, before)?;
         let check = crc(&[method.description(payload)?, &content]);
         Rule::Checksum.check(stream.all(), header.check_offset(), check)?;
         self.seen.insert(Feature::Chunk { method: header.method });
-        Ok((content, check))
+        Ok(content)
     }
 }
 
@@ -134,7 +193,7 @@ fn chunk_payload<'a>(
     len: usize,
     size: usize,
 ) -> Result<&'a [u8], Rule> {
-    Rule::Size.refuse_if(len > CHUNK_BYTES)?;
+    Rule::Size.refuse_if(len > method.limit())?;
     Rule::Size.refuse_if(if method == Method::Stored { size != len } else { size >= len })?;
     stream.bytes(size)
 }

@@ -3,6 +3,7 @@
 use super::adaptive::Tree;
 use super::crc::{continued, crc};
 use super::frames::Header;
+use super::live_lz::LiveLz;
 use super::methods::Method;
 use super::reader::Reader;
 use super::table::Table;
@@ -13,6 +14,7 @@ enum Shared<'a> {
     Method(Method),
     Table(&'a Table),
     Tree(Tree),
+    Lz(Box<LiveLz>),
 }
 
 impl<'a> Decoder<'a> {
@@ -25,7 +27,7 @@ impl<'a> Decoder<'a> {
         let preamble = stream.bytes(header.size)?;
         Rule::Checksum.check(stream.all(), header.check_offset(), crc(&[preamble]))?;
         let method = Method::of(header.method)?;
-        Rule::Unsupported.refuse_if(method == Method::Stored)?;
+        Rule::Unsupported.refuse_if(matches!(method, Method::Stored | Method::LongLz))?;
         Rule::Size.refuse_if(header.len != 0)?;
         let mut shared = self.preamble(method, preamble)?;
 
@@ -45,13 +47,17 @@ impl<'a> Decoder<'a> {
             stream.u32()?;
 
             let (content, check) = if stored {
-                if let Shared::Tree(tree) = &mut shared {
-                    payload.iter().for_each(|&byte| tree.update(byte, &mut self.seen));
+                match &mut shared {
+                    Shared::Tree(tree) => {
+                        payload.iter().for_each(|&byte| tree.update(byte, &mut self.seen));
+                    }
+                    Shared::Lz(lz) => lz.stored(payload, &mut self.seen),
+                    _ => {}
                 }
                 self.seen.insert(Feature::StoredSegment { method: header.method });
                 (payload.to_vec(), continued(previous, &[payload, head]))
             } else {
-                let content = self.coded_segment(&mut shared, payload)?;
+                let content = self.coded_segment(&mut shared, payload, &chunk)?;
                 let check = continued(previous, &[payload, &content, head]);
                 self.seen.insert(Feature::CodedSegment { method: header.method });
                 (content, check)
@@ -69,13 +75,19 @@ impl<'a> Decoder<'a> {
         let shared = match method {
             Method::TableFile => Shared::Table(self.table_named(preamble.u32()?)?),
             Method::Adaptive => Shared::Tree(Tree::new(&mut preamble)?),
+            Method::Lz => Shared::Lz(Box::new(LiveLz::new())),
             _ => Shared::Method(method),
         };
         preamble.finish()?;
         Ok(shared)
     }
 
-    fn coded_segment(&mut self, shared: &mut Shared, payload: &[u8]) -> Result<Vec<u8>, Rule> {
+    fn coded_segment(
+        &mut self,
+        shared: &mut Shared,
+        payload: &[u8],
+        before: &[u8],
+    ) -> Result<Vec<u8>, Rule> {
         let mut payload = Reader::new(payload);
         let mut content_size = || match payload.varint()? {
             len @ 1..=CHUNK_BYTES => Ok((len, payload.rest())),
@@ -84,11 +96,15 @@ impl<'a> Decoder<'a> {
         match shared {
             Shared::Method(method) => {
                 let (len, rest) = content_size()?;
-                self.payload(*method, rest, len)
+                self.payload(*method, rest, len, &[])
             }
             Shared::Table(table) => {
                 let (len, rest) = content_size()?;
                 table.decode(&mut Reader::new(rest), len)
+            }
+            Shared::Lz(lz) => {
+                let (len, rest) = content_size()?;
+                lz.coded(&mut Reader::new(rest), len, before, &mut self.seen)
             }
             Shared::Tree(tree) => self.adaptive_segment(tree, &mut payload),
         }

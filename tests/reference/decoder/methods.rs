@@ -2,7 +2,8 @@
 
 use super::reader::Reader;
 use super::table::{BUILT_IN, Table};
-use super::{Decoder, Rule, adaptive, block, lzw, pair, planes};
+use super::{CHUNK_BYTES, Decoder, Rule, WINDOW_BYTES};
+use super::{adaptive, block, bwt, long_lz, lz, lzw, pair, planes};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -13,6 +14,9 @@ pub enum Method {
     Pair,
     Lzw,
     TableFile,
+    Lz,
+    Bwt,
+    LongLz,
     BuiltIn(usize),
 }
 
@@ -26,9 +30,17 @@ impl Method {
             4 => Self::Pair,
             5 => Self::Lzw,
             6 => Self::TableFile,
+            7 => Self::Lz,
+            8 => Self::Bwt,
+            9 => Self::LongLz,
             128..=133 => Self::BuiltIn(usize::from(byte - 128)),
             _ => return Err(Rule::Unsupported),
         })
+    }
+
+    /// The most content that a chunk has.
+    pub fn limit(self) -> usize {
+        if matches!(self, Self::Bwt | Self::LongLz) { WINDOW_BYTES } else { CHUNK_BYTES }
     }
 
     /// The prefix of `payload` that the chunk's check covers.
@@ -47,12 +59,13 @@ impl Method {
 }
 
 impl<'a> Decoder<'a> {
-    /// The `len` bytes that `payload` codes.
+    /// The `len` bytes that `payload` codes. Its group has the content `before` so far.
     pub(super) fn payload(
         &mut self,
         method: Method,
         payload: &[u8],
         len: usize,
+        before: &[u8],
     ) -> Result<Vec<u8>, Rule> {
         let payload = &mut Reader::new(payload);
         match method {
@@ -63,6 +76,9 @@ impl<'a> Decoder<'a> {
             Method::Pair => pair::decode(payload, len, &mut self.seen),
             Method::Lzw => lzw::decode(payload, len, &mut self.seen),
             Method::TableFile => self.table_named(payload.u32()?)?.decode(payload, len),
+            Method::Lz => lz::decode(payload, len, before, &mut self.seen),
+            Method::Bwt => bwt::decode(payload, len, &mut self.seen),
+            Method::LongLz => long_lz::decode(payload, len, &mut self.seen),
             Method::BuiltIn(number) => BUILT_IN[number].decode(payload, len),
         }
     }

@@ -4,11 +4,15 @@
 
 mod adaptive;
 mod block;
+mod bwt;
 mod code;
 pub mod crc;
 mod frames;
 mod huffman_tree;
 mod live;
+mod live_lz;
+mod long_lz;
+mod lz;
 mod lzw;
 mod methods;
 mod pair;
@@ -24,8 +28,11 @@ use std::collections::BTreeSet;
 pub use refusal::{Refusal, Rule};
 use table::Table;
 
-/// The most content that a chunk has.
+/// The most content that a chunk has, with most methods.
 pub const CHUNK_BYTES: usize = 1_048_576;
+
+/// The most content that a group has, or a chunk of bwt or long-lz.
+pub const WINDOW_BYTES: usize = 16_777_216;
 
 /// A part of the format that a stream can use. The tests ask for these to know what they reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +40,7 @@ pub enum Feature {
     ShortFrame { method: u8 },
     LongFrame,
     Chunk { method: u8 },
+    ChunkInGroup { method: u8 },
     StoredSegment { method: u8 },
     CodedSegment { method: u8 },
     LaterFrame,
@@ -51,6 +59,20 @@ pub enum Feature {
     Reset,
     FullDictionary,
     EntryNamesItself,
+    RecentOffset { code: usize },
+    LongLiteralRun,
+    LongMatch,
+    MatchIntoEarlierPayload,
+    ShortSegment,
+    LongSegment,
+    GammaLength,
+    LaterStretch,
+    LaterPart,
+    TokenStreams { count: usize },
+    LongRun,
+    RankExtra,
+    Filter { filter: u8 },
+    LaterPiece,
 }
 
 pub type Features = BTreeSet<Feature>;

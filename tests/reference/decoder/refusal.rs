@@ -16,6 +16,7 @@ pub enum Rule {
     Sequence,
     ForeignChunk,
     Size,
+    WindowSize,
     OverfullTable,
     IncompleteTable,
     CodeLength,
@@ -28,6 +29,10 @@ pub enum Rule {
     EndOfStream,
     RepeatedEscape,
     UnknownCode,
+    Offset,
+    StartRow,
+    Overrun,
+    Streams,
 }
 
 impl Rule {

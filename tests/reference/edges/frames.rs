@@ -1,18 +1,13 @@
 //! The rules of the container.
 
-use super::{CHECK, bits, expect, header, live_frame, long_frame, segment, varint};
+use super::{
+    RUN, bits, coded, expect, header, live_frame, long_frame, segment, short_frame, varint,
+};
 use crate::decoder::{CHUNK_BYTES, Decoder, Rule};
 use crate::judges::{Judges, names};
 
-/// A block payload of one run of `a`, for any size.
-const RUN: &[u8] = &[2, 0b0000_1011, 0b011];
-
-fn short_frame(method: u8, sizes: &[u8], payload: &[u8]) -> Vec<u8> {
-    [&b"\xF9HF\x10"[..], &[method], sizes, payload, CHECK].concat()
-}
-
 fn run_segment(len: usize) -> Vec<u8> {
-    segment(false, &[&varint(len), RUN].concat())
+    coded(len, RUN)
 }
 
 #[test]
@@ -39,7 +34,7 @@ fn the_head_of_a_short_frame() {
     expect(short_frame(1, &[0x84, 0x80, 0x80, 0x80, 1, 3], RUN), Err(Rule::Size));
     expect(short_frame(1, &[0x80, 0x80, 0x40, 3], RUN), Ok(&vec![b'a'; CHUNK_BYTES]));
     expect(short_frame(1, &[0x81, 0x80, 0x40, 3], RUN), Err(Rule::Size));
-    for method in [7, 127, 134, 255] {
+    for method in [10, 127, 134, 255] {
         expect(short_frame(method, &[4, 3], RUN), Err(Rule::Unsupported));
     }
 }
@@ -54,7 +49,7 @@ fn the_headers_of_a_long_frame() {
     expect(long_frame(&chunk(0, 1, 0, 3), 3), Err(Rule::Size));
     expect(long_frame(&chunk(0, 1, 0, CHUNK_BYTES + 1), CHUNK_BYTES + 1), Err(Rule::Size));
     expect(long_frame(&header(0, 0, 0, 0, 0), 0), Err(Rule::Size));
-    expect(long_frame(&chunk(3, 1, 0, 4), 4), Err(Rule::Unsupported));
+    expect(long_frame(&chunk(4, 1, 0, 4), 4), Err(Rule::Unsupported));
     expect(long_frame(&chunk(0, 1, 1, 4), 5), Err(Rule::Sequence));
     expect(long_frame(&chunk(0, 1, 0, 4), 5), Err(Rule::Sequence));
     for end in [header(2, 1, 0, 0, 0), header(2, 0, 0, 1, 0), header(2, 0, 0, 0, 1)] {
@@ -71,7 +66,9 @@ fn the_headers_of_a_long_frame() {
 fn the_segments_of_a_live_chunk() {
     let stored = segment(true, b"a");
     expect(live_frame(1, &[], &stored, 1), Ok(b"a"));
-    expect(live_frame(0, &[], &stored, 1), Err(Rule::Unsupported));
+    for method in [0, 9, 10] {
+        expect(live_frame(method, &[], &stored, 1), Err(Rule::Unsupported));
+    }
     expect(long_frame(&[&header(1, 1, 0, 1, 0), &stored[..], &[0]].concat(), 1), Err(Rule::Size));
     expect(live_frame(1, &[], &[], 0), Err(Rule::Size));
     expect(live_frame(1, &[], &segment(true, b""), 0), Err(Rule::Size));
@@ -93,7 +90,9 @@ fn the_segments_of_a_live_chunk() {
 fn the_preamble_of_a_live_chunk() {
     let frame = |method, preamble: &[u8]| live_frame(method, preamble, &segment(true, b"a"), 1);
     let identity = Judges::new().table.identity.to_le_bytes();
-    for (method, preamble) in [(1, &[][..]), (3, &varint(512)), (6, &identity), (128, &[])] {
+    for (method, preamble) in
+        [(1, &[][..]), (3, &varint(512)), (6, &identity), (7, &[]), (8, &[]), (128, &[])]
+    {
         expect(frame(method, preamble), Ok(b"a"));
         expect(frame(method, &[preamble, &[0]].concat()), Err(Rule::LongPayload));
     }

@@ -1,6 +1,9 @@
 //! Streams made bit by bit, on both sides of each rule. The library writes few of them.
 
+mod bwt;
 mod frames;
+pub mod groups;
+pub mod lz;
 mod payloads;
 
 use bitvec::prelude::{BitVec, Lsb0};
@@ -16,6 +19,15 @@ pub fn bits(text: &str) -> Vec<u8> {
     bits.into_vec()
 }
 
+fn number(value: usize, width: usize) -> String {
+    (0..width).map(|place| if value >> place & 1 == 1 { '1' } else { '0' }).collect()
+}
+
+fn gamma(value: usize) -> String {
+    let z = value.ilog2() as usize;
+    format!("{}1{}", "0".repeat(z), number(value, z))
+}
+
 fn varint(value: usize) -> Vec<u8> {
     match value {
         0..128 => vec![value as u8],
@@ -25,6 +37,35 @@ fn varint(value: usize) -> Vec<u8> {
 
 /// Room for a check, which [`Judges::reseal`] fills in.
 const CHECK: &[u8] = &[0; 4];
+
+/// A block payload of one run of `a`, for any size.
+const RUN: &[u8] = &[2, 0b0000_1011, 0b011];
+
+/// The code table of the annotated example: a = 1 and b = c = d = r = 3.
+const TABLE: &str = "10 0000001 010001 001 00 0000001 1 001 0 1 0 1 0 0001 101 1 1 0";
+
+/// The codeword of each byte of `abracadabra`.
+const SERIAL: &str = "0 100 111 0 101 0 110 0 100 111 0";
+
+/// A stream of one block: a run if `bytes` are all alike, and otherwise stored.
+fn stream(bytes: &[u8]) -> Vec<u8> {
+    match bytes {
+        [] => Vec::new(),
+        [first, rest @ ..] if rest.iter().all(|byte| byte == first) => {
+            bits(&format!("1 10 {}", number((*first).into(), 8)))
+        }
+        _ => [&bits("1 00"), bytes].concat(),
+    }
+}
+
+fn short_frame(method: u8, sizes: &[u8], payload: &[u8]) -> Vec<u8> {
+    [&b"\xF9HF\x10"[..], &[method], sizes, payload, CHECK].concat()
+}
+
+/// A short frame whose head has the true size of `payload`.
+fn whole(method: u8, len: usize, payload: &[u8]) -> Vec<u8> {
+    short_frame(method, &[varint(len), varint(payload.len())].concat(), payload)
+}
 
 fn header(kind: u8, method: u8, start: usize, len: usize, size: usize) -> Vec<u8> {
     let (len, size) = ((len as u32).to_le_bytes(), (size as u32).to_le_bytes());
@@ -44,6 +85,16 @@ fn long_frame(chunks: &[u8], len: usize) -> Vec<u8> {
 /// A long frame of one live chunk.
 fn live_frame(method: u8, preamble: &[u8], segments: &[u8], len: usize) -> Vec<u8> {
     long_frame(&[&header(1, method, 0, 0, preamble.len()), preamble, segments, &[0]].concat(), len)
+}
+
+/// A coded segment of `len` bytes.
+fn coded(len: usize, payload: &[u8]) -> Vec<u8> {
+    segment(false, &[&varint(len), payload].concat())
+}
+
+/// A frame of one segment, because its payload need not be smaller than its content.
+fn frame(method: u8, len: usize, payload: &[u8]) -> Vec<u8> {
+    live_frame(method, &[], &coded(len, payload), len)
 }
 
 /// Asserts what both decoders make of `stream` once its checks are right.

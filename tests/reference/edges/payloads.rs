@@ -1,33 +1,13 @@
 //! The rules of each method.
 
-use super::{CHECK, bits, expect, live_frame, segment, varint};
+use super::{CHECK, SERIAL, TABLE, bits, expect, frame, gamma, live_frame, segment, varint};
 use crate::common::Random;
 use crate::decoder::Rule;
 use crate::judges::Judges;
 
-/// The code table of the annotated example: a = 1 and b = c = d = r = 3.
-const TABLE: &str = "10 0000001 010001 001 00 0000001 1 001 0 1 0 1 0 0001 101 1 1 0";
-
-/// The codeword of each byte of `abracadabra`.
-const SERIAL: &str = "0 100 111 0 101 0 110 0 100 111 0";
-
-/// A segment, because its payload need not be smaller than its content.
-fn frame(method: u8, len: usize, payload: &[u8]) -> Vec<u8> {
-    live_frame(method, &[], &segment(false, &[&varint(len), payload].concat()), len)
-}
-
 fn blocks(directory: &str, bodies: &[u8]) -> Vec<u8> {
     let directory = bits(directory);
     [&varint(directory.len()), &directory, bodies].concat()
-}
-
-fn number(value: usize, width: usize) -> String {
-    (0..width).map(|place| if value >> place & 1 == 1 { '1' } else { '0' }).collect()
-}
-
-fn gamma(value: usize) -> String {
-    let z = value.ilog2() as usize;
-    format!("{}1{}", "0".repeat(z), number(value, z))
 }
 
 /// A code table with k = 0 and one run.

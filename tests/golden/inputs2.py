@@ -1,0 +1,36 @@
+"""How the files in inputs/ that only folder 2 uses were made."""
+
+import random
+import struct
+from pathlib import Path
+
+random.seed(2)
+inputs = Path(__file__).parent / "inputs"
+
+
+def repeats(size: int) -> bytes:
+    """Literals and matches of many lengths, at offsets that recur."""
+    data, offsets = bytearray(random.randbytes(400)), [1, 3, 7, 8, 50, 100, 333, 400]
+    while len(data) < size:
+        literals = random.randrange(2 ** random.randrange(5))
+        data += bytes(random.choices(range(32), range(32), k=literals))
+        if random.randrange(4) == 0:
+            offsets[random.randrange(8)] = random.randint(1, len(data))
+        offset = random.choice(offsets)
+        for _ in range(4 + random.randrange(2 ** random.choice((3, 4, 4, 5, 5, 6) * 4 + (10,)))):
+            data.append(data[-offset])
+    return bytes(data[:size])
+
+
+def calls(size: int) -> bytes:
+    """Like x86 code: short instructions between calls, forwards and backwards, to a few places."""
+    targets = [random.randrange(size) for _ in range(12)]
+    instructions, code = [random.randbytes(2 + n % 5) for n in range(20)], b""
+    while len(code) < size:
+        code += random.choice(instructions)
+        code += b"\xe8" + struct.pack("<i", random.choice(targets) - len(code) - 5)
+    return code[:size]
+
+
+for name, data in {"repeats": repeats(16_000), "calls": calls(6000)}.items():
+    (inputs / name).write_bytes(data)

@@ -1,0 +1,156 @@
+//! What the library writes at each level, and with matches or block sorting, the reference decodes.
+
+use huff::{Method, Options};
+
+use crate::common::Random;
+use crate::common::samples::{flushed, text, walks};
+use crate::decoder::{CHUNK_BYTES, Feature, WINDOW_BYTES};
+use crate::judges::Judges;
+use crate::written::with;
+
+/// Like x86 code: short instructions between calls, forwards and backwards, to a few places.
+pub fn calls(seed: u64, len: usize) -> Vec<u8> {
+    let (mut random, mut code) = (Random::new(seed), Vec::new());
+    let targets: Vec<usize> = (0..12).map(|_| random.below(len)).collect();
+    let instructions: Vec<Vec<u8>> = (0..20).map(|index| random.bytes(2 + index % 5)).collect();
+    while code.len() < len {
+        code.extend(&instructions[random.below(instructions.len())]);
+        let distance = targets[random.below(targets.len())] as i32 - (code.len() as i32 + 5);
+        code.push(0xE8);
+        code.extend(distance.to_le_bytes());
+    }
+    code.truncate(len);
+    code
+}
+
+/// Noise, and copies of it from up to eight distances in turn, in lengths of every magnitude.
+fn repeats(seed: u64, len: usize) -> Vec<u8> {
+    let mut random = Random::new(seed);
+    let mut bytes = random.bytes(1000);
+    let mut offsets = [1, 3, 7, 8, 100, 333, 600, 1000];
+    while bytes.len() < len {
+        let [run, length] = [0; 2].map(|_| {
+            let magnitude = random.below(11);
+            random.below(1 << magnitude)
+        });
+        bytes.extend(random.bytes(run));
+        if random.below(4) == 0 {
+            offsets[random.below(8)] = 1 + random.below(bytes.len());
+        }
+        let offset = offsets[random.below(8)];
+        (0..4 + length).for_each(|_| bytes.push(bytes[bytes.len() - offset]));
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+fn levels_and_methods() -> Vec<(String, Options)> {
+    let levels = (1..=9).map(|level| (format!("level {level}"), Options::new().level(level)));
+    let lz = [2, 5, 9].map(|level| (format!("lz at {level}"), with(Method::Lz).level(level)));
+    levels.chain(lz).chain([("bwt".into(), with(Method::Bwt))]).collect()
+}
+
+#[test]
+fn every_level_on_one_chunk() {
+    let mut judges = Judges::new();
+    let mut inputs = vec![repeats(1, 60_000), calls(1, 20_000), walks(1, 2, 2, 2000), vec![7; 999]];
+    inputs.extend([0, 1, 40, 700, 16_384, 16_385].map(|len| text(1, len)));
+    for (name, options) in levels_and_methods() {
+        for (index, content) in inputs.iter().enumerate() {
+            judges.round_trip(content, &options, &format!("input {index}, {name}"));
+        }
+    }
+    judges.assert_reached([7, 8, 9].map(|method| Feature::ShortFrame { method }));
+    judges.assert_reached((0..8).map(|code| Feature::RecentOffset { code }));
+    judges.assert_reached([Feature::LongLiteralRun, Feature::LongMatch]);
+    judges.assert_reached([Feature::LaterStretch, Feature::LongRun, Feature::RankExtra]);
+    judges.assert_reached([Feature::Filter { filter: 1 }]);
+}
+
+#[test]
+fn every_level_on_several_chunks() {
+    let (mut judges, mut random) = (Judges::new(), Random::new(1));
+    let first = [text(1, 20_000), repeats(2, 20_000), vec![0; 222_144]].concat();
+    let content = [&first[..], &first, &random.skewed(9000, 200)].concat();
+    for (name, options) in levels_and_methods() {
+        judges.round_trip(&content, &options, &name);
+    }
+    judges.assert_reached([1, 7].map(|method| Feature::ChunkInGroup { method }));
+    judges.assert_reached([Feature::MatchIntoEarlierPayload]);
+}
+
+#[test]
+fn every_level_flushed() {
+    let mut judges = Judges::new();
+    let noise = Random::new(1).bytes(10_000);
+    let content = [&text(1, 5000)[..], &noise, &repeats(3, 9000), &noise[..900]].concat();
+    for (name, options) in levels_and_methods() {
+        for segment_len in [61, 1500, 4095, 4096] {
+            let stream = flushed(&content, segment_len, &options);
+            judges.assert_decodes(&stream, &content, &format!("{name} in {segment_len}s"));
+        }
+    }
+    judges.assert_reached([Feature::ShortSegment, Feature::LongSegment, Feature::GammaLength]);
+    judges.assert_reached([Feature::StoredSegment { method: 7 }, Feature::MatchIntoEarlierPayload]);
+}
+
+#[test]
+fn the_trees_of_short_segments_are_rescaled() {
+    let mut judges = Judges::new();
+    let content = [Random::new(1).skewed(30_000, 200), text(1, 120_000)].concat();
+    judges.assert_decodes(&flushed(&content, 1000, &with(Method::Lz)), &content, "live lz");
+    judges.assert_reached([Feature::ShortSegment, Feature::Rescale]);
+}
+
+#[test]
+fn live_chunks_and_groups_in_one_frame() {
+    let mut judges = Judges::new();
+    let content = repeats(4, 9000).repeat(700);
+    for segment_len in [300_000, 4 * CHUNK_BYTES + 1000] {
+        let stream = flushed(&content, segment_len, &Options::new());
+        judges.assert_decodes(&stream, &content, &format!("in {segment_len}s"));
+    }
+    judges.assert_reached([Feature::ChunkInGroup { method: 7 }, Feature::LongSegment]);
+}
+
+#[test]
+fn long_lz_with_and_without_the_filter() {
+    let mut judges = Judges::new();
+    for content in [calls(2, 270_000), Random::new(5).bytes(3000).repeat(90)] {
+        judges.round_trip(&content, &Options::new().level(9), "level 9");
+    }
+    judges.assert_reached([0, 1].map(|filter| Feature::Filter { filter }));
+    judges.assert_reached([Feature::LaterPiece, Feature::MatchIntoEarlierPayload]);
+}
+
+#[test]
+fn bwt_in_several_parts_and_streams() {
+    let (mut judges, mut random) = (Judges::new(), Random::new(2));
+    // Past 524,288 bytes the stretches grow.
+    let large = [text(1, 200_000), random.skewed(324_289, 200)].concat();
+    for content in [text(1, 500), text(1, 30_000), large] {
+        judges.round_trip(&content, &with(Method::Bwt), &format!("{} bytes", content.len()));
+    }
+    judges.assert_reached([1, 8].map(|count| Feature::TokenStreams { count }));
+    judges.assert_reached([Feature::LaterPart]);
+}
+
+#[test]
+fn bwt_in_a_long_frame() {
+    let mut judges = Judges::new();
+    let content = [vec![b' '; CHUNK_BYTES], text(1, 1000)].concat();
+    judges.round_trip(&content, &with(Method::Bwt), "bwt");
+    judges.assert_reached([Feature::Chunk { method: 8 }]);
+}
+
+#[test]
+#[ignore = "takes some seconds"]
+fn more_than_the_largest_window() {
+    let mut judges = Judges::new();
+    let content = [calls(3, 500_000), repeats(6, 500_000)].concat().repeat(17);
+    assert!(content.len() > WINDOW_BYTES);
+    for level in [3, 6, 7, 9] {
+        judges.round_trip(&content, &Options::new().level(level), &format!("level {level}"));
+    }
+    judges.round_trip(&content, &with(Method::Bwt), "bwt");
+}
