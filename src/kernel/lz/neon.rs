@@ -2,6 +2,7 @@
 
 use std::arch::aarch64::*;
 
+use super::descent::{self, Descent};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, LANES, Parse, Prices};
 use super::search::{
@@ -19,6 +20,7 @@ pub const PRIMITIVES: Primitives = Primitives {
     keep,
     route,
     follow,
+    descend,
     pack,
     lengths,
     offsets,
@@ -142,6 +144,13 @@ fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
 #[target_feature(enable = "neon")]
 fn follow(candidates: &mut Candidates, parse: &mut Parse) {
     parse::follow(candidates, parse, |a, b| {
+        !mask_of::<32>(|start| vceqq_u8(load(&a[start..]), load(&b[start..]))) as u32
+    });
+}
+
+#[target_feature(enable = "neon")]
+fn descend(window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize) {
+    descent::descend(window, links, lanes, depth, |a, b| {
         !mask_of::<32>(|start| vceqq_u8(load(&a[start..]), load(&b[start..]))) as u32
     });
 }
