@@ -61,6 +61,10 @@ impl Format {
             (Self::Compress | Self::Pack, _) if options.flush_after.is_some() => {
                 "only the huf and gzip formats can flush"
             }
+            (Self::Compress | Self::Pack, _) if options.is_rsyncable => {
+                "only the huf and gzip formats can be rsyncable"
+            }
+            _ if options.is_rsyncable && options.flush_after.is_some() => return options.check(),
             // The levels ask for the fastest or the smallest that there is, and get it.
             (_, Method::Auto | Method::Best)
             | (Self::Gzip, Method::Block | Method::Sampled)

@@ -41,7 +41,8 @@ pub fn compress(
     Ok(Totals { read_bytes, written_bytes: sink.written_bytes() })
 }
 
-/// Decompresses `input`, from its magic number on, to `out`.
+/// Decompresses `input`, from its magic number on, to `out`. Members after the first may be in any
+/// of the formats, as for gzip.
 ///
 /// None of these formats can be checked before its end. So after an error `out` has all that was
 /// decoded until the fault showed, which may be wrong.
@@ -51,10 +52,5 @@ pub fn decompress(
     out: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<Totals, Error> {
-    let (reader, sink) = (Reader::new(format, input), Sink::new(out));
-    match format {
-        Format::Gzip => reader.decode::<gzip::Decoder>(sink, options),
-        Format::Compress => reader.decode::<compress::Decoder>(sink, options),
-        Format::Pack => reader.decode::<pack::Decoder>(sink, options),
-    }
+    Reader::new(format, input).decode(Sink::new(out), options)
 }

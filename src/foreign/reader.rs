@@ -1,6 +1,6 @@
 //! What reading any of the formats takes: members, padding, offsets and the limit on the output.
 
-use super::{Error, Fault, Format, Sink};
+use super::{Error, Fault, Format, Sink, compress, gzip, pack};
 use crate::bits::Buffer;
 use crate::method::Options;
 use crate::parallel::Totals;
@@ -12,17 +12,20 @@ use crate::parallel::{BUFFER_BYTES, Crew};
 pub const WINDOW_BYTES: usize = 256 << 10;
 
 /// The decoder for a member: what one run of a compressor writes. A file may hold several.
-pub trait Member: Sized + Send {
+pub trait Member: Send {
     /// Reads the header, at whose magic number `reader` stands.
-    fn start(reader: &mut Reader) -> Result<Self, Error>;
+    fn start(reader: &mut Reader) -> Result<Self, Error>
+    where
+        Self: Sized;
 
     /// Puts the next content, up to about a chunk, into the empty `out`, even if an error
     /// follows. Returns whether the member has ended.
     fn decode(&mut self, reader: &mut Reader, out: &mut Buffer) -> Result<bool, Error>;
 }
 
-/// Compressed input of a known format.
+/// Compressed input.
 pub struct Reader<'a> {
+    /// That of the current member.
     format: Format,
     is_stream: bool,
     pub source: Source<'a>,
@@ -50,8 +53,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Decodes all members. That goes in order, but a second thread can write meanwhile.
-    pub fn decode<M: Member>(mut self, mut sink: Sink, options: &Options) -> Result<Totals, Error> {
-        let mut member: Option<M> = None;
+    pub fn decode(mut self, mut sink: Sink, options: &Options) -> Result<Totals, Error> {
+        let mut member: Option<Box<dyn Member>> = None;
         let mut has_failed = false;
         pipeline::run(
             &Crew { threads: options.crew.threads.min(2), ..options.crew.clone() },
@@ -60,7 +63,7 @@ impl<'a> Reader<'a> {
                 if has_failed || (member.is_none() && !self.finds_member()?) {
                     return Ok(None);
                 }
-                let mut current = member.take().map_or_else(|| M::start(&mut self), Ok)?;
+                let mut current = member.take().map_or_else(|| self.start_member(), Ok)?;
                 content.clear();
                 let outcome = current.decode(&mut self, content);
                 has_failed = outcome.is_err();
@@ -79,10 +82,25 @@ impl<'a> Reader<'a> {
         Ok(Totals { read_bytes: self.source.offset(), written_bytes: sink.written_bytes() })
     }
 
+    fn start_member(&mut self) -> Result<Box<dyn Member>, Error> {
+        Ok(match self.format {
+            Format::Gzip => Box::new(gzip::Decoder::start(self)?),
+            Format::Compress => Box::new(compress::Decoder::start(self)?),
+            Format::Pack => Box::new(pack::Decoder::start(self)?),
+        })
+    }
+
     /// Whether a member starts here. If none does, only zeros may follow the last.
     fn finds_member(&mut self) -> Result<bool, Error> {
         let (format, offset) = (self.format, self.source.offset());
         let ahead = self.source.peek(2)?;
+        if offset > 0
+            && let Some(next) =
+                Format::ALL.into_iter().find(|next| ahead.starts_with(&next.magic()))
+        {
+            self.format = next;
+            return Ok(true);
+        }
         // The start of a magic number is a member that was cut off.
         if !ahead.is_empty() && format.magic().starts_with(&ahead[..ahead.len().min(2)]) {
             return Ok(true);

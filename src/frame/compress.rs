@@ -1,6 +1,7 @@
 //! Compressing a whole input into a frame.
 
 use std::io::Write;
+use std::sync::OnceLock;
 
 use super::batch::Batch;
 use super::framing::Framing;
@@ -16,18 +17,25 @@ use crate::parallel::pipeline::{self, Job};
 use crate::parallel::source::{Claim, Input, Source};
 use crate::parallel::{Totals, passes};
 
-/// A window of input, or less at the end or when it has waited long enough.
+/// A window of input, or less at the end, at a cut or when it has waited long enough.
 struct Piece<'a> {
-    content: Claim<'a>,
+    content: Content<'a>,
     budget: Budget,
-    /// Whether it belongs to a live chunk, whose segments are coded in order.
-    is_segment: bool,
     is_last: bool,
+}
+
+enum Content<'a> {
+    /// To be coded as chunks.
+    Window(Claim<'a>),
+    /// Part of a live chunk, whose segments are coded in order.
+    Segment(Claim<'a>),
+    /// A whole window in a hole of a sparse file. All of these share one batch.
+    Hole,
 }
 
 impl Job for Piece<'_> {
     fn is_large(&self) -> bool {
-        self.content.size_bytes() == self.budget.window_bytes
+        matches!(self.content, Content::Window(_)) && !self.is_last
     }
 
     fn thread_bytes(&self) -> usize {
@@ -35,7 +43,8 @@ impl Job for Piece<'_> {
     }
 }
 
-/// Compresses `input` to `out` as one frame, on many threads.
+/// Compresses `input` to `out` on many threads: as one frame, or if it is to be rsyncable, as a
+/// frame for each piece, since the headers of a frame depend on all that comes before them.
 pub fn compress(
     input: Input,
     out: &mut (dyn Write + Send),
@@ -43,12 +52,12 @@ pub fn compress(
 ) -> Result<Totals, Error> {
     options.check()?;
     if options.method != Method::Static {
-        return write_frame(input, out, options, None);
+        return write_frames(input, out, options, None);
     }
     input.in_two_passes(
         options.kernel,
         |_| Ok(()),
-        |counts, input| write_frame(input, out, options, Some(&optimal_code(counts))),
+        |counts, input| write_frames(input, out, options, Some(&optimal_code(counts))),
     )
 }
 
@@ -107,7 +116,7 @@ fn optimal_code(counts: &Counts) -> CodeLengths {
     Tree::build(counts).lengths(MAX_CODE_BITS)
 }
 
-fn write_frame(
+fn write_frames(
     input: Input,
     out: &mut (dyn Write + Send),
     options: &Options,
@@ -115,33 +124,63 @@ fn write_frame(
 ) -> Result<Totals, Error> {
     let (mut source, mut writer) = (Source::new(input), FrameWriter::new(out));
     let (budget, mut live_len) = (options.budget(), 0);
+    // Rsyncable pieces average half a window, which weighs the ratio against what an edit costs.
+    let max_len = budget.window_bytes / 4 * if options.is_rsyncable { 3 } else { 4 };
+    let hole = OnceLock::<(Vec<u8>, Batch)>::new();
     pipeline::run(
         &options.crew,
         &source.status(),
         |(buffer, _): &mut (Buffer, Batch)| {
-            if source.has_ended() {
+            let content = if source.has_ended() {
                 return Ok(None);
-            }
-            let room = if live_len > 0 { MAX_CHUNK_BYTES - live_len } else { budget.window_bytes };
-            let content = source.take_within(room, options.flush_after, buffer)?;
-            let (len, is_last) = (content.size_bytes(), source.has_ended());
-            let is_segment = live_len > 0 || (len < MAX_CHUNK_BYTES && !is_last);
-            live_len = if is_segment { (live_len + len) % MAX_CHUNK_BYTES } else { 0 };
-            Ok(Some(Piece { content, budget, is_segment, is_last }))
+            } else if source.skip_hole(max_len)? {
+                Content::Hole
+            } else if options.is_rsyncable {
+                Content::Window(source.take_to_cut(max_len, buffer)?)
+            } else {
+                let room = if live_len > 0 { MAX_CHUNK_BYTES - live_len } else { max_len };
+                let claim = source.take_within(room, options.flush_after, buffer)?;
+                let len = claim.size_bytes();
+                if live_len > 0 || (len < MAX_CHUNK_BYTES && !source.has_ended()) {
+                    live_len = (live_len + len) % MAX_CHUNK_BYTES;
+                    Content::Segment(claim)
+                } else {
+                    Content::Window(claim)
+                }
+            };
+            Ok(Some(Piece { content, budget, is_last: source.has_ended() }))
         },
         |encoder: &mut ChunkEncoder, (buffer, batch), piece| {
-            let content = piece.content.fetch(buffer)?;
-            if !piece.is_segment {
-                batch.encode(encoder, content, options, whole_code);
+            match &mut piece.content {
+                Content::Window(claim) => {
+                    batch.encode(encoder, claim.fetch(buffer)?, options, whole_code);
+                }
+                Content::Segment(_) => {}
+                Content::Hole => {
+                    hole.get_or_init(|| {
+                        let (zeros, mut batch) = (vec![0; max_len], Batch::default());
+                        batch.encode(encoder, &zeros, options, whole_code);
+                        (zeros, batch)
+                    });
+                }
             }
             Ok(())
         },
-        |(buffer, batch), mut piece| {
-            let content = piece.content.fetch(buffer)?;
-            if piece.is_segment {
-                writer.write_segment(content, options, piece.is_last)?;
-            } else {
-                writer.write_batch(batch, content, piece.is_last)?;
+        |(buffer, batch), Piece { content, is_last, .. }| {
+            match content {
+                Content::Window(mut claim) => {
+                    writer.write_batch(batch, claim.fetch(buffer)?, is_last)?;
+                }
+                Content::Segment(mut claim) => {
+                    writer.write_segment(claim.fetch(buffer)?, options, is_last)?;
+                }
+                Content::Hole => {
+                    let (zeros, batch) = hole.get().expect("the job has coded it");
+                    writer.write_batch(batch, zeros, is_last)?;
+                }
+            }
+            if options.is_rsyncable && !is_last {
+                writer.end()?;
             }
             writer.flush()
         },

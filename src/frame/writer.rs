@@ -12,7 +12,7 @@ use crate::method::{Coding, LiveEncoder, Options};
 
 static LONG_START: [u8; FRAME_START_BYTES] = frame_start(LONG_FORM);
 
-/// Writes one frame.
+/// Writes a frame, or several in a row.
 #[derive(Debug)]
 pub struct FrameWriter<W> {
     out: W,
@@ -124,9 +124,12 @@ impl<W: Write> FrameWriter<W> {
         if self.framing.has_begun() { &[] } else { &LONG_START }
     }
 
-    fn end(&mut self) -> Result<(), Error> {
+    /// Ends a long frame. What is written next starts another.
+    pub fn end(&mut self) -> Result<(), Error> {
         self.close_live()?;
-        self.write(&[&self.framing.end()])
+        self.write(&[&self.framing.end()])?;
+        self.framing = Framing::default();
+        Ok(())
     }
 
     fn open_live(&mut self, content: &[u8], options: &Options) -> Result<Box<Live>, Error> {

@@ -59,6 +59,7 @@ pub struct Options {
     pub(crate) max_size: u64,
     pub(crate) kernel: Kernel,
     pub(crate) flush_after: Option<Duration>,
+    pub(crate) is_rsyncable: bool,
 }
 
 impl Default for Options {
@@ -80,6 +81,7 @@ impl Options {
             max_size: u64::MAX,
             kernel: Kernel::best(),
             flush_after: None,
+            is_rsyncable: false,
         }
     }
 
@@ -168,6 +170,14 @@ impl Options {
         Self { flush_after: Some(wait), ..self }
     }
 
+    /// Lets [`Input::compress`](crate::Input::compress) cut its input where the content says, and
+    /// code each piece on its own, so that an edit changes only the output near it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rsyncable(self, is_rsyncable: bool) -> Self {
+        Self { is_rsyncable, ..self }
+    }
+
     /// Checks that the method can honour the other choices for compressing.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
@@ -186,6 +196,10 @@ impl Options {
             "a table takes the place of a method and an element type"
         } else if self.flush_after.is_some() && method == Method::Static {
             "the static method must see all its input first, so it cannot flush"
+        } else if self.is_rsyncable && method == Method::Static {
+            "the static method has one table for all its input, so it cannot be rsyncable"
+        } else if self.is_rsyncable && self.flush_after.is_some() {
+            "a flush cuts by time and not by content, so it cannot be rsyncable"
         } else {
             return Ok(());
         };

@@ -75,6 +75,10 @@ pub struct Encoding {
     // The full path keeps clap from taking `None` for "not given".
     pub format: std::option::Option<Format>,
 
+    /// Cut by content, so that an edit changes only the output near it
+    #[arg(long)]
+    rsyncable: bool,
+
     /// Write nothing, and keep the input, unless it shrinks
     #[arg(long)]
     pub if_smaller: bool,
@@ -86,6 +90,7 @@ impl Encoding {
         // As a method, `auto` overrides the level like most others.
         let level = if self.method == Some(Method::Auto) { DEFAULT_LEVEL } else { self.level.0 };
         options = options.level(level).method(self.method.unwrap_or_default());
+        options = options.rsyncable(self.rsyncable);
         if let Some(element) = self.element {
             options = options.element(element);
         }

@@ -22,17 +22,18 @@ pub struct Decoder {
 
 impl Member for Decoder {
     fn start(reader: &mut Reader) -> Result<Self, Error> {
+        let flags_offset = reader.source.offset() + 2;
         let flags = reader.take(3, "header")?[2];
         let (max_bits, unknown) = (flags & WIDTH_MASK, flags & !(BLOCK_MODE | WIDTH_MASK));
         if unknown != 0 {
-            return Err(reader.damaged(2, Fault::Flags(unknown)));
+            return Err(reader.damaged(flags_offset, Fault::Flags(unknown)));
         }
         if !(MIN_WIDTH_BITS..=MAX_WIDTH_BITS).contains(&max_bits.into()) {
-            return Err(reader.damaged(2, Fault::Width(max_bits)));
+            return Err(reader.damaged(flags_offset, Fault::Width(max_bits)));
         }
         // The first code must be a byte, and not even a clear.
         if reader.window(2)?.get(1).is_some_and(|high_bits| high_bits & 1 == 1) {
-            return Err(reader.damaged(3, Damage::UnknownCode));
+            return Err(reader.damaged(flags_offset + 1, Damage::UnknownCode));
         }
         let codes = if flags & BLOCK_MODE == 0 { RESET_CODE } else { FIRST_CODE }..1 << max_bits;
         let mut strings = Strings::default();

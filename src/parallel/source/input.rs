@@ -8,6 +8,12 @@ use std::time::Duration;
 pub trait ReadAt: Sync {
     /// Reads some bytes from `offset` on. Returns 0 at the end.
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
+
+    /// Whether all `len` bytes from `offset` on are known to be zeros, without reading them.
+    #[doc(hidden)]
+    fn is_hole(&self, _offset: u64, _len: usize) -> io::Result<bool> {
+        Ok(false)
+    }
 }
 
 impl ReadAt for File {

@@ -2,6 +2,7 @@
 
 mod blocking;
 mod claim;
+mod cut;
 mod input;
 
 use std::io::{self, ErrorKind, Read};
@@ -137,6 +138,16 @@ impl<'a, S: Stream> Source<'a, S> {
             self.consume(len);
         }
         Ok(has_skipped)
+    }
+
+    /// Passes over the next `len` bytes if they lie in a hole of a file, and says whether it did.
+    pub fn skip_hole(&mut self, len: usize) -> Result<bool, Error> {
+        let Input::File { file, .. } = self.input else { return Ok(false) };
+        let is_hole = file.is_hole(self.offset, len).map_err(Error::Read)?;
+        if is_hole {
+            self.consume(len);
+        }
+        Ok(is_hole)
     }
 
     /// Like [`take`](Self::take), but makes do with fewer once the first has waited `timeout`.
