@@ -1,6 +1,8 @@
 //! Where the statistics change enough to pay for a new table.
 
-use crate::kernel::{ByteCounts, Estimate, Kernel, MAX_ESTIMATED_BYTES};
+use std::ops::Range;
+
+use crate::kernel::{Estimate, Kernel, MAX_ESTIMATED_BYTES};
 
 /// From this length on, the quick search takes wider steps.
 const WIDE_SEARCH_BYTES: usize = 1 << 20;
@@ -32,49 +34,75 @@ impl Search {
 
 /// A stretch of the input that one table serves well.
 #[derive(Clone, Debug)]
-pub struct Span {
+pub struct Span<const SYMBOLS: usize = 256> {
     /// Its length in bytes.
     pub len: usize,
-    /// How often each byte occurs in it.
-    pub counts: ByteCounts,
+    /// How often each symbol occurs in it.
+    pub counts: [u32; SYMBOLS],
     /// About what it takes to code, with its table.
     pub cost_bits: u64,
 }
 
 /// Replaces `spans` with those of `input`, which has at most [`MAX_ESTIMATED_BYTES`].
+pub fn find_spans(kernel: Kernel, input: &[u8], search: Search, spans: &mut Vec<Span>) {
+    assert!(input.len() <= MAX_ESTIMATED_BYTES);
+    let cost_bits = |len: usize, counts: &_| {
+        let estimate = kernel.estimate(counts);
+        cost_bits(len, estimate) + search.penalty_bits * u64::from(estimate.symbols)
+    };
+    partition(
+        input.len(),
+        search.granule_bytes,
+        |range| kernel.count(&input[range]),
+        cost_bits,
+        spans,
+    );
+}
+
+/// Replaces `spans` with those of `len` bytes, for any alphabet. `count` gives the counts of a
+/// granule, and `cost_bits` the cost of a span from its length and counts.
 ///
 /// Each half of a range is cut first. Then the range becomes one span if that is cheaper than
 /// all its pieces, and otherwise the two pieces that meet in its middle get the chance to join.
 /// So a slow drift shows as well as a sudden change, at about two estimates a granule.
-pub fn find_spans(kernel: Kernel, input: &[u8], search: Search, spans: &mut Vec<Span>) {
-    assert!(input.len() <= MAX_ESTIMATED_BYTES);
+pub fn partition<const SYMBOLS: usize>(
+    len: usize,
+    granule_bytes: usize,
+    count: impl Fn(Range<usize>) -> [u32; SYMBOLS],
+    cost_bits: impl Fn(usize, &[u32; SYMBOLS]) -> u64,
+    spans: &mut Vec<Span<SYMBOLS>>,
+) {
     spans.clear();
-    if !input.is_empty() {
-        Cutter { kernel, search, spans }.cut(input);
+    if len > 0 {
+        Cutter { granule_bytes, count, cost_bits, spans }.cut(0..len);
     }
 }
 
-struct Cutter<'a> {
-    kernel: Kernel,
-    search: Search,
-    spans: &'a mut Vec<Span>,
+struct Cutter<'a, const SYMBOLS: usize, Count, Cost> {
+    granule_bytes: usize,
+    count: Count,
+    cost_bits: Cost,
+    spans: &'a mut Vec<Span<SYMBOLS>>,
 }
 
-impl Cutter<'_> {
+impl<const SYMBOLS: usize, Count, Cost> Cutter<'_, SYMBOLS, Count, Cost>
+where
+    Count: Fn(Range<usize>) -> [u32; SYMBOLS],
+    Cost: Fn(usize, &[u32; SYMBOLS]) -> u64,
+{
     /// Appends the spans of `range`. Returns its counts, and the cost of those spans.
-    fn cut(&mut self, range: &[u8]) -> Span {
-        let granules = range.len().div_ceil(self.search.granule_bytes);
+    fn cut(&mut self, range: Range<usize>) -> Span<SYMBOLS> {
+        let granules = range.len().div_ceil(self.granule_bytes);
         if granules == 1 {
-            let span = self.span(range.len(), self.kernel.count(range));
+            let span = self.span(range.len(), (self.count)(range));
             self.spans.push(span.clone());
             return span;
         }
-        let (left, right) =
-            range.split_at(granules.next_power_of_two() / 2 * self.search.granule_bytes);
+        let split = range.start + granules.next_power_of_two() / 2 * self.granule_bytes;
         let first = self.spans.len();
-        let left = self.cut(left);
+        let left = self.cut(range.start..split);
         let middle = self.spans.len();
-        let right = self.cut(right);
+        let right = self.cut(split..range.end);
 
         let mut whole = self.join(&left, &right);
         let mut pieces_bits = left.cost_bits + right.cost_bits;
@@ -97,16 +125,13 @@ impl Cutter<'_> {
         whole
     }
 
-    fn join(&self, left: &Span, right: &Span) -> Span {
-        let counts = std::array::from_fn(|byte| left.counts[byte] + right.counts[byte]);
+    fn join(&self, left: &Span<SYMBOLS>, right: &Span<SYMBOLS>) -> Span<SYMBOLS> {
+        let counts = std::array::from_fn(|symbol| left.counts[symbol] + right.counts[symbol]);
         self.span(left.len + right.len, counts)
     }
 
-    fn span(&self, len: usize, counts: ByteCounts) -> Span {
-        let estimate = self.kernel.estimate(&counts);
-        let cost_bits =
-            cost_bits(len, estimate) + self.search.penalty_bits * u64::from(estimate.symbols);
-        Span { len, counts, cost_bits }
+    fn span(&self, len: usize, counts: [u32; SYMBOLS]) -> Span<SYMBOLS> {
+        Span { len, cost_bits: (self.cost_bits)(len, &counts), counts }
     }
 }
 

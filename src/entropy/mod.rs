@@ -4,7 +4,7 @@
 //! as one bit string) and then the blocks' bodies. A stream, of which a method may have several,
 //! has the same blocks with no directory.
 
-mod boundaries;
+pub mod boundaries;
 mod plan;
 
 pub use boundaries::{Search, find_spans};

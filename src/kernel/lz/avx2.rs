@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::descent::{self, Descent};
+use super::descent::{self, Descent, Reach};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, LANES, Parse, Prices};
 use super::search::{
@@ -141,6 +141,7 @@ fn keep(hits: &Hits, min_len: u32, candidates: &mut Candidates) {
 #[target_feature(enable = "avx2")]
 fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
     parse::price(base, prices, candidates);
+    let same_offset = prices.same_offset.unwrap_or_default();
     let (mut costs, all) = (_mm_setzero_si128(), |cost: u16| _mm_set1_epi16(cost as i16));
     for index in LANES..candidates.len.min(candidates.lanes.len()) {
         let literals = _mm_subs_epu16(
@@ -152,7 +153,7 @@ fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
             load_half(&candidates.low_offsets[index - LANES..]),
         );
         let of_match =
-            _mm_blendv_epi8(all(candidates.match_costs[index]), all(prices.same_offset), is_same);
+            _mm_blendv_epi8(all(candidates.match_costs[index]), all(same_offset), is_same);
         // The least cost, and above it the first lane that has it.
         let least = _mm_minpos_epu16(_mm_adds_epu16(costs, _mm_adds_epu16(literals, of_match)));
         candidates.lanes[index] = _mm_extract_epi8::<2>(least) as u8;
@@ -168,8 +169,8 @@ fn follow(candidates: &mut Candidates, parse: &mut Parse) {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-fn descend(window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize) {
-    descent::descend(window, links, lanes, depth, |a, b| {
+fn descend(window: &[u8], links: &mut [i32], lanes: &mut [Descent], reach: Reach) {
+    descent::descend(window, links, lanes, reach, |a, b| {
         !_mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))) as u32
     });
 }

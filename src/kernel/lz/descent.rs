@@ -41,6 +41,15 @@ impl Match {
     }
 }
 
+/// How far a position goes down its tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reach {
+    /// The most nodes that it visits.
+    pub depth: usize,
+    /// Nodes further back are cut off, with all below them, which are older still.
+    pub max_offset: usize,
+}
+
 /// A position that becomes the root of its tree.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Descent {
@@ -73,14 +82,14 @@ impl Descent {
     }
 }
 
-/// Takes each lane at most `depth` steps down, and splits its tree around it. No two share a tree.
-/// Position `p` has the `links` at `2 p` and `2 p + 1`.
+/// Takes each lane down as far as `reach` allows, and splits its tree around it. No two share a
+/// tree. Position `p` has the `links` at `2 p` and `2 p + 1`.
 #[inline(always)]
 pub(super) fn descend(
     window: &[u8],
     links: &mut [i32],
     lanes: &mut [Descent],
-    depth: usize,
+    reach: Reach,
     differences: impl Fn(&[u8; 32], &[u8; 32]) -> u32,
 ) {
     let (window_start, links_start) = (window.as_ptr().addr(), links.as_ptr().addr());
@@ -88,14 +97,16 @@ pub(super) fn descend(
         prefetch_l1(links_start.wrapping_add((node as usize).wrapping_mul(8)));
         prefetch_l1(window_start.wrapping_add(node as usize).wrapping_add(known as usize));
     };
+    let goes_on =
+        |lane: &Descent| lane.node >= lane.position.saturating_sub(reach.max_offset as u32) as i32;
     let (mut active, mut count) = ([0_u8; TREE_LANES], 0);
     for (index, lane) in lanes.iter().enumerate() {
         prefetch(lane.node, 0);
         active[count % TREE_LANES] = index as u8;
-        count += usize::from(lane.node != NO_NODE);
+        count += usize::from(goes_on(lane));
     }
     let mut replaced = 0_u32;
-    for _ in 0..depth {
+    for _ in 0..reach.depth {
         for turn in 0..std::mem::take(&mut count) {
             let index = active[turn % TREE_LANES];
             let lane = &mut lanes[usize::from(index)];
@@ -137,7 +148,7 @@ pub(super) fn descend(
                 (next_link as u32, len as u32, links[next_link]);
             prefetch(lane.node, other_common.min(len as u32));
             active[count % TREE_LANES] = index;
-            count += usize::from(lane.node != NO_NODE);
+            count += usize::from(goes_on(lane));
         }
         if count == 0 {
             break;

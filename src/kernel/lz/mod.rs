@@ -20,7 +20,7 @@ mod search;
 mod tests;
 
 pub use copy::{COPY_SLACK_BYTES, Copier, Unpacked};
-pub use descent::{Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, TREE_LANES};
+pub use descent::{Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, Reach, TREE_LANES};
 pub use fields::{
     LITERAL_FIELD, LONG_LENGTH, LengthField, MATCH_FIELD, MAX_OFFSET_CODE, MIN_MATCH_BYTES,
     OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
@@ -44,7 +44,7 @@ pub(super) struct Primitives {
     keep: unsafe fn(hits: &Hits, min_len: u32, candidates: &mut Candidates),
     route: unsafe fn(base: usize, prices: Prices, candidates: &mut Candidates),
     follow: unsafe fn(candidates: &mut Candidates, parse: &mut Parse),
-    descend: unsafe fn(window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize),
+    descend: unsafe fn(window: &[u8], links: &mut [i32], lanes: &mut [Descent], reach: Reach),
     pack: unsafe fn(packer: &mut Packer, sequences: &[Sequence]),
     lengths: unsafe fn(field: LengthField, tokens: &[u8], extras: &[u8], out: &mut [u8]) -> usize,
     offsets: unsafe fn(codes: &[u8], bits: &[u8], position_bits: usize, out: &mut [u32]) -> usize,
@@ -106,9 +106,9 @@ impl Kernel {
     }
 
     /// Makes each of at most [`TREE_LANES`] positions the root of its tree, and finds its matches.
-    pub fn descend(self, window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize) {
+    pub fn descend(self, window: &[u8], links: &mut [i32], lanes: &mut [Descent], reach: Reach) {
         // SAFETY: the CPU supports this kernel.
-        unsafe { (self.0.lz.descend)(window, links, lanes, depth) }
+        unsafe { (self.0.lz.descend)(window, links, lanes, reach) }
     }
 
     /// Adds at most [`SEQUENCE_BATCH`] sequences to the streams of `packer`.

@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use super::descent::{self, Descent};
+use super::descent::{self, Descent, Reach};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, LANES, Parse, Prices};
 use super::search::{
@@ -121,6 +121,7 @@ fn keep(hits: &Hits, min_len: u32, candidates: &mut Candidates) {
 #[target_feature(enable = "neon")]
 fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
     parse::price(base, prices, candidates);
+    let same_offset = prices.same_offset.unwrap_or_default();
     let (mut costs, all) = (vdupq_n_u16(0), |cost: u16| vdupq_n_u16(cost));
     for index in LANES..candidates.len.min(candidates.lanes.len()) {
         let literals = vqsubq_u16(
@@ -131,8 +132,7 @@ fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
             all(candidates.low_offsets[index]),
             load_u16(&candidates.low_offsets[index - LANES..]),
         );
-        let of_match =
-            vbslq_u16(is_same, all(prices.same_offset), all(candidates.match_costs[index]));
+        let of_match = vbslq_u16(is_same, all(same_offset), all(candidates.match_costs[index]));
         let totals = vqaddq_u16(costs, vqaddq_u16(literals, of_match));
         let least = all(vminvq_u16(totals));
         let is_least = vget_lane_u64::<0>(vreinterpret_u64_u8(vmovn_u16(vceqq_u16(totals, least))));
@@ -149,8 +149,8 @@ fn follow(candidates: &mut Candidates, parse: &mut Parse) {
 }
 
 #[target_feature(enable = "neon")]
-fn descend(window: &[u8], links: &mut [i32], lanes: &mut [Descent], depth: usize) {
-    descent::descend(window, links, lanes, depth, |a, b| {
+fn descend(window: &[u8], links: &mut [i32], lanes: &mut [Descent], reach: Reach) {
+    descent::descend(window, links, lanes, reach, |a, b| {
         !mask_of::<32>(|start| vceqq_u8(load(&a[start..]), load(&b[start..]))) as u32
     });
 }

@@ -33,8 +33,8 @@ pub struct Prices {
     pub literal: u16,
     /// A match, without the logarithm of its offset.
     pub new_offset: u16,
-    /// A match with the offset of the one before it.
-    pub same_offset: u16,
+    /// A match with the offset of the one before it, if the format has a code for that.
+    pub same_offset: Option<u16>,
 }
 
 /// The sequences of a chunk, as far as they are chosen.
@@ -206,7 +206,9 @@ pub(super) fn price(base: usize, prices: Prices, candidates: &mut Candidates) {
         candidates.start_costs[index] = cost(candidates.starts[index]);
         candidates.end_costs[index] = cost(candidates.ends[index]);
         candidates.match_costs[index] = prices.new_offset + log;
-        candidates.low_offsets[index] = offset as u16;
+        // Without a price for the same offset, no two are to compare equal.
+        candidates.low_offsets[index] =
+            if prices.same_offset.is_some() { offset as u16 } else { index as u16 };
     }
 }
 

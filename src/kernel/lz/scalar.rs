@@ -14,8 +14,8 @@ pub const PRIMITIVES: Primitives = Primitives {
     keep,
     route,
     follow: |candidates, parse| parse::follow(candidates, parse, |a, b| differences(a, b) as u32),
-    descend: |window, links, lanes, depth| {
-        descent::descend(window, links, lanes, depth, |a, b| differences(a, b) as u32)
+    descend: |window, links, lanes, reach| {
+        descent::descend(window, links, lanes, reach, |a, b| differences(a, b) as u32)
     },
     pack,
     lengths,
@@ -76,6 +76,7 @@ fn keep(hits: &Hits, min_len: u32, candidates: &mut Candidates) {
 
 fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
     parse::price(base, prices, candidates);
+    let same_offset = prices.same_offset.unwrap_or_default();
     let mut costs = [0_u16; LANES];
     for index in LANES..candidates.len {
         let cost = |lane: usize| {
@@ -83,7 +84,7 @@ fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
             let literals =
                 candidates.start_costs[index].saturating_sub(candidates.end_costs[before]);
             let is_same = candidates.low_offsets[before] == candidates.low_offsets[index];
-            let of_match = if is_same { prices.same_offset } else { candidates.match_costs[index] };
+            let of_match = if is_same { same_offset } else { candidates.match_costs[index] };
             u32::from(costs[lane].saturating_add(literals.saturating_add(of_match))) << 16
                 | lane as u32
         };

@@ -10,7 +10,7 @@ use super::*;
 use crate::bits::varint;
 use crate::testing::Random;
 
-const PRICES: Prices = Prices { literal: 11, new_offset: 16, same_offset: 8 };
+const PRICES: Prices = Prices { literal: 11, new_offset: 16, same_offset: Some(8) };
 
 /// Lengths on both sides of every step size, up to `max`.
 fn each_case(max: usize, mut check: impl FnMut(Kernel, usize, &mut Random)) {
@@ -200,7 +200,8 @@ fn assert_are_kept_and_routed(candidates: &Candidates, hits: &Hits, min_len: u32
     for index in LANES..*len {
         let cost_after = |before: usize| {
             let is_same = offsets[before] as u16 == offsets[index] as u16;
-            let of_match = if is_same { PRICES.same_offset } else { candidates.match_costs[index] };
+            let of_match =
+                if is_same { PRICES.same_offset.unwrap() } else { candidates.match_costs[index] };
             costs[before] + start_costs[index].saturating_sub(end_costs[before]) + of_match
         };
         let best = (index - LANES..index).min_by_key(|&before| cost_after(before)).unwrap();

@@ -8,14 +8,10 @@ use super::prices::Prices;
 use super::probe::Probe;
 use super::tree::{Matches, Tree, TreeSearch};
 use crate::bits::Buffer;
-use crate::entropy::{self, Plan, Search, sample_of};
+use crate::entropy::{self, Plan, Search};
 use crate::kernel::Kernel;
-use crate::kernel::lz::{Packer, SEQUENCE_BATCH, Sequence};
+use crate::kernel::lz::{MAX_WINDOW_BYTES, Packer, Reach, SEQUENCE_BATCH, Sequence};
 use crate::method::levels::Level;
-
-/// A chunk's texture is judged from so many stretches of so many bytes.
-const SAMPLE_STRETCHES: usize = 32;
-const STRETCH_BYTES: usize = 64;
 
 /// The bytes that choose a tree in what is not text.
 const BINARY_KEY_BYTES: usize = 4;
@@ -54,11 +50,7 @@ impl Encoder {
 
     /// What a sample of `input` is like.
     pub fn texture(&mut self, kernel: Kernel, input: &[u8]) -> Texture {
-        let sample = match input.len() / SAMPLE_STRETCHES {
-            ..=STRETCH_BYTES => input,
-            stride_bytes => sample_of(input, STRETCH_BYTES, stride_bytes, &mut self.sample),
-        };
-        let texture = Texture::of(kernel, sample);
+        let texture = Texture::of(kernel, input, &mut self.sample);
         self.entropy = texture.entropy;
         texture
     }
@@ -106,9 +98,10 @@ impl Encoder {
         self.tree.prepare(
             window.len(),
             if is_text { search.text_key_bytes } else { BINARY_KEY_BYTES },
+            Reach { depth: search.depth, max_offset: MAX_WINDOW_BYTES },
             links,
         );
-        self.tree.find(kernel, search.depth, window, chunk.clone(), links, &mut self.matches);
+        self.tree.find(kernel, window, chunk.clone(), links, &mut self.matches);
         let Self { matches, parser, prices, sequences, streams, offset_bits, .. } = self;
         let found = Found { window, chunk, matches, search };
         let mut prices_of = |sequences: &[Sequence]| {

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::entropy::sample_of;
 use crate::kernel::Kernel;
 use crate::kernel::lz::{
     BATCH_BYTES, Batch, Candidates, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Prices,
@@ -22,6 +23,10 @@ const FULL_BATCH_PERIOD: usize = 16;
 const SMALL_WINDOW_BYTES: usize = 128 << 10;
 
 const MEDIUM_WINDOW_BYTES: usize = 1 << 20;
+
+/// A chunk's texture is judged from so many stretches of so many bytes.
+const SAMPLE_STRETCHES: usize = 32;
+const STRETCH_BYTES: usize = 64;
 
 /// The prices of the parse, in half bits. Literals cost more than the chunk's entropy, as matches
 /// take the common strings out of them.
@@ -60,7 +65,12 @@ pub struct Texture {
 }
 
 impl Texture {
-    pub fn of(kernel: Kernel, sample: &[u8]) -> Self {
+    /// That of `input`. `scratch` takes the sample.
+    pub fn of(kernel: Kernel, input: &[u8], scratch: &mut Vec<u8>) -> Self {
+        let sample = match input.len() / SAMPLE_STRETCHES {
+            ..=STRETCH_BYTES => input,
+            stride_bytes => sample_of(input, STRETCH_BYTES, stride_bytes, scratch),
+        };
         let counts = kernel.count(sample);
         let entropy = 2 * kernel.estimate(&counts).sampled_bits() / sample.len().max(1) as u64;
         let controls: u32 = counts[1..9].iter().chain(&counts[14..32]).sum();
@@ -103,11 +113,7 @@ impl Finder {
         if !self.tables.is_empty() {
             return;
         }
-        assert!(window_bytes <= MAX_WINDOW_BYTES);
-        self.tables.extend(search.tables.iter().map(|&table| {
-            let needed_bits = (window_bytes / table.span).max(64).ilog2() + 1;
-            HashTable { size_bits: table.size_bits.min(needed_bits), ..table }
-        }));
+        self.set_up(search.tables.iter().copied(), window_bytes);
         let shortest = &mut self.tables[0];
         let is_small = window_bytes <= SMALL_WINDOW_BYTES;
         shortest.key_bytes = match texture {
@@ -123,6 +129,16 @@ impl Finder {
         if is_small {
             shortest.span = shortest.span.min(2);
         }
+    }
+
+    /// Starts a window of at most `window_bytes`, with empty tables whose keys are as given.
+    pub fn set_up(&mut self, tables: impl Iterator<Item = HashTable>, window_bytes: usize) {
+        assert!(window_bytes <= MAX_WINDOW_BYTES);
+        self.reset();
+        self.tables.extend(tables.map(|table| {
+            let needed_bits = (window_bytes / table.span).max(64).ilog2() + 1;
+            HashTable { size_bits: table.size_bits.min(needed_bits), ..table }
+        }));
         self.entries.clear();
         self.entries.resize(self.tables.iter().map(|table| 1 << table.size_bits).sum(), 0);
     }
@@ -144,23 +160,41 @@ impl Finder {
             prices: Prices {
                 literal,
                 new_offset: NEW_OFFSET_PRICE,
-                same_offset: SAME_OFFSET_PRICE,
+                same_offset: Some(SAME_OFFSET_PRICE),
             },
             min_len: (40 / u32::from(literal)).max(4),
             fills_gaps: !texture.is_text || self.tables.len() > 1,
             sequences,
         };
         // What was coded without a search may still come again.
-        while self.indexed + BATCH_BYTES <= chunk.start {
-            self.look_up(
-                kernel,
-                search,
-                window,
-                self.indexed..self.indexed + BATCH_BYTES,
-                THIN_MARGIN,
-            );
+        self.index(kernel, search, window, chunk.start, THIN_MARGIN);
+        self.search(kernel, search, window, &mut parse);
+    }
+
+    /// Puts the whole batches of `window` before `end` into the tables, picked with this `margin`.
+    pub fn index(
+        &mut self,
+        kernel: Kernel,
+        search: &HashSearch,
+        window: &[u8],
+        end: usize,
+        margin: u8,
+    ) {
+        while self.indexed + BATCH_BYTES <= end {
+            self.look_up(kernel, search, window, self.indexed..self.indexed + BATCH_BYTES, margin);
         }
-        let end = chunk.end.min((window.len() + 1).saturating_sub(self.tables[0].key_bytes));
+    }
+
+    /// Takes `parse` to the end of its window, which `window` starts with.
+    pub fn search(
+        &mut self,
+        kernel: Kernel,
+        search: &HashSearch,
+        window: &[u8],
+        parse: &mut Parse,
+    ) {
+        let end =
+            parse.window.len().min((window.len() + 1).saturating_sub(self.tables[0].key_bytes));
         let max_extra_span =
             if window.len() > SMALL_WINDOW_BYTES { search.max_extra_span } else { 0 };
         loop {
@@ -176,7 +210,7 @@ impl Finder {
                 self.look_up(kernel, search, window, base..end.min(base + BATCH_BYTES), margin);
             let (found, covered) = (parse.sequences.len(), parse.end);
             if !hits.is_empty() {
-                kernel.parse(hits, base, candidates, &mut parse);
+                kernel.parse(hits, base, candidates, parse);
             }
             if let Some(mean_bytes) =
                 (parse.end - covered).checked_div(parse.sequences.len() - found)

@@ -5,13 +5,13 @@
 
 mod decode;
 mod encode;
-mod finder;
+pub mod finder;
 mod live;
 pub(super) mod long;
 mod optimal;
 mod prices;
 mod probe;
-mod tree;
+pub mod tree;
 
 pub use decode::Decoder;
 pub use encode::Encoder;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::kernel::lz::{
-    Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, TREE_LANES, common_prefix,
+    Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, Reach, TREE_LANES, common_prefix,
 };
 use crate::kernel::{Kernel, prefetch, zeroed};
 
@@ -60,6 +60,7 @@ pub struct Tree {
     roots: Vec<i32>,
     short: Vec<i32>,
     key_bytes: usize,
+    reach: Reach,
     /// No position from here on is in a tree.
     indexed: usize,
 }
@@ -72,12 +73,20 @@ impl Tree {
     }
 
     /// Sets the trees up in `links`, unless they are. Those are left alone until the window's end.
-    pub fn prepare(&mut self, window_bytes: usize, key_bytes: usize, links: &mut Vec<i32>) {
+    pub fn prepare(
+        &mut self,
+        window_bytes: usize,
+        key_bytes: usize,
+        reach: Reach,
+        links: &mut Vec<i32>,
+    ) {
         if !self.roots.is_empty() {
             return;
         }
-        self.key_bytes = key_bytes;
-        self.roots.resize(window_bytes.next_power_of_two().clamp(256, 1 << MAX_ROOT_BITS), NO_NODE);
+        (self.key_bytes, self.reach) = (key_bytes, reach);
+        let reached_bytes = window_bytes.min(2 * reach.max_offset);
+        self.roots
+            .resize(reached_bytes.next_power_of_two().clamp(256, 1 << MAX_ROOT_BITS), NO_NODE);
         self.short.clear();
         self.short.resize(self.roots.len().min(1 << SHORT_BITS), NO_NODE);
         if links.len() < 2 * window_bytes {
@@ -90,7 +99,6 @@ impl Tree {
     pub fn find(
         &mut self,
         kernel: Kernel,
-        depth: usize,
         window: &[u8],
         chunk: Range<usize>,
         links: &mut [i32],
@@ -102,7 +110,7 @@ impl Tree {
         let mut lanes = [Descent::default(); TREE_LANES];
         while self.indexed < end {
             let lanes = self.start(window, self.indexed..end, &mut lanes);
-            kernel.descend(window, links, lanes, depth);
+            kernel.descend(window, links, lanes, self.reach);
             self.indexed += lanes.len();
             for lane in lanes.iter_mut().filter(|lane| lane.position as usize >= chunk.start) {
                 let (found, count) = lane.matches();
@@ -159,7 +167,8 @@ impl Tree {
             }
             let short = std::mem::replace(&mut self.short[short], position as i32);
             let len = (word_at(short.max(0) as usize) ^ word).trailing_zeros() as usize / 8;
-            let is_short_match = (short != NO_NODE) & (short_bytes..self.key_bytes).contains(&len);
+            let is_short_match = (short >= position.saturating_sub(self.reach.max_offset) as i32)
+                & (short_bytes..self.key_bytes).contains(&len);
             let known = std::hint::select_unpredictable(
                 is_short_match,
                 Match::new(len, position - short.max(0) as usize),
