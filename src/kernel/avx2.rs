@@ -34,6 +34,11 @@ pub static PRIMITIVES: Primitives = Primitives {
 };
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]
+pub fn run<R>(job: impl FnOnce() -> R) -> R {
+    job()
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
 fn count(bytes: &[u8]) -> ByteCounts {
     portable::count(bytes)
 }

@@ -20,6 +20,8 @@ pub static PRIMITIVES: Primitives = Primitives {
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("gfni")
             && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512cd")
             && (super::avx2::PRIMITIVES.is_supported)()
     },
     count,
@@ -34,6 +36,11 @@ pub static PRIMITIVES: Primitives = Primitives {
     join_planes,
     lz: super::lz::avx512::PRIMITIVES,
 };
+
+#[target_feature(enable = "avx512vbmi,avx512vl,avx512dq,avx512cd,bmi2,popcnt")]
+pub fn run<R>(job: impl FnOnce() -> R) -> R {
+    job()
+}
 
 /// The steps that are sorted into bins before those are counted, few enough for the first cache.
 const BATCH_STEPS: usize = 128;

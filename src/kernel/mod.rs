@@ -1,6 +1,6 @@
 //! The few primitives that do the work on every byte, once for each instruction set.
 //!
-//! [`Kernel`] is their safe face: it exists only for a CPU that can run it, and its methods in
+//! [`Kernel`] is their safe wrapper: it exists only for a CPU that can run it, and its methods in
 //! `checked.rs` check the buffer sizes that they rely on. All kernels give the same results.
 
 #![allow(unsafe_code)]
@@ -128,6 +128,21 @@ impl Kernel {
         static BEST: LazyLock<Kernel> =
             LazyLock::new(|| Kernel::available().last().unwrap_or(Kernel(&scalar::PRIMITIVES)));
         *BEST
+    }
+
+    /// Runs plain Rust that is compiled for this kernel's instruction set, which lets the compiler
+    /// vectorise its loops. That takes `#[inline(always)]` on `job` and on all that it calls.
+    #[inline(always)]
+    pub fn vectorized<R>(self, job: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if std::ptr::eq(self.0, &avx512::PRIMITIVES) {
+            // SAFETY: the CPU supports this kernel.
+            return unsafe { avx512::run(job) };
+        } else if std::ptr::eq(self.0, &avx2::PRIMITIVES) {
+            // SAFETY: the CPU supports this kernel.
+            return unsafe { avx2::run(job) };
+        }
+        job()
     }
 
     /// The kernel of that name.
