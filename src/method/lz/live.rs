@@ -81,18 +81,32 @@ impl Trees {
 
     /// Appends `len` bytes to `window`.
     fn read(&mut self, payload: &[u8], len: usize, window: &mut Buffer) -> Result<(), Damage> {
-        let (mut reader, end) = (BitReader::new(payload), window.len() + len);
+        let mut reader = BitReader::new(payload);
+        match self.read_sequences(&mut reader, window.len() + len, window) {
+            // The zeros that a reader gives past the end can break any rule.
+            Err(_) if reader.position_bits() > 8 * payload.len() => Err(Damage::ShortPayload),
+            outcome => outcome.and_then(|()| reader.finish_exactly()),
+        }
+    }
+
+    /// Fills `window` up to `end`.
+    fn read_sequences(
+        &mut self,
+        reader: &mut BitReader,
+        end: usize,
+        window: &mut Buffer,
+    ) -> Result<(), Damage> {
         while window.len() < end {
-            let token = self.tokens.read_byte(&mut reader)?;
-            for _ in 0..self.read_length(LITERAL_FIELD, token, end - window.len(), &mut reader)? {
-                window.extend(&[self.literals.read_byte(&mut reader)?]);
+            let token = self.tokens.read_byte(reader)?;
+            for _ in 0..self.read_length(LITERAL_FIELD, token, end - window.len(), reader)? {
+                window.extend(&[self.literals.read_byte(reader)?]);
             }
             if window.len() == end && MATCH_FIELD.of(token) == 0 {
                 break;
             }
             let room = (end - window.len()).checked_sub(MIN_MATCH_BYTES).ok_or(Damage::Overrun)?;
-            let len = MIN_MATCH_BYTES + self.read_length(MATCH_FIELD, token, room, &mut reader)?;
-            let code = OffsetCode(self.offset_codes.read_byte(&mut reader)?);
+            let len = MIN_MATCH_BYTES + self.read_length(MATCH_FIELD, token, room, reader)?;
+            let code = OffsetCode(self.offset_codes.read_byte(reader)?);
             let offset = match self.recent.get(usize::from(code.0)) {
                 Some(&recent) => recent,
                 None if code.0 > MAX_OFFSET_CODE => return Err(Damage::Offset),
@@ -106,7 +120,7 @@ impl Trees {
             (0..len).for_each(|index| room[offset as usize + index] = room[index]);
             window.advance(len);
         }
-        reader.finish_exactly()
+        Ok(())
     }
 
     fn read_length(
