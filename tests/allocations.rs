@@ -65,14 +65,16 @@ fn many_windows_allocate_nothing() {
 }
 
 #[test]
-fn no_named_method_allocates_but_pair_and_best() {
+fn no_named_method_allocates_but_pair_best_and_the_sorting_of_bwt() {
     for len in SIZES {
         let contents = contents(len);
         for method in METHODS {
-            let is_slow = len > 1 << 20 && matches!(method, Method::Adaptive | Method::Lzw);
+            let is_slow =
+                len > 1 << 20 && matches!(method, Method::Adaptive | Method::Lzw | Method::Bwt);
             if !is_slow && !matches!(method, Method::Pair | Method::Best) {
                 let counts = steady_allocations(&contents, &Options::new().method(method));
-                assert_eq!(counts, [0; 3], "{method:?}, {len} bytes");
+                let steady = &counts[usize::from(method == Method::Bwt)..];
+                assert!(steady.iter().all(|&count| count == 0), "{method:?}, {len}: {counts:?}");
             }
         }
     }

@@ -11,8 +11,8 @@ use crate::parallel::source::{Input, Source};
 /// Compresses one slice after another, and keeps its working memory between them.
 ///
 /// On one thread, once its buffers and the output have grown to the largest input, it allocates
-/// nothing. The exceptions are levels 7 to 9, [`Method::Pair`](crate::Method::Pair), and a
-/// [table](Options::table) on inputs above 4 KiB.
+/// nothing. The exceptions are levels 7 to 9, [`Method::Pair`](crate::Method::Pair),
+/// [`Method::Bwt`](crate::Method::Bwt), and a [table](Options::table) on inputs above 4 KiB.
 ///
 /// ```
 /// let mut compressor = huff::Compressor::new(&huff::Options::new().level(2))?;

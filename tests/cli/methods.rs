@@ -18,8 +18,8 @@ fn assert_means(args: &str, options: Options) {
 
 #[test]
 fn each_method_is_the_librarys() {
-    use Method::{Adaptive, Auto, Block, Lzw, Pair, Planes, Sampled, Static};
-    for method in [Auto, Block, Static, Sampled, Adaptive, Pair, Lzw, Planes] {
+    use Method::{Adaptive, Auto, Block, Bwt, Lz, Lzw, Pair, Planes, Sampled, Static};
+    for method in [Auto, Block, Static, Sampled, Adaptive, Pair, Lzw, Planes, Lz, Bwt] {
         assert_means(&format!("--method {method:?}").to_lowercase(), Options::new().method(method));
     }
     assert_means("--method adaptive --window 600", Options::new().method(Adaptive).window(600));
@@ -38,16 +38,25 @@ fn each_element_is_the_librarys() {
 
 #[test]
 fn the_last_level_wins_and_a_method_overrides_it() {
-    for (method, levels) in [
-        (Method::Sampled, ["-1", "--fast", "-9 -1", "-1 --best -1"]),
-        (Method::Auto, ["-2", "-6", "--fast -5", "-9 --method auto"]),
-        (Method::Best, ["-7", "-8", "--best", "-9 -3 -9"]),
+    let level = |level| Options::new().level(level);
+    (1..=9).for_each(|number| assert_means(&format!("-{number}"), level(number)));
+    for (options, spellings) in [
+        (level(1), &["--fast", "-9 -1", "-1 --best -1"][..]),
+        (level(5), &["--fast -5"]),
+        (level(3), &["", "-9 --method auto"]),
+        (Options::new().method(Method::Best), &["--best", "-9 -3 -9"]),
+        (level(8).method(Method::Lz), &["--method lz -8"]),
         (
-            Method::Pair,
-            ["--method pair -9", "-1 --method pair", "--method lzw --method pair", "--method=pair"],
+            Options::new().method(Method::Pair),
+            &[
+                "--method pair -9",
+                "-1 --method pair",
+                "--method lzw --method pair",
+                "--method=pair",
+            ],
         ),
     ] {
-        levels.iter().for_each(|args| assert_means(args, Options::new().method(method)));
+        spellings.iter().for_each(|args| assert_means(args, options.clone()));
     }
 }
 

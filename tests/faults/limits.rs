@@ -258,6 +258,7 @@ fn the_manual_states_every_limit() {
     let limits = [
         MAX_CHUNK_BYTES,
         MAX_GROUP_BYTES,
+        MAX_WINDOW_BYTES,
         MAX_THREADS,
         *WINDOW_RANGE.end() as usize,
         MAX_TABLE_FILE_BYTES,
