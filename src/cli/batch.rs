@@ -1,19 +1,19 @@
 //! Running one task over many files: one bad file does not stop the others.
 
 use std::fmt::Display;
-use std::fs::{self, Metadata};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use huff::Options;
 use huff::internal::{Grouped, SpareThreads};
 
+use super::find::{Entry, find};
 use super::flags::Inputs;
-use super::input::{self, InputFile};
-use super::message::{self, Name, Reported};
+use super::input::InputFile;
+use super::message::{self, Reported};
 use super::needed::Needed;
 use super::progress::Progress;
 use super::resources::Allowance;
@@ -39,7 +39,9 @@ pub struct Turn<'a> {
     /// The command's options.
     pub flags: &'a Inputs,
     /// What it must leave alone.
-    pub needed: &'a Needed,
+    pub needed: &'a Needed<'a>,
+    /// The file's [`depth`](Entry::depth).
+    pub depth: usize,
     progress: &'a Progress,
     allowance: Allowance,
     /// The idle threads, if other files are worked on too.
@@ -98,12 +100,13 @@ pub fn run(
             message::say(error);
         }
     };
-    let entries = find(flags, plan.is_wanted, fail);
+    let asked_threads = flags.threads()?;
+    let entries = find(flags, plan.is_wanted, fail)?;
     let total_bytes = entries.iter().try_fold(0, |sum, entry| entry.size_bytes?.checked_add(sum));
     let is_silent = flags.quiet || plan.uses_terminal;
     let progress = if is_silent { Progress::default() } else { Progress::new(total_bytes) };
     let is_tiny = entries.len() == 1 && total_bytes.is_some_and(|size| size < TINY_FILE_BYTES);
-    let allowance = match flags.threads() {
+    let allowance = match asked_threads {
         None if is_tiny || plan.thread_bytes.is_none() => Allowance::ONE_THREAD,
         asked => Allowance::new(asked),
     };
@@ -112,7 +115,14 @@ pub fn run(
 
     let process = |entry: &Entry, allowance: Allowance, spare: Option<&SpareThreads>| {
         signals::check()?;
-        let turn = Turn { flags, needed: &needed, progress: &progress, allowance, spare };
+        let turn = Turn {
+            flags,
+            needed: &needed,
+            depth: entry.depth,
+            progress: &progress,
+            allowance,
+            spare,
+        };
         match InputFile::open(&entry.path)
             .and_then(|file| task(file.with_progress(&progress), &turn))
         {
@@ -123,7 +133,8 @@ pub fn run(
             outcome => outcome,
         }
     };
-    for run in entries.chunk_by(|a, b| !plan.is_ordered && a.may_share() && b.may_share()) {
+    let may_share = |entry: &Entry| !plan.is_ordered && may_share(entry, flags);
+    for run in entries.chunk_by(|a, b| may_share(a) && may_share(b)) {
         match run {
             [entry] => process(entry, allowance, None)?,
             _ => {
@@ -136,69 +147,12 @@ pub fn run(
     if has_failed.into_inner() { Err(Reported.into()) } else { Ok(()) }
 }
 
-/// A file to work on.
-struct Entry {
-    path: PathBuf,
-    /// Its size, if it is a regular file that tells it.
-    size_bytes: Option<u64>,
-}
-
-impl Entry {
-    fn new(path: PathBuf, metadata: Option<Metadata>) -> Self {
-        Self { path, size_bytes: metadata.filter(Metadata::is_file).map(|file| file.len()) }
-    }
-
-    /// Whether it can be done side by side with others. The output of `a.gz.huf` may be another
-    /// task's input.
-    fn may_share(&self) -> bool {
-        self.size_bytes.is_some()
-            && !suffix::remove(&self.path).is_some_and(|inner| suffix::is_compressed(&inner))
-    }
-}
-
-/// Lists all files before any is written, so that no output is taken for an input.
-fn find(
-    flags: &Inputs,
-    is_wanted: &dyn Fn(&Path) -> bool,
-    fail: impl Fn(anyhow::Error),
-) -> Vec<Entry> {
-    let standard_input = [PathBuf::from("-")];
-    let mut entries = Vec::new();
-    for path in if flags.files.is_empty() { &standard_input[..] } else { &flags.files } {
-        let metadata = input::metadata_of(path).ok();
-        if input::is_standard(path) || !metadata.as_ref().is_some_and(Metadata::is_dir) {
-            entries.push(Entry::new(path.clone(), metadata));
-        } else if flags.recursive {
-            walk(path, is_wanted, &mut entries, &fail);
-        } else {
-            fail(anyhow!("{}: is a directory\n-r works on the files in it", Name(path)));
-        }
-    }
-    entries
-}
-
-fn walk(
-    root: &Path,
-    is_wanted: &dyn Fn(&Path) -> bool,
-    entries: &mut Vec<Entry>,
-    fail: impl Fn(anyhow::Error),
-) {
-    let by_name = |a: &walkdir::DirEntry, b: &walkdir::DirEntry| {
-        a.path().as_os_str().cmp(b.path().as_os_str())
-    };
-    for found in walkdir::WalkDir::new(root).sort_by(by_name) {
-        match found {
-            Ok(found) if found.file_type().is_file() && is_wanted(found.path()) => {
-                let metadata = fs::symlink_metadata(found.path()).ok();
-                entries.push(Entry::new(found.into_path(), metadata));
-            }
-            Ok(_) => {}
-            Err(error) => {
-                let cause = error.io_error().map_or(error.to_string(), ToString::to_string);
-                fail(anyhow!("{}: {cause}", Name(error.path().unwrap_or(root))));
-            }
-        }
-    }
+/// Whether `entry` can be done side by side with others. The output of `a.gz.huf` may be another
+/// task's input.
+fn may_share(entry: &Entry, flags: &Inputs) -> bool {
+    let content_of = |path: &Path| suffix::remove(path, flags.suffix.as_ref());
+    entry.size_bytes.is_some()
+        && content_of(&entry.path).and_then(|inner| content_of(&inner)).is_none()
 }
 
 /// Gives each thread one whole file after another. Their order does not matter, so none waits.

@@ -4,17 +4,18 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use huff::internal::foreign;
 use huff::{Options, Totals};
 
 use super::batch::{self, Plan, Turn};
 use super::convert::{Destination, blame, with_temporary_folder};
-use super::flags::{Decoding, Encoding, Inputs, Outputs, Partial};
+use super::flags::{Decoding, Encoding, Inputs, Outputs, Partial, everyday_first};
 use super::input::InputFile;
 use super::output::{self, Output};
 use super::remove::Direction;
-use super::{Usage, decompress, list, message, suffix, test};
+use super::signals::Finishing;
+use super::{Usage, decompress, list, message, signatures, suffix, test};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +26,8 @@ Examples:
 
 /// Compress each FILE to FILE.huf
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args(everyday_first))]
+#[command(mut_arg("table", |arg| arg.help_heading("Compressing")))]
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
@@ -34,7 +36,7 @@ pub struct Args {
     outputs: Outputs,
 
     /// Do as `huff decompress`, ignoring the options for compressing
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     decompress: bool,
 
     /// Do as `huff test`
@@ -65,12 +67,14 @@ impl Args {
 pub fn run(args: Args) -> Result<()> {
     let Args { inputs, outputs, encoding, decoding, .. } = &args;
     let partial = decoding.partial().map(Partial::flag);
-    let of_decompressing = partial.or(outputs.output.as_ref().map(|_| "-o"));
+    let of_decompressing = partial
+        .or(outputs.output.as_ref().map(|_| "-o"))
+        .or(outputs.output_dir.as_ref().map(|_| "--output-dir"));
     let limit = decoding.limit.max_size.map(|_| "--max-size");
     if args.test {
         refuse("-t", of_decompressing).and_then(|()| test::check(inputs, &decoding.limit))
     } else if args.list {
-        refuse("-l", of_decompressing.or(limit)).and_then(|()| list::list(inputs, args.json))
+        refuse("-l", of_decompressing).and_then(|()| list::list(inputs, &decoding.limit, args.json))
     } else if args.decompress {
         decompress::decompress(inputs, outputs, decoding)
     } else {
@@ -82,12 +86,12 @@ pub fn run(args: Args) -> Result<()> {
 fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<()> {
     let destination = Destination::new(inputs, outputs, None)?;
     let options = encoding.apply(inputs.options()?)?;
-    let is_joined = destination.is_shared() && (inputs.files.len() > 1 || inputs.recursive);
+    let is_joined = destination.is_shared() && inputs.may_be_several();
     if let Some(format) = encoding.format.filter(|&f| is_joined && f != foreign::Format::Gzip) {
         return Err(Usage::error(format!("the {format} format cannot join several inputs")));
     }
     let plan = Plan {
-        is_wanted: &|path| !suffix::has(path, None) && !suffix::has(path, encoding.format),
+        is_wanted: &|path| !suffix::has(path, None) && !has_output_suffix(path, encoding, inputs),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
         thread_bytes: Some(options.budget().thread_bytes),
@@ -96,6 +100,13 @@ fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<(
         let options = turn.with_threads(&options);
         compress_file(input, &destination, encoding, &options, turn)
     })
+}
+
+fn has_output_suffix(path: &Path, encoding: &Encoding, inputs: &Inputs) -> bool {
+    match &inputs.suffix {
+        Some(custom) => custom.strip(path).is_some(),
+        None => suffix::has(path, encoding.format),
+    }
 }
 
 fn refuse(mode: &str, option: Option<&str>) -> Result<()> {
@@ -110,14 +121,32 @@ fn compress_file(
     turn: &Turn,
 ) -> Result<()> {
     let (name, format, started) = (input.name(), encoding.format, Instant::now());
-    let (given, derived) = (destination.given_for(input.path()), suffix::add(input.path(), format));
-    if given.is_none() && !turn.flags.force && suffix::has(input.path(), format) {
+    let given = destination.given_for(input.path());
+    if given.is_none() && !turn.flags.force && has_output_suffix(input.path(), encoding, turn.flags)
+    {
         turn.warn(format_args!(
             "{name}: skipped, since it already has that suffix\n-f compresses it again"
         ));
         return Ok(());
     }
-    let path: &Path = given.unwrap_or(&derived);
+    // A stream is never skipped, since its content would be gone.
+    if encoding.exclude_compressed && input.is_regular() {
+        let head = input.head(signatures::HEAD_BYTES).with_context(|| name.to_string())?;
+        if signatures::is_compressed(&head) {
+            let why = format!("{name}: skipped, since it is compressed already");
+            if given.is_some() {
+                turn.warn(why)
+            } else {
+                turn.detail(|| why)
+            }
+            return Ok(());
+        }
+    }
+    let path: &Path = &match given {
+        Some(path) => path.to_owned(),
+        None => destination
+            .place(suffix::add(input.path(), format, turn.flags.suffix.as_ref()), turn)?,
+    };
     let mut output = destination.create(path, &input, turn)?;
     if !turn.flags.force && output.is_terminal() {
         bail!(
@@ -132,11 +161,13 @@ fn compress_file(
             output::name_of(path)
         ));
     }
+    let is_live = encoding.flush.is_some() && !input.is_regular();
+    let _finishing = is_live.then(|| Finishing::new(!output.is_new_file())).transpose()?;
     let totals = encode_to(&mut output, &mut input, encoding, options)
         .map_err(|error| blame(error, &input, path))?;
     let figures = || batch::figures(totals.written_bytes, totals.read_bytes, started.elapsed());
     if encoding.if_smaller && !has_shrunk(totals) {
-        if input.size_bytes().is_none() {
+        if !input.is_regular() {
             bail!(
                 "{name}: nothing was written, since it does not shrink, and it cannot be read again"
             );

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{self, Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 
@@ -11,29 +11,39 @@ use super::batch::Turn;
 use super::flags::{Inputs, Outputs, Partial};
 use super::input::{self, InputFile};
 use super::message::{self, Name};
-use super::output::{self, Output};
+use super::output::{self, Folder, Output};
 use super::remove::{Direction, Removal};
 
 /// Where the outputs of one command go.
 pub struct Destination<'a> {
     /// The one output of all inputs, if there is one.
     shared: Option<&'a Path>,
+    folder: Option<Folder<'a>>,
     removal: Option<Removal>,
 }
 
 impl<'a> Destination<'a> {
     /// Checks that the options agree.
     pub fn new(inputs: &Inputs, outputs: &'a Outputs, partial: Option<Partial>) -> Result<Self> {
-        let named = outputs.output.as_deref();
-        if named.is_some_and(|path| !input::is_standard(path))
-            && (inputs.files.len() > 1 || inputs.recursive)
-        {
-            return Err(Usage::error("-o takes one input\n-c joins several on standard output"));
+        let ends_in_slash = |path: &Path| path.to_string_lossy().ends_with(path::is_separator);
+        let (named, folder) = match outputs.output.as_deref() {
+            Some(path) if ends_in_slash(path) => (None, Some(path)),
+            named => (named, outputs.output_dir.as_deref()),
+        };
+        if named.is_some_and(|path| !input::is_standard(path)) && inputs.may_be_several() {
+            return Err(Usage::error(
+                "-o takes one input\n-o DIR/ writes several in a directory, and -c joins them",
+            ));
+        } else if folder.is_some() && uses_standard_input(inputs) {
+            return Err(Usage::error(
+                "standard input has no name to give an output in a directory\n-o FILE names one",
+            ));
         }
-        let is_stdout = outputs.stdout || partial == Some(Partial::Range);
+        let is_stdout = outputs.stdout || (partial == Some(Partial::Range) && folder.is_none());
         Ok(Self {
             shared: named.or(is_stdout.then_some(Path::new("-"))),
-            removal: outputs.rm.then(|| Removal::new(partial)),
+            folder: folder.map(|path| Folder::new(path, outputs.rm)),
+            removal: outputs.rm.then_some(Removal { partial }),
         })
     }
 
@@ -49,23 +59,24 @@ impl<'a> Destination<'a> {
 
     /// Whether some output goes to standard output, and that is a terminal.
     pub fn is_terminal(&self, inputs: &Inputs) -> bool {
-        let is_stdout = |input: &Path| self.given_for(input).is_some_and(input::is_standard);
-        let is_used = match inputs.files.as_slice() {
-            [] => is_stdout(Path::new("-")),
-            files => files.iter().any(|file| is_stdout(file)),
-        };
-        is_used && io::stdout().is_terminal()
+        self.shared.map_or_else(|| uses_standard_input(inputs), input::is_standard)
+            && io::stdout().is_terminal()
+    }
+
+    /// Where the output goes that would be `beside` its input. Its directory exists afterwards.
+    pub fn place(&self, beside: PathBuf, turn: &Turn) -> Result<PathBuf> {
+        match &self.folder {
+            Some(folder) => folder.place(&beside, turn.depth),
+            None => Ok(beside),
+        }
     }
 
     /// Opens the output for `input` at `path`.
     pub fn create<'p>(&self, path: &'p Path, input: &InputFile, turn: &Turn) -> Result<Output<'p>> {
         if !input::is_standard(path) {
-            turn.needed.check_output(path)?;
+            turn.needed.claim_output(path, input.path())?;
         }
-        if let Some(removal) = &self.removal {
-            removal.claim(path)?;
-        }
-        Output::create(path, turn.flags.force, &[input.metadata()])
+        Output::create(path, turn.flags.force, input.metadata().as_slice())
     }
 
     /// Puts `output` in place, and then removes `input` if that was asked for and is safe.
@@ -81,6 +92,11 @@ impl<'a> Destination<'a> {
             None => output.commit(input.named_file()),
         }
     }
+}
+
+fn uses_standard_input(inputs: &Inputs) -> bool {
+    let is_implied = inputs.files.is_empty() && inputs.files_from.is_none();
+    is_implied || inputs.files.iter().any(|file| input::is_standard(file))
 }
 
 /// Names the file that a job's error is about: the output if writing failed, or else the input.

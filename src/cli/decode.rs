@@ -63,18 +63,24 @@ pub fn whole(
 
 /// Adds the way out, where there is one, to an error from decoding.
 pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
-    use huff::Error::{Damaged, MissingTable, TooLarge, TrailingData, Truncated, WrongTable};
-    let hint = match (super::message::library_error(&error), error.downcast_ref()) {
-        (Some(Truncated { .. } | Damaged { .. }), _) => {
+    use huff::Error::{
+        Damaged, MissingTable, NotHuf, TooLarge, TrailingData, Truncated, WrongTable,
+    };
+    let hint = match super::message::library_error(&error) {
+        Some(Truncated { .. } | Damaged { .. }) => {
             "`huff decompress --salvage` recovers the chunks that are whole"
         }
-        (Some(TrailingData { .. }), _) | (_, Some(foreign::Error::TrailingData { .. })) => {
-            "`huff decompress -c` writes the content that comes before it"
+        Some(NotHuf) => {
+            "if it is one and its start is damaged, `huff decompress --salvage` recovers the rest"
         }
-        (Some(MissingTable { .. } | WrongTable { .. }), _) => {
+        Some(TrailingData { .. }) => {
+            "`huff decompress -c` writes the content that comes before it; \
+             --salvage also looks for damaged frames in it"
+        }
+        Some(MissingTable { .. } | WrongTable { .. }) => {
             "--table FILE names the table that it was compressed with"
         }
-        (Some(TooLarge { .. }), _) => "a larger --max-size allows it",
+        Some(TooLarge { .. }) => "a larger --max-size allows it",
         _ => return error,
     };
     anyhow!("{error:#}\n{hint}")

@@ -1,19 +1,19 @@
-//! `huff decompress`, `huff -d` and `huffcat`.
+//! `huff decompress`, `huff -d`, `unhuff` and `huffcat`.
 
 use std::io::{Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use huff::internal::BUFFER_BYTES;
 use huff::internal::MAX_THREAD_BYTES;
-use huff::internal::{Grouped, Loss, Source};
-use huff::{Options, Totals};
+use huff::internal::{Grouped, Loss, Source, foreign};
+use huff::{Input, Options, Totals};
 
 use super::batch::{self, Plan, Turn};
 use super::convert::{Destination, blame};
 use super::decode::{self, Content};
-use super::flags::{Decoding, Inputs, Level, Outputs, Partial};
+use super::flags::{Decoding, Inputs, Level, Outputs, Partial, Range};
 use super::input::{self, InputFile};
 use super::message::Reported;
 use super::output::{self, Output};
@@ -25,6 +25,7 @@ Examples:
   huff decompress notes.txt.huf              write notes.txt
   huff decompress -cf a.huf b.gz c.txt       print all three; so does a link named huffcat
   huff decompress --range 1G:4M disk.huf     print 4 MiB from the middle
+  huff decompress --range=-1M: log.huf       print the last MiB
   huff decompress --salvage damaged.huf      keep what is whole
   huff decompress --max-size 100M mail.huf   stop if it holds more";
 
@@ -41,7 +42,7 @@ pub struct Args {
     outputs: Outputs,
 
     // Scripts pass one set of options in both directions.
-    #[arg(short, long, hide = true)]
+    #[arg(short, long, alias = "uncompress", hide = true)]
     decompress: bool,
 
     #[command(flatten)]
@@ -59,11 +60,11 @@ pub fn run(args: Args) -> Result<()> {
 pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &Decoding) -> Result<()> {
     let destination = Destination::new(inputs, outputs, decoding.partial())?;
     let options = inputs.options()?.max_size(decoding.limit.size_bytes());
-    let passes_plain_files = inputs.force && outputs.stdout;
+    let takes_plain_files = inputs.force && outputs.stdout && inputs.suffix.is_none();
     // Another thread's fresh buffers cost more than decoding a second chunk does.
     let is_short = decoding.range.is_some_and(|range| range.is_within(BUFFER_BYTES as u64));
     let plan = Plan {
-        is_wanted: &|path| passes_plain_files || suffix::is_compressed(path),
+        is_wanted: &|path| takes_plain_files || inputs.has_compressed_name(path),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
         thread_bytes: (!is_short).then_some(MAX_THREAD_BYTES),
@@ -83,7 +84,7 @@ fn decompress_file(
 ) -> Result<()> {
     let (name, started) = (input.name(), Instant::now());
     let content = Content::of(&mut input, turn.flags.force)?;
-    let (given, derived) = (destination.given_for(input.path()), suffix::remove(input.path()));
+    let given = destination.given_for(input.path());
     let is_passed_through = turn.flags.force
         && given.is_some_and(input::is_standard)
         && decoding.partial().is_none()
@@ -92,9 +93,13 @@ fn decompress_file(
     if let (Some(format), Some(option)) = (format, decoding.partial().map(Partial::flag)) {
         bail!("{name}: {option} needs a .huf file, and this is {format} data");
     }
-    let path: &Path = given.or(derived.as_deref()).with_context(|| {
-        format!("{name}: unknown suffix\nname the output with -o, or use -c for standard output")
-    })?;
+    let path: &Path = &match (given, suffix::remove(input.path(), turn.flags.suffix.as_ref())) {
+        (Some(path), _) => path.to_owned(),
+        (None, Some(beside)) => destination.place(beside, turn)?,
+        (None, None) => {
+            bail!("{name}: unknown suffix\nname the output with -o, or use -c for standard output")
+        }
+    };
 
     let mut output = destination.create(path, &input, turn)?;
     output.allow_holes();
@@ -102,7 +107,7 @@ fn decompress_file(
     let totals = if is_passed_through {
         pass_through(&mut input, &mut output, decoding.limit.size_bytes())
     } else if let Some(range) = decoding.range {
-        input.input().decompress_range(range.offsets(), &mut output, options).map_err(Into::into)
+        decode_range(input.input(), range, &mut output, options).map_err(Into::into)
     } else if decoding.salvage {
         huff::internal::salvage(input.input(), &mut output, options).map_err(Into::into).map(
             |salvaged| {
@@ -115,7 +120,15 @@ fn decompress_file(
     };
     // Standard output gets all the content that came before an error.
     let ended = output.end_holes().map_err(|cause| huff::Error::Write(cause).into());
-    let totals = totals.and_then(|totals| ended.map(|()| totals));
+    let totals = match totals {
+        // As with gzip, junk after the last member costs neither the output nor the input.
+        Err(error) if matches!(error.downcast_ref(), Some(foreign::Error::TrailingData { .. })) => {
+            ended.map_err(|error| blame(error, &input, path))?;
+            output.commit(input.named_file())?;
+            bail!("{name}: {error}\nall that comes before it was written");
+        }
+        totals => totals.and_then(|totals| ended.map(|()| totals)),
+    };
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
     // An output with nothing but lost ranges in it must not take the place of an older one.
     let zeroed =
@@ -133,6 +146,23 @@ fn decompress_file(
     });
     losses.iter().for_each(|loss| turn.say(format_args!("{name}: {loss}")));
     if losses.is_empty() { Ok(()) } else { Err(Reported.into()) }
+}
+
+/// Decodes `range`. One that counts from the end takes a pass over the headers first, for which a
+/// stream is copied to a temporary file.
+fn decode_range(
+    input: Input,
+    range: Range,
+    output: &mut Output,
+    options: &Options,
+) -> Result<Totals, huff::Error> {
+    if !range.is_from_end() {
+        return input.decompress_range(range.offsets(u64::MAX), output, options);
+    }
+    input.rereadable(|again| {
+        let end = again().summarize()?.content_bytes;
+        again().decompress_range(range.offsets(end), output, options)
+    })
 }
 
 /// Copies what is not compressed, as it arrives.

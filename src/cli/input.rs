@@ -10,6 +10,7 @@ use huff::internal::Source;
 use huff::{Input, ReadAt, Stream};
 
 use super::message::Name;
+use super::pipe::Throughput;
 use super::progress::Progress;
 use super::{os, signals};
 
@@ -23,22 +24,34 @@ pub fn name_of(path: &Path) -> Name<'_> {
     Name(if is_standard(path) { Path::new("stdin") } else { path })
 }
 
-/// The state of the input at `path`, without opening it.
-pub fn metadata_of(path: &Path) -> io::Result<Metadata> {
-    if is_standard(path) { os::duplicate(io::stdin())?.metadata() } else { path.metadata() }
+/// The state of the input at `path`, without opening it. On Windows a stream has none.
+pub fn metadata_of(path: &Path) -> io::Result<Option<Metadata>> {
+    match is_standard(path) {
+        true => os::metadata(&os::duplicate(io::stdin())?),
+        false => path.metadata().map(Some),
+    }
+}
+
+/// The regular file that an output stands for.
+#[derive(Clone, Copy)]
+pub struct Original<'a> {
+    pub file: &'a File,
+    /// Its state when it was opened.
+    pub metadata: &'a Metadata,
 }
 
 /// An open input.
 pub struct InputFile<'a> {
     path: &'a Path,
     file: File,
-    metadata: Metadata,
+    metadata: Option<Metadata>,
     /// Where it starts, if it can be read at any offset. Standard input may be part read.
     start: Option<u64>,
     /// What [`head`](Self::head) took from a stream, to be read again.
     unread: Vec<u8>,
     /// Whether a stream has met its end. A terminal would wait for a second one.
     has_ended: bool,
+    throughput: Throughput,
     progress: Option<&'a Progress>,
 }
 
@@ -51,20 +64,19 @@ impl<'a> InputFile<'a> {
     fn open_unnamed(path: &'a Path) -> Result<Self> {
         let mut file =
             if is_standard(path) { os::duplicate(io::stdin()) } else { File::open(path) }?;
-        let metadata = file.metadata()?;
-        if metadata.is_dir() {
+        let metadata = os::metadata(&file)?;
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
             bail!("is a directory");
-        } else if os::is_pipe(&metadata) {
-            os::enlarge_pipe(&file);
         }
         // Files in `/proc` claim to be empty, and may change from one read to the next.
-        let start = match metadata.is_file() && metadata.len() > 0 {
+        let start = match metadata.as_ref().is_some_and(|file| file.is_file() && file.len() > 0) {
             true if is_standard(path) => file.stream_position().ok(),
             is_seekable => is_seekable.then_some(0),
         };
         Ok(Self {
             path,
             file,
+            throughput: Throughput::new(metadata.as_ref()),
             metadata,
             start,
             unread: Vec::new(),
@@ -89,14 +101,20 @@ impl<'a> InputFile<'a> {
         name_of(self.path)
     }
 
-    /// Its state when it was opened.
-    pub fn metadata(&self) -> &Metadata {
-        &self.metadata
+    /// Its state when it was opened. On Windows a stream has none.
+    pub fn metadata(&self) -> Option<&Metadata> {
+        self.metadata.as_ref()
     }
 
-    /// The same, if it is a regular file with a name, whose mode and times an output takes over.
-    pub fn named_file(&self) -> Option<&Metadata> {
-        (self.metadata.is_file() && !is_standard(self.path)).then_some(&self.metadata)
+    /// Whether it is a regular file, whose content is still there once it has been read.
+    pub fn is_regular(&self) -> bool {
+        self.metadata().is_some_and(Metadata::is_file)
+    }
+
+    /// Itself, if it is a regular file with a name, whose access and times an output takes over.
+    pub fn named_file(&self) -> Option<Original<'_>> {
+        let metadata = self.metadata().filter(|_| self.is_regular() && !is_standard(self.path))?;
+        Some(Original { file: &self.file, metadata })
     }
 
     /// The file itself.
@@ -106,7 +124,7 @@ impl<'a> InputFile<'a> {
 
     /// Its size, unless it is a stream.
     pub fn size_bytes(&self) -> Option<u64> {
-        self.start.map(|start| self.metadata.len().saturating_sub(start))
+        Some(self.metadata()?.len().saturating_sub(self.start?))
     }
 
     /// Whether somebody would have to type it.
@@ -141,12 +159,28 @@ impl<'a> InputFile<'a> {
 
 impl ReadAt for InputFile<'_> {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        self.count(self.file.read_at(buffer, offset.saturating_add(self.start.unwrap_or(0)))?)
+        let offset = offset.saturating_add(self.start.unwrap_or(0));
+        let size_bytes = self.file.read_at(buffer, offset)?;
+        // An early end alone proves nothing: files in `/sys` claim more than they hold.
+        let claimed_bytes = self.metadata().map_or(0, Metadata::len);
+        if size_bytes == 0 && offset < claimed_bytes && self.file.metadata()?.len() < claimed_bytes
+        {
+            return Err(io::Error::other("the file shrank while it was read"));
+        }
+        self.count(size_bytes)
+    }
+
+    fn is_hole(&self, offset: u64, len: usize) -> io::Result<bool> {
+        let start = offset.saturating_add(self.start.unwrap_or(0));
+        let range = start..start.saturating_add(len as u64);
+        let is_hole = self.metadata().is_some_and(|state| os::is_hole(&self.file, state, range));
+        self.count(if is_hole { len } else { 0 }).map(|_| is_hole)
     }
 }
 
 impl Read for InputFile<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.has_ended |= signals::end_input();
         if !self.unread.is_empty() || self.has_ended {
             let size_bytes = self.unread.as_slice().read(buffer)?;
             self.unread.drain(..size_bytes);
@@ -160,7 +194,9 @@ impl Read for InputFile<'_> {
                 }
                 result => {
                     self.has_ended = matches!(result, Ok(0)) && !buffer.is_empty();
-                    return self.count(result?);
+                    let size_bytes = result?;
+                    self.throughput.count(&self.file, size_bytes);
+                    return self.count(size_bytes);
                 }
             };
         }
@@ -170,6 +206,7 @@ impl Read for InputFile<'_> {
 impl Stream for InputFile<'_> {
     fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
         self.count(0)?;
+        self.has_ended |= signals::end_input();
         Ok(!self.unread.is_empty() || self.has_ended || os::wait_readable(&self.file, timeout)?)
     }
 }

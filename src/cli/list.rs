@@ -12,9 +12,9 @@ use serde::Serialize;
 
 use super::batch::{self, Plan};
 use super::decode::{self, Content};
-use super::flags::{FORCE_READING, Inputs};
+use super::flags::{FORCE_READING, Inputs, Limit};
 use super::input::InputFile;
-use super::{message, output, suffix};
+use super::{message, output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,6 +26,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("table", |arg| arg.hide(true)))]
 #[command(mut_arg("force", |arg| arg.help(FORCE_READING)))]
+#[command(mut_arg("max_size", |arg| arg.help("Fail rather than decode more than SIZE of a .gz, .Z or .z file")))]
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
@@ -33,6 +34,9 @@ pub struct Args {
     /// Print a JSON array with an object for each file
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    limit: Limit,
 }
 
 /// What is shown of a file. The names of the fields are its JSON keys.
@@ -61,14 +65,14 @@ struct Planes {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    list(&args.inputs, args.json)
+    list(&args.inputs, &args.limit, args.json)
 }
 
 /// Lists the files that `inputs` names. Those that can be read are listed even if others fail.
-pub fn list(inputs: &Inputs, as_json: bool) -> Result<()> {
-    let options = inputs.options()?;
+pub fn list(inputs: &Inputs, limit: &Limit, as_json: bool) -> Result<()> {
+    let options = inputs.options()?.max_size(limit.size_bytes());
     let plan = Plan {
-        is_wanted: &suffix::is_compressed,
+        is_wanted: &|path| inputs.has_compressed_name(path),
         is_ordered: true,
         uses_terminal: false,
         thread_bytes: Some(MAX_THREAD_BYTES),

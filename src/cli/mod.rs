@@ -7,6 +7,7 @@ mod convert;
 mod decode;
 mod decompress;
 mod explain;
+mod find;
 mod flags;
 mod input;
 mod list;
@@ -15,10 +16,12 @@ mod message;
 mod needed;
 mod os;
 mod output;
+mod pipe;
 mod progress;
 mod remove;
 mod resources;
 mod signals;
+mod signatures;
 mod suffix;
 mod tables;
 mod test;
@@ -45,9 +48,10 @@ With no arguments, huff compresses standard input to standard output.
 The exit status is 0, 1 for any failure, or 2 for wrong usage.
 
 Environment:
-  HUFF_KERNEL  force the kernel scalar, avx2, avx512 or neon
-  NO_COLOR     no colour
-  TMPDIR       where a temporary copy of a pipe goes";
+  HUFF_KERNEL   force the kernel scalar, avx2, avx512 or neon
+  HUFF_THREADS  the default for -T
+  NO_COLOR      no colour
+  TMPDIR        where a temporary copy of a pipe goes";
 
 /// A very fast Huffman compressor for files, pipes, numbers and short messages
 #[derive(Parser)]
@@ -85,11 +89,14 @@ impl Command {
 
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let outcome = with_command(std::env::args_os().collect())
+    signals::prepare();
+    let outcome = with_command(os::arguments())
         .and_then(|args| parse(&args).map_or_else(|error| not_parsed(&error, &args), Command::run));
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     if message::is_broken_pipe(&error) {
-        os::die_of_broken_pipe();
+        if let Some(signal) = os::BROKEN_PIPE {
+            signals::die_of(signal);
+        }
     } else if !error.is::<Reported>() {
         message::say(&error);
     }
@@ -109,10 +116,11 @@ fn parse(args: &[OsString]) -> Result<Command, clap::Error> {
 /// Puts in the command that gzip's way of calling leaves out.
 fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
     args.resize(args.len().max(1), OsString::new());
-    let is_cat = Path::new(&args[0]).file_stem().is_some_and(|name| name == "huffcat");
+    let is_named = |name| Path::new(&args[0]).file_stem().is_some_and(|own| own == name);
     let implied: &[&str] = match args.get(1).map(|first| first.as_encoded_bytes()) {
         Some(b"-V" | b"--version") => &[],
-        _ if is_cat => &["decompress", "-cf"],
+        _ if is_named("huffcat") => &["decompress", "-cf"],
+        _ if is_named("unhuff") => &["decompress"],
         Some(b"-h" | b"--help") => &[],
         None | Some([b'-', ..]) => {
             refuse_late_command(&args[1..])?;
@@ -122,10 +130,16 @@ fn with_command(mut args: Vec<OsString>) -> anyhow::Result<Vec<OsString>> {
     };
     args.splice(1..1, implied.iter().map(OsString::from));
     if args[1] == "compress" || args[1] == "decompress" {
+        let mut is_value = false;
         for arg in args.iter_mut().take_while(|arg| *arg != "--") {
-            if let Some(lowered) = arg.to_str().and_then(without_high_level) {
+            if !is_value && let Some(lowered) = arg.to_str().and_then(without_high_level) {
                 *arg = lowered.into();
             }
+            // Their values may start with a hyphen.
+            is_value = arg.to_str().is_some_and(|arg| {
+                let is_short = arg.starts_with('-') && !arg.starts_with("--");
+                matches!(arg, "--range" | "--suffix") || (is_short && arg.ends_with('S'))
+            });
         }
     }
     Ok(args)

@@ -1,12 +1,10 @@
 //! `--rm`: an input goes only when its output is on the disk and is known to hold the same.
 
-use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
+use huff::internal::count_of;
 use huff::internal::foreign::Format;
 use huff::{Input, Options, ReadAt};
 
@@ -14,7 +12,7 @@ use super::batch::Turn;
 use super::flags::Partial;
 use super::input::{self, InputFile};
 use super::message::Name;
-use super::output::{self, Output};
+use super::output::Output;
 use super::{decode, os, signals};
 
 /// Which of a job's two files is the compressed one, and how to decode that.
@@ -25,31 +23,12 @@ pub struct Direction<'a> {
     pub options: &'a Options,
 }
 
-/// The state of `--rm` over one command.
+/// `--rm`, for one command.
 pub struct Removal {
-    partial: Option<Partial>,
-    outputs: Mutex<HashSet<PathBuf>>,
+    pub partial: Option<Partial>,
 }
 
 impl Removal {
-    pub fn new(partial: Option<Partial>) -> Self {
-        Self { partial, outputs: Mutex::default() }
-    }
-
-    /// Refuses a second output of one name, as from `a.gz` and `a.huf`: the first may by then be
-    /// the only copy.
-    pub fn claim(&self, path: &Path) -> Result<()> {
-        let directory = output::directory_of(path).canonicalize().unwrap_or_default();
-        let key = directory.join(path.file_name().unwrap_or_default());
-        let is_first = self.outputs.lock().unwrap_or_else(PoisonError::into_inner).insert(key);
-        ensure!(
-            is_first || input::is_standard(path),
-            "{}: is the output of another input",
-            Name(path)
-        );
-        Ok(())
-    }
-
     /// Commits `output`, and removes `input` unless something speaks against that.
     pub fn commit_and_remove(
         &self,
@@ -78,7 +57,13 @@ impl Removal {
         if !is_unchanged || !self::is_unchanged(input) {
             bail!("{name}: kept, since it changed while it was read");
         }
-        fs::remove_file(input.path()).with_context(|| format!("{name}: cannot remove"))
+        fs::remove_file(input.path()).with_context(|| format!("{name}: cannot remove"))?;
+        let other_links = input.metadata().map_or(1, os::link_count).saturating_sub(1);
+        if other_links > 0 {
+            let others = count_of(other_links, "other hard link");
+            turn.warn(format_args!("{name}: removed, but its content stays under {others}"));
+        }
+        Ok(())
     }
 
     fn reason_to_keep(&self, input: &InputFile, output: &Output, turn: &Turn) -> Option<String> {
@@ -88,7 +73,7 @@ impl Removal {
             "the output is not a file that can be verified".into()
         } else if input.path().is_symlink() {
             "it is a symbolic link".into()
-        } else if turn.needed.is_table(input.metadata()) {
+        } else if input.metadata().is_some_and(|file| turn.needed.is_table(file)) {
             "it is the table in use".into()
         } else if input.named_file().is_none() {
             "it is not a regular file".into()
@@ -101,9 +86,8 @@ impl Removal {
 /// Whether the input's name still leads to the file as it was opened.
 fn is_unchanged(input: &InputFile) -> bool {
     let marks = |file: &Metadata| (file.len(), file.modified().ok());
-    fs::symlink_metadata(input.path()).is_ok_and(|now| {
-        marks(&now) == marks(input.metadata()) && !os::was_touched(input.metadata(), &now)
-    })
+    let states = input.metadata().zip(fs::symlink_metadata(input.path()).ok());
+    states.is_some_and(|(then, now)| marks(&now) == marks(then) && !os::was_touched(then, &now))
 }
 
 /// Decodes the compressed one of the two files, and compares the result with the other.

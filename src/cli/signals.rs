@@ -3,14 +3,22 @@
 //! While no temporary file exists, a signal ends the process at once. Otherwise it makes every read
 //! and write fail, each job removes its file as after any error, and the last to do so raises the
 //! signal again. So no thread has to wait for signals.
+//!
+//! A live stream is the exception: see [`Finishing`].
 
+use std::ffi::c_int;
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread;
+use std::time::Duration;
 
 use signal_hook::{flag, low_level};
 
 use super::os;
+
+/// How long a reader that has stalled can hold up the end of a live stream after a signal.
+const FINISHING_TIMEOUT: Duration = Duration::from_secs(3);
 
 static STATE: OnceLock<State> = OnceLock::new();
 
@@ -21,6 +29,8 @@ struct State {
     delays: Mutex<usize>,
     /// Whether `delays` is 0, in a form that a signal handler can read.
     may_die: Arc<AtomicBool>,
+    /// Whether a [`Finishing`] exists.
+    is_finishing: AtomicBool,
 }
 
 impl State {
@@ -31,7 +41,12 @@ impl State {
         // cannot be caught.
         for signal in os::ending_signals() {
             _ = flag::register_usize(signal, state.received.clone(), signal as usize);
-            _ = flag::register_conditional_default(signal, state.may_die.clone());
+            _ = match is_init() {
+                true => {
+                    flag::register_conditional_shutdown(signal, 128 + signal, state.may_die.clone())
+                }
+                false => flag::register_conditional_default(signal, state.may_die.clone()),
+            };
         }
         state
     }
@@ -41,9 +56,30 @@ impl State {
         *delays = delays.wrapping_add_signed(change);
         self.may_die.store(*delays == 0, SeqCst);
         if *delays == 0 && have_come() {
-            _ = low_level::emulate_default_handler(self.received.load(SeqCst) as i32);
+            die_of(self.received.load(SeqCst) as c_int);
         }
     }
+}
+
+/// Whether this is process 1, as in a container. Linux drops the signals that it does not handle.
+fn is_init() -> bool {
+    std::process::id() == 1
+}
+
+/// Sets up what every command needs. Other handlers wait until they are needed.
+pub fn prepare() {
+    os::survive_file_size_limit();
+    if is_init() {
+        STATE.get_or_init(State::install);
+    }
+}
+
+/// Ends the process by `signal`, or if it cannot, with the status that a shell would report.
+pub fn die_of(signal: c_int) -> ! {
+    if !is_init() {
+        _ = low_level::emulate_default_handler(signal);
+    }
+    low_level::exit(128 + signal)
 }
 
 /// Puts off death by a signal until it is dropped. Its owner must call [`check`] often.
@@ -64,12 +100,57 @@ impl Drop for Delay {
     }
 }
 
+/// While it exists, a signal fails nothing and only ends the input, so that the output is finished
+/// and named before the process dies. No other job may run meanwhile.
+pub struct Finishing(Delay);
+
+impl Finishing {
+    /// `may_stall` says that a write to the output may block for good.
+    pub fn new(may_stall: bool) -> io::Result<Self> {
+        let delay = Delay::new()?;
+        let state = delay.0;
+        state.is_finishing.store(true, SeqCst);
+        if may_stall {
+            thread::Builder::new().spawn(move || {
+                while !have_come() {
+                    if !state.is_finishing.load(SeqCst) {
+                        return;
+                    }
+                    thread::sleep(Duration::from_millis(200));
+                }
+                thread::sleep(FINISHING_TIMEOUT);
+                die_of(state.received.load(SeqCst) as c_int)
+            })?;
+        }
+        Ok(Self(delay))
+    }
+}
+
+impl Drop for Finishing {
+    fn drop(&mut self) {
+        self.0.0.is_finishing.store(false, SeqCst);
+    }
+}
+
+/// Whether a signal has come that is to end the input of a live stream.
+pub fn end_input() -> bool {
+    have_come() && is_finishing()
+}
+
+fn is_finishing() -> bool {
+    STATE.get().is_some_and(|state| state.is_finishing.load(SeqCst))
+}
+
 /// Whether the process is about to die.
 pub fn have_come() -> bool {
     STATE.get().is_some_and(|state| state.received.load(SeqCst) != 0)
 }
 
-/// Fails if the process is about to die.
+/// Fails if the process is about to die, and has nothing to finish first.
 pub fn check() -> io::Result<()> {
-    if have_come() { Err(io::Error::other("stopped by a signal")) } else { Ok(()) }
+    if have_come() && !is_finishing() {
+        Err(io::Error::other("stopped by a signal"))
+    } else {
+        Ok(())
+    }
 }

@@ -9,7 +9,6 @@ use huff::internal::MAX_THREAD_BYTES;
 use super::batch::{self, Plan};
 use super::decode::{self, Content};
 use super::flags::{FORCE_READING, Inputs, Limit};
-use super::suffix;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,7 +34,7 @@ pub fn run(args: Args) -> Result<()> {
 pub fn check(inputs: &Inputs, limit: &Limit) -> Result<()> {
     let options = inputs.options()?.max_size(limit.size_bytes());
     let plan = Plan {
-        is_wanted: &suffix::is_compressed,
+        is_wanted: &|path| inputs.has_compressed_name(path),
         is_ordered: false,
         uses_terminal: false,
         thread_bytes: Some(MAX_THREAD_BYTES),

@@ -60,7 +60,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let (paths, states) = find_files(&args.samples)?;
-    let mut output = Output::create(&args.output, args.force, &states.iter().collect::<Vec<_>>())?;
+    let mut output =
+        Output::create(&args.output, args.force, &states.iter().flatten().collect::<Vec<_>>())?;
     let sample = read_sample(&args, &paths, &states)?;
     let (training, held_out) = sample.split();
     if training.is_empty() {
@@ -91,12 +92,12 @@ impl Args {
 }
 
 /// Each sample, or the regular files below it in order of name, with its state.
-fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Metadata>)> {
+fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Option<Metadata>>)> {
     let mut files = Vec::new();
     for sample in samples {
         let state =
             input::metadata_of(sample).with_context(|| input::name_of(sample).to_string())?;
-        if !state.is_dir() || input::is_standard(sample) {
+        if !state.as_ref().is_some_and(Metadata::is_dir) || input::is_standard(sample) {
             files.push((sample.clone(), state));
             continue;
         }
@@ -107,17 +108,18 @@ fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Metadata>)> {
                 let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
                 anyhow::Error::new(cause).context(name)
             })?;
-            files.extend(state.is_file().then_some((path, state)));
+            files.extend(state.is_file().then_some((path, Some(state))));
         }
     }
     Ok(files.into_iter().unzip())
 }
 
-fn read_sample(args: &Args, paths: &[PathBuf], states: &[Metadata]) -> Result<Sample> {
-    let total_bytes = states.iter().fold(0, |total, state| state.len().saturating_add(total));
+fn read_sample(args: &Args, paths: &[PathBuf], states: &[Option<Metadata>]) -> Result<Sample> {
+    let total_bytes =
+        states.iter().flatten().fold(0, |total, state| state.len().saturating_add(total));
     let one_in = total_bytes.div_ceil(MAX_READ_BYTES).max(1);
-    let progress =
-        args.progress(states.iter().all(Metadata::is_file).then_some(total_bytes / one_in));
+    let are_files = states.iter().all(|state| state.as_ref().is_some_and(Metadata::is_file));
+    let progress = args.progress(are_files.then_some(total_bytes / one_in));
     let mut reader = Reader { sample: Sample::default(), by_lines: args.lines, one_in, due: 0 };
     for path in paths {
         let file = InputFile::open(path)?.with_progress(&progress);

@@ -11,6 +11,24 @@ use crate::error::Error;
 use crate::kernel::Kernel;
 
 impl Input<'_> {
+    /// Gives `job` a function that returns the whole input each time. A stream is copied to a
+    /// temporary file for that.
+    #[doc(hidden)]
+    pub fn rereadable<T>(
+        self,
+        job: impl for<'a> FnOnce(&'a dyn Fn() -> Input<'a>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        match self {
+            Input::Memory(bytes) => job(&|| Input::Memory(bytes)),
+            Input::File { file, size_bytes } => job(&|| Input::File { file, size_bytes }),
+            Input::Stream(_) => {
+                let mut spool = Spool::new()?;
+                for_each_chunk(self, |chunk| spool.append(chunk))?;
+                job(&|| spool.input())
+            }
+        }
+    }
+
     /// Counts the bytes, and gives `second_pass` the counts and the input once more. A stream is
     /// kept in a [`Spool`] for that. `admit` sees the size so far, and may end the job.
     pub(crate) fn in_two_passes<T, E: From<Error>>(

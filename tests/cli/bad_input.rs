@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use crate::scratch::{MIB, Run, Scratch, in_blocks, sample, wait_until};
+use crate::common::Random;
+use crate::scratch::{MIB, Run, Scratch, in_blocks, read_from, sample, wait_until};
 
 #[track_caller]
 fn assert_refused(bytes: &[u8], words: &str) {
@@ -32,6 +33,31 @@ fn a_cut_file_is_called_truncated_and_salvage_is_offered() {
         assert_refused(&packed[..len], "truncated: the ");
     }
     assert_refused(&packed[..100], "\n      `huff decompress --salvage`");
+}
+
+#[test]
+fn a_damaged_magic_number_is_offered_salvage_which_recovers_the_file() {
+    let mut damaged = huff::compress(b"text");
+    damaged[1] ^= 1;
+    assert_refused(&damaged, "--salvage");
+    assert_refused(&[&huff::compress(b"first")[..], &damaged].concat(), "--salvage");
+    assert_eq!(Scratch::new().pipe("-d --salvage", &damaged).stdout, b"text");
+}
+
+#[test]
+fn a_file_that_shrinks_while_it_is_read_is_an_error_in_every_format() {
+    let (scratch, content) = (Scratch::new(), Random::new(1).skewed(9 * MIB + 5000, 64));
+    let formats = ["gzip", "compress", "pack"].map(|format| format!("--format {format}"));
+    let others = ["", "-1", "--method static", "--method lzw", "--rsyncable", "-df"];
+    for args in formats.iter().map(String::as_str).chain(others) {
+        scratch.write("a", &content);
+        // It cannot reach the end of its input before its output is read.
+        let mut child = scratch.start(&format!("-c -T1 {args} a"));
+        read_from(&mut child, 1);
+        let file = std::fs::File::options().write(true).open(scratch.path("a")).unwrap();
+        file.set_len(content.len() as u64 - 1000).unwrap();
+        Run::of(child).exits(1, "a: cannot read: the file shrank");
+    }
 }
 
 #[test]

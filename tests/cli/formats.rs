@@ -85,11 +85,41 @@ fn only_formats_with_members_join_several_inputs() {
 fn a_damaged_gzip_file_leaves_the_old_output_and_stays() {
     let (scratch, content) = Scratch::with_file(50_000);
     scratch.huff("--format gzip a").ok();
-    scratch.edit("a.gz", |packed| packed.extend(b"more"));
-    scratch.huff("-df --rm a.gz").exits(1, "a.gz: trailing data at byte");
     scratch.edit("a.gz", |packed| packed.truncate(9000));
     scratch.huff("-df --rm a.gz").exits(1, "a.gz: truncated: the gzip");
     assert_eq!((scratch.names(), scratch.read("a")), (vec!["a".into(), "a.gz".into()], content));
+}
+
+#[test]
+fn junk_after_a_whole_gzip_file_costs_neither_output_nor_input() {
+    let (scratch, content) = Scratch::with_file(50_000);
+    scratch.sh("huff --format gzip a; echo junk >> a.gz; echo old > a").ok();
+    scratch.huff("-df --rm a.gz").exits(1, "a.gz: trailing data at byte");
+    assert_eq!((scratch.names(), scratch.read("a")), (vec!["a".into(), "a.gz".into()], content));
+}
+
+#[test]
+fn members_of_any_format_may_follow_each_other() {
+    let (scratch, content) = Scratch::with_file(5000);
+    let script = "for format in gzip pack gzip compress; do huff -c --format $format a; done > b";
+    scratch.sh(script).ok();
+    assert_eq!(scratch.huff("-dc b").ok(), content.repeat(4));
+    let member = scratch.huff("-c --format gzip a").ok();
+    let place = format!(
+        "damaged compress data at byte {}",
+        huff::internal::Grouped(member.len() as u64 + 2)
+    );
+    scratch.pipe("-t", &[&member[..], b"\x1F\x9D\xFF"].concat()).exits(1, &place);
+}
+
+#[test]
+fn listing_decodes_no_more_than_max_size() {
+    let (scratch, _) = Scratch::with_file(5000);
+    scratch.huff("--format gzip a").ok();
+    for command in ["list", "-l"] {
+        scratch.huff(&format!("{command} --max-size 4K a.gz")).exits(1, "limit of 4,096 bytes");
+        scratch.huff(&format!("{command} --max-size 5K a.gz")).ok();
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
-//! Long runs of zeros take no space, where skipping them is safe.
+//! Holes are not read, and long runs of zeros become holes where skipping them is safe.
 
 use std::fs::File;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 
 use crate::scratch::{MIB, Scratch, sample};
 
@@ -42,4 +42,30 @@ fn zeros_that_come_before_an_error_reach_standard_output() {
     scratch.edit("a.huf", |packed| packed.extend(b"more"));
     scratch.sh("huff -dc a.huf > a").exits(1, "trailing data");
     assert!(scratch.read("a") == content);
+}
+
+#[test]
+fn a_sparse_file_gives_the_same_bytes_as_a_pipe() {
+    let scratch = Scratch::new();
+    let file = File::create(scratch.path("a")).unwrap();
+    file.write_all_at(&sample(5000), 8 * MIB as u64 - 100).unwrap();
+    file.write_all_at(b"x", 16 * MIB as u64).unwrap();
+    file.set_len(28 * MIB as u64).unwrap();
+    let content = scratch.read("a");
+    for args in ["-c", "-c -1 -T1", "-c --rsyncable", "-c --method static"] {
+        let packed = scratch.huff(&format!("{args} a")).ok();
+        assert!(packed == scratch.pipe(args, &content).ok(), "{args}");
+        assert!(huff::decompress(&packed).unwrap() == content, "{args}");
+    }
+    let rest = scratch.sh("{ dd bs=4096 count=1 of=first 2>log; huff; } < a").ok();
+    assert!(huff::decompress(&rest).unwrap() == content[4096..]);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn holes_are_not_read() {
+    let scratch = Scratch::new();
+    scratch.sh("truncate -s 4G a; strace -fo trace -e trace=pread64 huff compress a").ok();
+    assert_eq!(scratch.huff("list --json a.huf").json()[0]["content_bytes"], 4_u64 << 30);
+    assert!(scratch.sh("grep -c pread64 trace").text().trim().parse::<u32>().unwrap() < 20);
 }

@@ -6,6 +6,7 @@
 mod common;
 mod scratch;
 
+mod access;
 mod bad_input;
 mod files;
 mod formats;
@@ -15,9 +16,12 @@ mod memory;
 mod methods;
 mod outputs;
 mod partial;
+mod pipes;
 mod programs;
 mod removal;
 mod round_trips;
+mod rsyncable;
+mod scripts;
 mod signals;
 mod terminal;
 mod threads;

@@ -1,9 +1,9 @@
 //! An output's name holds the old file or the whole new one, and nothing else is harmed.
 
-use std::fs::{File, FileTimes};
+use std::fs::File;
 use std::io::Write;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use crate::scratch::{MIB, Run, Scratch, wait_until};
 
@@ -113,11 +113,26 @@ fn a_link_to_standard_output_is_not_replaced() {
 }
 
 #[test]
+fn an_inherited_descriptor_is_written_where_it_stands() {
+    let (scratch, content) = Scratch::with_file(100);
+    scratch.sh("ln -s /dev/fd/3 link").ok();
+    let linux = cfg!(target_os = "linux").then_some("/proc/self/fd/3");
+    for path in ["/dev/fd/3", "link"].into_iter().chain(linux) {
+        scratch.sh(&format!("huff compress a -o {path} 3>out; huff -f a -o {path} 3>>out")).ok();
+        assert_eq!(scratch.unpack("out"), content.repeat(2), "{path}");
+    }
+    // Descriptor 3 is now the one that the input gets.
+    scratch.sh("huff compress -f a -o /dev/fd/3 3>&-").exits(1, "same file as the input");
+    assert_eq!(scratch.read("a"), content);
+    assert!(scratch.metadata("link").is_symlink());
+}
+
+#[test]
 fn a_directory_or_a_missing_one_is_no_output() {
     let (scratch, _) = Scratch::with_file(100);
     scratch.sh("mkdir d; huff compress -f a -o d").exits(1, "d: is a directory");
     scratch.huff("compress a -o e/a").exits(1, "e/a: cannot create: No such file");
-    scratch.huff("compress a -o e/").exits(1, "e/: ");
+    scratch.huff("compress a -o a/").exits(1, "a/: cannot create the directory");
     assert_eq!(scratch.names(), ["a"]);
 }
 
@@ -132,6 +147,13 @@ fn a_full_disk_gives_its_cause_and_no_partial_file() {
     assert_eq!(scratch.names(), ["a", "b", "b.huf"]);
     assert_eq!(scratch.read("b"), b"old");
     limited("-c a > c").exits(1, "stdout: cannot write: File too large");
+}
+
+#[test]
+fn the_limit_on_file_sizes_fails_a_temporary_copy_with_a_message() {
+    let (scratch, _) = Scratch::with_file(33 * MIB);
+    let run = scratch.sh("ulimit -f 1000; cat a | huff compare");
+    run.exits(1, "temporary copy").exits(1, "File too large");
 }
 
 #[test]
@@ -181,42 +203,6 @@ fn a_temporary_copy_that_fails_names_its_folder() {
         let run = scratch.sh(&format!("echo text | TMPDIR=nowhere huff {args}"));
         run.exits(1, &format!("temporary copy of the {what}")).exits(1, "in nowhere; TMPDIR");
     }
-}
-
-#[test]
-fn mode_and_nanosecond_time_carry_over_both_ways() {
-    let (scratch, _) = Scratch::with_file(100);
-    let time = SystemTime::UNIX_EPOCH + Duration::new(1_234_567_890, 123_456_789);
-    File::open(scratch.path("a")).unwrap().set_times(FileTimes::new().set_modified(time)).unwrap();
-    let time = scratch.metadata("a").modified().unwrap();
-    scratch.sh("umask 077; chmod 454 a; huff compress a; huff decompress a.huf -o b").ok();
-    for file in ["a.huf", "b"].map(|name| scratch.metadata(name)) {
-        assert_eq!((file.mode() & 0o7777, file.modified().unwrap()), (0o454, time));
-    }
-}
-
-#[test]
-fn output_from_standard_input_follows_the_umask() {
-    let (scratch, _) = Scratch::with_file(100);
-    scratch.sh("chmod 700 a; umask 027; huff -o b < a; umask 002; echo | huff -o c").ok();
-    assert_eq!(["b", "c"].map(|name| scratch.metadata(name).mode() & 0o777), [0o640, 0o664]);
-}
-
-#[test]
-#[ignore = "needs root and setpriv"]
-fn the_owner_carries_over_where_allowed_and_grants_nothing_new_where_not() {
-    let (scratch, _) = Scratch::with_file(100);
-    let access = |name| {
-        let file = scratch.metadata(name);
-        (file.uid(), file.gid(), file.mode() & 0o7777)
-    };
-    scratch.sh("chown 1234:5678 a; chmod 6774 a; huff compress a").ok();
-    assert_eq!(access("a.huf"), (1234, 5678, 0o6774));
-    // The user may not enter the folder above the working directory.
-    let script = "chmod 700 .; mkdir -m 777 d; cp -p a \"$(command -v huff)\" d; cd d
-        setpriv --reuid 42 --regid 43 --clear-groups ./huff compress --rm a";
-    scratch.sh(script).ok();
-    assert_eq!(access("d/a.huf"), (42, 43, 0o744));
 }
 
 #[test]

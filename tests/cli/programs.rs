@@ -25,6 +25,33 @@ fn tar_creates_and_extracts() {
 }
 
 #[test]
+#[ignore = "needs GNU tar and bsdtar"]
+fn both_tars_take_the_long_option() {
+    let (scratch, content) = Scratch::with_file(MIB);
+    for tar in ["tar", "bsdtar"] {
+        let script = format!(
+            "{tar} --use-compress-program huff -cf t a; huff test t; rm a
+            {tar} --use-compress-program 'huff -d' -xf t"
+        );
+        scratch.sh(&script).ok();
+        assert!(scratch.read("a") == content, "{tar}");
+    }
+}
+
+#[test]
+#[ignore = "needs file"]
+fn file_knows_both_forms_of_frame_by_the_magic_entry() {
+    let recipes = include_str!("../../docs/recipes.md");
+    let (entry, _) = recipes.split_once("```magic\n").unwrap().1.split_once("```").unwrap();
+    let (scratch, _) = Scratch::with_file(2 * MIB);
+    scratch.write("magic", entry);
+    let script = "huff compress a; echo | huff > b.huf
+        file -bm magic a.huf b.huf; file -bm magic --mime-type a.huf";
+    let expected = "huff compressed data, version 1\n".repeat(2) + "application/x-huff\n";
+    assert_eq!(scratch.sh(script).text(), expected);
+}
+
+#[test]
 #[ignore = "needs GNU sort"]
 fn sort_compresses_its_temporary_files() {
     let (scratch, lines) = with_lines(50_000);
@@ -45,14 +72,21 @@ $PWD/lines {
     create
     compress
     compresscmd $(command -v huff)
+    uncompresscmd $PWD/unhuff
     compressext .huf
+    mail nobody
     compressoptions -9
 }
 END
-        chmod 644 rules; logrotate -f -s state rules; echo new > lines; logrotate -f -s state rules"#;
+        chmod 644 rules; ln -s "$(command -v huff)" unhuff
+        printf '#!/bin/sh\ncat > %s/mailed\n' "$PWD" > mail; chmod +x mail
+        for next in second third fourth; do
+            logrotate -f -s state -m "$PWD/mail" rules; echo $next > lines
+        done"#;
     scratch.sh(script).ok();
-    assert_eq!(scratch.unpack("lines.2.huf"), lines.as_bytes());
-    assert_eq!(scratch.unpack("lines.1.huf"), b"new\n");
+    assert_eq!(scratch.read("mailed"), lines.as_bytes());
+    assert_eq!(scratch.unpack("lines.2.huf"), b"second\n");
+    assert_eq!(scratch.unpack("lines.1.huf"), b"third\n");
 }
 
 #[test]

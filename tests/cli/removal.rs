@@ -43,8 +43,18 @@ fn a_link_and_its_target_stay() {
 #[test]
 fn every_name_of_a_hard_linked_file_goes() {
     let (scratch, _) = Scratch::with_file(100);
-    scratch.sh("ln a b; ln a c; huff compress -T3 --rm a b c").ok();
+    scratch.sh("ln a b; ln a c; huff compress -T3 --rm a b c").exits(0, "other hard link");
     assert_eq!(scratch.names(), ["a.huf", "b.huf", "c.huf"]);
+}
+
+#[test]
+fn removing_one_of_several_hard_links_is_told() {
+    let (scratch, content) = Scratch::with_file(100);
+    let run = scratch.sh("ln a b; ln a c; huff compress --rm a");
+    run.exits(0, "a: removed, but its content stays under 2 other hard links");
+    scratch.huff("compress -q --rm b").ok();
+    assert_eq!(scratch.names(), ["a.huf", "b.huf", "c"]);
+    assert_eq!(scratch.read("c"), content);
 }
 
 #[test]
@@ -198,4 +208,36 @@ fn the_output_and_its_directory_are_synced_before_the_source_goes() {
     };
     assert_eq!(calls(""), ["rename"]);
     assert_eq!(calls("-f --rm"), ["sync", "rename", "sync", "sync", "unlink"]);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_file_system_that_cannot_sync_is_no_failure() {
+    for errno in ["EINVAL", "EOPNOTSUPP"] {
+        let (scratch, content) = Scratch::with_file(100);
+        scratch.sh(&format!("strace -o trace -e inject=/sync:error={errno} huff --rm a")).ok();
+        assert_eq!(scratch.names(), ["a.huf", "trace"]);
+        assert_eq!(scratch.unpack("a.huf"), content);
+    }
+}
+
+#[test]
+#[ignore = "needs root, setpriv and strace"]
+fn a_directory_that_cannot_be_listed_is_synced_with_its_file_system() {
+    let (scratch, content) = Scratch::with_file(100);
+    let script = "mkdir -m 300 d; mv a d; strace -o trace -e trace=/sync \
+        setpriv --bounding-set=-dac_override,-dac_read_search huff --rm d/a; grep -q syncfs trace";
+    scratch.sh(script).ok();
+    assert_eq!(scratch.names(), ["d/a.huf", "trace"]);
+    assert_eq!(scratch.unpack("d/a.huf"), content);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn new_directories_are_synced_before_the_source_goes() {
+    let scratch = Scratch::new();
+    scratch.write("d/a", "text");
+    let script = "strace -yo trace -e trace=/sync huff -r --rm d -o out/
+        sed -n \"s|.*<$(pwd -P)\\(.*\\)>.*|.\\1|p\" trace | grep -v tmp";
+    assert_eq!(scratch.sh(script).text(), ".\n./out\n./out/d/a.huf\n./out/d\n");
 }

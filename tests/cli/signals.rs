@@ -38,6 +38,66 @@ fn a_signal_removes_the_temporary_file_and_then_kills() {
 }
 
 #[test]
+fn a_signal_finishes_a_flushed_stream_and_then_kills() {
+    for (args, signal) in [
+        ("-o out", Signal::INT),
+        ("-T3 --method adaptive -o out", Signal::TERM),
+        ("--format gzip -o out", Signal::HUP),
+        ("> out", Signal::INT),
+    ] {
+        let (scratch, script) = (Scratch::new(), format!("exec huff --flush 10 {args}"));
+        let mut child = scratch.command("sh").args(["-c", &script]).spawn().unwrap();
+        child.stdin.as_mut().unwrap().write_all(b"hello\n").unwrap();
+        wait_until(|| scratch.names().iter().any(|name| scratch.metadata(name).len() > 0));
+        end_by(child, signal);
+        assert_eq!(scratch.names(), ["out"], "{args}");
+        assert_eq!(scratch.huff("-dc out").text(), "hello\n", "{args}");
+    }
+}
+
+#[test]
+fn a_reader_that_stalls_does_not_keep_a_flushed_stream_alive() {
+    let mut child = Scratch::new().start("--flush 10 -1");
+    let mut stdin = child.stdin.take().unwrap();
+    let writer = std::thread::spawn(move || _ = stdin.write_all(&sample(8 * MIB)));
+    read_from(&mut child, 1);
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    end_by(child, Signal::TERM);
+    writer.join().unwrap();
+}
+
+#[test]
+fn a_signal_leaves_no_part_of_a_regular_file_in_spite_of_flush() {
+    let scratch = Scratch::new();
+    std::fs::File::create(scratch.path("a")).unwrap().set_len(1 << 36).unwrap();
+    let child = scratch.start("--flush 10 --format gzip a");
+    wait_until(|| scratch.names().len() == 2);
+    end_by(child, Signal::TERM);
+    assert_eq!(scratch.names(), ["a"]);
+}
+
+#[test]
+#[ignore = "needs root and unshare"]
+fn process_1_of_a_container_exits_with_128_and_the_signal() {
+    let (scratch, _) = Scratch::with_packed(6 * MIB);
+    let script = "{ unshare -pf huff -dc a.huf || echo $? > status; } | head -c1 > first";
+    scratch.sh(script).ok();
+    assert_eq!(scratch.read("status"), b"141\n");
+    for args in ["-c", "-o b.huf"] {
+        let words = ["-pf", HUFF].into_iter().chain(args.split(' '));
+        let mut unshare = scratch.command("unshare").args(words).spawn().unwrap();
+        // It has started once it takes more than the pipe holds.
+        unshare.stdin.as_mut().unwrap().write_all(&sample(MIB / 2)).unwrap();
+        let children = format!("/proc/{0}/task/{0}/children", unshare.id());
+        let huff = std::fs::read_to_string(children).unwrap().trim().parse().unwrap();
+        kill_process(Pid::from_raw(huff).unwrap(), Signal::TERM).unwrap();
+        wait_until(|| unshare.try_wait().unwrap().is_some());
+        assert_eq!(Run::of(unshare).code, Some(143), "{args}");
+        assert_eq!(scratch.names(), ["a.huf", "first", "status"]);
+    }
+}
+
+#[test]
 fn a_signal_among_many_files_leaves_only_whole_ones() {
     let (scratch, content) = (Scratch::new(), sample(50_000));
     (0..100).for_each(|number| scratch.write(format!("d/{number}"), &content));

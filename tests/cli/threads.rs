@@ -46,3 +46,24 @@ fn files_of_mixed_sizes_get_the_same_bytes_on_any_number_of_threads() {
         assert!(files.iter().all(|(name, content)| scratch.read(name) == *content));
     }
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn huff_threads_is_the_default_for_the_flag() {
+    let (scratch, _) = Scratch::with_file(9 * MIB);
+    let starts_threads = |variable: &str, flag: &str| {
+        let huff = format!("huff -f1 {flag} a");
+        scratch.sh(&format!("HUFF_THREADS={variable} strace -o trace -e trace=/clone {huff}")).ok();
+        String::from_utf8(scratch.read("trace")).unwrap().contains("clone")
+    };
+    assert!(!starts_threads("1", "") && starts_threads("3", ""));
+    assert!(!starts_threads("3", "-T1") && starts_threads("1", "-T3"));
+}
+
+#[test]
+fn a_bad_huff_threads_is_named() {
+    for text in ["many", "-1", "257"] {
+        let script = format!("HUFF_THREADS={text} huff");
+        Scratch::new().sh(&script).exits(2, &format!("HUFF_THREADS={text}: not a number"));
+    }
+}

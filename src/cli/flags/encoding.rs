@@ -68,7 +68,7 @@ pub struct Encoding {
 
     /// Send what was read from a pipe once it has waited MS milliseconds
     #[arg(long, value_name = "MS")]
-    flush: Option<u32>,
+    pub flush: Option<u32>,
 
     /// The file format to write
     #[arg(long, value_parser = one_of(FORMATS), default_value = "huf")]
@@ -80,8 +80,12 @@ pub struct Encoding {
     rsyncable: bool,
 
     /// Write nothing, and keep the input, unless it shrinks
-    #[arg(long)]
+    #[arg(long, help_heading = "Files")]
     pub if_smaller: bool,
+
+    /// Skip files whose content is in a compressed format, such as gzip, zip, JPEG or MP4
+    #[arg(long, help_heading = "Files")]
+    pub exclude_compressed: bool,
 }
 
 impl Encoding {

@@ -7,6 +7,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use clap::Arg;
 use clap::builder::RangedU64ValueParser;
 pub use encoding::{Encoding, Level};
 use huff::Options;
@@ -14,10 +15,37 @@ use huff::internal::Kernel;
 use huff::internal::limits::MAX_THREADS;
 pub use size::{Range, parse_size};
 
-use super::tables;
+use super::{Usage, suffix, tables};
 
 /// The help of `-f` for a command that writes no file.
 pub const FORCE_READING: &str = "Read compressed data from a terminal";
+
+/// The ids of the options that the help of `compress` shows first, in that order.
+const EVERYDAY: [&str; 14] = [
+    "1",
+    "9",
+    "stdout",
+    "output",
+    "keep",
+    "rm",
+    "force",
+    "recursive",
+    "threads",
+    "decompress",
+    "test",
+    "list",
+    "quiet",
+    "verbose",
+];
+
+/// Moves an everyday option to the top of the help, and gives any other a heading.
+pub fn everyday_first(arg: Arg) -> Arg {
+    match EVERYDAY.iter().position(|&id| arg.get_id() == id) {
+        Some(place) => arg.help_heading(None).display_order(place),
+        None if arg.is_positional() || arg.get_help_heading().is_some() => arg,
+        None => arg.help_heading("Files"),
+    }
+}
 
 // What is read, and how.
 #[derive(clap::Args)]
@@ -29,6 +57,18 @@ pub struct Inputs {
     /// Walk directories, passing over symbolic links
     #[arg(short, long)]
     pub recursive: bool,
+
+    /// Also work on the files that LIST names, one a line; - reads it from standard input
+    #[arg(long, value_name = "LIST")]
+    pub files_from: Option<PathBuf>,
+
+    /// The names in LIST end in NUL, as from `find -print0`
+    #[arg(long, requires = "files_from")]
+    pub null: bool,
+
+    /// The suffix of compressed files; when they are read, -r takes no other
+    #[arg(short = 'S', long, allow_hyphen_values = true)]
+    pub suffix: Option<suffix::Custom>,
 
     /// Overwrite files, and allow compressed data on a terminal
     #[arg(short, long)]
@@ -53,9 +93,34 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// The number of threads, if one was asked for.
-    pub fn threads(&self) -> Option<usize> {
-        self.threads.filter(|&threads| threads > 0)
+    /// Whether there may be more than one.
+    pub fn may_be_several(&self) -> bool {
+        self.files.len() > 1 || self.recursive || self.files_from.is_some()
+    }
+
+    /// Whether `-r` takes `path` for a compressed file.
+    pub fn has_compressed_name(&self, path: &Path) -> bool {
+        match &self.suffix {
+            Some(custom) => custom.strip(path).is_some(),
+            None => suffix::is_compressed(path),
+        }
+    }
+
+    /// The number of threads, if `-T` or else `HUFF_THREADS` asks for one.
+    pub fn threads(&self) -> Result<Option<usize>> {
+        let variable = std::env::var_os("HUFF_THREADS").filter(|text| !text.is_empty());
+        let threads = match (self.threads, variable) {
+            (None, Some(text)) => {
+                let text = text.to_string_lossy();
+                text.parse().ok().filter(|&threads| threads <= MAX_THREADS).ok_or_else(|| {
+                    Usage::error(format!(
+                        "HUFF_THREADS={text}: not a number from 0 to {MAX_THREADS}"
+                    ))
+                })?
+            }
+            (threads, _) => threads.unwrap_or(0),
+        };
+        Ok((threads > 0).then_some(threads))
     }
 
     /// The file that `--table` names, unless it names a built-in table.
@@ -87,12 +152,16 @@ pub fn options_from_environment() -> Result<Options> {
 #[derive(clap::Args)]
 pub struct Outputs {
     /// Write to standard output
-    #[arg(short = 'c', long, conflicts_with = "output")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     pub stdout: bool,
 
-    /// Write to PATH; takes one input
+    /// Write one input to PATH; with a slash at its end, as --output-dir
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
+
+    /// Write the outputs in DIR, which is created; -r keeps the tree, as cp -r does
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["stdout", "output"])]
+    pub output_dir: Option<PathBuf>,
 
     /// Keep the input (the default)
     #[arg(short, long, overrides_with = "rm")]
@@ -111,8 +180,13 @@ pub struct Outputs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Decompressing")]
 pub struct Decoding {
-    /// Decode only these bytes of the content, such as 1G:4M or 100K:, to standard output or -o
-    #[arg(long, value_name = "START:LENGTH", conflicts_with = "salvage")]
+    /// Decode only these bytes of the content, such as 1G:4M, 100K: or -1M:, to standard output or -o
+    #[arg(
+        long,
+        value_name = "START:LENGTH",
+        allow_hyphen_values = true,
+        conflicts_with = "salvage"
+    )]
     pub range: Option<Range>,
 
     /// Recover the whole chunks of a damaged file, with zeros for what is lost

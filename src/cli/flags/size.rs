@@ -19,10 +19,12 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     size_bytes.ok_or("a size must be below 2^64".into())
 }
 
-/// A stretch of content: `START:LENGTH`, or `START:` for all that follows.
+/// A stretch of content: `START:LENGTH`, or `START:` for all that follows. `-START` counts back
+/// from the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {
     start: u64,
+    is_from_end: bool,
     len: Option<u64>,
 }
 
@@ -32,9 +34,15 @@ impl Range {
         self.len.is_some_and(|len| len <= size_bytes)
     }
 
-    /// The offsets in it.
-    pub fn offsets(self) -> std::ops::Range<u64> {
-        self.start..self.start.saturating_add(self.len.unwrap_or(u64::MAX))
+    /// Whether its offsets depend on the size of the content.
+    pub fn is_from_end(self) -> bool {
+        self.is_from_end
+    }
+
+    /// The offsets in it, for content that ends at `end`.
+    pub fn offsets(self, end: u64) -> std::ops::Range<u64> {
+        let start = if self.is_from_end { end.saturating_sub(self.start) } else { self.start };
+        start..start.saturating_add(self.len.unwrap_or(u64::MAX)).min(end.max(start))
     }
 }
 
@@ -44,7 +52,12 @@ impl FromStr for Range {
     fn from_str(text: &str) -> Result<Self, String> {
         let (start, len) = text.split_once(':').ok_or("a range is START:LENGTH or START:")?;
         let len = (!len.is_empty()).then(|| parse_size(len)).transpose()?;
-        Ok(Self { start: parse_size(start)?, len })
+        let from_end = start.strip_prefix('-');
+        Ok(Self {
+            start: parse_size(from_end.unwrap_or(start))?,
+            is_from_end: from_end.is_some(),
+            len,
+        })
     }
 }
 
@@ -68,8 +81,16 @@ mod tests {
 
     #[test]
     fn a_range_may_leave_out_its_length_but_not_its_start() {
-        assert_eq!("1K:5".parse(), Ok(Range { start: 1024, len: Some(5) }));
-        assert_eq!("7:".parse(), Ok(Range { start: 7, len: None }));
-        assert!([":5", "5", ":", "1:2:3"].iter().all(|text| text.parse::<Range>().is_err()));
+        let offsets = |text: &str| text.parse::<Range>().unwrap().offsets(2000);
+        assert_eq!(["1K:5", "7:"].map(offsets), [1024..1029, 7..2000]);
+        assert_eq!(
+            ["-10:", "-10:4", "-1M:4", "-0:"].map(offsets),
+            [1990..2000, 1990..1994, 0..4, 2000..2000]
+        );
+        assert!(
+            [":5", "5", ":", "1:2:3", "-:", "1:-1"]
+                .iter()
+                .all(|text| text.parse::<Range>().is_err())
+        );
     }
 }

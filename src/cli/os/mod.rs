@@ -1,4 +1,4 @@
-//! What differs between operating systems. Both files have the same functions in the same order.
+//! What differs between operating systems. Both modules have the same public items.
 
 #[cfg(unix)]
 mod unix;

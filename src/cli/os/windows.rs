@@ -1,18 +1,36 @@
-//! What can be done on Windows. `unix.rs` says what each function is for.
+//! What can be done on Windows. The module `unix` says what each item is for.
 
-use std::ffi::c_int;
-use std::fs::{File, Metadata, OpenOptions};
-use std::io;
+use std::ffi::{OsString, c_int};
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, IoSlice, IsTerminal, Write};
+use std::ops::Range;
 use std::os::windows::io::AsHandle;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::cli::resources::Limits;
 
-pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
-    stream.as_handle().try_clone_to_owned().map(File::from)
+pub fn create_private(path: &Path) -> io::Result<File> {
+    OpenOptions::new().read(true).write(true).create_new(true).open(path)
+}
+
+pub fn create_directory_like(path: &Path, _: &Metadata) -> io::Result<()> {
+    fs::create_dir(path)
+}
+
+pub fn copy_access(file: &File, _: &File, metadata: &Metadata) {
+    _ = file.set_permissions(metadata.permissions());
+}
+
+pub fn path_from(bytes: &[u8]) -> Option<PathBuf> {
+    str::from_utf8(bytes).ok().map(PathBuf::from)
+}
+
+/// For a pipe or a console, the standard library either fails or describes a regular file.
+pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
+    winapi_util::file::typ(file)?.is_disk().then(|| file.metadata()).transpose()
 }
 
 /// The standard library gives no file number here, so this errs on the side of "the same".
@@ -25,8 +43,8 @@ pub fn is_disk(_: &Metadata) -> bool {
     false
 }
 
-pub fn is_pipe(_: &Metadata) -> bool {
-    false
+pub fn link_count(_: &Metadata) -> u64 {
+    1
 }
 
 pub fn may_append(_: &File) -> bool {
@@ -37,29 +55,13 @@ pub fn was_touched(before: &Metadata, after: &Metadata) -> bool {
     !is_same_file(before, after)
 }
 
-pub fn enlarge_pipe(_: &File) {}
-
-pub fn wait_readable(_: &File, _: Duration) -> io::Result<bool> {
-    Ok(true)
-}
-
-pub fn wait_writable(_: &File) -> io::Result<()> {
-    Ok(())
-}
-
-pub fn create_private(path: &Path) -> io::Result<File> {
-    OpenOptions::new().read(true).write(true).create_new(true).open(path)
+pub fn is_hole(_: &File, _: &Metadata, _: Range<u64>) -> bool {
+    false
 }
 
 pub fn close(_: File) -> io::Result<()> {
     Ok(())
 }
-
-pub fn copy_access(file: &File, source: &Metadata) {
-    _ = file.set_permissions(source.permissions());
-}
-
-pub fn grant_default_access(_: &File) {}
 
 pub fn rename_if_free(_: &Path, _: &Path) -> Option<io::Result<()>> {
     None
@@ -67,8 +69,54 @@ pub fn rename_if_free(_: &Path, _: &Path) -> Option<io::Result<()>> {
 
 pub fn forget_cached(_: &File) {}
 
-pub fn sync_directory(_: &Path) -> io::Result<()> {
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
+pub fn sync_directory(_: &Path, _: impl FnOnce() -> io::Result<File>) -> io::Result<()> {
     Ok(())
+}
+
+pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
+    stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// The devices that every folder seems to hold.
+pub fn inherited(path: &Path) -> Option<File> {
+    let is_device = ["NUL", "CON"].iter().any(|name| path.as_os_str().eq_ignore_ascii_case(name));
+    is_device.then(|| OpenOptions::new().write(true).open(path).ok())?
+}
+
+pub fn is_pipe(_: &Metadata) -> bool {
+    false
+}
+
+pub fn enlarge_pipe(_: &File, _: usize) {}
+
+pub fn wait_readable(_: &File, _: Duration) -> io::Result<bool> {
+    Ok(true)
+}
+
+/// A console reads bytes in its own code page, so text goes through the standard library, which
+/// sends UTF-16. That refuses a byte that is not UTF-8, which then goes as it is.
+pub fn write(mut file: &File, parts: &[IoSlice]) -> io::Result<usize> {
+    let bytes = parts.iter().find(|part| !part.is_empty()).map_or(&[][..], |part| part);
+    if !file.is_terminal() || !io::stdout().is_terminal() {
+        return file.write(bytes);
+    }
+    let Some(chunk) = bytes[..bytes.len().min(64 << 10)].utf8_chunks().next() else { return Ok(0) };
+    if chunk.valid().is_empty() {
+        return file.write(chunk.invalid());
+    }
+    let mut console = io::stdout().lock();
+    console.write_all(chunk.valid().as_bytes())?;
+    console.flush().map(|()| chunk.valid().len())
+}
+
+pub const BROKEN_PIPE: Option<c_int> = None;
+
+pub fn arguments() -> Vec<OsString> {
+    wild::args_os().collect()
 }
 
 pub fn ending_signals() -> impl Iterator<Item = c_int> {
@@ -84,5 +132,3 @@ pub fn limits() -> Limits {
         descriptors: u64::MAX,
     }
 }
-
-pub fn die_of_broken_pipe() {}

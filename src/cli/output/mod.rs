@@ -1,5 +1,6 @@
 //! The one path to an output file: its name holds the old file or the whole new one.
 
+mod folder;
 mod sparse;
 mod staged;
 
@@ -8,12 +9,14 @@ use std::io::{self, ErrorKind, IoSlice, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+pub use folder::Folder;
 use sparse::Sparse;
 use staged::Staged;
 pub use staged::directory_of;
 
-use super::input::is_standard;
+use super::input::{Original, is_standard};
 use super::message::Name;
+use super::pipe::Throughput;
 use super::{os, signals};
 
 const EXISTS: &str = "already exists\n-f overwrites it";
@@ -37,6 +40,7 @@ pub struct Output<'a> {
     staged: Option<Staged>,
     may_replace: bool,
     sparse: Option<Sparse>,
+    throughput: Throughput,
 }
 
 impl<'a> Output<'a> {
@@ -45,10 +49,25 @@ impl<'a> Output<'a> {
     ///
     /// From here on a signal takes effect at the next read or write, so do long work before.
     pub fn create(path: &'a Path, may_replace: bool, inputs: &[&Metadata]) -> Result<Self> {
-        os::survive_file_size_limit();
-        let (file, staged) =
-            open(path, may_replace, inputs).with_context(|| name_of(path).to_string())?;
-        Ok(Self { path, file, staged, may_replace, sparse: None })
+        Self::open(path, may_replace, inputs).with_context(|| name_of(path).to_string())
+    }
+
+    fn open(path: &'a Path, may_replace: bool, inputs: &[&Metadata]) -> Result<Self> {
+        let existing = if is_standard(path) {
+            Some(os::duplicate(io::stdout())?)
+        } else {
+            open_existing(path, may_replace, inputs)?
+        };
+        let metadata = existing.as_ref().map_or(Ok(None), os::metadata)?;
+        metadata.iter().try_for_each(|metadata| refuse_inputs(metadata, inputs))?;
+        let (file, staged) = match existing {
+            Some(file) => (file, None),
+            None => Staged::beside(path, os::create_private)
+                .map(|(file, staged)| (file, Some(staged)))
+                .context("cannot create")?,
+        };
+        let throughput = Throughput::new(metadata.as_ref());
+        Ok(Self { path, file, staged, may_replace, sparse: None, throughput })
     }
 
     /// Turns long runs of zeros into holes, in a regular file that is not appended to.
@@ -75,14 +94,14 @@ impl<'a> Output<'a> {
     /// Puts all that was written on the disk, and gives the file to read it back from there.
     pub fn sync(&mut self) -> io::Result<&File> {
         self.end_holes()?;
-        self.file.sync_all()?;
+        os::sync(&self.file)?;
         os::forget_cached(&self.file);
         Ok(&self.file)
     }
 
-    /// Gives a new file its name, with the mode, times and owner of `source`, or without one the
-    /// mode that the umask leaves. Errors name the file.
-    pub fn commit(mut self, source: Option<&Metadata>) -> Result<()> {
+    /// Gives a new file its name, with the access rights and times of `source`, or without one
+    /// the mode that any new file gets there. Errors name the file.
+    pub fn commit(mut self, source: Option<Original>) -> Result<()> {
         let ended = self.end_holes();
         let Some(staged) = self.staged else {
             return ended
@@ -90,7 +109,10 @@ impl<'a> Output<'a> {
                 .with_context(|| format!("{}: cannot write", name_of(self.path)));
         };
         match ended.and_then(|()| {
-            copy_metadata(&self.file, source);
+            match source {
+                Some(source) => copy_metadata(&self.file, source),
+                None => _ = grant_default_access(&self.file, self.path),
+            }
             os::close(self.file)?;
             staged.rename(self.path, self.may_replace)
         }) {
@@ -101,13 +123,13 @@ impl<'a> Output<'a> {
     }
 
     /// Like [`commit`](Self::commit), and returns once the file and its name are on the disk.
-    pub fn commit_durably(self, source: Option<&Metadata>) -> Result<()> {
+    pub fn commit_durably(self, source: Option<Original>) -> Result<()> {
         let path = self.path;
         let cannot_sync = || format!("{}: cannot sync", Name(path));
         let file = self.file.try_clone().with_context(cannot_sync)?;
         self.commit(source)?;
-        file.sync_all()
-            .and_then(|()| os::sync_directory(directory_of(path)))
+        os::sync(&file)
+            .and_then(|()| os::sync_directory(directory_of(path), || Ok(file)))
             .with_context(cannot_sync)
     }
 
@@ -128,15 +150,7 @@ impl Write for Output<'_> {
             let first = parts.iter().find(|part| !part.is_empty());
             return first.map_or(Ok(0), |bytes| sparse.write(&self.file, bytes));
         }
-        loop {
-            match self.file.write_vectored(parts) {
-                // Whoever shares the pipe may have made it non-blocking.
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    os::wait_writable(&self.file)?;
-                }
-                result => return result,
-            }
-        }
+        os::write(&self.file, parts).inspect(|&len| self.throughput.count(&self.file, len))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -144,26 +158,11 @@ impl Write for Output<'_> {
     }
 }
 
-fn open(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result<(File, Option<Staged>)> {
-    let existing = if is_standard(path) {
-        Some(os::duplicate(io::stdout())?)
-    } else {
-        open_existing(path, may_replace, inputs)?
-    };
-    let Some(file) = existing else {
-        let (file, staged) = Staged::beside(path).context("cannot create")?;
-        return Ok((file, Some(staged)));
-    };
-    let metadata = file.metadata()?;
-    refuse_inputs(&metadata, inputs)?;
-    if os::is_pipe(&metadata) {
-        os::enlarge_pipe(&file);
-    }
-    Ok((file, None))
-}
-
 /// What stands at `path`, if it is to be written into; `None` if a new file may take that name.
 fn open_existing(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result<Option<File>> {
+    if let Some(file) = os::inherited(path) {
+        return Ok(Some(file));
+    }
     let entry = match fs::symlink_metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
         entry => entry?,
@@ -183,7 +182,7 @@ fn open_existing(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result
     if may_replace { Ok(None) } else { bail!(EXISTS) }
 }
 
-/// The standard stream that is the file `target`: a link like `/dev/stdout` must not be replaced.
+/// The standard stream that is the file `target`: a link to it must not be replaced.
 fn standard_stream(target: &Metadata) -> Option<File> {
     let is_target = |file: &File| file.metadata().is_ok_and(|own| os::is_same_file(&own, target));
     let input = target.is_file().then(|| os::duplicate(io::stdin()));
@@ -201,10 +200,18 @@ fn refuse_inputs(output: &Metadata, inputs: &[&Metadata]) -> Result<()> {
 }
 
 /// Does what the file system allows: the content matters more than its times and mode.
-fn copy_metadata(file: &File, source: Option<&Metadata>) {
-    let Some(source) = source else { return os::grant_default_access(file) };
-    if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
+fn copy_metadata(file: &File, source: Original) {
+    if let (Ok(accessed), Ok(modified)) = (source.metadata.accessed(), source.metadata.modified()) {
         _ = file.set_times(fs::FileTimes::new().set_accessed(accessed).set_modified(modified));
     }
-    os::copy_access(file, source);
+    os::copy_access(file, source.file, source.metadata);
+}
+
+/// Gives `file` the mode that `>` would give `path`. That follows the umask or the directory's
+/// default ACL, and an empty file shows the outcome.
+fn grant_default_access(file: &File, path: &Path) -> io::Result<()> {
+    let (empty, _name) = Staged::beside(path, |path| File::create_new(path))?;
+    let permissions = empty.metadata()?.permissions();
+    drop(empty);
+    file.set_permissions(permissions)
 }

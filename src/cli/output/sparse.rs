@@ -24,7 +24,7 @@ pub struct Sparse {
 impl Sparse {
     /// Goes on with a file that somebody else has opened, if what is skipped will read as zeros.
     pub fn resume(mut file: &File) -> Option<Self> {
-        let metadata = file.metadata().ok().filter(Metadata::is_file)?;
+        let metadata = os::metadata(file).ok()?.filter(Metadata::is_file)?;
         let offset = file.stream_position().ok()?;
         (offset == metadata.len() && !os::may_append(file))
             .then_some(Self { offset, skipped_bytes: 0 })

@@ -1,4 +1,4 @@
-//! A private temporary file that is renamed or removed.
+//! A temporary file that is renamed or removed.
 //!
 //! The `tempfile` crate makes every path absolute, which fails in a working directory whose
 //! parents the user may not enter.
@@ -25,11 +25,14 @@ pub struct Staged {
 
 impl Staged {
     /// Creates a file in the directory of `target`. Its name is short however long that one is.
-    pub fn beside(target: &Path) -> io::Result<(File, Self)> {
+    pub fn beside(
+        target: &Path,
+        create: fn(&Path) -> io::Result<File>,
+    ) -> io::Result<(File, Self)> {
         let delay = Delay::new()?;
         let random = RandomState::new().hash_one(());
         let path = directory_of(target).join(format!(".huff-{random:016x}.tmp"));
-        Ok((os::create_private(&path)?, Self { path: Some(path), _delay: delay }))
+        Ok((create(&path)?, Self { path: Some(path), _delay: delay }))
     }
 
     /// Moves the file to `target`. Unless `may_replace`, a file that has appeared there stays.

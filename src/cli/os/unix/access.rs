@@ -1,0 +1,75 @@
+//! Who may use an output: its mode, owner, ACL and extended attributes.
+
+use std::fs::{DirBuilder, File, Metadata, OpenOptions, Permissions};
+use std::io;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
+
+/// Creates a file that must not exist, and that only its owner can open.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    OpenOptions::new().read(true).write(true).create_new(true).mode(0o600).open(path)
+}
+
+/// Creates a directory for the outputs of the files in `source`, and no more open than that.
+pub fn create_directory_like(path: &Path, source: &Metadata) -> io::Result<()> {
+    DirBuilder::new().mode(source.mode() & 0o777 | 0o700).create(path)
+}
+
+/// Gives the private `file` the access rights of `source`, whose state is `metadata`. Where not
+/// all of them can be set, it grants less, and never more.
+pub fn copy_access(file: &File, source: &File, metadata: &Metadata) {
+    // The group comes before the mode that applies to it, and the owner last, since only the owner
+    // may set the rest.
+    let has_group = fchown(file, None, Some(metadata.gid())).is_ok();
+    let mut mode = metadata.mode() & 0o1777;
+    if !has_group {
+        // Members of either group now fall in the other class, so both get what both had.
+        let common = mode >> 3 & mode & 0o7;
+        mode = mode & 0o1700 | common << 3 | common;
+    }
+    if !copy_attributes(file, source, has_group) {
+        mode &= 0o1700;
+    }
+    // Some file systems have no modes.
+    _ = file.set_permissions(Permissions::from_mode(mode));
+    let has_owner = fchown(file, Some(metadata.uid()), None).is_ok();
+    // Set-user-ID and set-group-ID must not grant somebody else's rights, and `chown` clears them.
+    let set_id = metadata.mode() & 0o6000;
+    if has_owner && has_group && set_id != 0 {
+        _ = file.set_permissions(Permissions::from_mode(mode | set_id));
+    }
+}
+
+/// Copies the `user.*` attributes, and says whether `file` now has the ACL of `source`, or like it
+/// none. With an ACL, the mode's group bits are a mask, and say nothing about the group.
+#[cfg(target_os = "linux")]
+fn copy_attributes(file: &File, source: &File, has_group: bool) -> bool {
+    use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
+    use rustix::io::Errno;
+
+    const ACL: &[u8] = b"system.posix_acl_access";
+    /// Linux's limit on a value, and on the list of names.
+    const MAX_BYTES: usize = 64 << 10;
+
+    let copy = |name: &[u8]| {
+        let mut value = Vec::with_capacity(MAX_BYTES);
+        fgetxattr(source, name, rustix::buffer::spare_capacity(&mut value))?;
+        fsetxattr(file, name, &value, XattrFlags::empty())
+    };
+    let mut list = Vec::with_capacity(MAX_BYTES);
+    let listed = flistxattr(source, rustix::buffer::spare_capacity(&mut list));
+    let mut names = list.split(|&byte| byte == 0);
+    names.clone().filter(|name| name.starts_with(b"user.")).for_each(|name| _ = copy(name));
+    if names.any(|name| name == ACL) {
+        return has_group && copy(ACL).is_ok();
+    }
+    // The directory's default ACL may have given it one.
+    let removed = fremovexattr(file, ACL);
+    let is_absent = |error| matches!(error, Errno::NODATA | Errno::NOTSUP | Errno::NOSYS);
+    listed.err().into_iter().chain(removed.err()).all(is_absent)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn copy_attributes(_: &File, _: &File, _: bool) -> bool {
+    true
+}
