@@ -109,6 +109,35 @@ pub enum Error {
         /// The identity of the table given.
         given: u32,
     },
+    /// A chunk was coded against a [`Base`](crate::Base), and none was given.
+    #[error(
+        "the chunk at byte {} needs a base of {} bytes, and no base was given",
+        Grouped(*offset), Grouped(*needed_bytes)
+    )]
+    #[non_exhaustive]
+    MissingBase {
+        /// Where the chunk starts.
+        offset: u64,
+        /// The size of its base.
+        needed_bytes: u64,
+    },
+    /// A chunk was coded against another base than the one given, or the base has changed since.
+    #[error(
+        "wrong or changed base: the chunk at byte {} needs a base of {} bytes, and {}",
+        Grouped(*offset), Grouped(*needed_bytes), how_base_differs(*needed_bytes, *given_bytes)
+    )]
+    #[non_exhaustive]
+    WrongBase {
+        /// Where the chunk starts.
+        offset: u64,
+        /// The size of its base.
+        needed_bytes: u64,
+        /// The size of the base given. If they are equal, the content differs.
+        given_bytes: u64,
+    },
+    /// The base could not be read, is not usable as one, or changed while it was read.
+    #[error("cannot use the base: {0}")]
+    Base(io::Error),
     /// The content is larger than [`Options::max_size`](crate::Options::max_size) allows.
     #[error("the output would pass the limit of {} bytes", Grouped(*limit))]
     #[non_exhaustive]
@@ -116,6 +145,14 @@ pub enum Error {
         /// The limit in bytes.
         limit: u64,
     },
+}
+
+fn how_base_differs(needed_bytes: u64, given_bytes: u64) -> String {
+    if given_bytes == needed_bytes {
+        "the one given has that size but other content".into()
+    } else {
+        format!("the one given has {}", Grouped(given_bytes))
+    }
 }
 
 /// What is wrong with a damaged header, chunk or segment: the first fault that the decoder met.
@@ -212,6 +249,9 @@ pub enum Damage {
     /// A sorted chunk names a row that it does not have.
     #[error("a start row is out of range")]
     StartRow,
+    /// A chunk takes bytes from beyond the end of its base.
+    #[error("a span lies outside the base")]
+    Span,
 }
 
 impl Damage {
@@ -226,7 +266,7 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Read(error) | Error::Write(error) => return error,
-            Error::Spool(ref cause) => cause.kind(),
+            Error::Spool(ref cause) | Error::Base(ref cause) => cause.kind(),
             Error::Options(_) => io::ErrorKind::InvalidInput,
             Error::Empty | Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             _ => io::ErrorKind::InvalidData,

@@ -19,8 +19,9 @@
 //!
 //! [`content_size`] and [`Input::summarize`] read the headers alone.
 //!
-//! [`Options`] chooses the level or [`Method`], the threads, a [`Table`] for short messages, and
-//! a limit on the output. The compressed bytes are those of a `.huf` file.
+//! [`Options`] chooses the level or [`Method`], the threads, a [`Table`] for short messages, a
+//! [`Base`] to take the difference from, and a limit on the output. The compressed bytes are those of
+//! a `.huf` file.
 //!
 //! The default feature `cli` is the command. A program that wants only the library turns it off
 //! with `default-features = false`.
@@ -59,6 +60,7 @@ pub use api::{
 };
 pub use error::{Damage, Error};
 pub use frame::recover::Summary;
+pub use method::base::Base;
 pub use method::table::{Table, TableError};
 pub use method::{Element, Method, Options};
 pub use parallel::Totals;

@@ -11,6 +11,9 @@ pub const MAX_GROUP_BYTES: usize = 16 << 20;
 /// The most content of a chunk that is a whole window: a sorted one, or a long one of matches.
 pub const MAX_WINDOW_BYTES: usize = MAX_GROUP_BYTES;
 
+/// The most parts that one chunk takes from a base.
+pub const MAX_SPANS: usize = 1 << 17;
+
 /// The most threads that one job uses.
 pub const MAX_THREADS: usize = 256;
 

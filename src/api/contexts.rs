@@ -5,13 +5,14 @@ use std::fmt;
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::frame::{self, ALL, Reader, Workspace};
+use crate::method::base::Base;
 use crate::method::{ChunkEncoder, Options};
 use crate::parallel::source::{Input, Source};
 
 /// Compresses one slice after another, and keeps its working memory between them.
 ///
 /// On one thread, once its buffers and the output have grown to the largest input, it allocates
-/// nothing. The exceptions are levels 7 to 9, [`Method::Pair`](crate::Method::Pair),
+/// nothing. The exceptions are levels 7 to 9, a base, [`Method::Pair`](crate::Method::Pair),
 /// [`Method::Bwt`](crate::Method::Bwt), and a [table](Options::table) on inputs above 4 KiB.
 ///
 /// ```
@@ -30,8 +31,12 @@ pub struct Compressor {
 }
 
 impl Compressor {
-    /// A compressor with `options`, unless they contradict each other.
+    /// A compressor with `options`, unless they contradict each other. As its methods cannot fail,
+    /// a base must be [in memory](Base::from_bytes).
     pub fn new(options: &Options) -> Result<Self, Error> {
+        if options.base.as_ref().is_some_and(Base::may_fail) {
+            return Err(Error::Options("a Compressor takes only a base that is in memory"));
+        }
         options.check().map(|()| Self { options: options.clone(), ..Self::default() })
     }
 
@@ -70,7 +75,7 @@ pub struct Decompressor {
 }
 
 impl Decompressor {
-    /// A decompressor with the table, threads and size limit of `options`.
+    /// A decompressor with the table, base, threads and size limit of `options`.
     pub fn new(options: &Options) -> Self {
         Self { options: options.clone(), ..Self::default() }
     }

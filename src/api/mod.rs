@@ -1,5 +1,6 @@
 //! The public interface, in the shapes that flate2 and the zstd crate have.
 
+mod base;
 mod contexts;
 mod decoder;
 mod encoder;

@@ -21,6 +21,8 @@ pub struct Workers {
     /// Oldest first. One without a thread is done.
     started: VecDeque<(Slot, Option<AssertUnwindSafe<JoinHandle<()>>>)>,
     free: Vec<Slot>,
+    /// How much input the jobs so far have had.
+    offset: u64,
 }
 
 /// A job's memory. It is shared so that it is not lost if no thread can be started.
@@ -30,7 +32,9 @@ struct Slot(Arc<Mutex<Job>>);
 #[derive(Default)]
 struct Job {
     content: Vec<u8>,
+    offset: u64,
     is_last: bool,
+    error: Option<Error>,
     encoder: ChunkEncoder,
     batch: Batch,
 }
@@ -41,8 +45,8 @@ impl Slot {
     }
 
     fn encode(&self, options: &Options, whole_code: Option<&CodeLengths>) {
-        let Job { content, encoder, batch, .. } = &mut *self.job();
-        batch.encode(encoder, content, options, whole_code);
+        let Job { content, offset, error, encoder, batch, .. } = &mut *self.job();
+        *error = batch.encode(encoder, content, *offset, options, whole_code).err();
     }
 }
 
@@ -53,6 +57,7 @@ impl Workers {
             whole_code: None,
             started: VecDeque::new(),
             free: Vec::new(),
+            offset: 0,
         }
     }
 
@@ -72,6 +77,8 @@ impl Workers {
         let threads = self.options.crew.threads_for(self.options.budget().thread_bytes);
         self.write_until(threads - 1, writer)?;
         let slot = self.free.pop().unwrap_or_default();
+        slot.job().offset = self.offset;
+        self.offset += content.len() as u64;
         std::mem::swap(&mut slot.job().content, content);
         slot.job().is_last = is_last;
         let is_inline = threads == 1 || is_last;
@@ -104,7 +111,8 @@ impl Workers {
             if let Some(Err(panic)) = thread.map(|thread| thread.0.join()) {
                 resume_unwind(panic);
             }
-            let job = slot.job();
+            let mut job = slot.job();
+            job.error.take().map_or(Ok(()), Err)?;
             writer.write_batch(&job.batch, &job.content, job.is_last)?;
             drop(job);
             self.free.push(slot);

@@ -5,7 +5,9 @@ use smallvec::SmallVec;
 use super::layout::{Header, crc};
 use crate::bits::Buffer;
 use crate::code::CodeLengths;
-use crate::method::{ChunkEncoder, Coding, Options, lz};
+use crate::error::Error;
+use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::{ChunkEncoder, Coded, Coding, Options, base, lz};
 
 /// A chunk that is coded and checked, but has no place in a frame yet.
 #[derive(Clone, Copy, Debug)]
@@ -28,46 +30,97 @@ pub struct Batch {
     /// Whether `bytes` is the frame itself. Each header then has a gap left for it, and
     /// stored content is copied there too.
     pub(super) is_in_place: bool,
+    /// Where they start in `bytes`.
+    first_byte: usize,
 }
 
 impl Batch {
-    /// Codes `content`, which is at most a window. Empty content makes one empty chunk.
+    /// One that appends to `frame`.
+    pub(super) fn in_place(frame: Buffer) -> Self {
+        Self { bytes: frame, is_in_place: true, ..Self::default() }
+    }
+
+    /// Codes `content`, which is at most a window and lies at `offset` in the input. Empty content
+    /// makes one empty chunk. Only a base can make it fail.
     pub fn encode(
         &mut self,
         encoder: &mut ChunkEncoder,
         content: &[u8],
+        offset: u64,
+        options: &Options,
+        whole_code: Option<&CodeLengths>,
+    ) -> Result<(), Error> {
+        self.chunks.clear();
+        if !self.is_in_place {
+            self.bytes.clear();
+        }
+        (self.first_byte, self.is_group) = (self.bytes.len(), false);
+        let mut done = 0;
+        if let Some(base) = &options.base {
+            let mut against = encoder.base.take().unwrap_or_default();
+            against.reset(offset);
+            for (chunk, start) in
+                content.chunks(MAX_CHUNK_BYTES).zip((0..).step_by(MAX_CHUNK_BYTES))
+            {
+                let coded = against.encode(encoder, base, chunk, offset + start as u64, options)?;
+                let Some(payload) = coded else { continue };
+                if done < start {
+                    self.add_alone(encoder, &content[done..start], options, whole_code);
+                }
+                self.add(chunk, |bytes| {
+                    bytes.extend(payload);
+                    Coded { coding: base::CODING, len: chunk.len(), described_bytes: payload.len() }
+                });
+                done = start + chunk.len();
+            }
+            encoder.base = Some(against);
+        }
+        if done < content.len() || self.chunks.is_empty() {
+            self.add_alone(encoder, &content[done..], options, whole_code);
+        }
+        Ok(())
+    }
+
+    /// Adds chunks for `window` that refer to nothing outside it.
+    pub(super) fn add_alone(
+        &mut self,
+        encoder: &mut ChunkEncoder,
+        window: &[u8],
         options: &Options,
         whole_code: Option<&CodeLengths>,
     ) {
-        let Self { chunks, is_group, bytes, is_in_place } = self;
-        chunks.clear();
-        if !*is_in_place {
-            bytes.clear();
-        }
-        let (mut start, first_byte) = (0, bytes.len());
-        *is_group = false;
-        while start < content.len() || chunks.is_empty() {
-            if *is_in_place {
-                bytes.extend(&[0; Header::BYTES]);
-            }
-            let payload_start = bytes.len();
-            let coded = encoder.encode(content, start, options, whole_code, bytes);
-            let (coding, len, chunk) = (coded.coding, coded.len, &content[start..][..coded.len]);
-            let payload = &bytes[payload_start..];
-            let check = crc(0, &[&payload[..coded.described_bytes], chunk]);
-            let payload_bytes = if coding == Coding::STORED { len } else { payload.len() };
-            if coding == Coding::STORED && *is_in_place {
-                bytes.extend(chunk);
-            }
+        let mut start = 0;
+        while start < window.len() || self.chunks.is_empty() {
+            let Coded { coding, len, .. } = self.add(&window[start..], |bytes| {
+                encoder.encode(window, start, options, whole_code, bytes)
+            });
             if coding == lz::CODING
-                && len < content.len()
-                && !std::mem::replace(is_group, true)
-                && *is_in_place
+                && len < window.len()
+                && !std::mem::replace(&mut self.is_group, true)
+                && self.is_in_place
             {
-                bytes.insert_gap(first_byte, Header::BYTES);
+                self.bytes.insert_gap(self.first_byte, Header::BYTES);
             }
-            chunks.push(Sealed { coding, len, payload_bytes, check });
             start += len;
         }
+    }
+
+    /// Adds the chunk whose payload `encode` appends, for the start of `content`.
+    fn add(&mut self, content: &[u8], encode: impl FnOnce(&mut Buffer) -> Coded) -> Coded {
+        let Self { chunks, bytes, is_in_place, .. } = self;
+        if *is_in_place {
+            bytes.extend(&[0; Header::BYTES]);
+        }
+        let payload_start = bytes.len();
+        let coded = encode(bytes);
+        let (coding, len, chunk) = (coded.coding, coded.len, &content[..coded.len]);
+        let payload = &bytes[payload_start..];
+        let check = crc(0, &[&payload[..coded.described_bytes], chunk]);
+        let payload_bytes = if coding == Coding::STORED { len } else { payload.len() };
+        if coding == Coding::STORED && *is_in_place {
+            bytes.extend(chunk);
+        }
+        chunks.push(Sealed { coding, len, payload_bytes, check });
+        coded
     }
 }

@@ -20,6 +20,8 @@ use crate::parallel::{Totals, passes};
 /// A window of input, or less at the end, at a cut or when it has waited long enough.
 struct Piece<'a> {
     content: Content<'a>,
+    /// Where it starts in the input.
+    offset: u64,
     budget: Budget,
     is_last: bool,
 }
@@ -78,13 +80,13 @@ pub fn compress_slice(
     let is_static = options.method == Method::Static;
     let code = is_static.then(|| whole_code(Input::Memory(input), options)).transpose()?;
     let bytes = Buffer::reusing(std::mem::take(out));
-    let (mut batch, mut framing) =
-        (Batch { bytes, is_in_place: true, ..Batch::default() }, Framing::default());
+    let (mut batch, mut framing) = (Batch::in_place(bytes), Framing::default());
     batch.bytes.extend(&frame_start(LONG_FORM));
     let mut is_short = false;
-    for window in input.chunks(window_bytes).chain(input.is_empty().then_some(input)) {
+    let windows = input.chunks(window_bytes).chain(input.is_empty().then_some(input));
+    for (window, offset) in windows.zip((0..).step_by(window_bytes)) {
         let mut at = batch.bytes.len();
-        batch.encode(encoder, window, options, code.as_ref());
+        batch.encode(encoder, window, offset, options, code.as_ref())?;
         if let Some([head, check]) = framing.short_frame(&batch, window.len() == input.len()) {
             batch.bytes.replace(0..at + Header::BYTES, head.bytes());
             batch.bytes.extend(check.bytes());
@@ -131,6 +133,7 @@ fn write_frames(
         &options.crew,
         &source.status(),
         |(buffer, _): &mut (Buffer, Batch)| {
+            let offset = source.offset();
             let content = if source.has_ended() {
                 return Ok(None);
             } else if source.skip_hole(max_len)? {
@@ -148,18 +151,24 @@ fn write_frames(
                     Content::Window(claim)
                 }
             };
-            Ok(Some(Piece { content, budget, is_last: source.has_ended() }))
+            Ok(Some(Piece { content, offset, budget, is_last: source.has_ended() }))
         },
         |encoder: &mut ChunkEncoder, (buffer, batch), piece| {
             match &mut piece.content {
                 Content::Window(claim) => {
-                    batch.encode(encoder, claim.fetch(buffer)?, options, whole_code);
+                    batch.encode(
+                        encoder,
+                        claim.fetch(buffer)?,
+                        piece.offset,
+                        options,
+                        whole_code,
+                    )?;
                 }
                 Content::Segment(_) => {}
                 Content::Hole => {
                     hole.get_or_init(|| {
                         let (zeros, mut batch) = (vec![0; max_len], Batch::default());
-                        batch.encode(encoder, &zeros, options, whole_code);
+                        batch.add_alone(encoder, &zeros, options, whole_code);
                         (zeros, batch)
                     });
                 }

@@ -1,6 +1,6 @@
 //! Coding a chunk: methods enter a contest, and the smallest payload is kept.
 
-use super::{Coding, Options, auto, best, lz, lzw, pair, table};
+use super::{Coding, Options, auto, base, best, lz, lzw, pair, table};
 use crate::bits::{Buffer, varint};
 use crate::code::CodeLengths;
 use crate::entropy::Plan;
@@ -34,6 +34,8 @@ pub struct ChunkEncoder {
     pub(super) lz: lz::Encoder,
     pub(super) pair: pair::Encoder,
     pub(super) lzw: lzw::Encoder,
+    /// Taken out while it works, since it has the others code what the base lacks.
+    pub(crate) base: Option<Box<base::Encoder>>,
 }
 
 impl ChunkEncoder {

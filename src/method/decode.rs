@@ -1,6 +1,6 @@
 //! Decoding a chunk by the method that it names.
 
-use super::{Payload, bwt, lz, lzw, pair};
+use super::{Payload, base, bwt, lz, lzw, pair};
 use crate::bits::Buffer;
 use crate::error::Error;
 
@@ -15,6 +15,8 @@ pub struct ChunkDecoder {
     pub(super) bwt: bwt::Decoder,
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
+    /// Taken out while it works, since it has the others decode what the base lacks.
+    pub(super) base: Option<Box<base::Decoder>>,
 }
 
 impl ChunkDecoder {

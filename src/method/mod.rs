@@ -5,6 +5,7 @@
 
 pub mod adaptive;
 mod auto;
+pub mod base;
 mod best;
 mod block;
 pub mod bwt;
@@ -23,8 +24,8 @@ pub mod table;
 
 use codec::{Carry, Codec};
 pub use codec::{Coding, Payload};
-pub use contest::ChunkEncoder;
 use contest::Contest;
+pub use contest::{ChunkEncoder, Coded};
 pub use decode::ChunkDecoder;
 pub use list::{METHODS, Method};
 pub use live::{LiveDecoder, LiveEncoder};

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Method;
 use super::adaptive::DEFAULT_WINDOW;
+use super::base::Base;
 use super::levels::{Budget, DEFAULT_LEVEL, LEVEL_RANGE, LEVELS, Level};
 use super::table::Table;
 use crate::error::Error;
@@ -56,6 +57,7 @@ pub struct Options {
     pub(crate) window: Option<u32>,
     pub(crate) element: Option<Element>,
     pub(crate) table: Option<Table>,
+    pub(crate) base: Option<Base>,
     pub(crate) max_size: u64,
     pub(crate) kernel: Kernel,
     pub(crate) flush_after: Option<Duration>,
@@ -78,6 +80,7 @@ impl Options {
             window: None,
             element: None,
             table: None,
+            base: None,
             max_size: u64::MAX,
             kernel: Kernel::best(),
             flush_after: None,
@@ -149,6 +152,13 @@ impl Options {
         Self { table: Some(table), ..self }
     }
 
+    /// Compresses the input as its difference from `base`, or decompresses data that needs it.
+    /// What [`Encoder`](crate::Encoder) sends on a `flush` does not use it.
+    #[must_use]
+    pub fn base(self, base: Base) -> Self {
+        Self { base: Some(base), ..self }
+    }
+
     /// Stops decompressing with [`Error::TooLarge`] before the output passes `size_bytes`.
     /// Set it for untrusted data: a few bytes can stand for a mebibyte.
     #[must_use]
@@ -194,6 +204,10 @@ impl Options {
             && (self.element.is_some() || !matches!(method, Method::Auto | Method::Best))
         {
             "a table takes the place of a method and an element type"
+        } else if self.base.is_some() && self.table.is_some() {
+            "a table cannot be used with a base"
+        } else if self.base.is_some() && self.flush_after.is_some() {
+            "what is flushed cannot use a base"
         } else if self.flush_after.is_some() && method == Method::Static {
             "the static method must see all its input first, so it cannot flush"
         } else if self.is_rsyncable && method == Method::Static {

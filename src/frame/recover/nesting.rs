@@ -156,7 +156,12 @@ fn ends_inside_something(last: &Found, probe: &mut Probe) -> Result<bool, Error>
         return Ok(false);
     };
     match probe.decode(&mut chunk) {
-        Err(Error::MissingTable { .. } | Error::WrongTable { .. }) => Ok(true),
+        Err(
+            Error::MissingTable { .. }
+            | Error::WrongTable { .. }
+            | Error::MissingBase { .. }
+            | Error::WrongBase { .. },
+        ) => Ok(true),
         is_sound => is_sound,
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
 use crate::frame::walker::{Record, Walker};
-use crate::method::{Coding, planes};
+use crate::method::{Coding, base, planes};
 use crate::parallel::source::{Claim, Input, Source};
 
 /// What the headers of all frames of an input say. [`Input::summarize`] makes it.
@@ -20,6 +20,8 @@ pub struct Summary {
     pub frames: u64,
     /// The identities of the table files that it needs.
     pub tables: BTreeSet<u32>,
+    /// The sizes of the bases that it needs.
+    pub bases: BTreeSet<u64>,
     codings: BTreeSet<Coding>,
     chunks: u64,
     /// Each chunk of planes, if they were asked for.
@@ -91,6 +93,9 @@ impl Summary {
     ) -> Result<(), Error> {
         self.codings.insert(coding);
         self.chunks += 1;
+        if coding == base::CODING {
+            self.bases.extend(base::needed_bytes(payload.prefix(base::SIZE_BYTES).fetch(buffer)?));
+        }
         self.tables.extend(table_identity(coding, payload, buffer)?);
         Ok(())
     }

@@ -148,6 +148,8 @@ impl Survey<'_, '_> {
                 Ok(true) => {}
                 // Any bytes may seem to name a table.
                 Ok(false) | Err(Error::MissingTable { .. } | Error::WrongTable { .. }) => break,
+                // Its head has passed a check, so it is a frame, though maybe a stored one.
+                Err(Error::MissingBase { .. } | Error::WrongBase { .. }) => {}
                 Err(error) => return Err(error),
             }
             let form = Form::Short { len: Some(chunk.len) };

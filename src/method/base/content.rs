@@ -1,0 +1,95 @@
+//! The base itself, which all threads share.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, io};
+
+use super::index::{Index, Keys};
+use crate::error::Error;
+
+/// Where the bytes of a base come from.
+pub trait Content: Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn size_bytes(&self) -> u64;
+
+    /// Fills `buffer` with the bytes from `offset` on, which end within the size.
+    fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// Fails if the bytes may not be what they were at first.
+    fn check_unchanged(&self) -> io::Result<()>;
+
+    /// Whether any call may fail.
+    fn may_fail(&self) -> bool {
+        true
+    }
+}
+
+/// An earlier version of the input, such as the model that a checkpoint was tuned from.
+///
+/// With [`Options::base`](crate::Options::base), bytes that the base has too cost almost nothing,
+/// and numbers that are close to the base's are coded as differences. **The compressed data cannot
+/// be read without the same base.**
+///
+/// Clones share the content, and the index that compressing builds of it.
+///
+/// ```
+/// use huff::{Base, Error, Options};
+///
+/// let old: String = (0..9999).map(|row| format!("{row},{}\n", row * row % 9973)).collect();
+/// let new = old.replace("\n5000,", "\nan edit,");
+/// let options = Options::new().base(Base::from_bytes(old.into_bytes())?);
+///
+/// let packed = huff::compress_with(new.as_bytes(), &options)?;
+/// assert!(packed.len() < 100);
+/// assert_eq!(huff::decompress_with(&packed, &options)?, new.as_bytes());
+/// assert!(matches!(huff::decompress(&packed), Err(Error::MissingBase { .. })));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Base(Arc<Shared>);
+
+struct Shared {
+    content: Box<dyn Content>,
+    /// One for each kind of [`Keys`], built when a search first needs it.
+    indexes: [Mutex<Option<Arc<Index>>>; 2],
+}
+
+impl Base {
+    pub(crate) fn of(content: impl Content + 'static) -> Self {
+        Self(Arc::new(Shared { content: Box::new(content), indexes: Default::default() }))
+    }
+
+    /// The size of its content.
+    pub fn size_bytes(&self) -> u64 {
+        self.0.content.size_bytes()
+    }
+
+    pub(crate) fn may_fail(&self) -> bool {
+        self.0.content.may_fail()
+    }
+
+    /// Fails if its file was written to since it was opened.
+    #[doc(hidden)]
+    pub fn check_unchanged(&self) -> Result<(), Error> {
+        self.0.content.check_unchanged().map_err(Error::Base)
+    }
+
+    pub(super) fn read(&self, buffer: &mut [u8], offset: u64) -> Result<(), Error> {
+        // A change is the likeliest cause of a failure, and the more useful to report.
+        let outcome = self.0.content.read(buffer, offset);
+        outcome.or_else(|error| self.check_unchanged().and(Err(Error::Base(error))))
+    }
+
+    pub(super) fn index(&self, keys: Keys) -> Result<Arc<Index>, Error> {
+        let mut slot = self.0.indexes[keys as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        match &*slot {
+            Some(index) => Ok(index.clone()),
+            None => Ok(slot.insert(Arc::new(Index::of(self, keys)?)).clone()),
+        }
+    }
+}
+
+impl fmt::Debug for Base {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Base").field("size_bytes", &self.size_bytes()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,199 @@
+//! Writing a payload: the two searches, and then whether the base gains anything.
+
+use std::ops::Range;
+
+use super::differences::Sections;
+use super::index::Index;
+use super::near::{self, Stretch};
+use super::pages::{Cache, Pages};
+use super::spans::{Diagonal, Head, Kind, Span, hash};
+use super::streams::Streams;
+use super::{Base, equal, rest};
+use crate::bits::Buffer;
+use crate::error::Error;
+use crate::kernel::Width;
+use crate::kernel::lz::common_prefix;
+use crate::limits::{MAX_CHUNK_BYTES, MAX_SPANS};
+use crate::method::levels::DEFAULT_LEVEL;
+use crate::method::{ChunkEncoder, Method, Options};
+
+/// Among differences, from this length on equal elements are cheaper as a copy.
+const MIN_EQUAL_BYTES: usize = 128;
+
+/// How much of a chunk is coded alone, to see whether all of it has to be.
+const SAMPLE_BYTES: usize = 16 << 10;
+
+const _: () = assert!(MAX_CHUNK_BYTES / equal::MIN_COPY_BYTES <= MAX_SPANS);
+
+/// One thread's working memory for coding against a base.
+#[derive(Debug, Default)]
+pub struct Encoder {
+    /// Where the base would go on after the last chunk of this window.
+    onward: Diagonal,
+    cache: Cache,
+    dense: Index,
+    stretches: Vec<Stretch>,
+    head: Head,
+    /// The base's bytes for the differences, then the copies, then the rest.
+    sorted: Buffer,
+    /// The chunk's bytes for the differences.
+    numbers: Buffer,
+    /// The part of `numbers` that each stretch has.
+    arrays: Vec<(Width, Range<usize>)>,
+    streams: Streams,
+    sections: Sections,
+    scratch: Buffer,
+    payload: Buffer,
+}
+
+impl Encoder {
+    /// Starts a window that lies at `offset` in the input.
+    pub fn reset(&mut self, offset: u64) {
+        self.onward = Diagonal::through(0, offset);
+    }
+
+    /// The payload for the window's next chunk, which lies at `offset` in the input, unless that is
+    /// better coded alone.
+    pub fn encode(
+        &mut self,
+        tools: &mut ChunkEncoder,
+        base: &Base,
+        input: &[u8],
+        offset: u64,
+        options: &Options,
+    ) -> Result<Option<&[u8]>, Error> {
+        // A run takes a few bytes anyway, and must come out the same from a hole in a sparse file.
+        if input[1..] == input[..input.len() - 1] {
+            self.reset(self.onward.source(input.len()));
+            return Ok(None);
+        }
+        self.find(base, input, Diagonal::through(0, offset))?;
+        base.check_unchanged()?;
+        let spans_bytes: usize = self.head.spans.iter().map(|span| span.len).sum();
+        if spans_bytes <= input.len() / 256 {
+            return Ok(None);
+        }
+        self.write(tools, input, options);
+        Ok(self.beats_alone(tools, input, options).then_some(&self.payload))
+    }
+
+    /// Fills the spans, and what the differences need.
+    fn find(&mut self, base: &Base, input: &[u8], in_place: Diagonal) -> Result<(), Error> {
+        let Self { onward, cache, dense, stretches, head, sorted, numbers, arrays, .. } = self;
+        let mut pages = Pages::new(base, cache);
+        near::find(input, &mut pages, [*onward, in_place], stretches)?;
+        let mut copies = equal::Search::new(input, &mut pages, dense, *onward);
+        head.base_bytes = base.size_bytes();
+        head.spans.clear();
+        sorted.clear();
+        numbers.clear();
+        arrays.clear();
+        let mut done = 0;
+        for stretch in &*stretches {
+            copies.find(done..stretch.range.start, &mut head.spans)?;
+            let first = numbers.len();
+            cut(base, input, stretch, &mut head.spans, [numbers, sorted])?;
+            arrays.push((stretch.width, first..numbers.len()));
+            (done, copies.diagonal) = (stretch.range.end, stretch.diagonal);
+        }
+        copies.find(done..input.len(), &mut head.spans)?;
+        *onward = Diagonal::through(0, copies.diagonal.source(input.len()));
+        Ok(())
+    }
+
+    fn write(&mut self, tools: &mut ChunkEncoder, input: &[u8], options: &Options) {
+        let Self { head, sorted, numbers, arrays, streams, sections, scratch, payload, .. } = self;
+        for span in head.spans.iter().filter(|span| span.kind == Kind::Copy) {
+            sorted.extend(&input[span.start..span.end()]);
+        }
+        head.hash = hash(sorted);
+        let (copied_bytes, mut end) = (sorted.len() - numbers.len(), 0);
+        for span in &head.spans {
+            sorted.extend(&input[std::mem::replace(&mut end, span.end())..span.start]);
+        }
+        sorted.extend(&input[end..]);
+
+        payload.clear();
+        head.write(options.kernel, streams, payload);
+        for (width, range) in &*arrays {
+            let pair = [&numbers[range.clone()], &sorted[range.clone()]];
+            sections.write(options.kernel, *width, pair, streams, payload);
+        }
+        rest::write(tools, &sorted[numbers.len()..], copied_bytes, options, scratch, payload);
+    }
+
+    /// Whether the payload is smaller than `input` would be without the base.
+    fn beats_alone(&mut self, tools: &mut ChunkEncoder, input: &[u8], options: &Options) -> bool {
+        let size_bytes = self.payload.len();
+        let mut alone_bytes = |input: &[u8], options: &Options| {
+            self.sorted.clear();
+            rest::write_alone(tools, input, options, &mut self.scratch, &mut self.sorted);
+            self.sorted.len().min(input.len())
+        };
+        if input.len() > 4 * SAMPLE_BYTES {
+            let quick = options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
+            let sample = &input[input.len() / 2..][..SAMPLE_BYTES];
+            let likely_bytes = alone_bytes(sample, &quick) * (input.len() / SAMPLE_BYTES);
+            // A sample tells much about numbers, and little about repeats.
+            let eighths = if 2 * self.numbers.len() > input.len() { 7 } else { 1 };
+            if 8 * size_bytes < eighths * likely_bytes {
+                return true;
+            }
+        }
+        // Alone, it could also have matches in the rest of its window, the more the smaller it gets.
+        let alone_bytes = alone_bytes(input, options) as u64;
+        let margin_bytes =
+            alone_bytes * (input.len() as u64 - alone_bytes) / (8 * input.len() as u64);
+        size_bytes as u64 + margin_bytes + 4 < alone_bytes
+    }
+}
+
+/// Appends the spans of `stretch`: copies where it equals the base, and differences between them.
+/// The bytes for the differences are appended to `new` and `old`.
+fn cut(
+    base: &Base,
+    input: &[u8],
+    Stretch { range, diagonal, width }: &Stretch,
+    spans: &mut Vec<Span>,
+    [new, old]: [&mut Buffer; 2],
+) -> Result<(), Error> {
+    const GLANCE_BYTES: usize = MIN_EQUAL_BYTES / 2;
+    let (input, len, width_bytes) = (&input[range.clone()], range.len(), width.bytes());
+    let read = &mut old.room(len)[..len];
+    base.read(read, diagonal.source(range.start))?;
+    let mut push = |kind, part: Range<usize>| {
+        let (start, len) = (range.start + part.start, part.len());
+        spans.extend((len > 0).then_some(Span {
+            kind,
+            start,
+            len,
+            source: diagonal.source(start),
+        }));
+    };
+    let (mut done, mut kept, mut at) = (0, 0, 0);
+    while done < len {
+        let mut run = len..len;
+        while at + GLANCE_BYTES <= len {
+            if input[at..][..8] == read[at..][..8] {
+                let before = input[done..at].iter().rev().zip(read[..at].iter().rev());
+                let start =
+                    (at - before.take_while(|(a, b)| a == b).count()).next_multiple_of(width_bytes);
+                at += common_prefix(&input[at..], &read[at..]) / width_bytes * width_bytes;
+                if at - start >= MIN_EQUAL_BYTES {
+                    run = start..at;
+                    break;
+                }
+            }
+            at += GLANCE_BYTES;
+        }
+        push(Kind::Differences, done..run.start);
+        push(Kind::Copy, run.clone());
+        new.extend(&input[done..run.start]);
+        if kept < done {
+            read.copy_within(done..run.start, kept);
+        }
+        (kept, done) = (kept + run.start - done, run.end);
+    }
+    old.advance(kept);
+    Ok(())
+}

@@ -1,0 +1,244 @@
+//! Finding bytes that the base has too.
+//!
+//! After an edit the input most often goes on where the base does, or close by, and such a place is
+//! also the cheapest to name. So the search looks there first, then in a dense index of that part
+//! of the base, and only then in the index of all of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::index::{Index, Keys, mix};
+use super::pages::{Pages, VIEW_BYTES};
+use super::spans::{Diagonal, Kind, Span};
+use super::{bit_len, zigzag};
+use crate::error::Error;
+use crate::kernel::lz::common_prefix;
+
+const KEY_BYTES: usize = 24;
+
+/// The shortest copy that pays for its span on the same diagonal...
+pub const MIN_COPY_BYTES: usize = 8;
+/// ...and how much longer it must be for each bit of a jump.
+const BYTES_PER_JUMP_BIT: usize = 1;
+
+/// For so many bytes after a copy, the base is searched within so many of where that ended.
+const EDIT_BYTES: usize = 64;
+const NEARBY_BYTES: usize = 160;
+
+/// A copy shorter than this waits so many positions for a better one.
+const NICE_BYTES: usize = 128;
+const LAZY_BYTES: usize = 24;
+
+/// How far a copy may reach back over earlier ones, to replace them.
+const MAX_REPLACED_BYTES: usize = 1024;
+
+const DENSE_ENTRIES: usize = 1 << 15;
+const DENSE_STRIDE_BYTES: usize = 4;
+
+/// A smaller gap between other spans is not worth indexing the whole base for.
+const MIN_INDEXED_GAP_BYTES: usize = 4096;
+
+/// The hash of the first bytes, unless they are too few or a run.
+#[inline]
+pub fn key(bytes: &[u8]) -> Option<u64> {
+    let words = bytes.first_chunk::<KEY_BYTES>()?.as_chunks().0;
+    (words[0] != words[1] || words[1] != words[2])
+        .then(|| words.iter().fold(0, |hash, &word| mix(hash, u64::from_le_bytes(word))))
+}
+
+/// The search for copies in one chunk.
+pub struct Search<'a, 'b> {
+    input: &'a [u8],
+    pages: &'a mut Pages<'b>,
+    /// That of the last copy.
+    pub diagonal: Diagonal,
+    dense: &'a mut Index,
+    /// What was last put into `dense`.
+    dense_range: Range<u64>,
+    sparse: Option<Arc<Index>>,
+    stride_bytes: usize,
+}
+
+/// A match, measured only as far as it takes to choose one.
+#[derive(Clone, Copy)]
+struct Candidate {
+    at: usize,
+    diagonal: Diagonal,
+    len: usize,
+    gain_bytes: usize,
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    pub fn new(
+        input: &'a [u8],
+        pages: &'a mut Pages<'b>,
+        dense: &'a mut Index,
+        diagonal: Diagonal,
+    ) -> Self {
+        dense.reset(DENSE_ENTRIES.min(input.len() + 1));
+        let stride_bytes = Keys::Bytes.stride_bytes(pages.base);
+        Self { input, pages, diagonal, dense, dense_range: 0..0, sparse: None, stride_bytes }
+    }
+
+    /// Appends the copies that it finds within `gap`.
+    pub fn find(&mut self, gap: Range<usize>, spans: &mut Vec<Span>) -> Result<(), Error> {
+        let may_index = gap.len() >= MIN_INDEXED_GAP_BYTES.min(self.input.len());
+        let mut done = gap.start;
+        while let Some(found) = self.next(done..gap.end, may_index)? {
+            let Candidate { at, diagonal, .. } = found;
+            let floor = done.saturating_sub(MAX_REPLACED_BYTES).max(gap.start);
+            let mut start = at - self.backward(floor..at, diagonal)?;
+            while spans.pop_if(|last| last.start >= start).is_some() {}
+            start = start.max(spans.last().map_or(0, Span::end));
+            done = at + self.forward(at..gap.end, diagonal)?;
+            let source = diagonal.source(start);
+            spans.push(Span { kind: Kind::Copy, start, len: done - start, source });
+            self.diagonal = diagonal;
+        }
+        Ok(())
+    }
+
+    /// The first copy in `range`, which starts where the last one ends.
+    fn next(&mut self, range: Range<usize>, may_index: bool) -> Result<Option<Candidate>, Error> {
+        let scan_bytes = (4 * self.stride_bytes).max(1024);
+        let (mut best, mut at, mut scan_end) = (None::<Candidate>, range.start, 8 * scan_bytes);
+        while let Some(word) = self.input[at.min(range.end)..range.end].first_chunk() {
+            let idle_bytes = at - range.start;
+            if idle_bytes < EDIT_BYTES || idle_bytes.is_multiple_of(EDIT_BYTES) {
+                self.consider(&range, at, self.diagonal, &mut best)?;
+            }
+            if idle_bytes < EDIT_BYTES && idle_bytes.is_multiple_of(4) {
+                self.consider_nearby(&range, at, word, &mut best)?;
+            }
+            if best.is_some_and(|best| best.len >= NICE_BYTES || at >= best.at + LAZY_BYTES) {
+                break;
+            }
+            if idle_bytes == EDIT_BYTES {
+                self.index_around(self.diagonal.source(range.start))?;
+                if may_index && self.sparse.is_none() {
+                    self.sparse = Some(self.pages.base.index(Keys::Bytes)?);
+                }
+            }
+            if let Some(hash) = key(&self.input[at..]) {
+                let sparse = self.sparse.as_ref().and_then(|index| index.get(hash));
+                for source in [self.dense.get(hash), sparse].into_iter().flatten() {
+                    self.consider(&range, at, Diagonal::through(at, source), &mut best)?;
+                }
+            }
+            at += 1;
+            // The longer nothing is found, the more is skipped. A copy reaches back over that.
+            if idle_bytes >= scan_end && best.is_none() {
+                at += idle_bytes / 16;
+                scan_end = at - range.start + scan_bytes;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Considers each place close to the end of the last copy where the base has `word`.
+    fn consider_nearby(
+        &mut self,
+        range: &Range<usize>,
+        at: usize,
+        word: &[u8; MIN_COPY_BYTES],
+        best: &mut Option<Candidate>,
+    ) -> Result<(), Error> {
+        const STEP: usize = 32;
+        let first = self.diagonal.source(range.start).saturating_sub(NEARBY_BYTES as u64);
+        for source in
+            (0..2 * NEARBY_BYTES as u64).step_by(STEP).map(|ahead| first.saturating_add(ahead))
+        {
+            let Some(&bytes) = self.pages.view(source)?.first_chunk::<{ STEP + 7 }>() else {
+                break;
+            };
+            let is_like = |index: usize| {
+                (bytes[index] == word[0])
+                    & (bytes[index + 3] == word[3])
+                    & (bytes[index + 7] == word[7])
+            };
+            if (0..STEP).fold(false, |any, index| any | is_like(index)) {
+                for index in (0..STEP).filter(|&index| bytes[index..].starts_with(word)) {
+                    self.consider(range, at, Diagonal::through(at, source + index as u64), best)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the match through `at` on `diagonal` the `best`, if it gains more.
+    #[inline]
+    fn consider(
+        &mut self,
+        range: &Range<usize>,
+        at: usize,
+        diagonal: Diagonal,
+        best: &mut Option<Candidate>,
+    ) -> Result<(), Error> {
+        if best.is_some_and(|best| best.diagonal == diagonal && at < best.at + best.len) {
+            return Ok(());
+        }
+        let ahead = &self.input[at..range.end.min(at + VIEW_BYTES)];
+        let len = common_prefix(ahead, self.pages.view(diagonal.source(at))?);
+        if len < MIN_COPY_BYTES {
+            return Ok(());
+        }
+        let back_bytes =
+            self.backward(range.start.max(at.saturating_sub(NICE_BYTES))..at, diagonal)?;
+        let jump_bits = bit_len(zigzag(diagonal.jump_from(self.diagonal))) as usize;
+        if let Some(gain_bytes) =
+            (back_bytes + len).checked_sub(MIN_COPY_BYTES + BYTES_PER_JUMP_BIT * jump_bits)
+            && best.is_none_or(|best| gain_bytes > best.gain_bytes)
+        {
+            *best = Some(Candidate { at, diagonal, len, gain_bytes });
+        }
+        Ok(())
+    }
+
+    /// Puts the part of the base around `source` into the dense index. Further off, the gaps of the
+    /// sparse one matter little.
+    fn index_around(&mut self, source: u64) -> Result<(), Error> {
+        let reach_bytes = (8 * self.stride_bytes as u64).max(1024);
+        let source = source.min(self.pages.base.size_bytes());
+        let (mut start, end) = (source.saturating_sub(reach_bytes / 4), source + reach_bytes);
+        if self.dense_range.contains(&start) {
+            start = self.dense_range.end;
+        } else {
+            self.dense_range = start..start;
+        }
+        self.dense_range.end = start.max(end);
+        for offset in (start..end).step_by(DENSE_STRIDE_BYTES) {
+            if let Some(hash) = key(self.pages.view(offset)?) {
+                self.dense.insert(hash, offset);
+            }
+        }
+        Ok(())
+    }
+
+    /// How many bytes at the start of `range` equal the base's.
+    fn forward(&mut self, range: Range<usize>, diagonal: Diagonal) -> Result<usize, Error> {
+        let mut at = range.start;
+        loop {
+            let view = self.pages.view(diagonal.source(at))?;
+            let len = common_prefix(&self.input[at..range.end], view);
+            at += len;
+            if len < view.len().max(1) {
+                return Ok(at - range.start);
+            }
+        }
+    }
+
+    /// How many bytes at the end of `range` equal the base's.
+    fn backward(&mut self, range: Range<usize>, diagonal: Diagonal) -> Result<usize, Error> {
+        let mut at = range.end;
+        loop {
+            let source = diagonal.source(at);
+            let step = source.min(VIEW_BYTES.min(at - range.start) as u64) as usize;
+            let old = self.pages.view(source - step as u64)?[..step].iter().rev();
+            let len = old.zip(self.input[..at].iter().rev()).take_while(|(a, b)| a == b).count();
+            at -= len;
+            if len < VIEW_BYTES {
+                return Ok(range.end - at);
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The base method: a chunk as its difference from another file.
+//!
+//! A chunk lists the *spans* that it takes from the base, with a hash of their bytes, so decoding
+//! needs no search and reads nothing else. A span is a copy, or numbers that are close to the
+//! base's. What no span covers is the *rest*, which the other methods code.
+
+mod content;
+mod decode;
+mod differences;
+mod encode;
+mod equal;
+mod index;
+mod near;
+mod pages;
+mod rest;
+mod scale;
+mod spans;
+mod streams;
+
+pub use content::{Base, Content};
+pub use decode::Decoder;
+pub use encode::Encoder;
+pub use spans::{SIZE_BYTES, needed_bytes};
+
+use super::{Codec, Coding};
+use crate::limits::MAX_CHUNK_BYTES;
+
+/// The method byte.
+pub const CODING: Coding = Coding(11);
+
+pub(super) static CODEC: Codec = Codec {
+    coding: CODING,
+    name: "base",
+    decode: |tools, payload, out| {
+        let mut decoder = tools.base.take().unwrap_or_default();
+        let decoded = decoder.decode(tools, payload, out);
+        tools.base = Some(decoder);
+        decoded.map(|()| payload.bytes.len())
+    },
+    max_len: MAX_CHUNK_BYTES,
+    thread_bytes: 24 << 20,
+    carry: None,
+};
+
+/// The little-endian number in the first `width_bytes` of `bytes`.
+#[inline]
+fn element(bytes: &[u8], width_bytes: usize) -> u64 {
+    match bytes.first_chunk() {
+        Some(&word) => u64::from_le_bytes(word) & u64::MAX >> (64 - 8 * width_bytes),
+        None => bytes[..width_bytes].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// `new - old`, wrapped to a signed number of `len_bits`.
+#[inline]
+fn difference(new: u64, old: u64, len_bits: usize) -> i64 {
+    (new.wrapping_sub(old) << (64 - len_bits)) as i64 >> (64 - len_bits)
+}
+
+/// Numbers 0, -1, 1, -2... as 0, 1, 2, 3...
+#[inline]
+fn zigzag(value: i64) -> u64 {
+    (value << 1 ^ value >> 63) as u64
+}
+
+#[inline]
+fn bit_len(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}

@@ -1,0 +1,194 @@
+//! The head of a payload: which parts of the base a chunk takes, and their hash.
+
+use twox_hash::XxHash64;
+
+use super::streams::Streams;
+use super::zigzag;
+use crate::bits::{Buffer, varint};
+use crate::error::Damage;
+use crate::kernel::Kernel;
+use crate::limits::MAX_SPANS;
+
+/// A payload starts with the size of its base, in so many bytes.
+pub const SIZE_BYTES: usize = size_of::<u64>();
+
+/// The most bytes of a field after its first, which make 63 bits.
+const MAX_LATER_BYTES: usize = 8;
+
+/// The size of the base that a payload names.
+pub fn needed_bytes(payload: &[u8]) -> Option<u64> {
+    payload.first_chunk().copied().map(u64::from_le_bytes)
+}
+
+/// The hash of the spans' bytes. It is no CRC-32, because the chunk's check is one: both would miss
+/// any change to a record of the base that ends with its own CRC-32.
+pub fn hash(bytes: &[u8]) -> u64 {
+    XxHash64::oneshot(0, bytes)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The content equals the base.
+    Copy,
+    /// The content is numbers, given as differences from the base's.
+    Differences,
+}
+
+/// A part of a chunk that comes from the base.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub kind: Kind,
+    /// Its offset in the chunk.
+    pub start: usize,
+    pub len: usize,
+    /// Its offset in the base.
+    pub source: u64,
+}
+
+impl Span {
+    pub fn end(&self) -> usize {
+        self.start + self.len
+    }
+
+    pub fn diagonal(&self) -> Diagonal {
+        Diagonal::through(self.start, self.source)
+    }
+}
+
+/// An alignment of a chunk with the base: an offset in the base, less that in the chunk.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Diagonal(u64);
+
+impl Diagonal {
+    pub fn through(at: usize, source: u64) -> Self {
+        Self(source.wrapping_sub(at as u64))
+    }
+
+    /// The offset in the base for `at` in the chunk. One before the start is far beyond the end.
+    pub fn source(self, at: usize) -> u64 {
+        self.0.wrapping_add(at as u64)
+    }
+
+    pub fn jump_from(self, other: Self) -> i64 {
+        self.0.wrapping_sub(other.0) as i64
+    }
+}
+
+/// What a payload says of the base.
+#[derive(Debug, Default)]
+pub struct Head {
+    pub base_bytes: u64,
+    /// In order, and none overlaps another in the chunk.
+    pub spans: Vec<Span>,
+    pub hash: u64,
+    /// For each field of the spans, its first bytes and its later ones.
+    fields: [[Buffer; 2]; 3],
+}
+
+impl Head {
+    pub fn write(&mut self, kernel: Kernel, streams: &mut Streams, out: &mut Buffer) {
+        self.fields.as_flattened_mut().iter_mut().for_each(Buffer::clear);
+        let (mut end, mut diagonal) = (0, Diagonal::default());
+        for span in &self.spans {
+            let values = [
+                (span.start - end) as u64,
+                2 * (span.len as u64 - 1) + u64::from(span.kind == Kind::Differences),
+                zigzag(span.diagonal().jump_from(diagonal)),
+            ];
+            for (mut value, [first, later]) in values.into_iter().zip(&mut self.fields) {
+                let byte = |value: u64| value as u8 & 0x7F | u8::from(value >= 0x80) << 7;
+                first.extend(&[byte(value)]);
+                while value >= 0x80 {
+                    value >>= 7;
+                    later.extend(&[byte(value)]);
+                }
+            }
+            (end, diagonal) = (span.end(), span.diagonal());
+        }
+        let start = out.len();
+        out.extend(&self.base_bytes.to_le_bytes());
+        out.push_varint(self.spans.len());
+        for [first, later] in &self.fields {
+            out.push_varint(later.len());
+            streams.write(kernel, first, out);
+            streams.write(kernel, later, out);
+        }
+        out.extend(&self.hash.to_le_bytes());
+        let check = crc32fast::hash(&out[start..]);
+        out.extend(&check.to_le_bytes());
+    }
+
+    /// Takes the head off the front of the `payload` of a chunk of `len` bytes. Its own check tells
+    /// damage from a wrong base.
+    pub fn read(
+        &mut self,
+        kernel: Kernel,
+        payload: &mut &[u8],
+        len: usize,
+        streams: &mut Streams,
+    ) -> Result<(), Damage> {
+        let whole = *payload;
+        self.base_bytes = u64::from_le_bytes(take(payload)?);
+        let count = varint::take(payload)?;
+        if !(1..=MAX_SPANS.min(len)).contains(&count) {
+            return Err(Damage::Size);
+        }
+        for [first, later] in &mut self.fields {
+            let later_bytes = varint::take(payload)?;
+            if later_bytes > MAX_LATER_BYTES * count {
+                return Err(Damage::Streams);
+            }
+            streams.read(kernel, payload, count, first)?;
+            streams.read(kernel, payload, later_bytes, later)?;
+        }
+        self.hash = u64::from_le_bytes(take(payload)?);
+        let computed = crc32fast::hash(&whole[..whole.len() - payload.len()]);
+        let recorded = u32::from_le_bytes(take(payload)?);
+        if recorded != computed {
+            return Err(Damage::Checksum { recorded, computed });
+        }
+        self.unpack(count, len as u64)
+    }
+
+    fn unpack(&mut self, count: usize, chunk_bytes: u64) -> Result<(), Damage> {
+        self.spans.clear();
+        let mut fields = self.fields.each_ref().map(|[first, later]| (first, &later[..]));
+        let (mut end, mut diagonal) = (0, Diagonal::default());
+        for index in 0..count {
+            let [gap, size, jump] =
+                fields.each_mut().map(|(first, later)| field(first[index], later));
+            let (start, size, jump) = (end + gap?, size?, jump?);
+            let len = size / 2 + 1;
+            end =
+                start.checked_add(len).filter(|&end| end <= chunk_bytes).ok_or(Damage::Overrun)?;
+            diagonal.0 = diagonal.0.wrapping_add(jump >> 1 ^ (jump & 1).wrapping_neg());
+            let source = diagonal.source(start as usize);
+            if source.checked_add(len).is_none_or(|end| end > self.base_bytes) {
+                return Err(Damage::Span);
+            }
+            let kind = if size % 2 == 1 { Kind::Differences } else { Kind::Copy };
+            self.spans.push(Span { kind, start: start as usize, len: len as usize, source });
+        }
+        if fields.iter().all(|(_, later)| later.is_empty()) { Ok(()) } else { Err(Damage::Streams) }
+    }
+}
+
+/// The number that starts with `byte`, and goes on at the front of `later`.
+fn field(mut byte: u8, later: &mut &[u8]) -> Result<u64, Damage> {
+    let mut value = 0;
+    for index in 0..=MAX_LATER_BYTES {
+        value |= u64::from(byte & 0x7F) << (7 * index);
+        if byte < 0x80 {
+            return Ok(value);
+        }
+        byte = *later.split_off_first().ok_or(Damage::Streams)?;
+    }
+    Err(Damage::Size)
+}
+
+/// Takes `N` bytes off the front of `payload`.
+pub fn take<const N: usize>(payload: &mut &[u8]) -> Result<[u8; N], Damage> {
+    let (&bytes, rest) = payload.split_first_chunk().ok_or(Damage::ShortPayload)?;
+    *payload = rest;
+    Ok(bytes)
+}
