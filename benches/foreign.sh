@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The other formats beside pigz, gzip and ncompress: prints the table of docs/other-formats.md.
+# The other formats beside pigz, gzip and ncompress: prints the last table of docs/other-formats.md.
 #
 # Usage: benches/foreign.sh [FILE...]      the default is the Silesia five
 # Needs `cargo build --release`, hyperfine, gzip, pigz and ncompress. RUNS sets the runs of each
@@ -46,9 +46,6 @@ row() {
 
 echo '| input | command | peer | MB/s | peer, MB/s | speed | bytes | peer, bytes |'
 echo '|---|---|---|--:|--:|--:|--:|--:|'
-for threads in $(printf '%s\n' 1 "$(getconf _NPROCESSORS_ONLN)" | uniq); do
-    row '' "huff compress -c -T$threads --format gzip" "pigz -cnH -p$threads"
-done
 row '' 'huff compress -c -T1 --format compress' 'compress -cf'
 row '' 'huff compress -c -T1 --format pack' 'pigz -cnH -p1'
 row .gz 'huff decompress -c -T1' 'gzip -dc'

@@ -23,6 +23,18 @@ def scratch_folder() -> Iterator[None]:
         yield
 
 
+def everyday_ten() -> list[str]:
+    """Puts the everyday ten into the present folder, and returns their names."""
+    silesia = [f"silesia/{name}" for name in ("dickens", "mr", "osdb", "reymont", "xml")]
+    records = [f"records/{name}" for name in ("birdstrikes.csv", "earthquakes.json", "gsm8k_test.jsonl")]
+    commands = {Path(name).name: f"cat '{CORPUS / name}'" for name in silesia + records}
+    commands["include.tar"] = "tar --sort=name --mtime=@0 --owner=0 --group=0 -cf - -C /usr include"
+    commands["cc1"] = 'cat "$(gcc -print-prog-name=cc1)"'
+    for name, command in commands.items():
+        run(f"{command} | head -c 16M > {name} && test -s {name}")
+    return list(commands)
+
+
 def run(command: str) -> float:
     """Runs a shell command with its output discarded. Returns the seconds that it took."""
     start = time.perf_counter()

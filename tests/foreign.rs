@@ -9,7 +9,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use assert_cmd::Command;
-use common::{Random, canterbury, corpus, corpus_file, corpus_files};
+use common::{Random, canterbury, corpus, corpus_file, corpus_files, everyday_ten};
 
 const FORMATS: [(&str, &str); 3] = [("gzip", "gz"), ("compress", "Z"), ("pack", "z")];
 
@@ -47,7 +47,7 @@ fn refusal(command: &mut Command, status: i32) -> String {
     String::from_utf8_lossy(&command.assert().code(status).get_output().stderr).into_owned()
 }
 
-/// The corpus, and the inputs that strain a code: none, one symbol, noise and the deepest trees.
+/// The corpus, and the inputs that strain a code: none, runs, periods, noise and the deepest trees.
 fn inputs() -> impl Iterator<Item = (String, Vec<u8>)> {
     let mut random = Random::new(1);
     let counts = std::iter::successors(Some((1, 2)), |&(now, next)| Some((next, now + next)));
@@ -59,6 +59,10 @@ fn inputs() -> impl Iterator<Item = (String, Vec<u8>)> {
         ("one byte", vec![255]),
         ("one symbol", vec![0; 3 << 20]),
         ("every byte", (0..=255).collect()),
+        ("period of 3", b"abc".repeat(200_000)),
+        ("period of 259", random.bytes(259).repeat(2000)),
+        ("period of 32,768", random.bytes(32_768).repeat(20)),
+        ("period of 32,769", random.bytes(32_769).repeat(20)),
         ("noise", random.bytes(1 << 20)),
         ("Fibonacci counts", sorted),
         ("shuffled Fibonacci counts", shuffled),
@@ -91,6 +95,14 @@ fn each_format_has_its_suffix_and_is_recognised_by_content() {
         fs::rename(folder.path().join(name), folder.path().join("disguised.huf")).unwrap();
         assert!(huff(&["-dc", "disguised.huf"]) == content);
     }
+}
+
+#[test]
+fn gzip_takes_level_6_unless_another_is_chosen() {
+    let content = common::samples::text(1, 100_000);
+    let at = |words: &[&str]| filter(&[&[HUFF, "--format", "gzip"], words].concat(), &content);
+    assert!(at(&[]) == at(&["-6"]) && at(&[]) != at(&["-3"]));
+    assert!(at(&["-1", "--method", "auto"]) == at(&["--method", "lz"]));
 }
 
 #[test]
@@ -137,9 +149,15 @@ fn other_tools_read_what_we_write() {
     let readers = [gzip_readers, &[gzip, &["compress", "-dc"]], &[gzip]];
     for (name, content) in inputs() {
         for ((format, _), readers) in FORMATS.into_iter().zip(readers) {
-            let packed = written(format, &content);
-            for reader in readers.iter().chain([&&[HUFF, "decompress"][..]]) {
-                assert!(filter(reader, &packed) == content, "{name} as {format}, by {reader:?}");
+            // Only gzip has levels.
+            for level in 1..=if format == "gzip" { 9 } else { 1 } {
+                let packed = filter(&[HUFF, "--format", format, &format!("-{level}")], &content);
+                for reader in readers.iter().chain([&&[HUFF, "decompress"][..]]) {
+                    assert!(
+                        filter(reader, &packed) == content,
+                        "{name}, {format} -{level}, {reader:?}"
+                    );
+                }
             }
         }
     }
@@ -185,10 +203,28 @@ fn files_of_other_tools_are_read_or_named() {
 
 #[test]
 #[ignore = "needs the corpus and pigz"]
-fn gzip_is_no_larger_than_pigz_with_huffman_codes_only() {
+fn gzip_by_the_block_method_is_no_larger_than_pigz_with_huffman_codes_only() {
     let files = corpus_files("silesia");
-    let ours = total_bytes(&files, &[HUFF, "compress", "--format", "gzip"]);
+    let ours = total_bytes(&files, &[HUFF, "--format", "gzip", "--method", "block"]);
     assert!(ours <= total_bytes(&files, &["pigz", "-H"]));
+}
+
+#[test]
+#[ignore = "needs the corpus, gcc, gzip and libdeflate-tools"]
+fn gzip_levels_are_as_small_as_their_peers_on_the_everyday_ten() {
+    let files = everyday_ten();
+    for (level, peer, most) in [
+        ("-2", ["libdeflate-gzip", "-1"], 1.0),
+        ("-6", ["gzip", "-6"], 1.0),
+        ("-9", ["gzip", "-9"], 0.97),
+    ] {
+        let ratios = files.iter().map(|(_, content)| {
+            let ours = filter(&[HUFF, "--format", "gzip", level], content);
+            ours.len() as f64 / filter(&peer, content).len() as f64
+        });
+        let mean = ratios.product::<f64>().powf(1.0 / files.len() as f64);
+        assert!(mean <= most, "{level}: {mean}");
+    }
 }
 
 #[test]

@@ -94,7 +94,11 @@ fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<(
         is_wanted: &|path| !suffix::has(path, None) && !has_output_suffix(path, encoding, inputs),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
-        thread_bytes: Some(options.budget().thread_bytes),
+        thread_bytes: Some(
+            encoding
+                .format
+                .map_or(options.budget().thread_bytes, |_| foreign::Format::THREAD_BYTES),
+        ),
     };
     batch::run(inputs, &plan, |input, turn| {
         let options = turn.with_threads(&options);

@@ -7,7 +7,7 @@
 pub mod boundaries;
 mod plan;
 
-pub use boundaries::{Search, find_spans};
+pub use boundaries::Search;
 pub use plan::{Plan, sample_of};
 
 use crate::bits::{BitReader, BitWriter, Buffer, varint};

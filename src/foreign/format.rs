@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Error;
+use super::{Error, gzip};
 use crate::method::{Method, Options};
 
 /// How many of a file's first bytes [`sniff`] looks at.
@@ -35,6 +35,9 @@ impl Format {
     /// Every one of them.
     pub const ALL: [Self; 3] = [Self::Gzip, Self::Compress, Self::Pack];
 
+    /// The most memory that writing any of them takes for each thread.
+    pub const THREAD_BYTES: usize = 24 << 20;
+
     /// The usual end of a file's name, with its dot.
     pub fn suffix(self) -> &'static str {
         match self {
@@ -42,6 +45,11 @@ impl Format {
             Self::Compress => ".Z",
             Self::Pack => ".z",
         }
+    }
+
+    /// The level unless another is chosen. Only gzip has levels.
+    pub fn default_level(self) -> u8 {
+        gzip::DEFAULT_LEVEL
     }
 
     pub(super) fn magic(self) -> [u8; 2] {
@@ -67,10 +75,10 @@ impl Format {
             _ if options.is_rsyncable && options.flush_after.is_some() => return options.check(),
             // The levels ask for the fastest or the smallest that there is, and get it.
             (_, Method::Auto | Method::Best)
-            | (Self::Gzip, Method::Block | Method::Sampled)
+            | (Self::Gzip, Method::Block | Method::Sampled | Method::Lz)
             | (Self::Compress, Method::Lzw)
             | (Self::Pack, Method::Static) => return Ok(()),
-            (Self::Gzip, _) => "the gzip format has only the block method",
+            (Self::Gzip, _) => "the gzip format has only the lz, block and sampled methods",
             (Self::Compress, _) => "the compress format has only the lzw method",
             (Self::Pack, _) => "the pack format has only the static method",
         };

@@ -6,9 +6,9 @@ mod compress;
 mod error;
 mod format;
 mod gzip;
-mod literals;
 mod pack;
 mod reader;
+mod serial;
 mod sink;
 #[cfg(test)]
 mod tests;

@@ -48,7 +48,8 @@ pub struct Level {
     pub(super) boundaries: Search,
 }
 
-const fn table(key_bytes: usize, span: usize, size_bits: u32) -> HashTable {
+/// A hash table, in few words.
+pub const fn table(key_bytes: usize, span: usize, size_bits: u32) -> HashTable {
     HashTable { key_bytes, span, size_bits }
 }
 

@@ -34,6 +34,7 @@ const LIMITS: [Limit; 5] = [
             "--method lzw",
             "--table en",
             "--format gzip",
+            "--format gzip -9",
             "--format compress",
             "--format pack",
         ],

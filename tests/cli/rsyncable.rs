@@ -1,6 +1,7 @@
 //! `--rsyncable`: an edit changes only the output near it.
 
 use crate::common::Random;
+use crate::common::samples::text;
 use crate::scratch::{MIB, Scratch};
 
 /// How many bytes of `new` lie between the start and the end that it shares with `old`.
@@ -23,6 +24,19 @@ fn an_insertion_or_a_deletion_changes_only_the_frames_near_it() {
         assert!(huff::decompress(&new).unwrap() == edited);
         assert!(changed_bytes(&old, &new) < old.len() / 8);
     }
+}
+
+#[test]
+fn gzip_output_changes_only_near_an_edit_too() {
+    let (scratch, content) = (Scratch::new(), text(19, 4 * MIB));
+    let compress = |content: &[u8]| scratch.pipe("--format gzip --rsyncable", content).ok();
+    let edited = [&content[..MIB], b"a new line\n", &content[MIB..]].concat();
+    let (old, new) = (compress(&content), compress(&edited));
+    assert!(scratch.pipe("-d", &new).ok() == edited);
+    // The last eight bytes are the checksum and the size.
+    assert!(changed_bytes(&old[..old.len() - 8], &new[..new.len() - 8]) < old.len() / 6);
+    scratch.write("a", content);
+    assert!(scratch.huff("-c --format gzip --rsyncable -T1 a").ok() == old);
 }
 
 #[test]

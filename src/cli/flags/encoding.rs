@@ -27,7 +27,7 @@ const ELEMENTS: &[Choice<Element>] = &[
 
 const FORMATS: &[Choice<Option<Format>>] = &[
     ("huf", None, ".huf"),
-    ("gzip", Some(Format::Gzip), ".gz, with Huffman codes only"),
+    ("gzip", Some(Format::Gzip), ".gz, at level 6 unless another is given"),
     ("compress", Some(Format::Compress), ".Z, which has no checksum"),
     ("pack", Some(Format::Pack), ".z, which has no checksum and holds less than 4 GiB"),
 ];
@@ -92,7 +92,8 @@ impl Encoding {
     /// Adds these choices to `options`. Those that contradict each other are a usage error.
     pub fn apply(&self, mut options: Options) -> Result<Options> {
         // As a method, `auto` overrides the level like most others.
-        let level = if self.method == Some(Method::Auto) { DEFAULT_LEVEL } else { self.level.0 };
+        let given = self.level.0.filter(|_| self.method != Some(Method::Auto));
+        let level = given.unwrap_or(self.format.map_or(DEFAULT_LEVEL, Format::default_level));
         options = options.level(level).method(self.method.unwrap_or_default());
         options = options.rsyncable(self.rsyncable);
         if let Some(element) = self.element {
@@ -114,8 +115,8 @@ impl Encoding {
     }
 }
 
-/// The level that the last of `-1` to `-9`, `--fast` and `--best` stands for.
-pub struct Level(u8);
+/// The level that the last of `-1` to `-9`, `--fast` and `--best` stands for, if any.
+pub struct Level(Option<u8>);
 
 impl Level {
     /// The ids of their arguments, which are also their short forms.
@@ -144,7 +145,7 @@ impl clap::FromArgMatches for Level {
         let is_given = |digit: &&str| matches.value_source(digit) == Some(ValueSource::CommandLine);
         let given = Self::DIGITS.into_iter().filter(is_given);
         let last = given.max_by_key(|digit| matches.index_of(digit));
-        Ok(Self(last.and_then(|digit| digit.parse().ok()).unwrap_or(DEFAULT_LEVEL)))
+        Ok(Self(last.and_then(|digit| digit.parse().ok())))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

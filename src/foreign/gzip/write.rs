@@ -2,49 +2,71 @@
 
 use crc32fast::Hasher;
 
-use super::deflate;
+use super::deflate::Encoder;
+use super::levels::Effort;
+use super::search::Window;
+use super::tokens::MAX_OFFSET;
 use crate::bits::Buffer;
-use crate::entropy::Search;
 use crate::error::Error;
 use crate::foreign::{Format, Sink};
-use crate::method::{Method, Options};
+use crate::method::Options;
 use crate::parallel::pipeline::{self, Job};
 use crate::parallel::source::{Claim, Input, Source};
 
 /// What follows the magic number: Deflate, no fields, no time, no hint and an unknown system.
 const HEADER_REST: [u8; 8] = [8, 0, 0, 0, 0, 0, 0, 255];
 
-/// What a thread codes at a time. With its output, it stays in the second-level cache.
+/// What a thread codes at a time. With its output, it stays in L2.
 const PIECE_BYTES: usize = 256 << 10;
 
-/// For the fastest level: few boundaries to weigh, and few tables to build.
-const COARSE: Search = Search { granule_bytes: 64 << 10, ..Search::CLOSE };
-
-/// [`PIECE_BYTES`] of input, or less at the end or when it has waited long enough.
+/// [`PIECE_BYTES`] of input. It has less at the end, at a content-defined cut, or when it has
+/// waited long enough.
 struct Piece<'a> {
-    content: Claim<'a>,
+    /// The input before it that its matches may refer to, and then its content.
+    window: Claim<'a>,
+    history_bytes: usize,
+    effort: Effort,
     is_first: bool,
     is_last: bool,
     crc: Hasher,
 }
 
+impl Piece<'_> {
+    fn content_bytes(&self) -> usize {
+        self.window.size_bytes() - self.history_bytes
+    }
+
+    /// Puts `history` before the content, in `buffer`, and makes it that of the next piece.
+    ///
+    /// Reading it from the file again would give wrong matches if the file had changed meanwhile.
+    fn prepend(&mut self, history: &mut Buffer, buffer: &mut Buffer) -> Result<(), Error> {
+        if let Claim::Borrowed(content) = self.window {
+            buffer.clear();
+            buffer.extend(content);
+        }
+        self.window.fetch(buffer)?;
+        buffer.insert_gap(0, history.len());
+        buffer[..history.len()].copy_from_slice(history);
+        (self.window, self.history_bytes) = (Claim::Buffered(buffer.len()), history.len());
+        history.clear();
+        history.extend(&buffer[buffer.len().saturating_sub(MAX_OFFSET)..]);
+        Ok(())
+    }
+}
+
 impl Job for Piece<'_> {
     fn is_large(&self) -> bool {
-        self.content.size_bytes() == PIECE_BYTES
+        !self.is_last && self.content_bytes() >= PIECE_BYTES / 3
     }
 
     fn thread_bytes(&self) -> usize {
-        8 * PIECE_BYTES
+        self.effort.thread_bytes()
     }
 }
 
 /// Compresses `input`, and returns its size.
 pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Error> {
-    let search = match (options.method, options.level_number()) {
-        (Method::Sampled, _) | (Method::Auto, 1) => COARSE,
-        (Method::Auto | Method::Best, 7..) => Search::THOROUGH,
-        _ => Search::CLOSE,
-    };
+    let (effort, mut history) = (Effort::of(options), Buffer::default());
     let (mut source, mut crc, mut size_bytes) = (Source::new(input), Hasher::new(), 0_u64);
     pipeline::run(
         &options.crew,
@@ -54,23 +76,32 @@ pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Er
                 return Ok(None);
             }
             let is_first = source.offset() == 0;
-            let content = source.take_within(PIECE_BYTES, options.flush_after, buffer)?;
-            Ok(Some(Piece { content, is_first, is_last: source.has_ended(), crc: Hasher::new() }))
+            let window = if options.is_rsyncable {
+                source.take_to_cut(PIECE_BYTES, buffer)?
+            } else {
+                source.take_within(PIECE_BYTES, options.flush_after, buffer)?
+            };
+            let (is_last, crc) = (source.has_ended(), Hasher::new());
+            let mut piece = Piece { window, history_bytes: 0, effort, is_first, is_last, crc };
+            if let Effort::Matches(_) = effort {
+                piece.prepend(&mut history, buffer)?;
+            }
+            Ok(Some(piece))
         },
-        |(): &mut (), (buffer, coded), piece| {
-            let content = piece.content.fetch(buffer)?;
-            piece.crc.update(content);
+        |encoder: &mut Encoder, (buffer, coded), piece| {
+            let window = Window { bytes: piece.window.fetch(buffer)?, start: piece.history_bytes };
+            piece.crc.update(window.content());
             coded.clear();
             if piece.is_first {
                 coded.extend(&Format::Gzip.magic());
                 coded.extend(&HEADER_REST);
             }
-            deflate::encode(options.kernel, content, search, piece.is_last, coded);
+            encoder.encode(options.kernel, effort, window, piece.is_last, coded);
             Ok(())
         },
         |(_, coded), piece| {
             crc.combine(&piece.crc);
-            size_bytes += piece.content.size_bytes() as u64;
+            size_bytes += piece.content_bytes() as u64;
             if piece.is_last {
                 coded.extend(&crc.clone().finalize().to_le_bytes());
                 // The format keeps the size modulo 2^32.

@@ -6,7 +6,7 @@ use std::iter;
 use super::mirror;
 use crate::bits::BitPieces;
 use crate::code::{CodeLengths, CodeTable, Counts, Symbol, Tree};
-use crate::foreign::literals::Literals;
+use crate::foreign::serial::Literals;
 use crate::foreign::{Error, Format, Sink};
 use crate::method::Options;
 use crate::parallel::passes::for_each_chunk;

@@ -26,6 +26,8 @@ pub use fields::{
     OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
 };
 pub use parse::{Candidates, Parse, Prices};
+#[cfg(feature = "cli")]
+pub use search::RUN_STEP_BYTES;
 pub use search::{
     BATCH_BYTES, Batch, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Sampling, common_prefix,
 };

@@ -43,6 +43,10 @@ pub struct Sampling {
 pub(super) const RUN_DISTANCES: [usize; 2] = [1, 7];
 pub(super) const RUN_PICKS: u64 = 0x0101_0101_0101_0101;
 
+/// The distance between the positions of a run that are picked.
+#[cfg(feature = "cli")]
+pub const RUN_STEP_BYTES: usize = (u64::BITS / RUN_PICKS.count_ones()) as usize;
+
 /// Positions within a batch, and what a hash table had for them.
 #[derive(Debug)]
 pub struct Lookups {

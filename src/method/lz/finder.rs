@@ -76,6 +76,16 @@ impl Texture {
         let controls: u32 = counts[1..9].iter().chain(&counts[14..32]).sum();
         Self { entropy: entropy.min(16) as u16, is_text: 64 * controls as usize <= sample.len() }
     }
+
+    /// What a literal is thought to cost, in half bits.
+    pub fn literal_price(self) -> u16 {
+        (self.entropy + LITERAL_PREMIUM).clamp(3, 16)
+    }
+
+    /// The length at which a match begins to pay: that of 20 bits of literals.
+    pub fn min_match_bytes(self) -> u32 {
+        40 / u32::from(self.literal_price())
+    }
 }
 
 /// The state of the search in one window.
@@ -153,16 +163,15 @@ impl Finder {
         texture: Texture,
         sequences: &mut Vec<Sequence>,
     ) {
-        let literal = (texture.entropy + LITERAL_PREMIUM).clamp(3, 16);
         let mut parse = Parse {
             window: &window[..chunk.end],
             end: chunk.start,
             prices: Prices {
-                literal,
+                literal: texture.literal_price(),
                 new_offset: NEW_OFFSET_PRICE,
                 same_offset: Some(SAME_OFFSET_PRICE),
             },
-            min_len: (40 / u32::from(literal)).max(4),
+            min_len: texture.min_match_bytes().max(4),
             fills_gaps: !texture.is_text || self.tables.len() > 1,
             sequences,
         };

@@ -9,7 +9,7 @@ pub mod finder;
 mod live;
 pub(super) mod long;
 mod optimal;
-mod prices;
+pub mod prices;
 mod probe;
 pub mod tree;
 

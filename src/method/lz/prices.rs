@@ -6,7 +6,7 @@ use crate::kernel::lz::{
 use crate::kernel::{ByteCounts, Kernel, LOG_BITS, log2};
 
 /// The fraction bits of a price.
-const PRICE_BITS: u32 = 4;
+pub const PRICE_BITS: u32 = 4;
 
 /// Past every length that has its own price.
 pub const ROW_LEN: usize = 272;
@@ -82,11 +82,15 @@ fn extra(field: LengthField, prices: &[u32; 256], length: u32) -> u32 {
     if length < field.full.into() { 0 } else { prices[length.min(LONG_LENGTH.into()) as usize] }
 }
 
-/// No codeword is shorter than a bit, and a byte that was not used stays within reach.
 fn prices_of(counts: &ByteCounts) -> [u32; 256] {
-    let total = log2(2 * counts.iter().sum::<u32>() + 64);
-    counts.map(|count| {
-        (total.saturating_sub(log2(2 * count + 1)) >> (LOG_BITS - PRICE_BITS))
-            .clamp(1 << PRICE_BITS, 14 << PRICE_BITS)
-    })
+    let total = counts.iter().sum();
+    counts.map(|count| price(count, total))
+}
+
+/// The price of a symbol that had `count` of `total` occurrences. No codeword is shorter than a
+/// bit, and a symbol that was not used stays within reach.
+#[inline(always)]
+pub fn price(count: u32, total: u32) -> u32 {
+    (log2(2 * total + 64).saturating_sub(log2(2 * count + 1)) >> (LOG_BITS - PRICE_BITS))
+        .clamp(1 << PRICE_BITS, 14 << PRICE_BITS)
 }

@@ -1,0 +1,86 @@
+//! What each level does in the gzip format.
+
+use super::tokens::MAX_OFFSET;
+use crate::entropy::Search;
+use crate::foreign::Format;
+use crate::method::levels::table;
+use crate::method::lz::{HashSearch, HashTable};
+use crate::method::{Method, Options};
+
+/// The level unless another is chosen, as in gzip.
+pub const DEFAULT_LEVEL: u8 = 6;
+
+/// How a piece is coded.
+#[derive(Clone, Copy, Debug)]
+pub enum Effort {
+    /// With Huffman codes alone, in the blocks that this search finds.
+    Literals(Search),
+    Matches(&'static Level),
+}
+
+/// How hard to look for matches.
+#[derive(Debug)]
+pub struct Level {
+    pub search: HashSearch,
+    /// Blocks end at about multiples of this.
+    pub granule_bytes: usize,
+    /// The price-based parse, which starts from the result of that search.
+    pub refinement: Option<Refinement>,
+}
+
+/// How hard the price-based parse works.
+#[derive(Clone, Copy, Debug)]
+pub struct Refinement {
+    /// The most nodes that a position visits in its tree.
+    pub depth: usize,
+    /// How often it runs, each time with the prices of the parse before.
+    pub passes: usize,
+}
+
+const fn hashing(granule_kib: usize, tables: &'static [HashTable]) -> Level {
+    let search = HashSearch { tables, max_extra_span: 0, max_offset: MAX_OFFSET };
+    Level { search, granule_bytes: granule_kib << 10, refinement: None }
+}
+
+const fn parsing(depth: usize, passes: usize) -> Level {
+    Level { refinement: Some(Refinement { depth, passes }), ..hashing(2, DEFAULT_TABLES) }
+}
+
+const DEFAULT_TABLES: &[HashTable] = &[table(4, 1, 15), table(7, 1, 14), table(32, 3, 13)];
+
+/// The levels, from 2 up.
+static LEVELS: [Level; 8] = [
+    hashing(32, &[table(6, 3, 13)]),
+    hashing(32, &[table(5, 2, 14)]),
+    hashing(16, &[table(5, 1, 15)]),
+    hashing(16, &[table(5, 1, 15), table(16, 3, 13)]),
+    hashing(8, DEFAULT_TABLES),
+    hashing(
+        4,
+        &[table(4, 1, 15), table(6, 1, 15), table(9, 1, 15), table(16, 1, 14), table(32, 1, 14)],
+    ),
+    parsing(12, 1),
+    parsing(32, 3),
+];
+
+impl Effort {
+    pub fn of(options: &Options) -> Self {
+        match (options.method, options.level_number()) {
+            (Method::Block, _) => Self::Literals(Search::CLOSE),
+            // Few boundaries to weigh, and few tables to build.
+            (Method::Sampled, _) | (Method::Auto, 1) => {
+                Self::Literals(Search { granule_bytes: 64 << 10, ..Search::CLOSE })
+            }
+            (_, level) => Self::Matches(&LEVELS[usize::from(level.saturating_sub(2))]),
+        }
+    }
+
+    /// The most memory that a thread takes, its share of the buffers included.
+    pub fn thread_bytes(self) -> usize {
+        match self {
+            Self::Literals(_) => 2 << 20,
+            Self::Matches(Level { refinement: None, .. }) => 6 << 20,
+            Self::Matches(_) => Format::THREAD_BYTES,
+        }
+    }
+}
