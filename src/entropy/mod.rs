@@ -220,23 +220,26 @@ pub fn decode(
     if body.is_empty() { Ok(described_bytes) } else { Err(Damage::LongPayload) }
 }
 
-/// Appends the `len` bytes of the stream that it takes off the front of `payload`.
+/// Appends the `len` bytes of the stream that it takes off the front of `payload`. Returns how many
+/// of its bytes were entries.
 pub fn decode_stream(
     kernel: Kernel,
     payload: &mut &[u8],
     len: usize,
     scratch: &mut Buffer,
     out: &mut Buffer,
-) -> Result<(), Damage> {
-    let (mut table, mut remaining) = (Decoders::default(), len);
+) -> Result<usize, Damage> {
+    let (mut table, mut remaining, mut entries_bytes) = (Decoders::default(), len, 0);
     while remaining > 0 {
         let mut entry = BitReader::new(payload);
         let block = Block::read(&mut entry, remaining)?;
-        *payload = &payload[entry.finish()?..];
+        let entry_bytes = entry.finish()?;
+        *payload = &payload[entry_bytes..];
+        entries_bytes += entry_bytes;
         remaining -= block.len;
         block.read_body(kernel, payload, MIN_SLICED_STREAM_BYTES, &mut table, scratch, out)?;
     }
-    Ok(())
+    Ok(entries_bytes)
 }
 
 /// A table, with its serial decoder once a block needs it: many tiny blocks may reuse it.
