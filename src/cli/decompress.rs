@@ -131,9 +131,7 @@ fn decompress_file(
     };
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
     // An output with nothing but lost ranges in it must not take the place of an older one.
-    let zeroed =
-        |loss: &Loss| if let Loss::Zeroed(range) = loss { range.end - range.start } else { 0 };
-    if losses.is_empty() || totals.written_bytes > losses.iter().map(zeroed).sum() {
+    if losses.is_empty() || totals.written_bytes > losses.iter().map(Loss::zeroed_bytes).sum() {
         let direction = Direction { is_compressing: false, format, options };
         destination.finish(&input, output, direction, turn)?;
     }

@@ -126,8 +126,7 @@ fn write_frames(
 ) -> Result<Totals, Error> {
     let (mut source, mut writer) = (Source::new(input), FrameWriter::new(out));
     let (budget, mut live_len) = (options.budget(), 0);
-    // Rsyncable pieces average half a window, which weighs the ratio against what an edit costs.
-    let max_len = budget.window_bytes / 4 * if options.is_rsyncable { 3 } else { 4 };
+    let max_len = budget.window_bytes;
     let hole = OnceLock::<(Vec<u8>, Batch)>::new();
     pipeline::run(
         &options.crew,
@@ -136,6 +135,9 @@ fn write_frames(
             let offset = source.offset();
             let content = if source.has_ended() {
                 return Ok(None);
+            } else if options.is_rsyncable && offset == 0 {
+                // An edit costs the rest of its piece, and the start is where dumps have a date.
+                Content::Window(source.take_to_cut(max_len / 4, buffer)?)
             } else if source.skip_hole(max_len)? {
                 Content::Hole
             } else if options.is_rsyncable {

@@ -70,6 +70,22 @@ fn very_many_tiny_frames_cost_little() {
 }
 
 #[test]
+#[ignore = "is slow"]
+fn salvage_holds_millions_of_frames_or_chunks_in_bounded_memory() {
+    const MILLIONS: usize = 4_000_000;
+    let folder = TempDir::new().unwrap();
+    let chunks = (0..MILLIONS).fold(LongFrame::new(1), |frame, _| frame.stored(b"a")).end();
+    for file in [huff::compress(b"a").repeat(MILLIONS), chunks] {
+        fs::write(folder.path().join("a.huf"), file).unwrap();
+        let script = "ulimit -v 262144 && exec \"$0\" decompress -f --salvage a.huf";
+        let mut command = Command::new("sh");
+        command.args(["-c", script, env!("CARGO_BIN_EXE_huff")]).current_dir(&folder);
+        assert!(command.status().unwrap().success());
+        assert!(fs::read(folder.path().join("a")).unwrap() == b"a".repeat(MILLIONS));
+    }
+}
+
+#[test]
 fn very_many_tiny_chunks_cost_little() {
     let mut frame = LongFrame::new(1);
     for _ in 0..FILE_BYTES / 150 {

@@ -1,5 +1,6 @@
 //! Summaries, ranges and salvage, on memory, files and streams.
 
+mod batches;
 #[path = "../common/mod.rs"]
 mod common;
 mod forged;

@@ -1,17 +1,27 @@
-//! Reading part of a file: its summary, or what damage has left.
+//! Reading part of a file: its summary, or what damage has left of it.
 //!
-//! Salvage takes three steps. `survey` finds everything that looks like a frame, `nesting` drops
-//! the frames that are only the content of a damaged one, and `rescue` decodes the rest.
+//! Salvage keeps to these rules:
+//!
+//! 1. It writes only content that has passed its checksum, and zeros.
+//! 2. Lost content whose size the headers give is replaced by zeros, so that offsets within a frame
+//!    hold. Every loss is reported.
+//! 3. A `.huf` file that was stored inside a damaged chunk is content, and is not decoded.
+//! 4. Time and zeros are bounded by the sizes of input and output, and memory by a constant,
+//!    whatever forged headers claim.
+//!
+//! It takes three steps, on one batch of headers at a time. `scan` finds every candidate frame,
+//! `nesting` tells the top-level frames from the nested ones, and `decode` writes the former.
 
-mod effort;
+mod budget;
+mod candidate;
+mod decode;
 mod live;
 mod nesting;
 mod output;
 mod probe;
-mod rescue;
+mod scan;
 mod summary;
-mod survey;
 
+pub use decode::salvage;
 pub use output::{Loss, Salvaged};
-pub use rescue::salvage;
 pub use summary::{Layout, Summary, summarize};

@@ -1,4 +1,4 @@
-//! What salvage writes, and its account of what is missing there.
+//! The output of salvage, and the list of what it lacks.
 
 use std::fmt;
 use std::io::Write;
@@ -7,10 +7,13 @@ use std::ops::Range;
 use crate::error::{Error, Grouped};
 use crate::parallel::Totals;
 
-/// A header's own check is easily forged, so all zeros together are bounded: by so many, and so
-/// many more for each byte of input.
+/// A header's own check is easily forged, so the zeros of all losses together are limited to this
+/// constant plus a multiple of the input's size.
 const MAX_ZEROS: u64 = 256 << 20;
 const MAX_ZEROS_PER_INPUT_BYTE: u64 = 64;
+
+/// How many losses are listed one by one.
+const MAX_LISTED_LOSSES: usize = 100_000;
 
 /// What salvage did.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,24 +27,42 @@ pub struct Salvaged {
 /// Content that could not be recovered. Offsets count bytes of the output.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Loss {
-    /// Zeros stand in for it.
+    /// It was replaced by zeros.
     Zeroed(Range<u64>),
-    /// A header claims more than an input of this size is believed for, so nothing stands in.
+    /// Its declared size passes the limit on zeros, so it was left out.
     Unfilled {
         /// Where it is missing.
         offset: u64,
         /// How much is claimed.
         size_bytes: u64,
     },
-    /// Nothing tells its size, which may be 0.
+    /// Its size is unknown, and may be 0.
     Unknown {
         /// Where it is missing.
         offset: u64,
         /// Where the input becomes unreadable.
         input_offset: u64,
     },
-    /// Every chunk here is sound, but the frame's end shows that some are of another frame.
+    /// Every chunk here is valid, but the end header shows that some belong to another frame.
     Mixed(Range<u64>),
+    /// All losses after the longest list.
+    Unlisted {
+        /// How many they are.
+        count: u64,
+        /// The zeros that were written for them.
+        zeroed_bytes: u64,
+    },
+}
+
+impl Loss {
+    /// How many zeros were written for it.
+    pub fn zeroed_bytes(&self) -> u64 {
+        match *self {
+            Self::Zeroed(ref range) => range.end - range.start,
+            Self::Unlisted { zeroed_bytes, .. } => zeroed_bytes,
+            _ => 0,
+        }
+    }
 }
 
 impl fmt::Display for Loss {
@@ -64,6 +85,12 @@ impl fmt::Display for Loss {
                 Grouped(input_offset)
             ),
             Self::Mixed(range) => write!(f, "the {} mix chunks of several files", span(range)),
+            &Self::Unlisted { count, zeroed_bytes } => write!(
+                f,
+                "{} more losses are not listed; {} bytes of them were filled with zeros",
+                Grouped(count),
+                Grouped(zeroed_bytes)
+            ),
         }
     }
 }
@@ -74,13 +101,15 @@ pub struct Output<'a> {
     max_size: u64,
     zeros_left: u64,
     pub written_bytes: u64,
-    pub losses: Vec<Loss>,
+    losses: Vec<Loss>,
+    /// How many losses were noted, before any were merged.
+    pub noted_losses: u64,
 }
 
 impl<'a> Output<'a> {
     pub fn new(out: &'a mut dyn Write, input_bytes: u64, max_size: u64) -> Self {
         let zeros_left = input_bytes.saturating_mul(MAX_ZEROS_PER_INPUT_BYTE) + MAX_ZEROS;
-        Self { out, max_size, zeros_left, written_bytes: 0, losses: Vec::new() }
+        Self { out, max_size, zeros_left, written_bytes: 0, losses: Vec::new(), noted_losses: 0 }
     }
 
     pub fn write(&mut self, content: &[u8]) -> Result<(), Error> {
@@ -94,7 +123,7 @@ impl<'a> Output<'a> {
         static ZEROS: [u8; 64 << 10] = [0; 64 << 10];
         let offset = self.written_bytes;
         let Some(zeros_left) = self.zeros_left.checked_sub(size_bytes) else {
-            self.losses.push(Loss::Unfilled { offset, size_bytes });
+            self.note(Loss::Unfilled { offset, size_bytes });
             return Ok(());
         };
         self.zeros_left = zeros_left;
@@ -103,19 +132,35 @@ impl<'a> Output<'a> {
         while self.written_bytes < end {
             self.write(&ZEROS[..(end - self.written_bytes).min(ZEROS.len() as u64) as usize])?;
         }
-        match self.losses.last_mut() {
-            Some(Loss::Zeroed(last)) if last.end == offset => last.end = end,
-            _ if size_bytes > 0 => self.losses.push(Loss::Zeroed(offset..end)),
-            _ => {}
+        if size_bytes > 0 {
+            self.note(Loss::Zeroed(offset..end));
         }
         Ok(())
     }
 
-    /// Notes that the input is unreadable at `input_offset`, and what it held there unknown.
+    /// Notes that content of unknown size was lost at `input_offset`.
     pub fn note_unknown(&mut self, input_offset: u64) {
-        let now = self.written_bytes;
-        if !matches!(self.losses.last(), Some(&Loss::Unknown { offset, .. }) if offset == now) {
-            self.losses.push(Loss::Unknown { offset: now, input_offset });
+        self.note(Loss::Unknown { offset: self.written_bytes, input_offset });
+    }
+
+    /// Lists `loss`, or merges it into the last.
+    pub fn note(&mut self, loss: Loss) {
+        self.noted_losses += 1;
+        let is_full = self.losses.len() == MAX_LISTED_LOSSES;
+        match (self.losses.last_mut(), &loss) {
+            (Some(Loss::Zeroed(last)), Loss::Zeroed(next)) if last.end == next.start => {
+                last.end = next.end;
+            }
+            (Some(Loss::Unknown { offset: last, .. }), Loss::Unknown { offset, .. })
+                if last == offset => {}
+            (Some(Loss::Unlisted { count, zeroed_bytes }), _) => {
+                *count += 1;
+                *zeroed_bytes += loss.zeroed_bytes();
+            }
+            _ if is_full => {
+                self.losses.push(Loss::Unlisted { count: 1, zeroed_bytes: loss.zeroed_bytes() });
+            }
+            _ => self.losses.push(loss),
         }
     }
 

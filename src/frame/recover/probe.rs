@@ -1,6 +1,6 @@
-//! Trying what lies at an offset of a damaged input, at a bounded cost.
+//! Random access to a damaged input, and decoding attempts within the work budget.
 
-use super::effort::Effort;
+use super::budget::WorkBudget;
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::frame::decompress::{Workspace, decode_chunk};
@@ -16,26 +16,26 @@ pub const SCAN_BYTES: usize = 64 << 10;
 pub struct Probe<'a> {
     input: Input<'a>,
     pub size_bytes: u64,
-    /// From here on it has only zeros.
-    pub padding_at: u64,
+    /// The offset after its last byte that is not zero.
+    pub trailing_zeros_at: u64,
     pub options: &'a Options,
     pub workspace: Workspace,
     /// What the last attempt decoded.
     pub content: Buffer,
-    pub effort: Effort,
+    pub budget: WorkBudget,
 }
 
 impl<'a> Probe<'a> {
     /// For memory or a file.
     pub fn new(input: Input<'a>, size_bytes: u64, options: &'a Options) -> Result<Self, Error> {
-        let ((workspace, content), effort) = (Default::default(), Effort::new(size_bytes));
+        let ((workspace, content), budget) = (Default::default(), WorkBudget::new(size_bytes));
         let mut probe =
-            Self { input, size_bytes, padding_at: 0, options, workspace, content, effort };
+            Self { input, size_bytes, trailing_zeros_at: 0, options, workspace, content, budget };
         for at in (0..size_bytes.div_ceil(SCAN_BYTES as u64)).rev().map(|n| n * SCAN_BYTES as u64) {
             let mut source = probe.source(at);
             let mut bytes = source.peek(SCAN_BYTES)?.iter().take(SCAN_BYTES);
             if let Some(last) = bytes.rposition(|&byte| byte != 0) {
-                probe.padding_at = at + last as u64 + 1;
+                probe.trailing_zeros_at = at + last as u64 + 1;
                 break;
             }
         }
@@ -56,7 +56,7 @@ impl<'a> Probe<'a> {
         Ok(self.source(at).peek(N)?.first_chunk().copied())
     }
 
-    /// The sound header at `at`.
+    /// The valid header at `at`.
     pub fn header(&self, at: u64) -> Result<Option<Header>, Error> {
         Ok(self.bytes(at)?.as_ref().and_then(Header::parse))
     }
@@ -66,7 +66,7 @@ impl<'a> Probe<'a> {
         Ok(unless_damaged(self.walker(at, place).next(&mut self.workspace.payload))?.flatten())
     }
 
-    /// Decodes the chunk that a walker has just given into `content`, and says whether it is sound.
+    /// Decodes the chunk that a walker has just given into `content`, and says whether it is valid.
     pub fn decode(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
         self.content.clear();
         self.decode_after_content(chunk)
@@ -76,7 +76,7 @@ impl<'a> Probe<'a> {
     pub fn decode_after_content(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
         let payload_bytes = chunk.payload.size_bytes();
         let end = chunk.at + (payload_bytes + CHECK_BYTES) as u64;
-        if !self.effort.admit(chunk.at..end, (payload_bytes + chunk.len) as u64) {
+        if !self.budget.admit(chunk.at..end, (payload_bytes + chunk.len) as u64) {
             return Ok(false);
         }
         let (Workspace { decoder, payload }, history_bytes) =
@@ -84,13 +84,13 @@ impl<'a> Probe<'a> {
         let outcome =
             decode_chunk(decoder, chunk, payload, history_bytes, self.options, &mut self.content);
         if outcome.is_err() {
-            self.effort.note_failure(end);
+            self.budget.note_failure(end);
         }
         Ok(unless_damaged(outcome)?.is_some())
     }
 }
 
-/// Turns what salvage can go on after into `None`.
+/// Turns the errors that mean damage into `None`. Any other error ends salvage.
 pub fn unless_damaged<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
     match outcome {
         Err(Error::Damaged { .. } | Error::Truncated { .. } | Error::Unsupported { .. }) => {

@@ -1,7 +1,7 @@
 //! Content-defined cuts, for output that rsync can match after the input was edited.
 //!
-//! A piece ends where a rolling hash of the last 64 bytes is greatest, within the last two thirds
-//! of what it may hold. An edit shifts that range, but seldom by enough to change its maximum, so
+//! A piece ends where a rolling hash of the last 64 bytes is greatest, within the second half of
+//! what it may hold. An edit shifts that range, but seldom by enough to change its maximum, so
 //! the later cuts stay at the same content. The hash is the Gear hash of Xia et al. (Ddelta, 2014).
 
 use super::{Claim, Source, Stream};
@@ -20,7 +20,7 @@ static GEAR: [u64; 256] = {
 };
 
 impl<'a, S: Stream> Source<'a, S> {
-    /// Takes from a third of `max_len` bytes to all of them, up to a content-defined cut. Fewer
+    /// Takes from half of `max_len` bytes to all of them, up to a content-defined cut. Fewer
     /// than `max_len` that are left are taken whole.
     pub fn take_to_cut(&mut self, max_len: usize, buffer: &mut Buffer) -> Result<Claim<'a>, Error> {
         let ahead = self.peek(max_len)?;
@@ -32,7 +32,7 @@ impl<'a, S: Stream> Source<'a, S> {
 /// The last of equal hashes wins, so a run of one byte is not cut short.
 fn len_to_cut(bytes: &[u8]) -> usize {
     let roll = |hash: u64, byte: &u8| (hash << 1).wrapping_add(GEAR[usize::from(*byte)]);
-    let min_len = bytes.len() / 3;
+    let min_len = bytes.len() / 2;
     let mut hash = bytes[min_len.saturating_sub(64)..min_len].iter().fold(0, roll);
     let (mut greatest, mut len) = (0, 0);
     for (index, byte) in bytes.iter().enumerate().skip(min_len) {

@@ -2,18 +2,20 @@
 
 use std::ops::Range;
 
-/// Keeps the time in proportion to what is read and written, when forged headers claim the same
-/// bytes again and again, or much content for a few bytes. A modest attempt on bytes that none has
-/// failed on is free; the others share an allowance, which grows with the output.
-pub struct Effort {
+/// Keeps the time linear in the input and output, even if forged headers claim the same bytes many
+/// times, or much content for a few bytes. A decoding attempt is free if its cost is in proportion
+/// to its input, and no earlier attempt has failed there. All others share one allowance, which
+/// grows with the output.
+pub struct WorkBudget {
+    /// The input offset up to which attempts have failed.
     failed_until: u64,
     allowance_bytes: u64,
     spent_bytes: u64,
     pub written_bytes: u64,
 }
 
-impl Effort {
-    /// What an attempt may handle for each byte of input that it is about.
+impl WorkBudget {
+    /// The bytes of work that a free attempt may cost for each byte of its input.
     pub const PER_INPUT_BYTE: u64 = 16;
 
     pub fn new(input_bytes: u64) -> Self {
@@ -21,7 +23,7 @@ impl Effort {
         Self { failed_until: 0, allowance_bytes, spent_bytes: 0, written_bytes: 0 }
     }
 
-    /// Whether an attempt on this part of the input may handle `cost_bytes`, which are then spent.
+    /// Whether an attempt on this part of the input may cost `cost_bytes`. If so, it is charged.
     pub fn admit(&mut self, part: Range<u64>, cost_bytes: u64) -> bool {
         let free_bytes = Self::PER_INPUT_BYTE * part.end.saturating_sub(part.start);
         if part.start >= self.failed_until && cost_bytes <= free_bytes {
