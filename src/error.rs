@@ -234,6 +234,15 @@ pub enum Damage {
     /// The element layout of a chunk of planes is not one that the format has.
     #[error("impossible layout of planes")]
     Planes,
+    /// The layout or a step of a chunk of records is not one that the format has.
+    #[error("impossible layout of records")]
+    Records,
+    /// The common factor of a field is zero.
+    #[error("a field has a factor of zero")]
+    Factor,
+    /// An index is past the end of its dictionary.
+    #[error("an index is past the end of its dictionary")]
+    Index,
     /// A match has an offset of zero, or one that leads before the start of its window.
     #[error("a match has an offset of zero, or starts before its window")]
     Offset,

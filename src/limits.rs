@@ -14,6 +14,9 @@ pub const MAX_WINDOW_BYTES: usize = MAX_GROUP_BYTES;
 /// The most parts that one chunk takes from a base.
 pub const MAX_SPANS: usize = 1 << 17;
 
+/// The widest record of the records method.
+pub const MAX_RECORD_BYTES: usize = 4096;
+
 /// The most threads that one job uses.
 pub const MAX_THREADS: usize = 256;
 

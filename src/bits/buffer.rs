@@ -80,6 +80,14 @@ impl Buffer {
         debug_assert!(self.len <= self.storage.len());
     }
 
+    /// Appends `size_bytes` with any content, and returns them.
+    #[inline]
+    pub fn grow_by(&mut self, size_bytes: usize) -> &mut [u8] {
+        self.room(size_bytes);
+        self.len += size_bytes;
+        &mut self.storage[self.len - size_bytes..self.len]
+    }
+
     /// Appends `bytes`.
     #[inline]
     pub fn extend(&mut self, bytes: &[u8]) {

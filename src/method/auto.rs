@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
+use super::levels::DEFAULT_LEVEL;
 use super::planes::{self, Guess};
+use super::records::{self, Effort, Layout, Survey};
 use super::table::{self, built_in};
 use super::{Contest, block, lz};
 use crate::entropy::Search;
@@ -18,6 +20,9 @@ const MAX_MESSAGE_BYTES: usize = 512;
 const MIN_PROBED_BYTES: usize = 32 << 10;
 const MIN_SEARCHED_BYTES: usize = 32;
 
+/// Above the default level, records are looked for from this size on. Below it they take too long.
+const MIN_SURVEYED_BYTES: usize = 1 << 10;
+
 /// A search is not worth its time for a chunk with fewer repeats than this, in percent.
 pub(super) const MIN_REPEATS: usize = 2;
 /// The same for numbers, where matches have to make up for what planes would gain.
@@ -32,17 +37,26 @@ pub struct Findings {
     repeats_beaten: usize,
     /// Whether matches were clearly best on the last chunk, so that the next needs no probe.
     pub did_matches_win: bool,
+    /// Up to here a survey has found no records, or matches have beaten them.
+    surveyed_end: usize,
+    /// Records have beaten matches on a chunk with this percentage of far repeats.
+    far_repeats_beaten: Option<usize>,
+    /// That of the last chunk, if it may be records.
+    pub layout: Option<Layout>,
 }
 
 /// What the level of the options tries.
 pub(super) fn enter(contest: &mut Contest) {
     (contest.options.effort().enter)(contest);
+    if contest.options.states_shape() && contest.input.len() <= MAX_CHUNK_BYTES {
+        records::enter_stated(contest);
+    }
 }
 
 /// Planes for numbers, or else blocks with tables from samples.
 pub(super) fn enter_fastest(contest: &mut Contest) {
     match planes::guess_for(contest) {
-        Some(guess) if contest.options.tells_of_numbers() || guess.surely_wins => {
+        Some(guess) if guess.surely_wins => {
             planes::enter(contest, Some(guess), Search::quick(contest.input.len()));
         }
         guess => {
@@ -52,25 +66,95 @@ pub(super) fn enter_fastest(contest: &mut Contest) {
     }
 }
 
-/// Planes for numbers, a built-in table for a short message, or else blocks.
-pub(super) fn enter_without_matches(contest: &mut Contest) {
-    let guess = planes::guess_for(contest);
-    enter_guessed(contest, guess);
+/// Records for numbers, matches where a probe finds repeats, and no search elsewhere.
+pub(super) fn enter_default(contest: &mut Contest) {
+    contest.tools.findings.layout = None;
+    if contest.start == 0 {
+        contest.tools.surveyor.reset();
+    }
+    if contest.window.len() < MIN_SEARCHED_BYTES || is_run(contest.input) {
+        return enter_guessed(contest, None);
+    }
+    match survey(contest) {
+        Survey::Other => enter_bytes(contest, None),
+        Survey::Weights(guess) => enter_bytes(contest, Some(guess).filter(|guess| guess.may_win)),
+        Survey::Records { layout, likely_bytes } => {
+            enter_records(contest, &layout, likely_bytes);
+            contest.tools.findings.layout = Some(layout);
+        }
+    }
 }
 
-/// Matches where a probe finds repeats, and no search elsewhere.
-pub(super) fn enter_default(contest: &mut Contest) {
-    if contest.options.tells_of_numbers()
-        || contest.window.len() < MIN_SEARCHED_BYTES
-        || is_run(contest.input)
+/// Ends the chunk where its shape changes, and says what it is.
+fn survey(contest: &mut Contest) -> Survey {
+    let (start, input) = (contest.start, contest.input);
+    let least = if contest.options.level_number() > DEFAULT_LEVEL {
+        MIN_SURVEYED_BYTES
+    } else {
+        MIN_PROBED_BYTES
+    };
+    if let Some(left @ 1..) = contest.tools.findings.surveyed_end.checked_sub(start) {
+        contest.resize(left);
+        return Survey::Other;
+    } else if contest.window.len() < least
+        || records::is_text(&input[..input.len().min(lz::CHUNK_BYTES)])
     {
-        return enter_without_matches(contest);
+        return Survey::Other;
     }
-    let (mut guess, is_large) = (None, contest.window.len() >= MIN_PROBED_BYTES);
+    let survey = records::survey(contest);
+    if !matches!(survey, Survey::Records { .. }) {
+        contest.tools.findings.surveyed_end = start + contest.input.len();
+    }
+    survey
+}
+
+/// Records, unless matches on the bytes may do as well. Then both get a short chunk, and the
+/// winner the rest.
+fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
+    let (effort, end) =
+        (Effort::of(contest.options.level_number()), contest.start + contest.input.len());
+    let far_repeats = records::far_repeats(contest, likely_bytes);
+    let have_won =
+        contest.tools.findings.far_repeats_beaten.is_some_and(|beaten| far_repeats <= beaten);
+    let hoped_bytes = match records::size_with_matches(contest) {
+        _ if have_won => contest.input.len(),
+        size_bytes => size_bytes.map_or(0, |size_bytes| size_bytes * (100 - far_repeats) / 100),
+    };
+    if 4 * likely_bytes < 5 * hoped_bytes {
+        records::enter(contest, layout, effort);
+        if contest.best_bytes().is_some_and(|size_bytes| 8 * size_bytes < 7 * hoped_bytes) {
+            contest.tools.findings.did_matches_win = false;
+            return;
+        }
+        contest.drop_best();
+    }
+    enter_bytes(contest, None);
+    let (len, rival_bytes) =
+        (contest.input.len(), contest.best_bytes().unwrap_or(contest.input.len()));
+    if likely_bytes as u64 * (len as u64) < 2 * rival_bytes as u64 * (end - contest.start) as u64 {
+        records::enter(contest, layout, effort);
+    }
+    match contest.best_bytes() {
+        Some(size_bytes) if size_bytes < rival_bytes => {
+            let findings = &mut contest.tools.findings;
+            findings.did_matches_win = false;
+            findings.far_repeats_beaten = (size_bytes < rival_bytes - rival_bytes / 16)
+                .then_some(far_repeats + MIN_REPEATS_IN_NUMBERS);
+        }
+        _ => {
+            (contest.tools.findings.surveyed_end, contest.tools.findings.far_repeats_beaten) =
+                (end, None)
+        }
+    }
+}
+
+/// Matches, planes, blocks or a table, on as much of the chunk as suits them.
+fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
+    let is_large = contest.window.len() >= MIN_PROBED_BYTES;
     if is_large && !std::mem::take(&mut contest.tools.findings.did_matches_win) {
         let repeats = repeats_at(contest, contest.start);
         let beaten = contest.tools.findings.repeats_beaten;
-        if repeats < MIN_REPEATS_IN_NUMBERS.max(beaten) {
+        if guess.is_none() && repeats < MIN_REPEATS_IN_NUMBERS.max(beaten) {
             guess = planes::guess_for(contest);
         }
         let least = match guess {
@@ -81,11 +165,11 @@ pub(super) fn enter_default(contest: &mut Contest) {
             let ahead = (lz::CHUNK_BYTES..contest.input.len()).step_by(lz::CHUNK_BYTES);
             let len =
                 ahead.into_iter().find(|ahead| repeats_at(contest, contest.start + ahead) >= least);
-            contest.resize(len.unwrap_or(MAX_CHUNK_BYTES));
+            contest.resize(len.unwrap_or(contest.input.len()));
             return enter_guessed(contest, guess);
         }
     }
-    contest.resize(lz::CHUNK_BYTES);
+    contest.resize(lz::CHUNK_BYTES.min(contest.input.len()));
     let input = contest.input;
     if lz::find(contest) {
         lz::enter_found(contest);
@@ -114,7 +198,7 @@ pub(super) fn enter_default(contest: &mut Contest) {
 
 fn enter_guessed(contest: &mut Contest, guess: Option<Guess>) {
     planes::enter(contest, guess, Search::quick(contest.input.len()));
-    if !guess.is_some_and(|guess| contest.options.tells_of_numbers() || guess.surely_wins) {
+    if !guess.is_some_and(|guess| guess.surely_wins) {
         block::enter(contest);
         enter_likeliest_table(contest);
     }

@@ -6,7 +6,9 @@
 
 use super::levels::{DEFAULT_LEVEL, LAST_HASHING_LEVEL};
 use super::table::{self, built_in};
-use super::{ChunkEncoder, Contest, Method, Options, auto, block, bwt, lz, lzw, pair, planes};
+use super::{
+    ChunkEncoder, Contest, Method, Options, auto, block, bwt, lz, lzw, pair, planes, records,
+};
 use crate::bits::Buffer;
 use crate::entropy::Search;
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
@@ -126,9 +128,13 @@ fn enter_quick(contest: &mut Contest) {
     let default = contest.options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
     let (window_bytes, is_thorough) =
         (default.budget().window_bytes, contest.window.len() <= MAX_THOROUGH_BYTES);
-    let is_small = contest.window.len() <= SMALL_WINDOW_BYTES;
+    let (is_small, level) =
+        (contest.window.len() <= SMALL_WINDOW_BYTES, contest.options.level_number());
     contest.within(window_bytes, &default, |contest| {
         auto::enter_default(contest);
+        if let Some(layout) = contest.tools.findings.layout.take() {
+            records::enter(contest, &layout, records::Effort::of(level));
+        }
         if contest.tools.findings.did_matches_win && !is_small {
             return;
         }

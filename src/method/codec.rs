@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::table::{self, built_in};
-use super::{ChunkDecoder, METHODS, Options, base, lz};
+use super::{ChunkDecoder, METHODS, Options, base, lz, records};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
@@ -124,7 +124,7 @@ impl Coding {
             return built_in::name_of(number).map(|_| &table::CODEC);
         }
         let written = METHODS.iter().filter_map(|row| row.writes);
-        [&STORED, &table::CODEC, &lz::long::CODEC, &base::CODEC]
+        [&STORED, &table::CODEC, &lz::long::CODEC, &base::CODEC, &records::CODEC]
             .into_iter()
             .chain(written)
             .find(|codec| codec.coding == self)

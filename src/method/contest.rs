@@ -1,6 +1,6 @@
 //! Coding a chunk: methods enter a contest, and the smallest payload is kept.
 
-use super::{Coding, Options, auto, base, best, lz, lzw, pair, table};
+use super::{Coding, Options, auto, base, best, lz, lzw, pair, records, table};
 use crate::bits::{Buffer, varint};
 use crate::code::CodeLengths;
 use crate::entropy::Plan;
@@ -32,6 +32,8 @@ pub struct ChunkEncoder {
     /// The suffix array, or the trees of matches. A window needs one at a time.
     pub(super) positions: Vec<i32>,
     pub(super) lz: lz::Encoder,
+    pub(super) surveyor: records::Surveyor,
+    pub(super) records: records::Encoder,
     pub(super) pair: pair::Encoder,
     pub(super) lzw: lzw::Encoder,
     /// Taken out while it works, since it has the others code what the base lacks.

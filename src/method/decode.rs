@@ -1,6 +1,6 @@
 //! Decoding a chunk by the method that it names.
 
-use super::{Payload, base, bwt, lz, lzw, pair};
+use super::{Payload, base, bwt, lz, lzw, pair, records};
 use crate::bits::Buffer;
 use crate::error::Error;
 
@@ -13,6 +13,7 @@ pub struct ChunkDecoder {
     pub(super) streams: Buffer,
     pub(super) lz: lz::Decoder,
     pub(super) bwt: bwt::Decoder,
+    pub(super) records: records::Pool,
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
     /// Taken out while it works, since it has the others decode what the base lacks.

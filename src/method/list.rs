@@ -122,7 +122,7 @@ pub static METHODS: [Row; 11] = [
         method: Method::Planes,
         name: "planes",
         help: "arrays of numbers, a plane for each byte of an element",
-        enter: auto::enter_without_matches,
+        enter: planes::enter_alone,
         writes: Some(&planes::CODEC),
         budget: Some(Budget::LIGHT),
     },

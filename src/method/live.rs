@@ -34,7 +34,7 @@ impl LiveEncoder {
     pub fn new(options: &Options, preamble: &mut Buffer) -> Self {
         let method = match options.method.row().writes {
             Some(_) => options.method,
-            None if options.element.is_some() => Method::Planes,
+            None if options.states_shape() => Method::Planes,
             None if options.level_number() == 1 => Method::Sampled,
             None => Method::Lz,
         };

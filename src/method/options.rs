@@ -2,42 +2,15 @@
 
 use std::time::Duration;
 
-use super::Method;
 use super::adaptive::DEFAULT_WINDOW;
 use super::base::Base;
 use super::levels::{Budget, DEFAULT_LEVEL, LEVEL_RANGE, LEVELS, Level};
 use super::table::Table;
+use super::{Element, Method};
 use crate::error::Error;
 use crate::kernel::Kernel;
-use crate::limits::{MAX_THREADS, WINDOW_RANGE};
+use crate::limits::{MAX_RECORD_BYTES, MAX_THREADS, WINDOW_RANGE};
 use crate::parallel::{Crew, SpareThreads};
-
-/// The type of the numbers in an array, little-endian.
-///
-/// ```
-/// let counter: Vec<u8> = (0..100_000_u32).flat_map(u32::to_le_bytes).collect();
-/// let packed = huff::compress_with(&counter, &huff::Options::new().element(huff::Element::I32))?;
-/// assert!(packed.len() < counter.len() / 100);
-/// # Ok::<(), huff::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Element {
-    /// bfloat16.
-    Bf16,
-    /// IEEE half precision.
-    F16,
-    /// IEEE single precision.
-    F32,
-    /// IEEE double precision.
-    F64,
-    /// 16-bit integers, signed or not.
-    I16,
-    /// 32-bit integers, signed or not.
-    I32,
-    /// 64-bit integers, signed or not.
-    I64,
-}
 
 /// Choices for compressing and decompressing. Each direction ignores those of the other.
 ///
@@ -56,6 +29,7 @@ pub struct Options {
     pub(crate) crew: Crew,
     pub(crate) window: Option<u32>,
     pub(crate) element: Option<Element>,
+    pub(crate) record_bytes: Option<usize>,
     pub(crate) table: Option<Table>,
     pub(crate) base: Option<Base>,
     pub(crate) max_size: u64,
@@ -79,6 +53,7 @@ impl Options {
             crew: Crew::of(1),
             window: None,
             element: None,
+            record_bytes: None,
             table: None,
             base: None,
             max_size: u64::MAX,
@@ -140,10 +115,17 @@ impl Options {
         Self { window: Some(window), ..self }
     }
 
-    /// Compresses the input as planes of this type, and does not guess one.
+    /// Also tries the input as an array of this type, and keeps that where it beats the guess.
     #[must_use]
     pub fn element(self, element: Element) -> Self {
         Self { element: Some(element), ..self }
+    }
+
+    /// Also tries the input as records of `size_bytes`, from 1 to 4,096, and keeps that where it
+    /// beats the guess. Their fields are still found, unless [`element`](Self::element) states them.
+    #[must_use]
+    pub fn record(self, size_bytes: usize) -> Self {
+        Self { record_bytes: Some(size_bytes), ..self }
     }
 
     /// Compresses with `table` in place of a method, or decompresses data that needs it.
@@ -196,12 +178,20 @@ impl Options {
             "only the adaptive method has a window"
         } else if !WINDOW_RANGE.contains(&self.window_or_default()) {
             "the window must be from 512 to 16,777,216"
-        } else if self.element.is_some()
+        } else if self.record_bytes.is_some_and(|width| !(1..=MAX_RECORD_BYTES).contains(&width)) {
+            "a record must have from 1 to 4,096 bytes"
+        } else if self
+            .record_bytes
+            .zip(self.element)
+            .is_some_and(|(width, element)| !width.is_multiple_of(element.width_bytes().into()))
+        {
+            "a record must be a whole number of elements"
+        } else if self.states_shape()
             && !matches!(method, Method::Auto | Method::Planes | Method::Best)
         {
-            "only the planes method has an element type"
+            "only the levels and the planes method take an element type or a record width"
         } else if self.table.is_some()
-            && (self.element.is_some() || !matches!(method, Method::Auto | Method::Best))
+            && (self.states_shape() || !matches!(method, Method::Auto | Method::Best))
         {
             "a table takes the place of a method and an element type"
         } else if self.base.is_some() && self.table.is_some() {
@@ -240,9 +230,9 @@ impl Options {
         &LEVELS[usize::from(self.level_number().max(least)) - 1]
     }
 
-    /// Whether they say that the input is an array of numbers.
-    pub(super) fn tells_of_numbers(&self) -> bool {
-        self.method == Method::Planes || self.element.is_some()
+    /// Whether they state the type of the input's numbers, or the width of its records.
+    pub(super) fn states_shape(&self) -> bool {
+        self.element.is_some() || self.record_bytes.is_some()
     }
 
     pub(crate) fn window_or_default(&self) -> u32 {

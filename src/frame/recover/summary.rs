@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
 use crate::frame::walker::{Record, Walker};
-use crate::method::{Coding, base, planes};
+use crate::method::{Coding, base, planes, records};
 use crate::parallel::source::{Claim, Input, Source};
 
 /// What the headers of all frames of an input say. [`Input::summarize`] makes it.
@@ -24,12 +24,12 @@ pub struct Summary {
     pub bases: BTreeSet<u64>,
     codings: BTreeSet<Coding>,
     chunks: u64,
-    /// Each chunk of planes, if they were asked for.
+    /// Each chunk of planes or records, if they were asked for.
     #[doc(hidden)]
     pub layouts: Vec<Layout>,
 }
 
-/// The elements of a chunk of planes. For a live chunk, those of its first coded segment.
+/// What was found in a chunk of planes or records. For a live chunk, those of its first coded segment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     /// Where the chunk starts in the content of all frames together.
@@ -50,10 +50,16 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
         match record {
             Record::Chunk(chunk) => {
                 summary.add_chunk(chunk.coding, chunk.payload, &mut buffer)?;
-                if with_layouts && chunk.coding == planes::CODING {
-                    let mut first = chunk.payload.prefix(planes::LAYOUT_BYTES);
-                    summary.add_layout(chunk.start, first.fetch(&mut buffer)?);
-                }
+                let description = match chunk.coding {
+                    planes::CODING if with_layouts => planes::describe(
+                        chunk.payload.prefix(planes::LAYOUT_BYTES).fetch(&mut buffer)?,
+                    ),
+                    records::CODING if with_layouts => records::describe(
+                        chunk.payload.prefix(records::DESCRIBED_BYTES).fetch(&mut buffer)?,
+                    ),
+                    _ => None,
+                };
+                summary.add_layout(chunk.start, description);
             }
             Record::Live { start, coding, preamble, .. } => {
                 summary.add_chunk(coding, preamble, &mut buffer)?;
@@ -65,7 +71,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
                         segment.payload.prefix(varint::MAX_BYTES + planes::LAYOUT_BYTES);
                     let mut payload = first.fetch(&mut buffer)?;
                     varint::take(&mut payload).map_err(|damage| damage.at(segment.at))?;
-                    summary.add_layout(start, payload);
+                    summary.add_layout(start, planes::describe(payload));
                 }
             }
             Record::Group(_) => {}
@@ -100,11 +106,11 @@ impl Summary {
         Ok(())
     }
 
-    fn add_layout(&mut self, start: u64, payload: &[u8]) {
+    fn add_layout(&mut self, start: u64, description: Option<String>) {
         let content_offset = self.content_bytes + start;
         let chunk = self.chunks;
         let layout = |description| Layout { content_offset, chunk, description };
-        self.layouts.extend(planes::describe(payload).map(layout));
+        self.layouts.extend(description.map(layout));
     }
 }
 

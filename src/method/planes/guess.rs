@@ -76,13 +76,13 @@ pub fn guess(
     let mut sample = Sample::new(kernel, bytes, streams.room(bytes.len()));
 
     let (widths, may_be_float, may_be_integer) = match element {
-        None => (&Width::ALL[..], true, true),
         Some(Element::Bf16 | Element::F16) => (&[Width::Two][..], true, false),
         Some(Element::F32) => (&[Width::Four][..], true, false),
         Some(Element::F64) => (&[Width::Eight][..], true, false),
         Some(Element::I16) => (&[Width::Two][..], false, true),
         Some(Element::I32) => (&[Width::Four][..], false, true),
         Some(Element::I64) => (&[Width::Eight][..], false, true),
+        _ => (&Width::ALL[..], true, true),
     };
     let mut best = sample.plain(widths);
     let mut others = Few::new();

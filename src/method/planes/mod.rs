@@ -67,6 +67,13 @@ impl Layout {
         Some(Self { lanes: Lanes { width, step }, lead_bytes })
     }
 
+    /// The elements of `input` and their width, unless they are integers with small differences.
+    pub(super) fn floats_of(self, input: &[u8]) -> Option<(&[u8], usize)> {
+        let (lead, tail) = self.edges(input.len());
+        (self.lanes.step == Step::Rotate || self.lanes.step == Step::Plain)
+            .then(|| (&input[lead..input.len() - tail], self.lanes.width.bytes()))
+    }
+
     /// How many of `len` bytes lie before the first element, and how many after the last.
     fn edges(self, len: usize) -> (usize, usize) {
         let lead = self.lead_bytes.min(len);
@@ -94,16 +101,27 @@ pub fn describe(payload: &[u8]) -> Option<String> {
 
 /// How to make planes of the chunk, if they are worth trying.
 pub(super) fn guess_for(contest: &mut Contest) -> Option<Guess> {
-    let is_told = contest.options.tells_of_numbers();
-    (is_told || guess::looks_like_numbers(contest.input))
+    guess::looks_like_numbers(contest.input)
         .then(|| guess_anyway(contest))
-        .filter(|guess| is_told || guess.may_win)
+        .filter(|guess| guess.may_win)
 }
 
 /// The best way to make planes of the chunk, whatever it looks like.
 pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
-    let &Options { kernel, element, .. } = contest.options;
-    guess::guess(kernel, contest.input, element, contest.tools)
+    guess::guess(contest.options.kernel, contest.input, None, contest.tools)
+}
+
+/// Planes and nothing else: as they are guessed, and of the stated type.
+pub(super) fn enter_alone(contest: &mut Contest) {
+    let (&Options { kernel, element, .. }, input) = (contest.options, contest.input);
+    let guessed = guess_anyway(contest);
+    enter(contest, Some(guessed), Search::quick(input.len()));
+    let stated = element.map(|element| guess::guess(kernel, input, Some(element), contest.tools));
+    enter(
+        contest,
+        stated.filter(|stated| stated.layout != guessed.layout),
+        Search::quick(input.len()),
+    );
 }
 
 pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, search: Search) {

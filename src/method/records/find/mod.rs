@@ -1,0 +1,13 @@
+//! Finding a chunk's records from samples, with no file format: their width, where they end, and
+//! their fields.
+
+mod extent;
+mod fields;
+mod period;
+mod rating;
+mod rows;
+
+pub use extent::extent;
+pub use fields::Finder;
+pub use period::{Period, is_text, period};
+pub use rows::row_len;

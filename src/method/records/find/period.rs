@@ -1,0 +1,119 @@
+//! The width of the records: the lag at which bytes are most alike.
+
+use crate::kernel::Kernel;
+
+/// The widest record that is found.
+const MAX_LAG: usize = 520;
+
+/// Every lag is scored on so many glances of so many bytes, and the likeliest on more.
+const GLANCE_BYTES: usize = 64;
+const GLANCES: usize = 16;
+const CLOSE_GLANCES: usize = 192;
+
+/// The most that two bytes are unlike.
+const MAX_UNLIKENESS: u32 = 32;
+
+/// A lag at which bytes are far more alike than at most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Period {
+    /// The smallest that does nearly as well as any.
+    pub narrow_bytes: usize,
+    /// A multiple of it that does clearly better, or else the same.
+    pub wide_bytes: usize,
+}
+
+/// How far apart two bytes are, in halves. The top bit is left out, as it may be a sign.
+#[inline(always)]
+pub fn distance(a: u8, b: u8) -> u8 {
+    ((a.wrapping_sub(b) << 1) as i8).unsigned_abs()
+}
+
+/// A first look that costs text next to nothing: it has hardly a control character, and words.
+pub fn is_text(input: &[u8]) -> bool {
+    let (mut controls, mut high, mut spaces) = (0, 0, 0);
+    for glance in input.chunks_exact((input.len() / GLANCES).max(GLANCE_BYTES)) {
+        let count = |is: fn(u8) -> bool| {
+            usize::from(glance[..GLANCE_BYTES].iter().map(|&byte| u8::from(is(byte))).sum::<u8>())
+        };
+        // Archives pad text with zeros.
+        let zeros = count(|byte| byte == 0);
+        let is_padded = glance[..GLANCE_BYTES].as_chunks().0.contains(&[0; 32])
+            && count(|byte| byte > 0x7F) == 0;
+        controls += count(|byte| matches!(byte, 1..9 | 14..27)) + if is_padded { 0 } else { zeros };
+        high += count(|byte| byte > 0x7F);
+        spaces += count(|byte| matches!(byte, b' ' | b'\n' | b','));
+    }
+    controls <= 2 && (high == 0 || 16 * spaces >= high)
+}
+
+/// The period of `input`, if it has one.
+pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
+    let max_lag = MAX_LAG.min(input.len() / 16);
+    if max_lag < 16 {
+        return None;
+    }
+    let mut scores = [0; MAX_LAG + 1];
+    let scores = &mut scores[..=max_lag];
+    kernel.vectorized(
+        #[inline(always)]
+        || {
+            for (lag, score) in scores.iter_mut().enumerate() {
+                *score = unlikeness(input, max_lag, lag, GLANCES);
+            }
+        },
+    );
+    let closely = |lag: usize| {
+        kernel.vectorized(
+            #[inline(always)]
+            || unlikeness(input, max_lag, lag, CLOSE_GLANCES),
+        )
+    };
+    // The scores of multiples differ by noise, so the best is a multiple of the period.
+    let best = (1..=max_lag).min_by_key(|&lag| scores[lag])?;
+    let usual = (max_lag / 2..=max_lag).map(|lag| scores[lag]).sum::<u32>()
+        / (max_lag - max_lag / 2 + 1) as u32;
+    if usual.saturating_sub(scores[best]) < clear_lead(usual, GLANCES) {
+        return None;
+    }
+    // Primes, which few periods divide.
+    let far = if max_lag >= 257 { [251, 257] } else { [11, 13] };
+    let usual = far.map(closely).into_iter().max()?;
+    let lead = |lag: usize| usual.saturating_sub(closely(lag));
+    let mut leads = [(0, 0); 32];
+    let divisors = (1..=best).filter(|&lag| best.is_multiple_of(lag) || lag <= 4 || lag == 8);
+    leads.iter_mut().zip(divisors).for_each(|(slot, lag)| *slot = (lag, lead(lag)));
+    let most = leads.iter().map(|&(_, lead)| lead).max()?;
+    let first_with = |percent: u32| {
+        leads.iter().find(|&&(_, lead)| 100 * lead >= percent * most).map(|&(lag, _)| lag)
+    };
+    let (narrow_bytes, wide_bytes) = (first_with(70)?, first_with(92)?);
+    (most >= clear_lead(usual, CLOSE_GLANCES) * 4 / 5)
+        .then_some(Period { narrow_bytes, wide_bytes })
+}
+
+/// By how much a period scores below the `usual` score of so many glances.
+fn clear_lead(usual: u32, glances: usize) -> u32 {
+    (MAX_UNLIKENESS * (glances * GLANCE_BYTES) as u32 / 32).min(usual / 5 + 1)
+}
+
+/// How unlike the bytes `lag` apart are, in so many glances. Being equal counts extra.
+#[inline(always)]
+fn unlikeness(input: &[u8], max_lag: usize, lag: usize, glances: usize) -> u32 {
+    let stride = (input.len() - max_lag - GLANCE_BYTES) / glances;
+    // An odd stride is in step with few periods.
+    let stride = stride - usize::from(stride.is_multiple_of(2) && stride > 0);
+    let mut sums = [0_u16; GLANCE_BYTES];
+    for four in 0..glances / 4 {
+        let mut narrow = [0_u8; GLANCE_BYTES];
+        for glance in 4 * four..4 * four + 4 {
+            let bytes = &input[glance * stride + stride / 2..][..lag + GLANCE_BYTES];
+            for (sum, (&a, &b)) in
+                narrow.iter_mut().zip(bytes[..GLANCE_BYTES].iter().zip(&bytes[lag..]))
+            {
+                *sum += distance(a, b).min(24) + if a == b { 0 } else { 8 };
+            }
+        }
+        sums.iter_mut().zip(narrow).for_each(|(sum, narrow)| *sum += u16::from(narrow));
+    }
+    sums.into_iter().map(u32::from).sum()
+}

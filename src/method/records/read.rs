@@ -1,0 +1,190 @@
+//! Decoding a payload: each field's column through its steps, and then into the records.
+
+use super::Pool;
+use super::layout::Layout;
+use super::step::{MAX_DEPTH, Step, index_size};
+use super::steps::scale::{Decimals, Multiples, join};
+use super::steps::{dictionary::look_up, plain::*, sparse};
+use super::word::{Size, for_words};
+use crate::bits::{Buffer, varint};
+use crate::entropy;
+use crate::error::Damage;
+use crate::kernel::{self, Kernel, Lanes};
+use crate::method::{ChunkDecoder, lz};
+
+/// All columns of a chunk together have at most so many times its size, which bounds the time.
+const MAX_WORK_FACTOR: usize = 64;
+
+/// Appends the `len` bytes that `payload` codes.
+pub fn decode(
+    kernel: Kernel,
+    mut payload: &[u8],
+    len: usize,
+    ChunkDecoder { records: pool, lz, scratch, .. }: &mut ChunkDecoder,
+    out: &mut Buffer,
+) -> Result<(), Damage> {
+    let directory_bytes = varint::take(&mut payload)?;
+    let (mut directory, mut bodies) =
+        payload.split_at_checked(directory_bytes).ok_or(Damage::ShortPayload)?;
+    let layout = Layout::take(&mut directory)?;
+    let (lead_bytes, record_bytes) = (layout.lead_bytes, layout.record_bytes());
+    let count = len.saturating_sub(lead_bytes) / record_bytes;
+    if count == 0 {
+        return Err(Damage::Records);
+    }
+    let edges = bodies.split_off(..len - count * record_bytes).ok_or(Damage::ShortPayload)?;
+    let work_bytes = MAX_WORK_FACTOR * len;
+    let mut reader = Reader { kernel, directory, bodies, work_bytes, pool, lz, scratch };
+    out.extend(&edges[..lead_bytes]);
+    match layout.fields[..] {
+        [field] if !field.is_big_endian && field.size().bytes() == record_bytes => {
+            reader.read(field.size(), count, 1, out)?;
+        }
+        _ => {
+            let mut offset = 0;
+            for field in &layout.fields {
+                let column = reader.read_aside(field.size(), count, 1)?;
+                let records = &mut out.room(count * record_bytes)[offset..count * record_bytes];
+                field.scatter(kernel, &column, record_bytes, records);
+                reader.pool.give(column);
+                offset += field.bytes();
+            }
+            out.advance(count * record_bytes);
+        }
+    }
+    out.extend(&edges[lead_bytes..]);
+    let is_used_up = reader.directory.is_empty() && reader.bodies.is_empty();
+    if is_used_up { Ok(()) } else { Err(Damage::LongPayload) }
+}
+
+struct Reader<'a> {
+    kernel: Kernel,
+    directory: &'a [u8],
+    bodies: &'a [u8],
+    /// The size that the columns still to come may have.
+    work_bytes: usize,
+    pool: &'a mut Pool,
+    lz: &'a mut lz::Decoder,
+    scratch: &'a mut Buffer,
+}
+
+impl Reader<'_> {
+    fn read_aside(&mut self, size: Size, count: usize, depth: usize) -> Result<Buffer, Damage> {
+        let mut column = self.pool.take();
+        self.read(size, count, depth, &mut column)?;
+        Ok(column)
+    }
+
+    /// Appends the next column, which has `count` words of `size` and the step number `depth`.
+    fn read(
+        &mut self,
+        size: Size,
+        count: usize,
+        depth: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let (kernel, start, len, next) = (self.kernel, out.len(), count * size.bytes(), depth + 1);
+        self.work_bytes = self
+            .work_bytes
+            .checked_sub(len)
+            .filter(|_| depth <= MAX_DEPTH)
+            .ok_or(Damage::Records)?;
+        match Step::take(&mut self.directory, size)? {
+            Step::Stream => {
+                entropy::decode_stream(kernel, &mut self.bodies, len, self.scratch, out)?;
+            }
+            Step::Matches => {
+                let size_bytes = varint::take(&mut self.bodies)?;
+                let payload = self.bodies.split_off(..size_bytes).ok_or(Damage::ShortPayload)?;
+                self.lz.decode(kernel, payload, len, 0, out)?;
+            }
+            Step::Constant(value) => for_words!(kernel, size, fill(out.grow_by(len), value)),
+            Step::Planes => {
+                let mut planes = self.pool.take();
+                planes.reserve(len);
+                for _ in 0..size.bytes() {
+                    self.read(Size::One, count, next, &mut planes)?;
+                }
+                let width = size.width().expect("bytes have no planes");
+                kernel.join_planes(
+                    Lanes { width, step: kernel::Step::Plain },
+                    &planes,
+                    out.grow_by(len),
+                );
+                self.pool.give(planes);
+            }
+            Step::Narrow(narrow) => {
+                let values = self.read_aside(narrow, count, next)?;
+                for_words!(kernel, narrow, resize(&values, size, out.grow_by(len)));
+                self.pool.give(values);
+            }
+            Step::Sparse { fill } => {
+                let mut mask = self.read_aside(Size::One, count.div_ceil(8), next)?;
+                if mask.last().is_some_and(|&last| last >> ((count - 1) % 8) > 1) {
+                    return Err(Damage::Records);
+                }
+                mask.extend(&[0; 7]);
+                let bits = mask.as_chunks().0;
+                let others = self.read_aside(
+                    size,
+                    kernel.vectorized(
+                        #[inline(always)]
+                        || sparse::count_others(bits),
+                    ),
+                    next,
+                )?;
+                use sparse::expand;
+                for_words!(kernel, size, expand(bits, &others, fill, out.grow_by(len)));
+                self.pool.give(others);
+                self.pool.give(mask);
+            }
+            Step::Dictionary { len: entries } if entries > count => return Err(Damage::Records),
+            Step::Dictionary { len: entries } => {
+                let (values, index) = (self.read_aside(size, entries, next)?, index_size(entries));
+                let indices = self.read_aside(index, count, next)?;
+                if !for_words!(kernel, size, look_up(&values, &indices, index, out.grow_by(len))) {
+                    return Err(Damage::Index);
+                }
+                self.pool.give(indices);
+                self.pool.give(values);
+            }
+            Step::Factor(factor) => {
+                let remainders = self.read_aside(size, count, next)?;
+                self.read(size, count, next, out)?;
+                for_words!(
+                    kernel,
+                    size,
+                    join(&mut out[start..], Multiples::new(factor, 0), &remainders)
+                );
+                self.pool.give(remainders);
+            }
+            Step::Decimal { digits } => {
+                let remainders = self.read_aside(size, count, next)?;
+                self.read(size, count, next, out)?;
+                for_words!(
+                    kernel,
+                    size,
+                    join(&mut out[start..], Decimals::new(digits), &remainders)
+                );
+                self.pool.give(remainders);
+            }
+            Step::Rotate => {
+                self.read(size, count, next, out)?;
+                for_words!(kernel, size, rotate_back(&mut out[start..]));
+            }
+            Step::Order => {
+                self.read(size, count, next, out)?;
+                for_words!(kernel, size, order(&mut out[start..]));
+            }
+            Step::Difference { lag, start: first } => {
+                self.read(size, count, next, out)?;
+                for_words!(kernel, size, add_up(&mut out[start..], lag.min(count), first));
+            }
+            Step::Zigzag => {
+                self.read(size, count, next, out)?;
+                for_words!(kernel, size, unfold_signs(&mut out[start..]));
+            }
+        }
+        Ok(())
+    }
+}

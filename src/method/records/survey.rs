@@ -1,0 +1,184 @@
+//! Whether a chunk is records, and whether matches on its bytes may do better.
+
+use super::find::{self, Period};
+use super::layout::{Field, Layout};
+use super::sample::{BIT, Cost, Sample};
+use super::step::Step;
+use super::word::Size;
+use super::{Effort, choose, enter, repeats};
+use crate::kernel::Kernel;
+use crate::method::planes::{self, Guess};
+use crate::method::{Contest, Element, Options};
+
+/// The piece of a chunk on which matches are tried.
+const PIECE_BYTES: usize = 32 << 10;
+
+/// What a chunk is.
+#[derive(Debug)]
+pub enum Survey {
+    /// Nothing that records gain on.
+    Other,
+    /// Floats with no order among them, as weights are, on which planes do as well and are faster.
+    Weights(Guess),
+    Records {
+        layout: Layout,
+        likely_bytes: usize,
+    },
+}
+
+/// One thread's working memory for surveys.
+#[derive(Debug, Default)]
+pub struct Surveyor {
+    finder: find::Finder,
+    /// The layout of the last chunk and its cost. Its lead counts from the start of the window.
+    last: Option<(Cost, Layout)>,
+}
+
+impl Surveyor {
+    /// Forgets the last window.
+    pub fn reset(&mut self) {
+        self.last = None;
+    }
+}
+
+/// Ends the chunk where its shape changes, and says what it then is.
+pub fn survey(contest: &mut Contest) -> Survey {
+    let kernel = contest.options.kernel;
+    // The period of a mixture is that of most of it, which may not be the first piece.
+    let mut is_cut = false;
+    let mut period = find::period(kernel, contest.input);
+    while let Some(Period { wide_bytes, .. }) = period {
+        let len = find::extent(kernel, contest.input, wide_bytes);
+        if len == contest.input.len() {
+            break;
+        }
+        contest.resize(len);
+        is_cut = true;
+        if std::mem::replace(&mut period, find::period(kernel, contest.input)) == period {
+            break;
+        }
+    }
+    let survey = survey_piece(contest, period);
+    if is_cut {
+        contest.tools.surveyor.reset();
+    }
+    survey
+}
+
+fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
+    let kernel = contest.options.kernel;
+    // Where most bytes are the same, neighbours are most alike whatever the width.
+    if period.is_none_or(|period| period.wide_bytes == 1)
+        && choose::common_byte(contest.input).is_some()
+    {
+        return cheapest(contest, &[1, 2, 4, 8]);
+    }
+    let Some(Period { narrow_bytes, wide_bytes }) = period else { return Survey::Other };
+    if matches!(wide_bytes, 2 | 4 | 8) {
+        let guess = planes::guess_anyway(contest);
+        if let Some((floats, width_bytes)) = guess.layout.floats_of(contest.input)
+            && width_bytes == wide_bytes
+            && are_weights(kernel, floats, Size::holding(width_bytes))
+        {
+            return Survey::Weights(guess);
+        }
+    }
+    cheapest(contest, &[narrow_bytes, wide_bytes][usize::from(narrow_bytes == wide_bytes)..])
+}
+
+/// The cheapest layout with records of one of `widths`. A wider one must win clearly.
+fn cheapest(contest: &mut Contest, widths: &[usize]) -> Survey {
+    let (kernel, input, start) = (contest.options.kernel, contest.input, contest.start);
+    let Surveyor { finder, last } = &mut contest.tools.surveyor;
+    let going_on = last
+        .take()
+        .filter(|(_, layout)| widths.contains(&layout.record_bytes()))
+        .and_then(|(before, layout)| {
+            let record_bytes = layout.record_bytes();
+            let layout = Layout {
+                lead_bytes: (layout.lead_bytes + record_bytes - start % record_bytes)
+                    % record_bytes,
+                ..layout
+            };
+            finder
+                .cost(kernel, input, &layout)
+                .filter(|&cost| cost.abs_diff(before) <= before / 8)
+                .map(|cost| (cost, layout))
+        });
+    let size_of = |(cost, layout): &(Cost, Layout)| likely_bytes(input.len(), layout, *cost);
+    let found = going_on.or_else(|| {
+        let found = widths
+            .iter()
+            .filter_map(|&record_bytes| finder.find(kernel, input, record_bytes, None));
+        found.reduce(|best, next| {
+            if size_of(&next)
+                < size_of(&best) - size_of(&best) / if widths[0] == 1 { 8 } else { 32 }
+            {
+                next
+            } else {
+                best
+            }
+        })
+    });
+    let Some((cost, layout)) = found else { return Survey::Other };
+    *last = Some((
+        cost,
+        Layout {
+            lead_bytes: (layout.lead_bytes + start) % layout.record_bytes(),
+            ..layout.clone()
+        },
+    ));
+    Survey::Records { likely_bytes: likely_bytes(input.len(), &layout, cost), layout }
+}
+
+fn likely_bytes(len: usize, layout: &Layout, cost: Cost) -> usize {
+    const TABLES_BYTES: usize = 100;
+    len / layout.record_bytes() * cost as usize / (8 * BIT as usize)
+        + TABLES_BYTES * layout.fields.len()
+}
+
+fn are_weights(kernel: Kernel, floats: &[u8], size: Size) -> bool {
+    let sample = Sample::with_stretches(floats, size, 32);
+    let census = sample.census();
+    sample.looks_like_floats()
+        && 8 * census.mode_count < sample.values().len()
+        && choose::max_entries(&sample, &census, floats.len() / size.bytes()).is_none()
+        && sample.decimal_digits().is_none()
+        && matches!(choose::chain(kernel, &sample, 0).0[..], [] | [Step::Rotate])
+}
+
+/// The percentage of the chunk that repeats something too far back to show in a piece of it.
+pub fn far_repeats(contest: &Contest, likely_bytes: usize) -> usize {
+    // So much that it takes about five bytes as records, and seldom repeats by chance.
+    let key_bytes = (5 * contest.input.len() / likely_bytes).clamp(16, 128) / 8 * 8;
+    let window = &contest.window[..contest.start + contest.input.len()];
+    repeats::percent(window, contest.start, key_bytes, PIECE_BYTES / 2)
+}
+
+/// About what matches make of the chunk, going by a piece of it. `None` if it is too short for that.
+pub fn size_with_matches(contest: &mut Contest) -> Option<usize> {
+    let (input, level) = (contest.input, Effort::of(contest.options.level_number()).level);
+    let piece = input.get(input.len() / 2..)?.get(..2 * PIECE_BYTES)?;
+    let piece_bytes = contest.tools.records.size_with_matches(
+        contest.options.kernel,
+        level,
+        &piece[..PIECE_BYTES],
+    );
+    Some(piece_bytes * (input.len() / 1024) / (PIECE_BYTES / 1024))
+}
+
+/// Tries the chunk as the type or the width that the options state.
+pub fn enter_stated(contest: &mut Contest) {
+    let &Options { kernel, element, record_bytes, .. } = contest.options;
+    let element = element.map(field_of);
+    let Some(record_bytes) = record_bytes.or(element.map(Field::bytes)) else { return };
+    if let Some((_, layout)) =
+        contest.tools.surveyor.finder.find(kernel, contest.input, record_bytes, element)
+    {
+        enter(contest, &layout, Effort::of(contest.options.level_number()));
+    }
+}
+
+fn field_of(element: Element) -> Field {
+    Field { width_bytes: element.width_bytes(), is_big_endian: element.is_big_endian() }
+}

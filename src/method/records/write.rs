@@ -1,0 +1,381 @@
+//! Coding a payload: each field's column, through the steps that suit it.
+
+use super::find::row_len;
+use super::layout::Layout;
+use super::sample::{BIT, STRETCH, Sample};
+use super::step::{Step, index_size};
+use super::steps::dictionary::{Dictionary, build};
+use super::steps::scale::{Decimals, Unit, split};
+use super::steps::{plain::*, sparse::compact};
+use super::word::{Size, for_words, ordered};
+use super::{Pool, choose, repeats};
+use crate::bits::{Buffer, varint};
+use crate::entropy::{self, Plan, Search};
+use crate::kernel::{self, Kernel, Lanes};
+use crate::method::levels::{LAST_HASHING_LEVEL, LEVELS, Level};
+use crate::method::lz;
+
+/// A shorter column is not worth any step.
+const MIN_SAMPLED: usize = 2 * STRETCH;
+
+/// No shorter column is searched for rows.
+const MIN_RASTER: usize = 16 << 10;
+
+/// Matches are tried on a plane of so many bytes, of which such a percentage repeats.
+const MIN_SEARCHED_BYTES: usize = 512;
+const MIN_REPEATS: usize = 15;
+
+/// One thread's working memory for coding records.
+#[derive(Debug, Default)]
+pub struct Encoder {
+    pool: Pool,
+    directory: Buffer,
+    dictionary: Dictionary,
+    /// The entries of the dictionary as they sort, each with its index.
+    sorted: Vec<(i64, u16)>,
+    ranks: Vec<u16>,
+    lz: lz::Encoder,
+    plan: Plan,
+    sample: Vec<u8>,
+    scratch: Buffer,
+}
+
+/// How hard to try.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// For matches. It searches with hash tables.
+    pub level: &'static Level,
+    /// Whether every plane is searched, and its boundaries finely.
+    pub is_thorough: bool,
+}
+
+impl Effort {
+    pub fn of(level: u8) -> Self {
+        let hashing = level.clamp(2, LAST_HASHING_LEVEL);
+        Self { level: &LEVELS[usize::from(hashing) - 1], is_thorough: level > hashing }
+    }
+}
+
+/// The first kind of step that may still come. They come in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Fill,
+    Dictionary,
+    Decimal,
+    Factor,
+    Chain,
+}
+
+impl Encoder {
+    /// Appends the payload for `input`, which has a whole record after the lead.
+    pub fn encode(
+        &mut self,
+        kernel: Kernel,
+        effort: Effort,
+        input: &[u8],
+        layout: &Layout,
+        out: &mut Buffer,
+    ) {
+        let (start, record_bytes) = (out.len(), layout.record_bytes());
+        let (lead, rest) = input.split_at(layout.lead_bytes);
+        let (count, mut offset) = (rest.len() / record_bytes, 0);
+        out.extend(lead);
+        out.extend(&rest[count * record_bytes..]);
+        self.directory.clear();
+        layout.write(&mut self.directory);
+        let mut writer = Writer { kernel, effort, tools: self, bodies: out };
+        for field in &layout.fields {
+            let mut column = writer.tools.pool.take();
+            field.gather(
+                kernel,
+                &rest[offset..],
+                record_bytes,
+                column.grow_by(count * field.size().bytes()),
+            );
+            writer.column(column, field.size(), Stage::Fill);
+            offset += field.bytes();
+        }
+        let size_bytes = varint::size_bytes(self.directory.len());
+        out.insert_gap(start, size_bytes + self.directory.len());
+        out[start + size_bytes..][..self.directory.len()].copy_from_slice(&self.directory);
+        let mut places = out[start..].iter_mut();
+        varint::write(self.directory.len(), |byte| *places.next().expect("the gap") = byte);
+    }
+
+    /// The size of `piece` with matches alone.
+    pub fn size_with_matches(&mut self, kernel: Kernel, level: &Level, piece: &[u8]) -> usize {
+        let payload = self.with_matches(kernel, level, piece);
+        let size_bytes = payload.len();
+        self.pool.give(payload);
+        size_bytes
+    }
+
+    fn with_matches(&mut self, kernel: Kernel, level: &Level, bytes: &[u8]) -> Buffer {
+        let mut payload = self.pool.take();
+        self.lz.reset();
+        self.lz.find(kernel, level, bytes, 0..bytes.len(), &mut Vec::new());
+        self.lz.write(kernel, bytes, Search::quick(bytes.len()), &mut payload);
+        payload
+    }
+}
+
+struct Writer<'a> {
+    kernel: Kernel,
+    effort: Effort,
+    tools: &'a mut Encoder,
+    bodies: &'a mut Buffer,
+}
+
+impl Writer<'_> {
+    fn step(&mut self, step: Step, size: Size) {
+        step.write(size, &mut self.tools.directory);
+    }
+
+    /// Codes `column` if it has but one value, or none.
+    fn as_constant(&mut self, column: &[u8], size: Size) -> bool {
+        let is_constant =
+            column.is_empty() || column[size.bytes()..] == column[..column.len() - size.bytes()];
+        if is_constant {
+            self.step(Step::Constant(first_of(column, size)), size);
+        }
+        is_constant
+    }
+
+    fn column(&mut self, mut column: Buffer, size: Size, stage: Stage) {
+        let (kernel, count) = (self.kernel, column.len() / size.bytes());
+        if self.as_constant(&column, size) {
+            return self.tools.pool.give(column);
+        } else if count < MIN_SAMPLED {
+            return self.residuals(column, size);
+        }
+        let sample = Sample::of(&column, size);
+        if stage <= Stage::Dictionary && size > Size::One {
+            let census = sample.census();
+            if let Some(fill) =
+                choose::scattered_fill(&sample, &census).filter(|_| stage == Stage::Fill)
+            {
+                let len = self.take_out(&mut column, size, fill);
+                column.truncate(len);
+                return self.column(column, size, Stage::Dictionary);
+            }
+            if let Some(max_len) = choose::max_entries(&sample, &census, count) {
+                let (mut indices, likely_len) =
+                    (self.tools.pool.take(), census.distinct.unwrap_or(0));
+                let (dictionary, room) = (&mut self.tools.dictionary, indices.grow_by(2 * count));
+                if for_words!(kernel, size, build(dictionary, &column, likely_len, max_len, room)) {
+                    return self.dictionary(column, size, sample.looks_like_floats(), indices);
+                }
+                self.tools.pool.give(indices);
+            }
+        }
+        if stage <= Stage::Decimal
+            && let Some(digits) = sample.decimal_digits()
+        {
+            return self.scale(
+                column,
+                size,
+                Step::Decimal { digits },
+                Decimals::new(digits),
+                Stage::Factor,
+            );
+        }
+        if stage <= Stage::Factor
+            && !(size >= Size::Four && sample.looks_like_floats())
+            && let Some(multiples) = sample.multiples()
+        {
+            return self.scale(
+                column,
+                size,
+                Step::Factor(multiples.factor()),
+                multiples,
+                Stage::Chain,
+            );
+        }
+        let first = first_of(&column, size);
+        let (mut chain, cost) = choose::chain(kernel, &sample, first);
+        if chain.iter().any(|step| matches!(step, Step::Difference { lag: 1, .. }))
+            && count >= MIN_RASTER
+            && cost > BIT
+            && let Some(lag) = for_words!(kernel, size, row_len(&column))
+        {
+            chain = choose::raster_chain(kernel, &column, size, lag, first)
+                .filter(|raster| raster.1 < cost - cost / 64)
+                .map_or(chain, |raster| raster.0);
+        }
+        self.chain(column, size, &chain);
+    }
+
+    fn chain(&mut self, mut column: Buffer, size: Size, chain: &[Step]) {
+        let kernel = self.kernel;
+        for &step in chain {
+            self.step(step, size);
+            match step {
+                Step::Rotate => for_words!(kernel, size, rotate(&mut column)),
+                Step::Order => for_words!(kernel, size, order(&mut column)),
+                Step::Difference { lag, start } => {
+                    for_words!(kernel, size, subtract(&mut column, lag, start))
+                }
+                Step::Zigzag => for_words!(kernel, size, fold_signs(&mut column)),
+                _ => unreachable!("a chain keeps to one column"),
+            }
+        }
+        self.residuals(column, size);
+    }
+
+    /// Codes the mask of the values that are not `fill`, and moves those to the front. Returns their size.
+    fn take_out(&mut self, column: &mut [u8], size: Size, fill: u64) -> usize {
+        let (mut mask, count) = (self.tools.pool.take(), column.len() / size.bytes());
+        self.step(Step::Sparse { fill }, size);
+        let len = for_words!(self.kernel, size, compact(column, fill, mask.room(count / 8)));
+        mask.advance(count.div_ceil(8));
+        self.plane(&mut mask, true);
+        self.tools.pool.give(mask);
+        len
+    }
+
+    fn scale(&mut self, mut column: Buffer, size: Size, step: Step, unit: impl Unit, next: Stage) {
+        let mut remainders = self.tools.pool.take();
+        self.step(step, size);
+        let room = remainders.grow_by(column.len());
+        for_words!(self.kernel, size, split(&mut column, unit, room));
+        self.column(remainders, size, Stage::Chain);
+        self.column(column, size, next);
+    }
+
+    /// Codes the column whose dictionary is built. Sorted entries are cheap, and their ranks have
+    /// small differences. But in the order of first use, the indices of a stretch lie close together.
+    fn dictionary(&mut self, mut column: Buffer, size: Size, is_float: bool, mut indices: Buffer) {
+        let Encoder { dictionary: Dictionary { entries, .. }, sorted, ranks, .. } = self.tools;
+        let (kernel, len, unused_bits) = (self.kernel, entries.len(), size.unused_bits());
+        let key = |entry: u64| {
+            if is_float { ordered::<8>(entry << unused_bits) } else { entry << unused_bits }
+        };
+        sorted.clear();
+        sorted.extend(
+            entries.iter().zip(0..=u16::MAX).map(|(&entry, index)| (key(entry) as i64, index)),
+        );
+        sorted.sort_unstable_by_key(|&(key, _)| key);
+        ranks.resize(len, 0);
+        sorted
+            .iter()
+            .zip(0..=u16::MAX)
+            .for_each(|(&(_, index), rank)| ranks[usize::from(index)] = rank);
+
+        let mut sample = Sample::of(&indices, Size::Two);
+        let unsorted_entries = BIT as usize * len * len.ilog2() as usize / (indices.len() / 2);
+        let unsorted_cost = sample.planes_cost(kernel) + unsorted_entries as u32;
+        sample.map(|index| u64::from(ranks[(index >> 48) as usize]) << 48);
+        column.clear();
+        if choose::chain(kernel, &sample, 0).1 < unsorted_cost {
+            for index in indices.as_chunks_mut().0 {
+                *index = ranks[usize::from(u16::from_le_bytes(*index))].to_le_bytes();
+            }
+            let sorted = sorted.iter().map(|&(_, index)| entries[usize::from(index)]);
+            sorted.for_each(|entry| column.extend(&entry.to_le_bytes()[..size.bytes()]));
+        } else {
+            entries.iter().for_each(|entry| column.extend(&entry.to_le_bytes()[..size.bytes()]));
+        }
+        self.step(Step::Dictionary { len }, size);
+        self.column(column, size, Stage::Decimal);
+        let indices = self.narrowed(indices, Size::Two, index_size(len));
+        self.column(indices, index_size(len), Stage::Chain);
+    }
+
+    fn narrowed(&mut self, column: Buffer, size: Size, narrow: Size) -> Buffer {
+        if narrow == size {
+            return column;
+        }
+        let mut values = self.tools.pool.take();
+        let room = values.grow_by(column.len() / size.bytes() * narrow.bytes());
+        for_words!(self.kernel, size, resize(&column, narrow, room));
+        self.tools.pool.give(column);
+        values
+    }
+
+    /// Codes values that no step makes smaller, as planes.
+    fn residuals(&mut self, column: Buffer, size: Size) {
+        let kernel = self.kernel;
+        let used = if size == Size::One { 1 } else { for_words!(kernel, size, used_bits(&column)) };
+        let narrow = Size::holding(used.max(1).ilog2() as usize / 8 + 1);
+        if narrow < size {
+            self.step(Step::Narrow(narrow), size);
+        }
+        let (mut column, size) = (self.narrowed(column, size, narrow), narrow);
+        let Some(width) = size.width() else {
+            self.plane(&mut column, true);
+            return self.tools.pool.give(column);
+        };
+        if column.len() >= 16 * STRETCH * size.bytes()
+            && let Some(fill) = choose::common_word(&Sample::of(&column, size))
+        {
+            let len = self.take_out(&mut column, size, fill);
+            column.truncate(len);
+        }
+        if !self.as_constant(&column, size) {
+            let mut planes = self.tools.pool.take();
+            self.step(Step::Planes, size);
+            kernel.split_planes(
+                Lanes { width, step: kernel::Step::Plain },
+                &column,
+                planes.grow_by(column.len()),
+            );
+            planes
+                .chunks_mut(column.len() / size.bytes())
+                .for_each(|plane| self.plane(plane, true));
+            self.tools.pool.give(planes);
+        }
+        self.tools.pool.give(column);
+    }
+
+    /// Codes bytes, which it may overwrite.
+    fn plane(&mut self, bytes: &mut [u8], may_be_sparse: bool) {
+        if self.as_constant(bytes, Size::One) {
+            return;
+        }
+        let (kernel, Effort { level, is_thorough }) = (self.kernel, self.effort);
+        let matches = (may_be_sparse
+            && bytes.len() >= MIN_SEARCHED_BYTES
+            && (is_thorough || has_repeats(kernel, bytes)))
+        .then(|| self.tools.with_matches(kernel, level, bytes));
+        let starts = (self.tools.directory.len(), self.bodies.len());
+        if let Some(fill) = choose::common_byte(bytes).filter(|_| may_be_sparse) {
+            let len = self.take_out(bytes, Size::One, fill.into());
+            self.plane(&mut bytes[..len], false);
+        } else {
+            self.step(Step::Stream, Size::One);
+            let Encoder { plan, sample, scratch, .. } = self.tools;
+            plan.clear();
+            plan.add_unless_noise(
+                kernel,
+                bytes,
+                if is_thorough { Search::THOROUGH } else { Search::quick(bytes.len()) },
+                sample,
+            );
+            entropy::encode_stream(kernel, bytes, plan, scratch, self.bodies);
+        }
+        let Some(matches) = matches else { return };
+        // Matches are slower to decode.
+        if matches.len() + matches.len() / 128 + varint::MAX_BYTES < self.bodies.len() - starts.1 {
+            self.tools.directory.truncate(starts.0);
+            self.bodies.truncate(starts.1);
+            self.step(Step::Matches, Size::One);
+            self.bodies.push_varint(matches.len());
+            self.bodies.extend(&matches);
+        }
+        self.tools.pool.give(matches);
+    }
+}
+
+/// Whether strings repeat in `bytes` that are too long to do so by chance.
+fn has_repeats(kernel: Kernel, bytes: &[u8]) -> bool {
+    const RARE_BITS: u32 = 32;
+    let key_bytes =
+        (RARE_BITS * BIT / Sample::of(bytes, Size::One).planes_cost(kernel).max(1)) as usize;
+    let key_bytes =
+        if key_bytes < 8 { key_bytes.max(5) } else { key_bytes.next_multiple_of(8).min(128) };
+    repeats::percent(bytes, 0, key_bytes, 0) >= MIN_REPEATS
+}
+
+fn first_of(column: &[u8], size: Size) -> u64 {
+    column.iter().take(size.bytes()).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+}
