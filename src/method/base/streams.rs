@@ -27,6 +27,6 @@ impl Streams {
         bytes: &mut Buffer,
     ) -> Result<(), Damage> {
         bytes.clear();
-        entropy::decode_stream(kernel, payload, len, &mut self.scratch, bytes)
+        entropy::decode_stream(kernel, payload, len, &mut self.scratch, bytes).map(drop)
     }
 }
