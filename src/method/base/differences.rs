@@ -17,7 +17,7 @@ const SECTION_BYTES: usize = 128 << 10;
 const SAMPLES: usize = 256;
 
 /// The bits of a typical difference that its symbol holds. With more, outliers would escape.
-const SYMBOL_BITS: u32 = 4;
+const SYMBOL_BITS: u32 = 3;
 
 /// One thread's working memory, in either direction.
 #[derive(Debug, Default)]
@@ -29,7 +29,8 @@ pub struct Sections {
 }
 
 impl Sections {
-    /// Appends the sections that turn the elements of `old` into those of `new`.
+    /// Appends the sections that turn the elements of `old` into those of `new`. Returns the size
+    /// of those that are too far off, and are sent whole.
     pub fn write(
         &mut self,
         kernel: Kernel,
@@ -37,8 +38,8 @@ impl Sections {
         [new, old]: [&[u8]; 2],
         streams: &mut Streams,
         out: &mut Buffer,
-    ) {
-        let width_bytes = width.bytes();
+    ) -> usize {
+        let (width_bytes, mut escapes) = (width.bytes(), 0);
         for (new, old) in new.chunks(SECTION_BYTES).zip(old.chunks(SECTION_BYTES)) {
             let (scale, count) = (scale_for(width, new, old), new.len() / width_bytes);
             let (symbols, raw) = (&mut self.symbols.room(count)[..count], self.raw.room(new.len()));
@@ -54,6 +55,7 @@ impl Sections {
                     .zip(rotated.to_le_bytes())
                     .for_each(|(plane, byte)| plane.extend(&[byte]));
             });
+            escapes += planes[0].len();
             out.push_varint(count);
             out.extend(&[
                 width_bytes as u8,
@@ -66,6 +68,7 @@ impl Sections {
             planes.iter().for_each(|plane| streams.write(kernel, plane, out));
             out.extend(&raw[..raw_bytes]);
         }
+        escapes * width_bytes
     }
 
     /// Takes sections off the front of `payload`, until they have turned all of `elements`.

@@ -44,6 +44,7 @@ pub struct Encoder {
     sections: Sections,
     scratch: Buffer,
     payload: Buffer,
+    rival: Buffer,
 }
 
 impl Encoder {
@@ -67,22 +68,43 @@ impl Encoder {
             self.reset(self.onward.source(input.len()));
             return Ok(None);
         }
-        self.find(base, input, Diagonal::through(0, offset))?;
-        base.check_unchanged()?;
-        let spans_bytes: usize = self.head.spans.iter().map(|span| span.len).sum();
-        if spans_bytes <= input.len() / 256 {
-            return Ok(None);
+        let (onward, in_place) = (self.onward, Diagonal::through(0, offset));
+        self.find(base, input, onward, Some(in_place))?;
+        let is_covered =
+            self.head.spans.iter().map(|span| span.len).sum::<usize>() > input.len() / 256;
+        let escaped_bytes = if is_covered { self.write(tools, input, options) } else { 0 };
+        if is_covered
+            && !self.numbers.is_empty()
+            && (16 * escaped_bytes > self.numbers.len() || !near::are_floats(&self.numbers))
+        {
+            // Records that have moved, as in the pages of a database, look like numbers at first.
+            std::mem::swap(&mut self.payload, &mut self.rival);
+            self.find(base, input, onward, None)?;
+            self.write(tools, input, options);
+            if self.head.spans.is_empty() || self.rival.len() < self.payload.len() {
+                std::mem::swap(&mut self.payload, &mut self.rival);
+            }
         }
-        self.write(tools, input, options);
-        Ok(self.beats_alone(tools, input, options).then_some(&self.payload))
+        base.check_unchanged()?;
+        Ok((is_covered && self.beats_alone(tools, input, options)).then_some(&self.payload))
     }
 
-    /// Fills the spans, and what the differences need.
-    fn find(&mut self, base: &Base, input: &[u8], in_place: Diagonal) -> Result<(), Error> {
+    /// Fills the spans, and what the differences need. Numbers are looked for only if `in_place` is
+    /// given, the diagonal on which the base has the same offsets as the input.
+    fn find(
+        &mut self,
+        base: &Base,
+        input: &[u8],
+        first: Diagonal,
+        in_place: Option<Diagonal>,
+    ) -> Result<(), Error> {
         let Self { onward, cache, dense, stretches, head, sorted, numbers, arrays, .. } = self;
         let mut pages = Pages::new(base, cache);
-        near::find(input, &mut pages, [*onward, in_place], stretches)?;
-        let mut copies = equal::Search::new(input, &mut pages, dense, *onward);
+        stretches.clear();
+        if let Some(in_place) = in_place {
+            near::find(input, &mut pages, [first, in_place], stretches)?;
+        }
+        let mut copies = equal::Search::new(input, &mut pages, dense, first);
         head.base_bytes = base.size_bytes();
         head.spans.clear();
         sorted.clear();
@@ -101,7 +123,8 @@ impl Encoder {
         Ok(())
     }
 
-    fn write(&mut self, tools: &mut ChunkEncoder, input: &[u8], options: &Options) {
+    /// Fills the payload. Returns the size of the numbers that are too far off for a difference.
+    fn write(&mut self, tools: &mut ChunkEncoder, input: &[u8], options: &Options) -> usize {
         let Self { head, sorted, numbers, arrays, streams, sections, scratch, payload, .. } = self;
         for span in head.spans.iter().filter(|span| span.kind == Kind::Copy) {
             sorted.extend(&input[span.start..span.end()]);
@@ -115,11 +138,13 @@ impl Encoder {
 
         payload.clear();
         head.write(options.kernel, streams, payload);
+        let mut escaped_bytes = 0;
         for (width, range) in &*arrays {
             let pair = [&numbers[range.clone()], &sorted[range.clone()]];
-            sections.write(options.kernel, *width, pair, streams, payload);
+            escaped_bytes += sections.write(options.kernel, *width, pair, streams, payload);
         }
         rest::write(tools, &sorted[numbers.len()..], copied_bytes, options, scratch, payload);
+        escaped_bytes
     }
 
     /// Whether the payload is smaller than `input` would be without the base.

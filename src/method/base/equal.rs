@@ -7,6 +7,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::index::{Index, Keys, mix};
 use super::pages::{Pages, VIEW_BYTES};
 use super::spans::{Diagonal, Kind, Span};
@@ -19,18 +21,22 @@ const KEY_BYTES: usize = 24;
 /// The shortest copy that pays for its span on the same diagonal...
 pub const MIN_COPY_BYTES: usize = 8;
 /// ...and how much longer it must be for each bit of a jump.
-const BYTES_PER_JUMP_BIT: usize = 1;
+const BYTES_PER_JUMP_BIT: usize = 2;
 
 /// For so many bytes after a copy, the base is searched within so many of where that ended.
 const EDIT_BYTES: usize = 64;
 const NEARBY_BYTES: usize = 160;
+const MAX_NEARBY_PLACES: usize = 8;
 
 /// A copy shorter than this waits so many positions for a better one.
-const NICE_BYTES: usize = 128;
-const LAZY_BYTES: usize = 24;
+const NICE_BYTES: usize = 64;
+const LAZY_BYTES: usize = 16;
 
 /// How far a copy may reach back over earlier ones, to replace them.
 const MAX_REPLACED_BYTES: usize = 1024;
+
+/// How far ahead the sparse index is prefetched.
+const PREFETCH_BYTES: usize = 16;
 
 const DENSE_ENTRIES: usize = 1 << 15;
 const DENSE_STRIDE_BYTES: usize = 4;
@@ -42,8 +48,8 @@ const MIN_INDEXED_GAP_BYTES: usize = 4096;
 #[inline]
 pub fn key(bytes: &[u8]) -> Option<u64> {
     let words = bytes.first_chunk::<KEY_BYTES>()?.as_chunks().0;
-    (words[0] != words[1] || words[1] != words[2])
-        .then(|| words.iter().fold(0, |hash, &word| mix(hash, u64::from_le_bytes(word))))
+    let [a, b, c] = [0, 1, 2].map(|index| u64::from_le_bytes(words[index]));
+    (a != b || b != c).then(|| mix(mix(0, a) ^ mix(u64::MAX, b), c))
 }
 
 /// The search for copies in one chunk.
@@ -107,7 +113,8 @@ impl<'a, 'b> Search<'a, 'b> {
             if idle_bytes < EDIT_BYTES || idle_bytes.is_multiple_of(EDIT_BYTES) {
                 self.consider(&range, at, self.diagonal, &mut best)?;
             }
-            if idle_bytes < EDIT_BYTES && idle_bytes.is_multiple_of(4) {
+            // A copy reaches back over the positions in between.
+            if idle_bytes < EDIT_BYTES && idle_bytes % 4 == 2 {
                 self.consider_nearby(&range, at, word, &mut best)?;
             }
             if best.is_some_and(|best| best.len >= NICE_BYTES || at >= best.at + LAZY_BYTES) {
@@ -120,7 +127,14 @@ impl<'a, 'b> Search<'a, 'b> {
                 }
             }
             if let Some(hash) = key(&self.input[at..]) {
-                let sparse = self.sparse.as_ref().and_then(|index| index.get(hash));
+                let is_due = best.is_none_or(|best| best.len < 2 * KEY_BYTES);
+                let sparse = self.sparse.as_ref().and_then(|index| {
+                    self.input
+                        .get(at + PREFETCH_BYTES..)
+                        .and_then(key)
+                        .inspect(|&ahead| index.prefetch(ahead));
+                    is_due.then(|| index.get(hash))?
+                });
                 for source in [self.dense.get(hash), sparse].into_iter().flatten() {
                     self.consider(&range, at, Diagonal::through(at, source), &mut best)?;
                 }
@@ -128,7 +142,7 @@ impl<'a, 'b> Search<'a, 'b> {
             at += 1;
             // The longer nothing is found, the more is skipped. A copy reaches back over that.
             if idle_bytes >= scan_end && best.is_none() {
-                at += idle_bytes / 16;
+                at += idle_bytes / 8;
                 scan_end = at - range.start + scan_bytes;
             }
         }
@@ -145,22 +159,24 @@ impl<'a, 'b> Search<'a, 'b> {
     ) -> Result<(), Error> {
         const STEP: usize = 32;
         let first = self.diagonal.source(range.start).saturating_sub(NEARBY_BYTES as u64);
-        for source in
-            (0..2 * NEARBY_BYTES as u64).step_by(STEP).map(|ahead| first.saturating_add(ahead))
-        {
-            let Some(&bytes) = self.pages.view(source)?.first_chunk::<{ STEP + 7 }>() else {
-                break;
-            };
+        let (view, mut places) =
+            (self.pages.view(first)?, SmallVec::<[usize; MAX_NEARBY_PLACES]>::new());
+        for start in (0..view.len().min(2 * NEARBY_BYTES)).step_by(STEP) {
+            let Some(bytes) = view[start..].first_chunk::<{ STEP + 7 }>() else { break };
             let is_like = |index: usize| {
                 (bytes[index] == word[0])
                     & (bytes[index + 3] == word[3])
                     & (bytes[index + 7] == word[7])
             };
-            if (0..STEP).fold(false, |any, index| any | is_like(index)) {
-                for index in (0..STEP).filter(|&index| bytes[index..].starts_with(word)) {
-                    self.consider(range, at, Diagonal::through(at, source + index as u64), best)?;
-                }
+            if (0..STEP).fold(0, |count, index| count + u8::from(is_like(index))) > 0 {
+                let found = (0..STEP).filter(|&index| bytes[index..].starts_with(word));
+                places.extend(
+                    found.map(|index| start + index).take(MAX_NEARBY_PLACES - places.len()),
+                );
             }
+        }
+        for place in places {
+            self.consider(range, at, Diagonal::through(at, first + place as u64), best)?;
         }
         Ok(())
     }
@@ -183,7 +199,7 @@ impl<'a, 'b> Search<'a, 'b> {
             return Ok(());
         }
         let back_bytes =
-            self.backward(range.start.max(at.saturating_sub(NICE_BYTES))..at, diagonal)?;
+            self.backward(range.start.max(at.saturating_sub(2 * NICE_BYTES))..at, diagonal)?;
         let jump_bits = bit_len(zigzag(diagonal.jump_from(self.diagonal))) as usize;
         if let Some(gain_bytes) =
             (back_bytes + len).checked_sub(MIN_COPY_BYTES + BYTES_PER_JUMP_BIT * jump_bits)

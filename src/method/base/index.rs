@@ -5,7 +5,7 @@
 
 use super::{Base, equal, near};
 use crate::error::Error;
-use crate::kernel::zeroed;
+use crate::kernel::{prefetch, zeroed};
 
 /// An entry is an offset plus one in so many bits, under a tag of more bits of the hash.
 const OFFSET_BITS: u32 = 44;
@@ -79,6 +79,11 @@ impl Index {
     pub fn get(&self, hash: u64) -> Option<u64> {
         let offset = (self.0[self.slot(hash)] ^ hash << OFFSET_BITS).wrapping_sub(1);
         (offset >> OFFSET_BITS == 0).then_some(offset)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, hash: u64) {
+        prefetch(&self.0[self.slot(hash)]);
     }
 
     #[inline]

@@ -27,6 +27,9 @@ const MAX_EXPONENT_CHANGE: u16 = 12;
 const TESTED_ELEMENTS: usize = 63;
 const MAX_STEP_BYTES: usize = 32 << 10;
 
+/// How far apart equal data is tested. A prime, so as to be in step with no size of row.
+const EQUAL_STEP_BYTES: usize = 16_381;
+
 /// Whole elements of the input that are close to the base's.
 #[derive(Clone, Debug)]
 pub struct Stretch {
@@ -42,21 +45,33 @@ pub fn sample(bytes: &[u8]) -> Option<(u64, usize)> {
     keys(&bytes[phase..]).next().map(|hash| (hash, phase))
 }
 
+/// Whether `bytes` seem to be floats nearly throughout.
+pub fn are_floats(bytes: &[u8]) -> bool {
+    const GLANCES: usize = 16;
+    let is_float = |glance: usize| {
+        let key = bytes[glance * bytes.len() / GLANCES..].first_chunk();
+        key.is_some_and(|key| exponent_changes(key).iter().any(Option::is_some))
+    };
+    (0..GLANCES).filter(|&glance| is_float(glance)).count() >= GLANCES - 2
+}
+
 /// For each phase at which numbers seem to have their top two bytes, how much the top one changes.
 fn exponent_changes(bytes: &[u8; KEY_BYTES]) -> [Option<u16>; PERIOD] {
     if bytes.is_ascii() {
         return [None; PERIOD];
     }
-    let (mut changes, mut any) = ([0; PERIOD], [0; PERIOD]);
-    let rows = &bytes[1..].as_chunks::<PERIOD>().0[..=KEY_BITS];
-    for (row, next) in rows.iter().zip(&rows[1..]) {
-        for phase in 0..PERIOD {
-            changes[phase] += u16::from((row[phase] & 0x7F).abs_diff(next[phase] & 0x7F));
-            any[phase] |= row[phase] ^ next[phase];
+    let rows = bytes[1..].as_chunks::<{ 2 * PERIOD }>().0.iter();
+    let (mut changes, mut any) = ([0; 2 * PERIOD], [0; 2 * PERIOD]);
+    for (row, next) in rows.zip(bytes[1 + PERIOD..].as_chunks::<{ 2 * PERIOD }>().0) {
+        for lane in 0..2 * PERIOD {
+            changes[lane] += u16::from((row[lane] & 0x7F).abs_diff(next[lane] & 0x7F));
+            any[lane] |= row[lane] ^ next[lane];
         }
     }
-    let limit = MAX_EXPONENT_CHANGE * KEY_BITS as u16;
-    std::array::from_fn(|phase| Some(changes[phase]).filter(|&sum| sum < limit && any[phase] != 0))
+    std::array::from_fn(|phase| {
+        let sum = changes[phase] + changes[PERIOD + phase];
+        (sum < MAX_EXPONENT_CHANGE * KEY_BITS as u16 && any[phase] != 0).then_some(sum)
+    })
 }
 
 /// The hash at every [`PERIOD`] of `bytes`. Where the signs are all alike, it is that of whether
@@ -72,28 +87,41 @@ fn keys(bytes: &[u8]) -> impl Iterator<Item = u64> {
     keys.skip(KEY_BITS).map(|key| mix(0, key.into()))
 }
 
-/// Replaces `stretches` with those of `input`. The base may well go on along one of `likely`.
+/// Appends the stretches of `input`. The base may well go on along one of `likely`.
 pub fn find(
     input: &[u8],
     pages: &mut Pages,
     mut likely: [Diagonal; 2],
     stretches: &mut Vec<Stretch>,
 ) -> Result<(), Error> {
-    stretches.clear();
     let scan_bytes = 4 * Keys::Signs.stride_bytes(pages.base);
     let mut search = Search { input, pages };
-    let (mut done, mut at) = (0, 0);
+    // Where the last stretch ends, and where the base was last seen to be related.
+    let (mut done, mut related, mut at) = (0, 0, 0);
     while at + VIEW_BYTES <= input.len() {
-        let Some(mut stretch) = search.seed(at..input.len().min(at + scan_bytes), likely)? else {
+        match search.seed(at..input.len().min(at + scan_bytes), likely)? {
+            Seed::Close(mut stretch) => {
+                search.grow(&mut stretch, done)?;
+                (done, likely[0]) = (stretch.range.end, stretch.diagonal);
+                (related, at) = (done, done);
+                stretches.push(stretch);
+            }
+            // Some rows of a tensor may be tuned, and others not.
+            Seed::Equal(diagonal) => {
+                (likely[0], related, at) = (diagonal, at, at + EQUAL_STEP_BYTES)
+            }
             // The longer nothing is found, the more is skipped. A stretch reaches back over that.
-            at += scan_bytes + (at - done) / 4;
-            continue;
-        };
-        search.grow(&mut stretch, done)?;
-        (done, at, likely[0]) = (stretch.range.end, stretch.range.end, stretch.diagonal);
-        stretches.push(stretch);
+            Seed::Unrelated => at += scan_bytes + (at - related) / 4,
+        }
     }
     Ok(())
+}
+
+/// How a view of the input compares with the base.
+enum Seed {
+    Close(Stretch),
+    Equal(Diagonal),
+    Unrelated,
 }
 
 struct Search<'a, 'b> {
@@ -102,60 +130,63 @@ struct Search<'a, 'b> {
 }
 
 impl Search<'_, '_> {
-    /// A short stretch that starts within `range`.
-    fn seed(
-        &mut self,
-        range: Range<usize>,
-        likely: [Diagonal; 2],
-    ) -> Result<Option<Stretch>, Error> {
-        let bytes = &self.input[range.clone()];
+    /// The first sign within `range` that the base is related.
+    fn seed(&mut self, range: Range<usize>, likely: [Diagonal; 2]) -> Result<Seed, Error> {
         for diagonal in likely {
-            if self.pages.view(diagonal.source(range.start))?.starts_with(&bytes[..VIEW_BYTES]) {
-                return Ok(None);
-            } else if let Some(stretch) = self.seed_at(range.start, diagonal)? {
-                return Ok(Some(stretch));
+            match self.seed_at(range.start, diagonal)? {
+                Seed::Unrelated => {}
+                seed => return Ok(seed),
             }
         }
+        let bytes = &self.input[range.clone()];
         let changes = exponent_changes(bytes.first_chunk().expect("a view is longer than a key"));
         for phase in (0..PERIOD).filter(|&phase| changes[phase].is_some()) {
             let index = self.pages.base.index(Keys::Signs)?;
             for (hash, at) in keys(&bytes[phase..]).zip((range.start + phase..).step_by(PERIOD)) {
-                if let Some(source) = index.get(hash)
-                    && let Some(stretch) = self.seed_at(at, Diagonal::through(at, source))?
-                {
-                    return Ok(Some(stretch));
+                let Some(source) = index.get(hash) else { continue };
+                match self.seed_at(at, Diagonal::through(at, source))? {
+                    Seed::Unrelated => {}
+                    seed => return Ok(seed),
                 }
             }
         }
-        Ok(None)
+        Ok(Seed::Unrelated)
     }
 
-    /// The elements at `at`, if many of them differ from the base's, and not by much.
-    fn seed_at(&mut self, at: usize, diagonal: Diagonal) -> Result<Option<Stretch>, Error> {
+    fn seed_at(&mut self, at: usize, diagonal: Diagonal) -> Result<Seed, Error> {
         let view = self.pages.view(diagonal.source(at))?;
         let (Some(new), Some(old)) =
             (self.input[at..].first_chunk::<VIEW_BYTES>(), view.first_chunk::<VIEW_BYTES>())
         else {
-            return Ok(None);
+            return Ok(Seed::Unrelated);
         };
+        if new == old {
+            return Ok(Seed::Equal(diagonal));
+        }
         // Text that was edited in place is better off with copies.
         let is_binary =
             |(&new, &old): (&u8, &u8)| new != old && !matches!(new, 0 | 9..=13 | 32..127);
         if new.iter().zip(old).map(|pair| u16::from(is_binary(pair))).sum::<u16>() < 8 {
-            return Ok(None);
+            return Ok(Seed::Unrelated);
         }
         let layouts = Width::ALL
             .into_iter()
             .flat_map(|width| (0..width.bytes()).map(move |lead| (width, lead)));
         let len = VIEW_BYTES - PERIOD;
-        let (width, lead) = layouts
-            .min_by_key(|&(width, lead)| cost(&new[lead..][..len], &old[lead..], width))
-            .expect("there are widths");
+        let changes = exponent_changes(old.first_chunk().expect("a view is longer than a key"));
+        let cost = |&(width, lead): &(Width, usize)| {
+            // Where whole bytes are unchanged, only the place of the exponent tells the alignment.
+            let has_exponent = changes[(lead + width.bytes() - 2) % PERIOD].is_some();
+            cost_bits(&new[lead..][..len], &old[lead..], width)
+                + u32::from(!has_exponent) * len as u32 / 8
+        };
+        let (width, lead) = layouts.min_by_key(cost).expect("there are widths");
         let Tally { closer, further, .. } = Tally::of(&new[lead..][..len], &old[lead..], width);
         // Beyond chance by three standard deviations, and by enough to gain something.
-        let is_close =
-            closer >= further + 3 * (closer + further).isqrt().max(4) && closer > 2 * further;
-        Ok(is_close.then_some(Stretch { range: at + lead..at + lead + len, diagonal, width }))
+        if closer < further + 3 * (closer + further).isqrt().max(4) || closer <= 2 * further {
+            return Ok(Seed::Unrelated);
+        }
+        Ok(Seed::Close(Stretch { range: at + lead..at + lead + len, diagonal, width }))
     }
 
     /// Extends `stretch` both ways, but not before `floor`. The steps between tests double while
@@ -188,18 +219,22 @@ impl Search<'_, '_> {
     }
 }
 
-/// About how many bits the differences take at this width. Among equals, the layout with more
-/// zeros below them comes first, as that of floats that were widened.
-fn cost(new: &[u8], old: &[u8], width: Width) -> (u32, u32) {
-    let (mut bits, mut unequal, mut any) = (0, 0, 0);
+/// About how many bits the differences take at this width. Sizes that vary cost more, as those of
+/// the halves of wider numbers do.
+fn cost_bits(new: &[u8], old: &[u8], width: Width) -> u32 {
+    let (mut unequal, mut sum, mut squares, mut any) = (0, 0, 0, 0);
     for start in (0..new.len()).step_by(width.bytes()) {
         let [new, old] = [new, old].map(|bytes| element(&bytes[start..], width.bytes()));
         let magnitude = difference(new, old, 8 * width.bytes() - 1).unsigned_abs();
-        bits += 1 + bit_len(magnitude);
         unequal += u32::from(magnitude != 0);
+        sum += bit_len(magnitude);
+        squares += bit_len(magnitude).pow(2);
         any |= magnitude;
     }
-    (bits + 2 * unequal - unequal * any.trailing_zeros(), u64::BITS - any.trailing_zeros())
+    let spread_bits =
+        (u64::from(unequal) * u64::from(squares) - u64::from(sum).pow(2)).isqrt() as u32;
+    (new.len() / width.bytes()) as u32 + sum + 2 * unequal + spread_bits / 2
+        - unequal * any.trailing_zeros()
 }
 
 /// How many elements equal the base's, and how many are closer to it or further from it than from
