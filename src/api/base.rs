@@ -1,5 +1,6 @@
 //! Opening a base: bytes, a file, or a `.huf` file that stands for its content.
 
+use std::borrow::Borrow;
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
@@ -28,7 +29,13 @@ impl Base {
     /// its content, and must not need a base or a table file itself.
     ///
     /// A job fails with [`Error::Base`] once the file's size or time of modification has changed.
-    pub fn from_file(mut file: File) -> Result<Self, Error> {
+    pub fn from_file(file: File) -> Result<Self, Error> {
+        Self::from_file_until(file, || Ok(()))
+    }
+
+    /// The same, but a read fails if `go_on` does. Indexing a large base takes a while.
+    #[doc(hidden)]
+    pub fn from_file_until(mut file: File, go_on: fn() -> io::Result<()>) -> Result<Self, Error> {
         let stamp = stamp_of(&file).map_err(Error::Base)?;
         // The metadata of a block device has no size.
         let size_bytes = file.seek(SeekFrom::End(0)).map_err(|error| match error.kind() {
@@ -37,7 +44,7 @@ impl Base {
             }
             _ => Error::Base(error),
         })?;
-        let plain = Plain { file: Arc::new(file), size_bytes, stamp };
+        let plain = Plain { file: Arc::new(file), size_bytes, stamp, go_on };
         let start = &mut [0; MAGIC.len()][..size_bytes.min(MAGIC.len() as u64) as usize];
         plain.read(start, 0).map_err(Error::Base)?;
         if *start != MAGIC {
@@ -97,6 +104,7 @@ struct Plain {
     file: Arc<File>,
     size_bytes: u64,
     stamp: Stamp,
+    go_on: fn() -> io::Result<()>,
 }
 
 impl Content for Plain {
@@ -120,10 +128,11 @@ struct Cursor<P> {
     offset: u64,
 }
 
-impl<P: std::borrow::Borrow<Plain>> Read for Cursor<P> {
+impl<P: Borrow<Plain>> Read for Cursor<P> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let outcome = ReadAt::read_at(&*self.plain.borrow().file, buffer, self.offset);
-        outcome.inspect(|&len| self.offset += len as u64)
+        let Plain { file, go_on, .. } = self.plain.borrow();
+        go_on()?;
+        ReadAt::read_at(&**file, buffer, self.offset).inspect(|&len| self.offset += len as u64)
     }
 }
 

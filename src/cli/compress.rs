@@ -22,12 +22,14 @@ Examples:
   huff compress model.safetensors      write model.safetensors.huf
   huff compress --best --rm -r logs    replace each file below logs
   huff compress --format gzip a.csv    write a.csv.gz, which any gzip reads
+  huff compress --base v1.sql v2.sql   store only what has changed
   tail -f log | huff compress --method adaptive --flush 100 > log.huf";
 
 /// Compress each FILE to FILE.huf
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_args(everyday_first))]
 #[command(mut_arg("table", |arg| arg.help_heading("Compressing")))]
+#[command(mut_arg("base", |arg| arg.help_heading("Compressing")))]
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
@@ -131,6 +133,14 @@ fn compress_file(
         turn.warn(format_args!(
             "{name}: skipped, since it already has that suffix\n-f compresses it again"
         ));
+        return Ok(());
+    }
+    // Against itself it would leave a file that looks like a copy, and is none.
+    if turn.flags.base.is_some()
+        && turn.depth > 0
+        && let Some(role) = input.metadata().and_then(|file| turn.needed.role_of(file))
+    {
+        turn.warn(format_args!("{name}: skipped, since it is {role}"));
         return Ok(());
     }
     // A stream is never skipped, since its content would be gone.

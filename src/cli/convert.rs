@@ -76,7 +76,8 @@ impl<'a> Destination<'a> {
         if !input::is_standard(path) {
             turn.needed.claim_output(path, input.path())?;
         }
-        Output::create(path, turn.flags.force, input.metadata().as_slice())
+        let inputs = Vec::from_iter(input.metadata().into_iter().chain(turn.needed.keys()));
+        Output::create(path, turn.flags.force, &inputs)
     }
 
     /// Puts `output` in place, and then removes `input` if that was asked for and is safe.

@@ -64,7 +64,8 @@ pub fn whole(
 /// Adds the way out, where there is one, to an error from decoding.
 pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
     use huff::Error::{
-        Damaged, MissingTable, NotHuf, TooLarge, TrailingData, Truncated, WrongTable,
+        Damaged, MissingBase, MissingTable, NotHuf, TooLarge, TrailingData, Truncated, WrongBase,
+        WrongTable,
     };
     let hint = match super::message::library_error(&error) {
         Some(Truncated { .. } | Damaged { .. }) => {
@@ -79,6 +80,9 @@ pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
         }
         Some(MissingTable { .. } | WrongTable { .. }) => {
             "--table FILE names the table that it was compressed with"
+        }
+        Some(MissingBase { .. } | WrongBase { .. }) => {
+            "--base FILE names the file that it was compressed against, as it was then"
         }
         Some(TooLarge { .. }) => "a larger --max-size allows it",
         _ => return error,

@@ -25,6 +25,7 @@ Examples:
 /// Show the sizes, frames and methods of each FILE
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("table", |arg| arg.hide(true)))]
+#[command(mut_arg("base", |arg| arg.hide(true)))]
 #[command(mut_arg("force", |arg| arg.help(FORCE_READING)))]
 #[command(mut_arg("max_size", |arg| arg.help("Fail rather than decode more than SIZE of a .gz, .Z or .z file")))]
 pub struct Args {
@@ -52,6 +53,8 @@ struct Listing {
     frames: Option<u64>,
     methods: Vec<String>,
     tables: Vec<String>,
+    /// The sizes of the bases that it needs.
+    bases: Vec<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     planes: Option<Vec<Planes>>,
 }
@@ -116,6 +119,7 @@ impl Listing {
             listing.frames = Some(summary.frames);
             listing.methods = summary.methods().collect();
             listing.tables = summary.tables.iter().map(|table| format!("{table:08x}")).collect();
+            listing.bases = summary.bases.iter().copied().collect();
             listing.planes = with_planes.then(|| runs_of(&summary.layouts));
             (summary.compressed_bytes, summary.content_bytes)
         };
@@ -175,18 +179,21 @@ fn table(listings: &[Listing]) -> String {
         ..Listing::default()
     });
     let heading = ["compressed", "content", "ratio", "frames", "methods", "file"].map(String::from);
-    let mut rows = vec![(heading, &[][..])];
+    let mut rows = vec![(heading, &[][..], &[][..])];
     for listing in listings.iter().chain(&total) {
-        rows.push((listing.cells(), listing.planes.as_deref().unwrap_or_default()));
+        rows.push((listing.cells(), &listing.bases, listing.planes.as_deref().unwrap_or_default()));
     }
     let [w0, w1, w2, w3, w4] = std::array::from_fn(|column| {
         rows.iter().map(|row| row.0[column].len()).fold(0, usize::max)
     });
     let mut text = String::new();
-    for ([compressed, content, ratio, frames, methods, file], planes) in rows {
+    for ([compressed, content, ratio, frames, methods, file], bases, planes) in rows {
         text += &format!(
             "{compressed:>w0$}  {content:>w1$}  {ratio:>w2$}  {frames:>w3$}  {methods:w4$}  {file}\n"
         );
+        for &size_bytes in bases {
+            text += &format!("    needs a base of {} bytes\n", Grouped(size_bytes));
+        }
         for Planes { content_offset, chunks, layout } in planes {
             let (offset, plural) = (Grouped(*content_offset), if *chunks == 1 { "" } else { "s" });
             text +=

@@ -1,5 +1,5 @@
-//! The files that a command needs beside the input at hand: the other inputs, their outputs, and
-//! the table.
+//! The files that a command needs beside the input at hand: the other inputs, their outputs, the
+//! table and the base.
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -7,7 +7,7 @@ use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::flags::Inputs;
 use super::message::Name;
@@ -20,7 +20,8 @@ pub struct Needed<'a> {
     inputs: HashMap<&'a OsStr, Vec<&'a Path>>,
     /// `None` for an only input, which is guarded as its output is opened.
     claims: Option<Mutex<Claims>>,
-    table: Option<Metadata>,
+    /// The files without which no output can be read, each with what it is.
+    keys: Vec<(&'static str, Metadata)>,
 }
 
 #[derive(Default)]
@@ -43,26 +44,35 @@ impl Claims {
 impl<'a> Needed<'a> {
     /// For a command with these `flags`, which works on `inputs`.
     pub fn new(flags: &Inputs, inputs: impl ExactSizeIterator<Item = &'a Path>) -> Self {
-        let table = flags.table_file().and_then(|table| table.metadata().ok());
+        let keys = [("the table in use", flags.table_file()), ("the base", flags.base.as_deref())];
+        let keys = keys.into_iter().filter_map(|(role, path)| Some((role, path?.metadata().ok()?)));
         let claims = (inputs.len() > 1).then(Mutex::default);
         let mut by_name = HashMap::<_, Vec<_>>::new();
         // Without -f nothing is overwritten.
         for input in inputs.filter(|_| flags.force) {
             by_name.entry(input.file_name().unwrap_or_default()).or_default().push(input);
         }
-        Self { inputs: by_name, claims, table }
+        Self { inputs: by_name, claims, keys: keys.collect() }
     }
 
-    /// Whether `file` is the table, without which no output of this command can be read.
-    pub fn is_table(&self, file: &Metadata) -> bool {
-        self.table.as_ref().is_some_and(|table| os::is_same_file(table, file))
+    /// The table and the base, as far as they are files.
+    pub fn keys(&self) -> impl Iterator<Item = &Metadata> {
+        self.keys.iter().map(|(_, key)| key)
+    }
+
+    /// What `file` is, if no output of this command can be read without it.
+    pub fn role_of(&self, file: &Metadata) -> Option<&'static str> {
+        self.keys.iter().find(|(_, key)| os::is_same_file(key, file)).map(|&(role, _)| role)
     }
 
     /// Reserves `path` for the output of `input`. Fails if that would take the place of a needed
     /// file, as for `a.gz` after `a.huf`.
     pub fn claim_output(&self, path: &Path, input: &Path) -> Result<()> {
-        let is_table = self.table.is_some() && path.metadata().is_ok_and(|old| self.is_table(&old));
-        ensure!(!is_table, "{}: the output is the table in use", Name(path));
+        if !self.keys.is_empty()
+            && let Some(role) = path.metadata().ok().and_then(|old| self.role_of(&old))
+        {
+            bail!("{}: the output is {role}", Name(path));
+        }
         let Some(claims) = &self.claims else { return Ok(()) };
         let mut claims = claims.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = claims.entry_of(path);

@@ -9,7 +9,7 @@ use huff::internal::foreign::Format;
 use huff::{Input, Options, ReadAt};
 
 use super::batch::Turn;
-use super::flags::Partial;
+use super::flags::{Partial, base};
 use super::input::{self, InputFile};
 use super::message::Name;
 use super::output::Output;
@@ -47,7 +47,9 @@ impl Removal {
         }
         let in_output = |what: &str| format!("{}: {what}", Name(output_path));
         let written = output.sync().with_context(|| in_output("cannot write"))?;
-        let verified = verify(input.file(), written, direction);
+        let base = turn.flags.base.as_deref().map(base::reopen_durably).transpose()?;
+        let options = &base.into_iter().fold(direction.options.clone(), Options::base);
+        let verified = verify(input.file(), written, Direction { options, ..direction });
         // The output of a file that has changed is a true copy of what was read, and is kept.
         let is_unchanged = is_unchanged(input);
         if is_unchanged {
@@ -73,8 +75,8 @@ impl Removal {
             "the output is not a file that can be verified".into()
         } else if input.path().is_symlink() {
             "it is a symbolic link".into()
-        } else if input.metadata().is_some_and(|file| turn.needed.is_table(file)) {
-            "it is the table in use".into()
+        } else if let Some(role) = input.metadata().and_then(|file| turn.needed.role_of(file)) {
+            format!("it is {role}")
         } else if input.named_file().is_none() {
             "it is not a regular file".into()
         } else {

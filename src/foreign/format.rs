@@ -64,6 +64,7 @@ impl Format {
     pub fn check(self, options: &Options) -> Result<(), crate::Error> {
         let conflict = match (self, options.method) {
             _ if options.table.is_some() => "only the huf format can use a table",
+            _ if options.base.is_some() => "only the huf format can use a base",
             _ if options.window.is_some() => "only the huf format has an adaptive window",
             _ if options.element.is_some() => "only the huf format has an element type",
             (Self::Compress | Self::Pack, _) if options.flush_after.is_some() => {

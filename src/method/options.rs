@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::adaptive::DEFAULT_WINDOW;
-use super::base::Base;
+use super::base::{self, Base};
 use super::levels::{Budget, DEFAULT_LEVEL, LEVEL_RANGE, LEVELS, Level};
 use super::table::Table;
 use super::{Element, Method};
@@ -213,10 +213,12 @@ impl Options {
     /// What one thread compresses at a time, and the memory that it takes.
     #[doc(hidden)]
     pub fn budget(&self) -> Budget {
-        match self.table {
+        let alone = match self.table {
             Some(_) => Budget::HEAVY,
             None => self.method.row().budget.unwrap_or(self.effort().budget),
-        }
+        };
+        let base_bytes = self.base.as_ref().map_or(0, |_| base::THREAD_BYTES);
+        Budget { thread_bytes: alone.thread_bytes + base_bytes, ..alone }
     }
 
     /// The level, which [`Method::Best`] overrides.

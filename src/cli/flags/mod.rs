@@ -1,5 +1,6 @@
 //! The options that several commands share.
 
+pub mod base;
 mod encoding;
 mod size;
 
@@ -90,6 +91,10 @@ pub struct Inputs {
     /// Use a built-in table for short messages, or one from `huff train`
     #[arg(long, value_name = "NAME|FILE", value_hint = clap::ValueHint::FilePath)]
     table: Option<OsString>,
+
+    /// Store only the difference from FILE, such as an older version; decompressing needs it too
+    #[arg(long, value_name = "FILE")]
+    pub base: Option<PathBuf>,
 }
 
 impl Inputs {
@@ -129,13 +134,16 @@ impl Inputs {
         tables::built_in(name).is_none().then_some(Path::new(name))
     }
 
-    /// The library's options, with the table and the kernel.
+    /// The library's options, with the table, the base and the kernel.
     pub fn options(&self) -> Result<Options> {
-        let options = options_from_environment()?;
-        Ok(match &self.table {
-            Some(table) => options.table(tables::load(table)?),
-            None => options,
-        })
+        let mut options = options_from_environment()?;
+        if let Some(table) = &self.table {
+            options = options.table(tables::load(table)?);
+        }
+        if let Some(path) = &self.base {
+            options = options.base(base::open(path)?);
+        }
+        Ok(options)
     }
 }
 

@@ -68,8 +68,7 @@ impl Base {
     }
 
     /// Fails if its file was written to since it was opened.
-    #[doc(hidden)]
-    pub fn check_unchanged(&self) -> Result<(), Error> {
+    pub(super) fn check_unchanged(&self) -> Result<(), Error> {
         self.0.content.check_unchanged().map_err(Error::Base)
     }
 

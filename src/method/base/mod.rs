@@ -28,6 +28,9 @@ use crate::limits::MAX_CHUNK_BYTES;
 /// The method byte.
 pub const CODING: Coding = Coding(11);
 
+/// What compressing against a base adds to the memory of each thread.
+pub const THREAD_BYTES: usize = 8 << 20;
+
 pub(super) static CODEC: Codec = Codec {
     coding: CODING,
     name: "base",
