@@ -145,3 +145,15 @@ fn scatter<const W: usize, const N: usize, const B: bool>(
     }
     records[column.len() * stride_bytes..][..W].copy_from_slice(&field(last));
 }
+
+/// Scatters three fields of a byte at once, which unlike one at a time is vector code.
+#[inline(always)]
+pub fn interleave_pixels(planes: &[u8], pixels: &mut [u8]) {
+    let (first, rest) = planes.split_at(planes.len() / 3);
+    let (second, third) = rest.split_at(first.len());
+    for (pixel, ((&first, &second), &third)) in
+        words_mut(pixels).iter_mut().zip(first.iter().zip(second).zip(third))
+    {
+        *pixel = [first, second, third];
+    }
+}

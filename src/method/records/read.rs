@@ -1,7 +1,7 @@
 //! Decoding a payload: each field's column through its steps, and then into the records.
 
 use super::Pool;
-use super::layout::Layout;
+use super::layout::{Field, Layout, interleave_pixels};
 use super::step::{MAX_DEPTH, Step, index_size};
 use super::steps::scale::{Decimals, Multiples, join};
 use super::steps::{dictionary::look_up, plain::*, sparse};
@@ -39,6 +39,15 @@ pub fn decode(
     match layout.fields[..] {
         [field] if !field.is_big_endian && field.size().bytes() == record_bytes => {
             reader.read(field.size(), count, 1, out)?;
+        }
+        [Field::BYTE, Field::BYTE, Field::BYTE] => {
+            let mut planes = reader.pool.take();
+            (0..3).try_for_each(|_| reader.read(Size::One, count, 1, &mut planes))?;
+            kernel.vectorized(
+                #[inline(always)]
+                || interleave_pixels(&planes, out.grow_by(3 * count)),
+            );
+            reader.pool.give(planes);
         }
         _ => {
             let mut offset = 0;

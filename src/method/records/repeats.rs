@@ -6,46 +6,48 @@
 
 use super::steps::dictionary::hash;
 
-const GLANCES: usize = 48;
-const TABLE_BITS: u32 = 14;
+const GLANCES: usize = 32;
+const TABLE_BITS: u32 = 13;
 
-/// The percentage of `bytes[start..]` whose next `key_bytes`, a multiple of 8 or fewer, last
-/// occurred more than `min_offset` before. A few runs do not count.
+/// The percentage of `bytes[start..]` whose next `key_bytes` last occurred more than `min_offset`
+/// before. A key that is just a few runs does not count.
 pub fn percent(bytes: &[u8], start: usize, key_bytes: usize, min_offset: usize) -> usize {
-    const PRIMES: [usize; 6] = [13, 31, 61, 127, 251, 509];
-    let stride =
-        PRIMES.into_iter().find(|stride| GLANCES * stride * stride > bytes.len()).unwrap_or(509);
-    let Some(span) = (bytes.len() - start).checked_sub(stride + key_bytes + 8) else { return 0 };
-    let key = |at: usize| {
-        let words = bytes[at..][..key_bytes.max(8)]
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| u64::from_le_bytes(word));
-        let key = words.fold(0, |key: u64, word| {
-            key.wrapping_mul(0x2545_F491_4F6C_DD1D).rotate_left(23) ^ word
-        });
-        hash(key << (8 * 8_usize.saturating_sub(key_bytes)), 32)
+    // Primes, so as to be in step with no record.
+    const STRIDES: [usize; 6] = [13, 31, 61, 127, 251, 509];
+    let stride = STRIDES
+        .into_iter()
+        .find(|stride| 2 * GLANCES * stride * stride > bytes.len())
+        .unwrap_or(1021);
+    let read_bytes = key_bytes.max(8);
+    let Some(span) = (bytes.len() - start).checked_sub(stride + read_bytes) else { return 0 };
+    let (step, unused_bits) = ((read_bytes - 8) / 2, 8 * (read_bytes - key_bytes));
+    let hash_at = |at: usize| {
+        let key = &bytes[at..at + read_bytes];
+        let word = |offset: usize| {
+            u64::from_le_bytes(*key[offset..].first_chunk().expect("a word")) << unused_bits
+        };
+        hash(word(0).wrapping_add(word(step).rotate_left(21)) ^ word(2 * step).rotate_left(43), 32)
     };
-    // The rest of a key's hash, and its position in strides plus one.
+    // The rest of a key's hash, and its position in strides.
     let mut table = [(0_u16, 0_u16); 1 << TABLE_BITS];
     let (mut known, mut hits) = (0, 0);
     for glance in (1..=GLANCES).map(|index| start + span * index / GLANCES) {
         while known * stride < glance {
-            let key = key(known * stride);
+            let hash = hash_at(known * stride);
+            table[hash >> (32 - TABLE_BITS)] = (hash as u16, known as u16);
             known += 1;
-            table[key >> (32 - TABLE_BITS)] = (key as u16, known as u16);
         }
-        let is_repeat = |&at: &usize| {
-            let key = key(at);
-            let (tag, place) = table[key >> (32 - TABLE_BITS)];
-            tag == key as u16
-                && place > 0
-                && at - usize::from(place - 1) * stride > min_offset
-                && bytes[at..][..key_bytes].windows(2).filter(|pair| pair[0] != pair[1]).count()
-                    >= (key_bytes / 2).min(8)
+        let is_repeat = |at: usize| {
+            let hash = hash_at(at);
+            let (tag, place) = table[hash >> (32 - TABLE_BITS)];
+            let (before, key) = (usize::from(place) * stride, &bytes[at..][..key_bytes]);
+            tag == hash as u16
+                && at - before > min_offset
+                && bytes[before..].starts_with(key)
+                && key.iter().zip(&key[1..]).map(|(a, b)| u8::from(a != b)).sum::<u8>()
+                    >= key_bytes.min(16) as u8 / 2
         };
-        hits += usize::from((glance..glance + stride).any(|at| is_repeat(&at)));
+        hits += usize::from((glance..glance + stride).any(is_repeat));
     }
     100 * hits / GLANCES
 }

@@ -150,7 +150,7 @@ fn are_weights(kernel: Kernel, floats: &[u8], size: Size) -> bool {
 /// The percentage of the chunk that repeats something too far back to show in a piece of it.
 pub fn far_repeats(contest: &Contest, likely_bytes: usize) -> usize {
     // So much that it takes about five bytes as records, and seldom repeats by chance.
-    let key_bytes = (5 * contest.input.len() / likely_bytes).clamp(16, 128) / 8 * 8;
+    let key_bytes = (5 * contest.input.len() / likely_bytes).clamp(16, 128);
     let window = &contest.window[..contest.start + contest.input.len()];
     repeats::percent(window, contest.start, key_bytes, PIECE_BYTES / 2)
 }

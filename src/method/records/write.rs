@@ -22,7 +22,7 @@ const MIN_SAMPLED: usize = 2 * STRETCH;
 const MIN_RASTER: usize = 16 << 10;
 
 /// Matches are tried on a plane of so many bytes, of which such a percentage repeats.
-const MIN_SEARCHED_BYTES: usize = 512;
+const MIN_SEARCHED_BYTES: usize = 16 << 10;
 const MIN_REPEATS: usize = 15;
 
 /// One thread's working memory for coding records.
@@ -334,7 +334,7 @@ impl Writer<'_> {
         }
         let (kernel, Effort { level, is_thorough }) = (self.kernel, self.effort);
         let matches = (may_be_sparse
-            && bytes.len() >= MIN_SEARCHED_BYTES
+            && bytes.len() >= if is_thorough { 16 * STRETCH } else { MIN_SEARCHED_BYTES }
             && (is_thorough || has_repeats(kernel, bytes)))
         .then(|| self.tools.with_matches(kernel, level, bytes));
         let starts = (self.tools.directory.len(), self.bodies.len());
@@ -369,11 +369,10 @@ impl Writer<'_> {
 /// Whether strings repeat in `bytes` that are too long to do so by chance.
 fn has_repeats(kernel: Kernel, bytes: &[u8]) -> bool {
     const RARE_BITS: u32 = 32;
-    let key_bytes =
-        (RARE_BITS * BIT / Sample::of(bytes, Size::One).planes_cost(kernel).max(1)) as usize;
-    let key_bytes =
-        if key_bytes < 8 { key_bytes.max(5) } else { key_bytes.next_multiple_of(8).min(128) };
-    repeats::percent(bytes, 0, key_bytes, 0) >= MIN_REPEATS
+    let key_bytes = (RARE_BITS * BIT
+        / Sample::with_stretches(bytes, Size::One, 16).planes_cost(kernel).max(1))
+        as usize;
+    repeats::percent(bytes, 0, key_bytes.clamp(5, 128), 0) >= MIN_REPEATS
 }
 
 fn first_of(column: &[u8], size: Size) -> u64 {

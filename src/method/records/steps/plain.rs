@@ -85,8 +85,13 @@ pub fn subtract<const N: usize>(column: &mut [u8], lag: usize, start: u64) {
 #[inline(always)]
 pub fn add_up<const N: usize>(column: &mut [u8], lag: usize, start: u64) {
     if lag == 1 {
-        let mut sum = start;
-        for word in words_mut::<N>(column) {
+        let (mut sum, mut rest) = (start, column);
+        if N <= 2 {
+            let groups;
+            (groups, rest) = rest.as_chunks_mut::<8>();
+            sum = add_up_narrow::<N>(groups, sum);
+        }
+        for word in words_mut::<N>(rest) {
             sum = sum.wrapping_add(get(word));
             *word = put(sum);
         }
@@ -101,6 +106,30 @@ pub fn add_up<const N: usize>(column: &mut [u8], lag: usize, start: u64) {
         }
         above = row;
     }
+}
+
+/// Running sums of narrow words, of which only one in each group of eight bytes waits for the last.
+#[inline(always)]
+fn add_up_narrow<const N: usize>(groups: &mut [[u8; 8]], mut sum: u64) -> u64 {
+    const TILE: usize = 128;
+    let ones = u64::MAX / (u64::MAX >> (64 - 8 * N));
+    let tops = ones << (8 * N - 1);
+    // Adds words side by side, with no carry from one to the next.
+    let add = |a: u64, b: u64| ((a & !tops) + (b & !tops)) ^ (a ^ b) & tops;
+    for tile in groups.chunks_mut(TILE) {
+        map::<8>(tile.as_flattened_mut(), |group| {
+            (N.ilog2()..3).fold(group, |group, step| add(group, group << (8 << step)))
+        });
+        let mut before = [[0; N]; TILE];
+        for (before, group) in before.iter_mut().zip(&*tile) {
+            *before = put(sum);
+            sum = sum.wrapping_add(get::<N>(group.last_chunk().expect("a word")));
+        }
+        for (group, before) in tile.iter_mut().zip(&before) {
+            *group = put(add(get(group), get(before) * ones));
+        }
+    }
+    sum
 }
 
 #[inline(always)]
