@@ -40,8 +40,9 @@ pub mod train {
 #[cfg(feature = "cli")]
 pub mod explain {
     pub use crate::explain::{
-        AdaptiveReport, Comparison, Detail, Invalid, LzwReport, OwnCodeReport, Picture, Report,
-        Scan, StaticReport, Subject, Tally, Unit, given,
+        AdaptiveReport, BwtReport, Charset, Comparison, Detail, Invalid, LzReport, LzwReport,
+        OwnCodeReport, Picture, Report, Scan, StaticReport, Subject, TableReport, Tally, Unit,
+        given,
     };
 }
 

@@ -49,3 +49,9 @@ pub const MAX_DRAWN_LEAVES: usize = 1024;
 
 /// The most of an input, or of an output, that `huff compare` keeps in memory and not in a file.
 pub const MAX_COMPARED_IN_MEMORY_BYTES: usize = 32 << 20;
+
+/// The most input that `huff compare` gives by default to a coder that is slower than the default.
+pub const COMPARED_SAMPLE_BYTES: usize = 16 << 20;
+
+/// The same for the slowest coders.
+pub const COMPARED_SLOW_SAMPLE_BYTES: usize = 2 << 20;

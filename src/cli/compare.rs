@@ -1,51 +1,70 @@
 //! `huff compare`.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use huff::Input;
 use huff::internal::explain::{Comparison, Subject};
 
 use super::input::InputFile;
+use super::print::Printing;
 use super::progress::Progress;
-use super::{Usage, flags, output};
+use super::{Usage, flags};
 
 const EXAMPLES: &str = "\
 Examples:
-  huff compare data.bin             which method suits this file?
+  huff compare data.bin             which level or method suits this file?
   tar -c src | huff compare --json  the same for a pipe, as JSON
 
-Every method runs on the whole input. For a quick look at a large file, pipe in its start.";
+On a large input the slow levels and methods run on a sample, and the table says so.";
 
-/// Try every method on a file, and advise
+/// Try every level and method on a file, and advise
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The input; standard input if it is `-` or left out
     file: Option<PathBuf>,
+    /// Compare them on this text
+    #[arg(long, conflicts_with = "file", value_name = "STRING", allow_hyphen_values = true)]
+    text: Option<OsString>,
+    /// Run even the slow ones on the whole input
+    #[arg(long)]
+    exact: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let options = flags::options_from_environment()?;
-    let mut file = InputFile::open(args.file.as_deref().unwrap_or("-".as_ref()))?;
-    if args.file.is_none() && file.is_terminal() {
-        return Err(Usage::error("give a file to compare the methods on"));
-    }
-    let name = file.name();
-    let subject = if file.size_bytes().is_some() {
-        Subject::of(file.input())
-    } else {
-        let progress = Progress::new(None);
-        Subject::copy_of(file.with_progress(&progress).input())
+    let compare = |subject: Result<Subject, huff::Error>| -> Result<Comparison> {
+        let subject = subject?;
+        let progress = Progress::new(Some(subject.size_bytes()));
+        Ok(Comparison::run(&subject, &options, args.exact, &|done| progress.advance(done))?)
     };
-    let subject = subject.with_context(|| name.to_string())?;
-    let progress = Progress::new(Some(subject.size_bytes()));
-    let advance = |done_bytes: u64| progress.advance(done_bytes / Comparison::PASSES);
-    let comparison =
-        Comparison::run(&subject, &options, &advance).with_context(|| name.to_string())?;
-    drop(progress);
-    let text = if args.json { comparison.json() } else { comparison.text() };
-    output::print((text + "\n").as_bytes())
+    let path = args.file.as_deref().unwrap_or(Path::new("-"));
+    let comparison = if let Some(text) = &args.text {
+        compare(Subject::of(Input::Memory(text.as_encoded_bytes()))).context("--text")?
+    } else {
+        let mut file = InputFile::open(path)?;
+        if args.file.is_none() && file.is_terminal() {
+            return Err(Usage::error("give a file or --text to compare the methods on"));
+        }
+        let name = file.name();
+        let subject = if file.size_bytes().is_some() {
+            Subject::of(file.input())
+        } else {
+            let progress = Progress::new(None);
+            Subject::copy_of(file.with_progress(&progress).input())
+        };
+        compare(subject).with_context(|| name.to_string())?
+    };
+    let report = match args.json || args.printing.has_extension("json") {
+        true => comparison.json(),
+        false => comparison.text(args.printing.charset()),
+    };
+    args.printing.print(report, args.text.is_none().then_some(path).into_iter())
 }

@@ -6,23 +6,30 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
-use huff::internal::DEFAULT_WINDOW;
 use huff::internal::explain::{
-    AdaptiveReport, Detail, Invalid, LzwReport, OwnCodeReport, Report, Scan, StaticReport, Tally,
-    Unit, given,
+    AdaptiveReport, BwtReport, Detail, Invalid, LzReport, LzwReport, OwnCodeReport, Report, Scan,
+    StaticReport, TableReport, Tally, Unit, given,
 };
 use huff::internal::limits::MAX_COUNTS_FILE_BYTES;
-use huff::{Input, Method, Options};
+use huff::internal::{DEFAULT_WINDOW, METHODS};
+use huff::{Input, Method, Options, Table};
 
-use super::input::InputFile;
+use super::flags::Level;
+use super::input::{self, InputFile, is_standard};
+use super::message::Name;
+use super::print::Printing;
 use super::progress::Progress;
-use super::{Usage, flags, output};
+use super::{Usage, flags, tables};
 
 const EXAMPLES: &str = r"Examples:
   huff explain --text abracadabra --steps --bits
-  huff explain --counts a=45,b=13,c=12,d=16,e=9,f=5 --svg > tree.svg
+  huff explain --counts a=45,b=13,c=12,d=16,e=9,f=5 -o tree.svg
+  huff explain --counts a=45,b=13,c=12,d=16,e=9,f=5 --text face --bits
   huff explain --code a=0,b=01,c=10 --decode 010
   huff explain --text abracadabra --method adaptive --steps
+  huff explain --text ABCABCABCABC --method lz --steps
+  huff explain --text banana --method bwt --steps
+  huff explain --text 'See you in the morning.' --table en
   huff explain notes.txt
 
 In a list, write \s for a space, \, and \= for those signs, and \n, \t, \\, \xFF or \u{301}.";
@@ -37,8 +44,9 @@ pub struct Args {
     /// Explain this text
     #[arg(long, group = "source", value_name = "STRING", allow_hyphen_values = true)]
     text: Option<OsString>,
-    /// Explain weights such as a=45,b=13 or a=0.9,b=0.1, or those in the spreadsheet @FILE
-    #[arg(long, group = "source", value_name = "LIST", allow_hyphen_values = true)]
+    /// Build the code from weights such as a=45,b=13 or a=0.9,b=0.1, or from the spreadsheet @FILE;
+    /// a text or a file is then coded with it
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     counts: Option<String>,
     /// What one symbol is [default: char for --text, byte for a file]
     #[arg(long)]
@@ -46,6 +54,12 @@ pub struct Args {
     /// The coder to show
     #[arg(long, default_value = "static")]
     method: Coder,
+    /// Spell the input with a built-in table, or one from `huff train`
+    #[arg(long, value_name = "NAME|FILE", value_hint = clap::ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["method", "svg", "dot"])]
+    table: Option<OsString>,
+    #[command(flatten)]
+    level: Level,
     /// The weight at which the adaptive tree rescales, from 512
     #[arg(long, value_name = "N")]
     window: Option<u32>,
@@ -53,7 +67,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "code")]
     steps: bool,
     /// Show the coded bits, for up to 10,000 symbols
-    #[arg(long, conflicts_with_all = ["counts", "svg", "dot"])]
+    #[arg(long, conflicts_with_all = ["svg", "dot"])]
     bits: bool,
     /// Show every row of the table and every leaf of the tree
     #[arg(long)]
@@ -73,6 +87,8 @@ pub struct Args {
     /// Print JSON
     #[arg(long, group = "form")]
     json: bool,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -87,23 +103,32 @@ enum Coder {
     Static,
     Adaptive,
     Lzw,
+    Lz,
+    Bwt,
 }
 
 pub fn run(args: Args) -> Result<()> {
     args.check()?;
     let report = args.report()?;
-    let text = match args {
-        Args { svg: true, .. } => report.picture()?.svg(),
-        Args { dot: true, .. } => report.picture()?.dot(),
-        Args { json: true, .. } => report.json(),
-        _ => report.text(),
+    let is_chosen = args.svg || args.dot || args.json;
+    let is_form = |flag, extension| flag || !is_chosen && args.printing.has_extension(extension);
+    let text = if is_form(args.svg, "svg") {
+        report.picture()?.svg()
+    } else if is_form(args.dot, "dot") {
+        report.picture()?.dot()
+    } else if is_form(args.json, "json") {
+        report.json()
+    } else {
+        args.printing.charset().show(report.text())
     };
-    output::print((text + "\n").as_bytes())
+    let table = args.table.as_deref().filter(|name| tables::built_in(name).is_none());
+    let inputs = [args.input_path(), args.counts_path(), table.map(Path::new)];
+    args.printing.print(text, inputs.into_iter().flatten())
 }
 
 impl Args {
     fn check(&self) -> Result<()> {
-        let is_static = self.method == Coder::Static;
+        let is_static = self.is_static();
         let mistake = if !is_static && self.counts.is_some() {
             "this method needs the symbols in their order: give --text or a file, not --counts"
         } else if !is_static && self.unit.is_some_and(|unit| unit != UnitName::Byte) {
@@ -112,67 +137,120 @@ impl Args {
             "--code and --decode are for a code that stays the same, not for this method"
         } else if self.method == Coder::Lzw && (self.svg || self.dot) {
             "the lzw method has a dictionary, and no tree to draw"
-        } else if self.bits && self.is_code_alone() {
+        } else if self.bits && !self.has_message() {
             "--bits needs --text or a file to code"
+        } else if self.code.is_some() && self.counts.is_some() && self.has_message() {
+            "--code is measured on --counts or on a message, not on both"
+        } else if [self.input_path(), self.counts_path()]
+            .iter()
+            .all(|it| it.is_some_and(is_standard))
+        {
+            "standard input cannot hold both the counts and the message"
         } else {
             return Ok(());
         };
         Err(Usage::error(mistake))
     }
 
-    fn is_code_alone(&self) -> bool {
-        self.code.is_some() && self.file.is_none() && self.text.is_none() && self.counts.is_none()
+    fn is_static(&self) -> bool {
+        self.method == Coder::Static && self.table.is_none()
+    }
+
+    /// Whether there is real input. Beside a list, standard input must be named.
+    fn has_message(&self) -> bool {
+        self.file.is_some() || self.text.is_some() || (self.counts.is_none() && self.code.is_none())
+    }
+
+    fn input_path(&self) -> Option<&Path> {
+        let is_read = self.has_message() && self.text.is_none();
+        is_read.then(|| self.file.as_deref().unwrap_or(Path::new("-")))
+    }
+
+    fn counts_path(&self) -> Option<&Path> {
+        // `@=5` gives the sign itself a weight, and so does `@:5` unless there is such a file.
+        let name = self.counts.as_ref()?.strip_prefix('@')?;
+        let is_weight = name.starts_with('=') || name.starts_with(':') && !Path::new(name).exists();
+        (!name.is_empty() && !is_weight).then(|| Path::new(name))
     }
 
     fn report(&self) -> Result<Box<dyn Report>> {
         let code =
             self.code.as_deref().map(given::codewords).transpose().map_err(wrong("--code"))?;
         let decode = self.decode.as_deref().map(given::bit_string).transpose();
-        let (steps, bits, all) = (self.steps, self.bits, self.all);
-        let detail = Detail { steps, bits, all, decode: decode.map_err(wrong("--decode"))? };
-        let options = self.options()?;
-        if let Some(code) = code {
-            let source = (!self.is_code_alone()).then(|| self.source(&options)).transpose()?;
-            let (scan, tally) = source.unzip();
-            return Ok(Box::new(OwnCodeReport::new(code, tally, scan.flatten(), detail)));
-        }
-        let (scan, tally) = self.source(&options)?;
-        Ok(match (self.method, scan) {
-            (Coder::Adaptive, Some(scan)) => {
+        let (steps, bits, all, charset) =
+            (self.steps, self.bits, self.all, self.printing.charset());
+        let detail =
+            Detail { steps, bits, all, decode: decode.map_err(wrong("--decode"))?, charset };
+        let table = self.table.as_deref().map(tables::load).transpose()?;
+        let options = self.options(table.as_ref())?;
+        let counts = self.counts.as_deref().map(|counts| self.given_counts(counts)).transpose()?;
+        let message =
+            self.has_message().then(|| self.scan(&options, counts.as_ref())).transpose()?;
+        let (scan, tally) = match (code, counts, message) {
+            (Some(code), counts, message) => {
+                let (scan, tally) = message.unzip();
+                return Ok(Box::new(OwnCodeReport::new(code, counts.or(tally), scan, detail)));
+            }
+            (None, Some(counts), message) => {
+                let mut report = StaticReport::new(counts, None, detail);
+                if let Some((scan, tally)) = message {
+                    report = report.with_message(scan, tally).context(self.message_name())?;
+                }
+                return Ok(Box::new(report));
+            }
+            (None, None, message) => message.expect("without a list, standard input is read"),
+        };
+        Ok(match (self.method, table) {
+            (_, Some(table)) => Box::new(TableReport::new(tally, scan, &table, detail)),
+            (Coder::Static, _) => Box::new(StaticReport::new(tally, Some(scan), detail)),
+            (Coder::Adaptive, _) => {
                 let window = self.window.unwrap_or(DEFAULT_WINDOW);
                 Box::new(AdaptiveReport::new(tally, scan, window, detail))
             }
-            (Coder::Lzw, Some(scan)) => Box::new(LzwReport::new(tally, scan, detail)),
-            (_, scan) => Box::new(StaticReport::new(tally, scan, detail)),
+            (Coder::Lzw, _) => Box::new(LzwReport::new(tally, scan, detail)),
+            (Coder::Lz, _) => Box::new(LzReport::new(tally, scan, &options, detail)?),
+            (Coder::Bwt, _) => Box::new(BwtReport::new(tally, scan, &options, detail)?),
         })
     }
 
-    /// The options with which real input is compressed for its real size.
-    fn options(&self) -> Result<Options> {
-        let options = flags::options_from_environment()?.method(match self.method {
+    /// The method with which real input is compressed for its real size.
+    fn real_method(&self) -> Method {
+        match self.method {
             Coder::Static => Method::Auto,
             Coder::Adaptive => Method::Adaptive,
             Coder::Lzw => Method::Lzw,
-        });
+            Coder::Lz => Method::Lz,
+            Coder::Bwt => Method::Bwt,
+        }
+    }
+
+    fn options(&self, table: Option<&Table>) -> Result<Options> {
+        let options = flags::options_from_environment()?.method(self.real_method());
+        let options = self.level.0.into_iter().fold(options, Options::level);
         let options = self.window.into_iter().fold(options, Options::window);
+        let options = table.into_iter().cloned().fold(options, Options::table);
         options.check().map_err(Usage::error)?;
         Ok(options)
     }
 
-    fn source(&self, options: &Options) -> Result<(Option<Scan>, Tally)> {
-        match &self.counts {
-            Some(counts) => Ok((None, self.given_counts(counts)?)),
-            None => self.scan(options).map(|(scan, tally)| (Some(scan), tally)),
-        }
+    /// The command that has the same options.
+    fn real_command(&self) -> String {
+        let method =
+            (self.method != Coder::Static).then(|| METHODS[self.real_method() as usize].name);
+        let flags = [
+            method.map(|name| format!(" --method {name}")),
+            self.table.as_ref().map(|name| format!(" --table {}", Name(Path::new(name)))),
+            self.level.0.map(|level| format!(" -{level}")),
+        ];
+        flags
+            .into_iter()
+            .flatten()
+            .fold("huff compress".to_owned(), |command, flag| command + &flag)
     }
 
     fn given_counts(&self, counts: &str) -> Result<Tally> {
-        // `@=5` gives the sign itself a weight.
-        let tally = match counts
-            .strip_prefix('@')
-            .filter(|path| !path.is_empty() && !path.starts_with('='))
-        {
-            Some(path) => counts_file(Path::new(path))?,
+        let tally = match self.counts_path() {
+            Some(path) => counts_file(path)?,
             None => given::weights(counts).map_err(wrong("--counts"))?,
         };
         Ok(if self.unit == Some(UnitName::Pair) {
@@ -182,33 +260,42 @@ impl Args {
         })
     }
 
-    fn scan(&self, options: &Options) -> Result<(Scan, Tally)> {
+    fn message_name(&self) -> String {
+        self.input_path().map_or("--text".to_owned(), |path| input::name_of(path).to_string())
+    }
+
+    /// Reads the message, whose code may come from `counts`.
+    fn scan(&self, options: &Options, counts: Option<&Tally>) -> Result<(Scan, Tally)> {
         let text = self.text.as_ref().map(|text| text.as_encoded_bytes());
         let unit = match self.unit {
             Some(UnitName::Pair) if text.is_some_and(|text| !text.is_ascii()) => Unit::CharPair,
             Some(UnitName::Pair) => Unit::BytePair,
             Some(UnitName::Char) => Unit::Char,
-            None if text.is_some() && self.method == Coder::Static => Unit::Char,
+            None if text.is_some() && self.is_static() => Unit::Char,
+            None if counts.is_some_and(Tally::has_wide_characters) => Unit::Char,
             Some(UnitName::Byte) | None => Unit::Byte,
         };
-        if let Some(text) = text {
-            return Scan::read(Input::Memory(text), unit, options).context("--text");
-        }
-        let file = InputFile::open(self.file.as_deref().unwrap_or("-".as_ref()));
-        let file = file.map_err(|error| match error.downcast_ref().map(io::Error::kind) {
-            Some(io::ErrorKind::NotFound) => {
-                anyhow!("{error:#}\nfor a text or a list of weights, use --text or --counts")
+        let read = |input: Input| {
+            Scan::read(input, unit, options, self.real_command()).context(self.message_name())
+        };
+        let Some(path) = self.input_path() else {
+            return read(Input::Memory(text.unwrap_or_default()));
+        };
+        let file = InputFile::open(path).map_err(|error| {
+            match error.downcast_ref().map(io::Error::kind) {
+                Some(io::ErrorKind::NotFound) => {
+                    anyhow!("{error:#}\nfor a text or a list of weights, use --text or --counts")
+                }
+                _ => error,
             }
-            _ => error,
         })?;
         if self.file.is_none() && file.is_terminal() {
             return Err(Usage::error(
                 "give a file, --text or --counts\ntry `huff explain --text abracadabra`",
             ));
         }
-        let (name, progress) = (file.name(), Progress::new(file.size_bytes()));
-        let mut file = file.with_progress(&progress);
-        Scan::read(file.input(), unit, options).with_context(|| name.to_string())
+        let progress = Progress::new(file.size_bytes());
+        read(file.with_progress(&progress).input())
     }
 }
 

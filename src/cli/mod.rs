@@ -17,6 +17,7 @@ mod needed;
 mod os;
 mod output;
 mod pipe;
+mod print;
 mod progress;
 mod remove;
 mod resources;

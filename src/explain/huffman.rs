@@ -96,6 +96,17 @@ impl Huffman {
         self.tally.scale.of(products.sum::<u128>())
     }
 
+    /// The bits that all symbols take in another `code`, or those that it has no codeword for.
+    pub fn cost_in(&self, code: &Codebook) -> Result<Weight, Vec<&Label>> {
+        let (codewords, labels) = (code.by_label(), self.tally.labels.iter());
+        let missing: Vec<_> =
+            labels.clone().filter(|label| !codewords.contains_key(label)).collect();
+        match missing[..] {
+            [] => Ok(self.cost(labels.map(|label| codewords[label].len()))),
+            _ => Err(missing),
+        }
+    }
+
     pub fn total_bits(&self) -> Weight {
         self.cost(self.codes.iter().map(|code| code.len()))
     }

@@ -2,13 +2,14 @@
 
 use std::fmt::{self, Write};
 
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use unicode_width::UnicodeWidthChar;
 
 use super::Invalid;
 use crate::limits::MAX_SYMBOL_BYTES;
 
-const VISIBLE_SPACE: char = '␣';
+pub const VISIBLE_SPACE: char = '␣';
 
 /// The bytes that a symbol stands for, or the name that it was given.
 ///
@@ -40,6 +41,16 @@ impl Label {
     /// Whether it is one character or one byte.
     pub fn is_single(&self) -> bool {
         String::from_utf8_lossy(&self.0).chars().count() == 1
+    }
+
+    /// As a string in JSON. Text is itself, and bytes that are not UTF-8 are as they are displayed.
+    pub fn json_text(&self) -> String {
+        str::from_utf8(&self.0).map_or_else(|_| self.to_string(), str::to_owned)
+    }
+
+    /// Two digits for each byte. Unlike [`json_text`](Self::json_text), it is never another's.
+    pub fn hex(&self) -> String {
+        self.0.iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }
 
@@ -95,12 +106,12 @@ impl fmt::Display for Label {
 }
 
 impl Serialize for Label {
-    /// Text is itself. Bytes that are not UTF-8 have no other form than the displayed one.
+    /// Two keys, which are flattened into the object that is about this symbol.
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match str::from_utf8(&self.0) {
-            Ok(text) => serializer.serialize_str(text),
-            Err(_) => serializer.collect_str(self),
-        }
+        let mut keys = serializer.serialize_map(Some(2))?;
+        keys.serialize_entry("symbol", &self.json_text())?;
+        keys.serialize_entry("hex", &self.hex())?;
+        keys.end()
     }
 }
 

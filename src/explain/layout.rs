@@ -1,4 +1,4 @@
-//! Laying out text for a terminal: columns, bars, wrapped lines and numbers.
+//! Laying out text for a terminal: columns, wrapped lines and numbers.
 
 use std::fmt::Display;
 
@@ -27,13 +27,6 @@ pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> 
         line.trim_end().to_owned()
     };
     rows.iter().map(line).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
-}
-
-/// A bar for a `share` from 0 to 1 of `width` columns. Anything above 0 can be seen.
-pub fn bar(share: f64, width: usize) -> String {
-    const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
-    let eighths = ((share * 8.0 * width as f64).round() as usize).max((share > 0.0).into());
-    "█".repeat(eighths / 8) + PARTS[eighths % 8]
 }
 
 /// `items` with `gap` between them, in lines of which the first starts with `prefix`.
@@ -93,9 +86,9 @@ pub fn some_of(items: impl ExactSizeIterator<Item = impl Display>, gap: &str) ->
     if more > 0 { format!("{shown} and {} more", Grouped(more as u64)) } else { shown }
 }
 
-/// A share of 1, as in "46.9 %".
+/// A share of 1, as in "46.9 %". What rounds to zero has no sign.
 pub fn percent(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
+    format!("{:.1} %", if share.abs() < 0.0005 { 0.0 } else { 100.0 * share })
 }
 
 /// The cells for an output's size: its bytes, the compression ratio and the saving.

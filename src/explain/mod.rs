@@ -3,9 +3,13 @@
 //! A [`Tally`] comes from weights that are [`given`], or from a [`Scan`] of real input. A
 //! [`Report`] says what one of the coders makes of it, and a [`Comparison`] what all of them do.
 
+mod breakdown;
+mod charset;
 mod codebook;
 mod compare;
 mod draw;
+mod excerpt;
+mod fields;
 pub mod given;
 mod huffman;
 mod label;
@@ -17,10 +21,14 @@ mod weight;
 
 use std::fmt::Display;
 
+pub use charset::Charset;
 pub use codebook::Codebook;
 pub use compare::{Comparison, Subject};
 pub use draw::Picture;
-pub use report::{AdaptiveReport, Detail, LzwReport, OwnCodeReport, Report, StaticReport};
+pub use report::{
+    AdaptiveReport, BwtReport, Detail, LzReport, LzwReport, OwnCodeReport, Report, StaticReport,
+    TableReport,
+};
 pub use scan::{Scan, Unit};
 pub use tally::Tally;
 

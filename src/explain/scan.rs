@@ -1,9 +1,10 @@
 //! One pass over real input, in bounded memory: its symbols are counted as it is compressed.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io::{self, Cursor, Read, Write};
 
 use super::Invalid;
+use super::breakdown::Breakdown;
 use super::label::Label;
 use super::tally::{Tally, check_symbol_count};
 use crate::Encoder;
@@ -11,9 +12,9 @@ use crate::bits::Buffer;
 use crate::code::{Counts, Symbol};
 use crate::error::{Error, Grouped};
 use crate::kernel::Kernel;
-use crate::method::Options;
+use crate::method::{Method, Options};
 use crate::parallel::BUFFER_BYTES;
-use crate::parallel::source::{Input, Source};
+use crate::parallel::source::{Blocking, Input, Source};
 
 /// The number of a last byte that has no partner is its value above this.
 const PAIR_COUNT: Symbol = 1 << 16;
@@ -35,27 +36,44 @@ pub enum Unit {
 #[derive(Debug)]
 pub struct Scan {
     pub(super) unit: Unit,
-    /// The first chunk, which holds all that any trace shows.
+    /// The start, which holds all that any trace shows: a chunk, or for lz and bwt a window.
     pub(super) head: Vec<u8>,
     pub(super) size_bytes: u64,
-    /// The size of the whole `.huf` output.
-    pub(super) compressed_bytes: u64,
+    /// The whole `.huf` output, and the command that writes it.
+    pub(super) breakdown: Breakdown,
+    pub(super) command: String,
 }
 
 impl Scan {
-    /// Reads all of `input`, and compresses it with `options`.
-    pub fn read(input: Input, unit: Unit, options: &Options) -> Result<(Self, Tally), Invalid> {
+    /// Reads all of `input`, and compresses it with `options`, which are those of `command`.
+    pub fn read(
+        input: Input,
+        unit: Unit,
+        options: &Options,
+        command: String,
+    ) -> Result<(Self, Tally), Invalid> {
+        let head_bytes = match options.method {
+            Method::Lz | Method::Bwt => options.budget().window_bytes,
+            _ => BUFFER_BYTES,
+        };
         let (mut source, mut buffer) = (Source::new(input), Buffer::default());
-        let mut encoder = Encoder::with_options(Meter(0), options)?;
-        let (mut counter, mut head) = (Counter::new(unit, options.kernel), None);
-        while !source.has_ended() {
-            let chunk = source.take(BUFFER_BYTES, &mut buffer)?.fetch(&mut buffer)?;
+        let mut encoder = Some(Encoder::with_options(Vec::new(), options)?);
+        let (mut counter, mut head) = (Counter::new(unit, options.kernel), Vec::new());
+        let compress_more = || {
+            let Some(open) = encoder.as_mut().filter(|_| !source.has_ended()) else {
+                return Ok(encoder.take().map(Encoder::finish).transpose()?);
+            };
+            let chunk = Source::take(&mut source, BUFFER_BYTES, &mut buffer)?.fetch(&mut buffer)?;
             counter.add(chunk, source.has_ended())?;
-            encoder.write_all(chunk).map_err(Error::Write)?;
-            head.get_or_insert_with(|| chunk.to_vec());
-        }
-        let (head, Meter(compressed_bytes)) = (head.unwrap_or_default(), encoder.finish()?);
-        let scan = Self { unit, head, size_bytes: source.offset(), compressed_bytes };
+            head.extend_from_slice(&chunk[..chunk.len().min(head_bytes - head.len())]);
+            open.write_all(chunk).map_err(Error::Write)?;
+            Ok(Some(std::mem::take(open.get_mut())))
+        };
+        let mut output =
+            Blocking(Pieces { next: compress_more, last: Cursor::default(), failure: None });
+        let breakdown = Breakdown::of(Input::Stream(&mut output), options);
+        let breakdown = output.0.failure.map_or(breakdown.map_err(Invalid::from), Err)?;
+        let scan = Self { unit, head, size_bytes: source.offset(), breakdown, command };
         let tally = if unit == Unit::CharPair { scan.count_head() } else { counter.finish()? };
         Ok((scan, tally))
     }
@@ -158,16 +176,22 @@ impl Counter {
     }
 }
 
-/// An output that keeps only its size.
-struct Meter(u64);
+/// A reader of the pieces that `next` makes. A failure ends it.
+struct Pieces<F> {
+    next: F,
+    last: Cursor<Vec<u8>>,
+    failure: Option<Invalid>,
+}
 
-impl Write for Meter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+impl<F: FnMut() -> Result<Option<Vec<u8>>, Invalid>> Read for Pieces<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.last.position() == self.last.get_ref().len() as u64 && self.failure.is_none() {
+            match (self.next)() {
+                Ok(Some(piece)) => self.last = Cursor::new(piece),
+                Ok(None) => break,
+                Err(failure) => self.failure = Some(failure),
+            }
+        }
+        self.last.read(buffer)
     }
 }

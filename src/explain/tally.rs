@@ -71,6 +71,11 @@ impl Tally {
         Ok(Self { noun: Self::PAIR, notes: [self.notes, pairs.notes].concat(), ..pairs })
     }
 
+    /// Whether a symbol has a character of several bytes, which bytes alone would not find.
+    pub fn has_wide_characters(&self) -> bool {
+        self.labels.iter().any(|label| str::from_utf8(&label.0).is_ok_and(|text| !text.is_ascii()))
+    }
+
     /// Whether the weights count occurrences, so that a total of bits means something.
     pub(super) fn is_whole(&self) -> bool {
         self.scale.denominator == 1

@@ -18,4 +18,6 @@ pub use compress::{compress, compress_slice, whole_code};
 pub use decompress::{MAX_THREAD_BYTES, Workspace, decompress_range, decompress_slice};
 pub use layout::MAGIC;
 pub use reader::{ALL, Reader};
+#[cfg(feature = "cli")]
+pub use walker::{Record, Walker};
 pub use writer::FrameWriter;

@@ -23,6 +23,8 @@ pub mod pair;
 pub mod planes;
 pub mod records;
 pub mod table;
+#[cfg(feature = "cli")]
+mod trace;
 
 use codec::{Carry, Codec};
 pub use codec::{Coding, Payload};
@@ -33,3 +35,5 @@ pub use element::Element;
 pub use list::{METHODS, Method};
 pub use live::{LiveDecoder, LiveEncoder};
 pub use options::Options;
+#[cfg(feature = "cli")]
+pub use trace::LzTrace;

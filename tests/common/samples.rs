@@ -44,6 +44,21 @@ pub fn half_repeats(seed: u64, len: usize) -> Vec<u8> {
     bytes
 }
 
+/// Like x86 code: short instructions between calls, forwards and backwards, to a few places.
+pub fn calls(seed: u64, len: usize) -> Vec<u8> {
+    let (mut random, mut code) = (Random::new(seed), Vec::new());
+    let targets: Vec<usize> = (0..12).map(|_| random.below(len)).collect();
+    let instructions: Vec<Vec<u8>> = (0..20).map(|index| random.bytes(2 + index % 5)).collect();
+    while code.len() < len {
+        code.extend(&instructions[random.below(instructions.len())]);
+        let distance = targets[random.below(targets.len())] as i32 - (code.len() as i32 + 5);
+        code.push(0xE8);
+        code.extend(distance.to_le_bytes());
+    }
+    code.truncate(len);
+    code
+}
+
 /// A number from a bell curve around 0 with a deviation of about 1.
 pub fn bell(random: &mut Random) -> f64 {
     (0..3).map(|_| random.next() as i64 as f64 / i64::MAX as f64).sum()

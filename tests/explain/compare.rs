@@ -1,5 +1,7 @@
 //! `huff compare`.
 
+use serde_json::json;
+
 use super::common::Random;
 use super::*;
 
@@ -19,7 +21,7 @@ fn each_size_is_that_of_the_real_output() {
             "best" => "--best".to_owned(),
             method => format!("--method={method}"),
         };
-        let size_bytes = huff(&["compress", &flag], &input).success().get_output().stdout.len();
+        let size_bytes = compressed(&[&flag], &input).len();
         assert_eq!(outcome["compressed_bytes"], size_bytes, "{flag}");
         assert_eq!(
             outcome["ratio"].as_f64().map(|ratio| (ratio * size_bytes as f64).round()),
@@ -58,9 +60,12 @@ fn a_large_input_is_compared_whole_from_a_file_and_from_a_pipe() {
     input.extend(Random::new(3).skewed(100_000, 30));
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, &input).unwrap();
-    let text = stdout(&["compare", "--json", file.path().to_str().unwrap()], b"");
-    let size_bytes = huff(&["compress"], &input).success().get_output().stdout.len();
-    for report in [serde_json::from_str(&text).unwrap(), compare(&input)] {
+    let text = stdout(&["compare", "--json", "--exact", file.path().to_str().unwrap()], b"");
+    let size_bytes = compressed(&[], &input).len();
+    let exact: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(exact["levels"][8]["compressed_bytes"], compressed(&["-9"], &input).len());
+    assert!(!text.contains(&format!("\"sampled_bytes\":{}", 2 << 20)));
+    for report in [exact, compare(&input)] {
         assert_eq!(report["input_bytes"], input.len());
         assert_eq!(report["methods"][0]["compressed_bytes"], size_bytes);
     }
@@ -70,4 +75,58 @@ fn a_large_input_is_compared_whole_from_a_file_and_from_a_pipe() {
 fn a_missing_file_is_named() {
     let outcome = huff(&["compare", "no-such-file"], b"").code(1);
     assert!(outcome.get_output().stderr.starts_with(b"huff: no-such-file: "));
+}
+
+#[test]
+fn each_level_is_shown_with_the_size_of_its_real_output() {
+    let input = super::common::samples::text(1, 30_000);
+    let (report, text) = (compare(&input), stdout(&["compare"], &input));
+    assert_eq!(column(&report["levels"], "level"), json!([1, 2, 3, 4, 5, 6, 7, 8, 9]));
+    for outcome in report["levels"].as_array().unwrap() {
+        let flag = format!("-{}", outcome["level"]);
+        let size_bytes = compressed(&[&flag], &input).len();
+        assert_eq!(outcome["compressed_bytes"], size_bytes, "{flag}");
+        assert_eq!(outcome["sampled_bytes"], Value::Null);
+        assert_has(&text, &format!("{flag} {}", huff::internal::Grouped(size_bytes as u64)));
+    }
+    assert!(!text.contains('~'), "{text}");
+}
+
+#[test]
+fn a_text_is_compared_as_a_file_of_it_is() {
+    let report: Value =
+        serde_json::from_str(&stdout(&["compare", "--json", "--text", "-abab"], b"")).unwrap();
+    let sizes = |report: &Value| column(&report["methods"], "compressed_bytes");
+    assert_eq!((&report["input_bytes"], sizes(&report)), (&json!(5), sizes(&compare(b"-abab"))));
+}
+
+#[test]
+fn a_saving_that_rounds_to_zero_has_no_sign() {
+    let text = stdout(&["compare", "--ascii"], &Random::new(4).bytes(100_000));
+    assert!(text.contains(" 0.0 %") && !text.contains("-0.0") && text.is_ascii(), "{text}");
+}
+
+#[test]
+fn slow_coders_run_on_a_sample_of_a_large_input_and_that_is_said() {
+    let input = Random::new(5).skewed(1000, 30).repeat(2200);
+    let (report, text) = (compare(&input), stdout(&["compare"], &input));
+    let sampled = column(&report["levels"], "sampled_bytes");
+    assert_eq!(sampled, json!([null, null, null, null, null, null, 2 << 20, 2 << 20, 2 << 20]));
+    assert_has(&text, "estimated from a sample of at least 2 MiB");
+    let adaptive = &report["methods"][huff::Method::Adaptive as usize];
+    let real_bytes = compressed(&["--method", "adaptive"], &input).len() as f64;
+    assert!((adaptive["compressed_bytes"].as_f64().unwrap() / real_bytes - 1.0).abs() < 0.01);
+    assert!(text.lines().any(|line| line.starts_with("adaptive") && line.contains('~')), "{text}");
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "slow: 40 MiB"]
+fn a_limit_on_file_sizes_is_an_error_and_no_death_by_signal() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, Random::new(6).bytes(40 << 20)).unwrap();
+    let mut shell = assert_cmd::Command::new("sh");
+    shell.args(["-c", r#"ulimit -f 1000 && exec "$0" compare "$1""#, env!("CARGO_BIN_EXE_huff")]);
+    let outcome = shell.arg(file.path()).assert().code(1);
+    assert_has(&String::from_utf8_lossy(&outcome.get_output().stderr), "a temporary file");
 }

@@ -3,7 +3,9 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;
+mod messages;
 mod odd_input;
+mod outputs;
 mod pictures;
 mod textbook;
 mod traces;
@@ -19,6 +21,10 @@ fn huff(args: &[&str], stdin: &[u8]) -> Assert {
 
 fn stdout(args: &[&str], stdin: &[u8]) -> String {
     String::from_utf8(huff(args, stdin).success().get_output().stdout.clone()).unwrap()
+}
+
+fn compressed(args: &[&str], input: &[u8]) -> Vec<u8> {
+    huff(&[&["compress"], args].concat(), input).success().get_output().stdout.clone()
 }
 
 /// What `huff explain` prints.

@@ -16,13 +16,15 @@ fn empty_input_and_one_symbol_have_a_result_in_every_form() {
     let lone = explain_json(&[], b"aaa");
     assert_eq!([&lone["symbols"][0]["code"], &lone["total_bits"]], [&json!("0"), &json!(3)]);
     for input in [&b""[..], b"a"] {
-        for method in ["static", "adaptive"] {
+        for method in ["static", "adaptive", "lz", "bwt"] {
             for form in ["--bits", "--json", "--svg", "--dot"] {
                 let output = explain(&["--steps", "--method", method, form], input);
                 assert_finite(&output);
             }
         }
-        assert_has(&explain(&["--method", "lzw", "--steps", "--bits"], input), "the input");
+        for coder in ["--method=lzw", "--table=en"] {
+            assert_has(&explain(&[coder, "--steps", "--bits"], input), "the input");
+        }
     }
 }
 
@@ -52,6 +54,27 @@ fn json_has_the_symbols_themselves_and_nothing_that_steers_a_terminal() {
     assert!(!explain(&args, b"").contains(['\x1b', '\x7f', '\u{9b}', '\u{202e}']));
     assert_eq!(joined(&explain_json(&args[..3], b"")["bits"], "symbol"), ODD);
     assert_eq!(explain_json(&[], b"\xff")["symbols"][0]["symbol"], r"\xFF");
+}
+
+#[test]
+fn json_tells_a_byte_from_the_text_of_its_escape() {
+    let report = explain_json(&["--counts", r"\xFF=2,\\xFF=1", "--steps"], b"");
+    assert_eq!(column(&report["symbols"], "symbol"), json!([r"\xFF", r"\xFF"]));
+    assert_eq!(column(&report["symbols"], "hex"), json!(["ff", "5c784646"]));
+    assert_eq!(report["steps"][0]["right"]["hex"], "ff");
+    let report = explain_json(&["--code", r"\xFF=0,\\xFF=01", "-"], b"\xfe");
+    assert_eq!(report["clashes_hex"], json!([["ff", "5c784646"]]));
+    assert_eq!(report["missing_hex"], json!(["fe"]));
+}
+
+#[test]
+fn the_new_stages_show_odd_bytes_visibly() {
+    let input = [ODD.as_bytes(), b"\xff$"].concat().repeat(3);
+    for coder in ["--method=lz", "--method=bwt", "--table=ru"] {
+        let text = explain(&[coder, "--steps", "--bits"], &input);
+        assert!(text.chars().all(|c| c == '\n' || !(c.is_control() || c == '\u{202e}')), "{text}");
+    }
+    assert_has(&explain(&["--method=bwt", "--text", "$a"], b""), "0 (end)$a a 1 $a(end) (end)");
 }
 
 #[test]
@@ -86,7 +109,12 @@ fn mistakes_in_the_arguments_are_usage_errors() {
         (&["--code", "a="], "from 1 to 63 bits"),
         (&["--code", "a=0", "--bits"], "--bits needs --text or a file"),
         (&["--text", "a", "--decode", "x"], "--decode: `x` is not a bit"),
-        (&["--text", "a", "--counts", "a=1"], "cannot be used with"),
+        (&["--counts", "a=1", "--bits"], "--bits needs --text or a file"),
+        (&["--text", "a", "a-file"], "cannot be used with"),
+        (&["--text", "a", "--counts", "a=1", "--code", "a=0"], "not on both"),
+        (&["--counts", "@-", "-"], "cannot hold both"),
+        (&["--table", "en", "--method", "lz"], "cannot be used with"),
+        (&["--table", "en", "--counts", "a=1"], "not --counts"),
         (&["--text", "a", "--svg", "--json"], "cannot be used with"),
         (&["--counts", "a=1", "--method", "lzw"], "give --text or a file"),
         (&["--method", "lzw", "--svg"], "no tree to draw"),

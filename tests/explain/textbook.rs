@@ -14,7 +14,7 @@ fn the_six_letters_merge_and_cost_as_in_the_textbook() {
     assert_eq!(column(&report["steps"], "weight"), json!([14, 25, 30, 55, 100]));
     assert_eq!(column(&report["steps"][1]["heap"], "weight"), json!([14, 16, 25, 45]));
     assert_eq!(report["steps"][2]["left"], json!({"weight": 14, "step": 1}));
-    assert_eq!(report["steps"][2]["right"], json!({"weight": 16, "symbol": "d"}));
+    assert_eq!(report["steps"][2]["right"], json!({"weight": 16, "symbol": "d", "hex": "64"}));
     assert_eq!(joined(&report["symbols"], "symbol"), "adbcef");
     assert_eq!(column(&report["symbols"], "length"), json!([1, 3, 3, 3, 4, 4]));
     let codes = json!(["0", "111", "101", "100", "1101", "1100"]);

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::common::Random;
+use super::common::samples::{calls, text, user_table, weights};
 use super::*;
 
 /// Whether the bytes of `frame` hold `digits`, first bit lowest, from the start of some byte.
@@ -11,8 +12,20 @@ fn holds_bits(frame: &[u8], digits: &str) -> bool {
     (0..bits.len()).step_by(8).any(|start| bits[start..].starts_with(digits))
 }
 
-fn compressed(args: &[&str], input: &[u8]) -> Vec<u8> {
-    huff(&[&["compress"], args].concat(), input).success().get_output().stdout.clone()
+fn sum(list: &Value, key: &str) -> u64 {
+    list.as_array().unwrap().iter().map(|row| row[key].as_u64().unwrap()).sum()
+}
+
+/// The size of these parts of the real output.
+fn bytes_in(report: &Value, parts: &[&str]) -> u64 {
+    let rows = report["breakdown"].as_array().unwrap().iter();
+    let rows = rows.filter(|row| parts.iter().any(|part| row["part"] == *part));
+    sum(&rows.cloned().collect(), "bytes")
+}
+
+fn symbols_in(report: &Value, stream: &str) -> u64 {
+    let mut streams = report["streams"].as_array().unwrap().iter();
+    sum(&streams.find(|row| row["name"] == stream).unwrap()["symbols"], "count")
 }
 
 #[test]
@@ -69,7 +82,117 @@ fn the_lzw_trace_has_the_real_bits_and_entries() {
     assert_eq!(joined(&report["bits"], "symbol").as_bytes(), input);
     assert_eq!(report["sent_bits"], joined(&report["bits"], "code").len());
     assert_eq!(report["steps"][2]["number"], 257);
-    assert_eq!(report["steps"][2]["added"], json!({"symbol": "aba", "number": 259}));
+    assert_eq!(
+        report["steps"][2]["added"],
+        json!({"symbol": "aba", "hex": "616261", "number": 259})
+    );
+}
+
+#[test]
+fn the_lz_steps_rebuild_the_input_and_its_streams_are_those_of_the_real_file() {
+    let input = text(1, 3000);
+    for level in ["-2", "-3", "-8"] {
+        let method = ["--method", "lz", level];
+        let report = explain_json(&[&method[..], &["--steps"]].concat(), &input);
+        let (mut rebuilt, mut literals, mut matches) = (Vec::new(), 0, 0);
+        for step in report["steps"].as_array().unwrap() {
+            assert_eq!(step["position"], rebuilt.len());
+            let len = step["length"].as_u64().unwrap();
+            if let Some(offset) = step["offset"].as_u64() {
+                (0..len).for_each(|_| rebuilt.push(rebuilt[rebuilt.len() - offset as usize]));
+                matches += 1;
+            } else {
+                rebuilt.extend(step["symbol"].as_str().unwrap().bytes());
+                literals += len;
+            }
+        }
+        assert!(rebuilt == input && matches > 50, "{level}");
+        assert_eq!(
+            [symbols_in(&report, "literals"), symbols_in(&report, "tokens")],
+            [literals, matches]
+        );
+        assert_eq!(report["compressed_bytes"], compressed(&method, &input).len());
+        let streams_bytes = sum(&report["streams"], "bytes");
+        assert_eq!(streams_bytes, bytes_in(&report, &["literals", "lengths", "offsets"]));
+    }
+}
+
+#[test]
+fn a_distant_match_is_marked_under_the_text_that_it_copies() {
+    let filler: String = (1000..1060).map(|number| number.to_string()).collect();
+    let phrase = "żółta łódź podwodna";
+    let text = explain(
+        &["--method", "lz", "-8", "--steps", "--text", &format!("oto {phrase}{filler}{phrase}")],
+        b"",
+    );
+    let (_, step) = text
+        .split_once(&format!("match, offset {}, length {}\n", phrase.len() + 240, phrase.len()))
+        .expect(&text);
+    let lines: Vec<&str> = step.lines().take(3).collect();
+    assert!(lines[0].starts_with("  text  oto␣żółta␣łódź␣podwodna1000") && lines[0].ends_with('…'));
+    assert_eq!(lines[1..], [&format!("  from      {}", "^".repeat(19)), ""]);
+}
+
+#[test]
+fn the_bwt_rows_are_sorted_and_its_ranks_make_the_tokens_of_the_real_file() {
+    let input = text(2, 900);
+    let report = explain_json(&["--method", "bwt", "--steps", "--bits"], &input);
+    let mut sorted: Vec<usize> = (0..=input.len()).collect();
+    sorted.sort_by_key(|&position| &input[position..]);
+    assert_eq!(column(&report["steps"], "position"), json!(sorted));
+    assert_eq!(sorted[report["start_row"].as_u64().unwrap() as usize], 0);
+    let (mut run, mut tokens) = (0, Vec::new());
+    for (row, position) in report["steps"].as_array().unwrap().iter().zip(sorted) {
+        let Some(rank) = row["rank"].as_u64() else { continue };
+        assert_eq!(row["hex"], format!("{:02x}", input[position - 1]));
+        let field =
+            |value: u64, full| if value < full { value.to_string() } else { format!("{full}+") };
+        tokens.extend((rank > 0).then(|| format!("{},{}", field(run, 7), field(rank, 32))));
+        run = if rank == 0 { run + 1 } else { 0 };
+    }
+    assert_eq!(column(&report["streams"][0]["bits"], "symbol"), json!(tokens));
+    assert_eq!(report["compressed_bytes"], compressed(&["--method", "bwt"], &input).len());
+    assert_eq!(sum(&report["streams"], "bytes"), bytes_in(&report, &["ranks and runs"]));
+}
+
+#[test]
+fn a_table_spells_the_message_with_the_real_bits() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, user_table().to_text()).unwrap();
+    let input = text(3, 300);
+    for table in ["en", file.path().to_str().unwrap()] {
+        let report = explain_json(&["--table", table, "--steps", "--bits"], &input);
+        let (frame, bits) =
+            (compressed(&["--table", table], &input), joined(&report["bits"], "code"));
+        assert!(holds_bits(&frame, &bits) && report["steps"] == report["bits"]);
+        assert_eq!(joined(&report["bits"], "symbol").as_bytes(), input);
+        assert_eq!([&report["sent_bits"], &report["compressed_bytes"]], [bits.len(), frame.len()]);
+    }
+    assert_has(&refusal(&["--table", "no-such"], b"a", 1), "no-such: no such table file");
+}
+
+#[test]
+fn every_byte_of_the_real_output_is_in_one_part() {
+    let (prose, noise) = (text(1, 300_000), Random::new(1).bytes(1 << 20));
+    let (code, numbers) = (calls(1, 30_000), weights(1, huff::Element::F32, 20_000));
+    for (level, input, parts) in [
+        (
+            "-3",
+            [&noise[..], &prose].concat(),
+            &["stored data", "offsets", "lengths", "literals"][..],
+        ),
+        ("-1", prose.clone(), &["block data", "tables"]),
+        ("-9", prose, &["ranks and runs", "tables"]),
+        ("-9", code, &["offsets", "lengths", "literals", "tables"]),
+        ("-3", numbers, &["frame"]),
+        ("-3", text(2, 100), &["table:en data"]),
+    ] {
+        let report = explain_json(&[level], &input);
+        assert_eq!(sum(&report["breakdown"], "bytes"), compressed(&[level], &input).len() as u64);
+        assert!(parts.iter().all(|part| bytes_in(&report, &[part]) > 0), "{}", report["breakdown"]);
+        assert!((10..400).contains(&bytes_in(&report, &["frame"])), "{}", report["breakdown"]);
+        assert!(bytes_in(&report, &["tables"]) < input.len() as u64 / 50);
+    }
 }
 
 #[test]
@@ -89,6 +212,9 @@ fn long_traces_stop_and_say_so() {
         (&["--bits"][..], &input, "stops after 10,000 of 12,000 bytes"),
         (&["--steps", "--unit", "pair"], &input, "stops after 1,000 of 5,"),
         (&["--steps", "--method", "lzw"], &input, "of 12,000 bytes."),
+        (&["--steps", "--method", "lz", "-8"], &text(1, 12_000), "of 12,000 bytes."),
+        (&["--steps", "--method", "bwt"], &input, "stops after 1,000 of 12,001 rows"),
+        (&["--steps", "--table", "en"], &input, "of 12,000 bytes."),
         (&["--steps", "--method", "adaptive"], &narrow, "stops after 1,000 of 12,000 bytes"),
     ] {
         assert_has(&explain(args, input), note);

@@ -286,6 +286,8 @@ fn the_manual_states_every_limit() {
         MAX_TRACE_SYMBOLS,
         MAX_DRAWN_LEAVES,
         MAX_COMPARED_IN_MEMORY_BYTES,
+        COMPARED_SAMPLE_BYTES,
+        COMPARED_SLOW_SAMPLE_BYTES,
     ];
     assert_eq!(limits.len(), constants, "a new limit belongs in the manual, and in this list");
     for limit in limits {

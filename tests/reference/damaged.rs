@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use huff::{Method, Options};
 
 use crate::common::Random;
-use crate::common::samples::{flushed, text};
+use crate::common::samples::{calls, flushed, text};
 use crate::decoder::Rule;
 use crate::edges;
 use crate::judges::Judges;
-use crate::levels::calls;
 use crate::written::{each_method, with};
 
 /// Small streams of each method in a short frame and in a live chunk, with their names.

@@ -3,25 +3,10 @@
 use huff::{Method, Options};
 
 use crate::common::Random;
-use crate::common::samples::{flushed, text, walks};
+use crate::common::samples::{calls, flushed, text, walks};
 use crate::decoder::{CHUNK_BYTES, Feature, WINDOW_BYTES};
 use crate::judges::Judges;
 use crate::written::with;
-
-/// Like x86 code: short instructions between calls, forwards and backwards, to a few places.
-pub fn calls(seed: u64, len: usize) -> Vec<u8> {
-    let (mut random, mut code) = (Random::new(seed), Vec::new());
-    let targets: Vec<usize> = (0..12).map(|_| random.below(len)).collect();
-    let instructions: Vec<Vec<u8>> = (0..20).map(|index| random.bytes(2 + index % 5)).collect();
-    while code.len() < len {
-        code.extend(&instructions[random.below(instructions.len())]);
-        let distance = targets[random.below(targets.len())] as i32 - (code.len() as i32 + 5);
-        code.push(0xE8);
-        code.extend(distance.to_le_bytes());
-    }
-    code.truncate(len);
-    code
-}
 
 /// Noise, and copies of it from up to eight distances in turn, in lengths of every magnitude.
 fn repeats(seed: u64, len: usize) -> Vec<u8> {

@@ -116,7 +116,7 @@ impl Encoding {
 }
 
 /// The level that the last of `-1` to `-9`, `--fast` and `--best` stands for, if any.
-pub struct Level(Option<u8>);
+pub struct Level(pub Option<u8>);
 
 impl Level {
     /// The ids of their arguments, which are also their short forms.

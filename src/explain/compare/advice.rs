@@ -11,6 +11,7 @@ pub fn of(input_bytes: u64, methods: &[Outcome]) -> String {
         outcome.map_or(u64::MAX, |outcome| outcome.compressed_bytes)
     };
     let smallest = methods.iter().min_by_key(|outcome| outcome.compressed_bytes);
+    let about = if smallest.is_some_and(|it| it.sampled_bytes.is_some()) { "about " } else { "" };
     let smallest = smallest.map_or("auto", |outcome| outcome.method);
     // Whether `size_bytes` saves at least so many hundredths of `other_bytes`.
     let saves = |size_bytes: u64, percent: u64, other_bytes: u64| {
@@ -27,7 +28,7 @@ pub fn of(input_bytes: u64, methods: &[Outcome]) -> String {
     } else if saves(size(smallest), 3, default) {
         let percent = 100 - size(smallest) * 100 / default;
         let flag = if smallest == "best" { "--" } else { "--method " };
-        return format!("`{flag}{smallest}` is {percent} % smaller than the default");
+        return format!("`{flag}{smallest}` is {about}{percent} % smaller than the default");
     } else if saves(default, 3, without_matches) && !saves(default, 3, size("lz")) {
         "repeats dominate: keep the default, which finds them and is about as small as `zstd -3`"
     } else if saves(without_matches, 3, size("block")) && saves(default, 3, size("block")) {

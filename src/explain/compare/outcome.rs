@@ -1,11 +1,13 @@
 //! One coder run both ways: its size, its speeds, and the check that it gives the input back.
 
 use std::io::{self, Write};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use flate2::write::{GzDecoder, GzEncoder};
 use serde::Serialize;
 
+use super::clock;
+use super::plan::Entrant;
 use super::subject::{OnProgress, Store, Subject};
 use crate::bits::Buffer;
 use crate::error::Error;
@@ -24,13 +26,17 @@ pub enum Coder {
     Gzip,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Outcome {
     pub method: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level: Option<u8>,
     pub compressed_bytes: u64,
     pub ratio: f64,
     pub compress_bytes_per_second: u64,
     pub decompress_bytes_per_second: u64,
+    /// How much of the input was coded, if the size is an estimate from that.
+    pub sampled_bytes: Option<u64>,
 }
 
 impl Coder {
@@ -56,25 +62,30 @@ impl Coder {
         }
     }
 
+    /// The size of its output for `subject`.
+    pub fn size_of(&self, subject: &Subject) -> Result<u64, Error> {
+        let mut packed = Store::default();
+        subject.pass(&|_| (), |content| self.compress(content.input(), &mut packed))?;
+        Ok(packed.size_bytes())
+    }
+}
+
+impl Entrant {
     /// Takes two passes over `subject`.
-    pub fn measure(
-        &self,
-        method: &'static str,
-        subject: &Subject,
-        on_progress: OnProgress,
-    ) -> Result<Outcome, Invalid> {
+    pub fn measure(&self, subject: &Subject, on_progress: OnProgress) -> Result<Outcome, Invalid> {
+        let &Self { method, level, ref coder, .. } = self;
         let (size_bytes, mut packed) = (subject.size_bytes(), Store::default());
         let compress_time = subject.pass(on_progress, |content| {
             fastest(|| {
                 packed.clear();
-                Ok(time_apart_from(&mut packed, |out| self.compress(content.input(), out))?)
+                Ok(time_apart_from(&mut packed, |out| coder.compress(content.input(), out))?)
             })
         })?;
         let decompress_time = subject.pass(on_progress, |content| {
             fastest(|| {
                 let mut checker = Checker::new(content.input());
                 let time =
-                    time_apart_from(&mut checker, |out| self.decompress(packed.input(), out))?;
+                    time_apart_from(&mut checker, |out| coder.decompress(packed.input(), out))?;
                 if checker.equal_bytes != Some(size_bytes) {
                     return Err(Invalid::new(format!(
                         "the {method} method did not give the input back; has the input changed?"
@@ -86,10 +97,12 @@ impl Coder {
         let speed = |time: Duration| (size_bytes as f64 / time.as_secs_f64().max(1e-9)) as u64;
         Ok(Outcome {
             method,
+            level,
             compressed_bytes: packed.size_bytes(),
             ratio: size_bytes as f64 / packed.size_bytes() as f64,
             compress_bytes_per_second: speed(compress_time),
             decompress_bytes_per_second: speed(decompress_time),
+            sampled_bytes: None,
         })
     }
 }
@@ -100,12 +113,12 @@ fn pour(input: Input, out: &mut impl Write) -> Result<(), Error> {
 
 /// The least of the times that some runs of `job` return.
 fn fastest(mut job: impl FnMut() -> Result<Duration, Invalid>) -> Result<Duration, Invalid> {
-    let start = Instant::now();
+    let start = clock::now();
     let mut least = job()?;
     // A second run is worth its time unless the first was long.
-    let mut patience = 8 * TIMING;
-    while start.elapsed() < patience {
-        (least, patience) = (least.min(job()?), TIMING);
+    let mut timeout = 8 * TIMING;
+    while clock::now() - start < timeout {
+        (least, timeout) = (least.min(job()?), TIMING);
     }
     Ok(least)
 }
@@ -115,9 +128,9 @@ fn time_apart_from(
     out: &mut (dyn Write + Send),
     job: impl FnOnce(&mut Timed) -> Result<(), Error>,
 ) -> Result<Duration, Error> {
-    let (mut timed, start) = (Timed { out, spent: Duration::ZERO }, Instant::now());
+    let (mut timed, start) = (Timed { out, spent: Duration::ZERO }, clock::now());
     job(&mut timed)?;
-    Ok(start.elapsed().saturating_sub(timed.spent))
+    Ok((clock::now() - start).saturating_sub(timed.spent))
 }
 
 struct Timed<'a> {
@@ -127,8 +140,8 @@ struct Timed<'a> {
 
 impl Write for Timed<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let start = Instant::now();
-        self.out.write(bytes).inspect(|_| self.spent += start.elapsed())
+        let start = clock::now();
+        self.out.write(bytes).inspect(|_| self.spent += clock::now() - start)
     }
 
     fn flush(&mut self) -> io::Result<()> {

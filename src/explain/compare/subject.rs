@@ -3,10 +3,14 @@
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::bits::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_COMPARED_IN_MEMORY_BYTES;
 use crate::parallel::passes::{Spool, for_each_chunk};
-use crate::parallel::source::{Input, ReadAt};
+use crate::parallel::source::{Input, ReadAt, Source};
+
+/// A sample is so many stretches, spread evenly.
+const SAMPLE_STRETCHES: u64 = 4;
 
 /// Is told of so many more bytes that are done.
 pub type OnProgress<'a> = &'a (dyn Fn(u64) + Sync);
@@ -94,6 +98,23 @@ impl<'a> Subject<'a> {
             Place::Copy(store) => store.size_bytes,
             Place::File(_, size_bytes) => *size_bytes,
         }
+    }
+
+    /// A sample of `size_bytes`, which is less than it has.
+    pub(super) fn sample(&self, size_bytes: u64) -> Result<Subject<'static>, Error> {
+        // Whole pages, so that the elements of an array keep their alignment.
+        const ALIGNMENT_BYTES: u64 = 4096;
+        let (mut store, mut buffer) = (Store::default(), Buffer::default());
+        let (len, stride) = (size_bytes / SAMPLE_STRETCHES, self.size_bytes() / SAMPLE_STRETCHES);
+        self.pass(&|_| (), |content| {
+            let mut source = Source::new(content.input());
+            (0..SAMPLE_STRETCHES).try_for_each(|index| {
+                let start = (index * stride + (stride - len) / 2) / ALIGNMENT_BYTES;
+                source.restart_at(start * ALIGNMENT_BYTES);
+                store.append(source.take(len as usize, &mut buffer)?.fetch(&mut buffer)?)
+            })
+        })?;
+        Ok(Subject(Place::Copy(store)))
     }
 
     /// Lets `job` read the bytes as often as it likes. `on_progress` hears of each once.

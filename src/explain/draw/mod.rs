@@ -26,13 +26,14 @@ pub struct Node {
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
-    Symbol(Label),
     /// A leaf that stands for no input, such as an escape.
     Special(&'static str),
     /// A subtree of so many leaves that is not drawn.
     Folded(usize),
     /// The branch 0 and the branch 1. Only the root above a lone symbol has no second.
     Children(Vec<Node>),
+    #[serde(untagged)]
+    Symbol(Label),
 }
 
 /// Trees side by side, under a caption.

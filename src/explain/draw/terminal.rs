@@ -1,23 +1,31 @@
-//! A tree in box-drawing characters.
+//! A tree in box-drawing characters, or in ASCII.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::{Kind, Node, Placed};
+use crate::explain::Charset;
 use crate::explain::layout::{LINE_WIDTH, digits};
 
 /// `tree` from the top down, as a textbook has it, or as an outline if that would be too wide.
-pub fn draw(tree: &Node) -> String {
+pub fn draw(tree: &Node, charset: Charset) -> String {
     let nodes = tree.nodes();
     let weight_width = nodes.iter().map(|at| at.node.weight_text().len()).max().unwrap_or(0);
-    let text_width = |leaf: &Node| leaf.name().map_or(0, |name| name.width()).max(weight_width);
+    let text_width =
+        |leaf: &Node| name_of(leaf, charset).map_or(0, |name| name.width()).max(weight_width);
     let roomy = tree.place(|leaf, _| (text_width(leaf) + 2).max(8).next_multiple_of(2));
     let tight = tree.place(|leaf, _| (text_width(leaf) + 1).max(4));
     let fitting = [roomy, tight].into_iter().find(|&(_, width)| width <= LINE_WIDTH);
-    fitting.map_or_else(|| outline(&nodes), |(nodes, _)| top_down(&nodes)).join("\n")
+    fitting
+        .map_or_else(|| outline(&nodes, charset), |(nodes, _)| top_down(&nodes, charset))
+        .join("\n")
+}
+
+fn name_of(node: &Node, charset: Charset) -> Option<String> {
+    node.name().map(|name| charset.show(name))
 }
 
 /// Two lines for each level: the weights, and below each a fork or a leaf's name.
-fn top_down(nodes: &[Placed]) -> Vec<String> {
+fn top_down(nodes: &[Placed], charset: Charset) -> Vec<String> {
     let depth = nodes.iter().map(|at| at.path.len()).max().unwrap_or(0);
     let mut lines = vec![String::new(); 2 * depth + 2];
     // Pre-order reaches the nodes of one level from left to right.
@@ -28,19 +36,19 @@ fn top_down(nodes: &[Placed]) -> Vec<String> {
     for (index, at) in nodes.iter().enumerate() {
         let start = |text: &str| at.centre.saturating_sub(text.width() / 2);
         let line = 2 * at.path.len();
-        let (top, bottom) = match (at.node.weight_text(), at.node.name()) {
+        let (top, bottom) = match (at.node.weight_text(), name_of(at.node, charset)) {
             (weight, name) if !weight.is_empty() => (weight, name),
             (_, Some(name)) => (name, None),
-            (_, None) => ("•".to_owned(), None),
+            (_, None) => (charset.draw("•"), None),
         };
         put(line, start(&top), &top);
         let children = nodes.iter().filter(|child| child.parent == Some(index));
         match (&children.map(|child| child.centre).collect::<Vec<_>>()[..], bottom) {
             (&[left, right], _) => {
                 let (zero, one) = (at.centre - left - 1, right - at.centre - 1);
-                put(line + 1, left, &format!("┌{:─^zero$}┴{:─^one$}┐", 0, 1));
+                put(line + 1, left, &charset.draw(&format!("┌{:─^zero$}┴{:─^one$}┐", 0, 1)));
             }
-            ([_], _) => put(line + 1, at.centre, "│0"),
+            ([_], _) => put(line + 1, at.centre, &charset.draw("│0")),
             (_, Some(name)) => put(line + 1, start(&name), &name),
             _ => {}
         }
@@ -50,7 +58,7 @@ fn top_down(nodes: &[Placed]) -> Vec<String> {
 }
 
 /// A line for each node, with the branch 0 above the branch 1, and each leaf's path at its right.
-fn outline(nodes: &[Placed]) -> Vec<String> {
+fn outline(nodes: &[Placed], charset: Charset) -> Vec<String> {
     let line = |at: &Placed| {
         let mut line = String::new();
         if let Some((last, before)) = at.path.split_last() {
@@ -58,12 +66,13 @@ fn outline(nodes: &[Placed]) -> Vec<String> {
             line += if *last { "└1─" } else { "├0─" };
         }
         let weight = at.node.weight_text();
-        line + &match at.node.name() {
-            Some(name) if weight.is_empty() => name,
-            Some(name) => format!("{weight}  {name}"),
-            None if weight.is_empty() => "•".to_owned(),
-            None => weight,
-        }
+        charset.draw(&line)
+            + &match name_of(at.node, charset) {
+                Some(name) if weight.is_empty() => name,
+                Some(name) => format!("{weight}  {name}"),
+                None if weight.is_empty() => charset.draw("•"),
+                None => weight,
+            }
     };
     let lines: Vec<String> = nodes.iter().map(line).collect();
     let width = lines.iter().map(|line| line.width()).max().unwrap_or(0);
@@ -71,7 +80,7 @@ fn outline(nodes: &[Placed]) -> Vec<String> {
         let (padding, path) = (" ".repeat(width - line.width()), digits(&at.path));
         match at.node.kind {
             Kind::Children(_) => line,
-            Kind::Folded(_) => format!("{line}{padding}  {path}…"),
+            Kind::Folded(_) => format!("{line}{padding}  {path}{}", charset.draw("…")),
             Kind::Symbol(_) | Kind::Special(_) => format!("{line}{padding}  {path}"),
         }
     };

@@ -1,4 +1,4 @@
-//! Lists on the command line: `a=45,b=13` and `a=0,b=10`.
+//! Lists on the command line: `a=45,b=13` and `a=0,b=10`, or with `:` for `=`.
 
 use bitvec::vec::BitVec;
 
@@ -8,7 +8,10 @@ use crate::code::CodeLengths;
 use crate::explain::label::{Label, quoted};
 use crate::explain::{Codebook, Invalid, Tally};
 
-/// Reads `a=45,b=13`, or `45,13`.
+/// What stands between a symbol and its value. No value has either.
+const SIGNS: [char; 2] = ['=', ':'];
+
+/// Reads `a=45,b=13`, `a:45,b:13`, or `45,13`.
 pub fn weights(list: &str) -> Result<Tally, Invalid> {
     let mut first = None;
     let weights = entries(list, |text| {
@@ -46,15 +49,18 @@ fn entries<T>(
     if items.is_empty() {
         return Err(Invalid::new("the list is empty"));
     }
-    let has_names = list.contains('=');
+    let has_names = list.contains(SIGNS);
     let mut names = Names::default();
-    let mut entry = |index: usize, item: &str| match item.rsplit_once('=') {
-        Some((name, _)) if holds_a_value(name) => {
-            Err(Invalid::new("commas part the symbols; write an `=` inside a symbol as `\\=`"))
+    let mut entry = |index: usize, item: &str| match item.rsplit_once(SIGNS) {
+        Some((name, _)) if holds_a_value(name, '=') => {
+            Err(Invalid::new("commas separate the symbols; write an `=` inside a symbol as `\\=`"))
+        }
+        Some((name, _)) if item[name.len()..].starts_with(':') && holds_a_value(name, ':') => {
+            Err(Invalid::new("commas separate the symbols; after one with a `:` in it, write `=`"))
         }
         Some((name, value)) => Ok((names.add(name)?, parse(value)?)),
         None if has_names => Err(Invalid::new(
-            "no `=`; commas part the symbols, so write 0.5 and 1000, not 0,5 and 1,000",
+            "no `=`; commas separate the symbols, so write 0.5 and 1000, not 0,5 and 1,000",
         )),
         None => Ok((names.add(&automatic_name(index, items.len()))?, parse(item)?)),
     };
@@ -65,17 +71,26 @@ fn entries<T>(
 }
 
 /// Whether `name` is more likely `a=45 b`, from a list without commas, than one symbol.
-fn holds_a_value(name: &str) -> bool {
-    name.match_indices('=').any(|(index, _)| {
+fn holds_a_value(name: &str, sign: char) -> bool {
+    name.match_indices(sign).any(|(index, _)| {
         index > 0 && !name[..index].ends_with('\\') && looks_numeric(&name[index + 1..])
     })
 }
 
-/// Splits at each comma that is neither escaped nor, as in `a=1,,=2`, a symbol itself.
+/// Splits at each comma that is neither escaped nor, as in `a=1,,=2`, a symbol itself. A heap
+/// as it is printed, `a:1  b:2`, splits at its blanks.
 fn items(list: &str) -> Vec<&str> {
+    let is_entry = |word: &str| word.rfind(':').is_some_and(|at| at > 0 && at + 1 < word.len());
+    if !list.contains([',', '=']) && list.split_whitespace().all(is_entry) {
+        return list.split_whitespace().collect();
+    }
     let (mut items, mut start, mut is_escaped) = (Vec::new(), 0, false);
     for (index, character) in list.char_indices() {
-        let is_symbol = || list[index..].starts_with(",=") && list[start..index].trim().is_empty();
+        let is_symbol = || {
+            let after = list[index + 1..].split(',').next().unwrap_or_default();
+            let has_sign = after.starts_with('=') || after.rfind(SIGNS) == Some(0);
+            has_sign && list[start..index].trim().is_empty()
+        };
         if character == ',' && !is_escaped && !is_symbol() {
             items.push(&list[start..index]);
             start = index + 1;

@@ -7,7 +7,7 @@ use super::rows::{self, Row};
 use super::{Names, automatic_name, list};
 use crate::explain::label::{Label, quoted};
 use crate::explain::weight::Weight;
-use crate::explain::{Invalid, Tally};
+use crate::explain::{Invalid, Tally, layout};
 use crate::limits::MAX_COUNTS_FILE_BYTES;
 
 /// The starts of the headings that pick two columns out of more, the likeliest first.
@@ -16,6 +16,8 @@ const WEIGHT_HEADINGS: [&str; 4] = ["count", "weight", "freq", "prob"];
 
 /// What programs write for a missing number. It is no heading.
 const MISSING: [&str; 7] = ["n/a", "na", "nan", "null", "none", "inf", "-"];
+
+type Entry = (Label, Weight);
 
 /// The columns that are read. Weights may come without symbols.
 #[derive(Clone, Copy)]
@@ -31,15 +33,25 @@ pub fn weights_file(bytes: &[u8]) -> Result<Tally, Invalid> {
         return Err(Invalid::new(format!("a file of counts may have at most {limit} MiB")));
     }
     let text = rows::decode(bytes)?;
-    if !text.trim().contains(['\n', '\r']) && text.contains('=') {
+    let is_one_line = !text.trim().contains(['\n', '\r']);
+    if is_one_line && text.contains('=') {
         return list::weights(text.trim());
     }
-    let (rows, separator) = rows::split(&text)?;
+    // A symbol of a sheet may have a colon in it, so only what is no sheet is a list with colons.
+    let may_be_list = text.contains(':') && (is_one_line || !text.contains(','));
+    sheet(&text).or_else(|problem| match may_be_list {
+        true => list::weights(&text.trim().replace(['\n', '\r'], ",")).or(Err(problem)),
+        false => Err(problem),
+    })
+}
+
+fn sheet(text: &str) -> Result<Tally, Invalid> {
+    let (rows, separator) = rows::split(text)?;
     let rows = upright(rows);
     let (heading, body) = split_heading(&rows)?;
     let columns = columns(heading, body)?;
-    let mut entries = entries(body, columns, decimal_mark(body, columns.weight, separator)?)?;
-    let total = pop_total(&mut entries);
+    let mark = decimal_mark(body, columns.weight, separator)?;
+    let (entries, total) = without_total(body, columns, mark)?;
     let doubt = doubt_about_top(&rows[..rows.len() - body.len()], columns, &entries);
     let mut tally = Tally::of_weights(entries)?;
     tally.notes.extend(doubt);
@@ -67,7 +79,8 @@ fn upright(rows: Vec<Row>) -> Vec<Row> {
     symbols.cells.iter().zip(&weights.cells).map(row).collect()
 }
 
-/// Parts the row of headings, if there is one, from the rows of weights. Titles may come first.
+/// Splits the row of headings, if there is one, from the rows of weights. Titles may come before
+/// it, and every row after it is one of weights.
 ///
 /// A first row whose weight is spoilt has no number either, and must not pass for headings.
 fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
@@ -77,36 +90,48 @@ fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
         return Err(no_weights);
     }
     let has_symbols = rows.iter().any(|row| row.cells.len() > 1 && row.has_number());
-    let mut heading = None;
+    let known_headings = |row: &Row| {
+        [&SYMBOL_HEADINGS[..], &WEIGHT_HEADINGS].iter().filter_map(|it| titled(row, it)).count()
+    };
+    let mut heading: Option<usize> = None;
     for (index, row) in rows.iter().enumerate() {
+        let is_lone = has_symbols && row.cells.len() == 1;
+        let has_weight_heading = titled(row, &WEIGHT_HEADINGS).is_some();
         let is_data = match row.filled().collect::<Vec<_>>()[..] {
             // A lone letter has lost its weight. Anything longer is a title.
-            [(_, text)] if has_symbols && row.cells.len() == 1 => text.chars().count() == 1,
+            [(_, text)] if is_lone => text.chars().count() == 1,
             _ if row.has_number() => true,
-            _ if titled(row, &WEIGHT_HEADINGS).is_some() => false,
+            // What came before may have been a title in two cells.
+            _ if has_weight_heading => {
+                heading.is_some_and(|last| known_headings(&rows[last]) >= known_headings(row))
+            }
             [_, (_, text)] if is_spoilt_number(text) => true,
             _ => heading.is_some(),
         };
         if is_data {
-            return Ok((heading, &rows[index..]));
+            let start = heading.map_or(index, |heading| heading + 1);
+            return Ok((heading.map(|heading| &rows[heading]), &rows[start..]));
         }
-        heading = (row.cells.len() > 1).then_some(row).or(heading);
+        let heads_one_column = !has_symbols && has_weight_heading && !row.cells[0].1.contains(' ');
+        heading = (row.cells.len() > 1 || heads_one_column).then_some(index).or(heading);
     }
     Err(no_weights)
 }
 
-/// What to say if the last of the `skipped` rows above the weights may be a symbol without one.
-fn doubt_about_top(
-    skipped: &[Row],
-    columns: Columns,
-    entries: &[(Label, Weight)],
-) -> Option<String> {
-    let row = skipped.last()?;
-    let is_known = titled(row, &WEIGHT_HEADINGS).or(titled(row, &SYMBOL_HEADINGS)).is_some();
-    let label = Label::parse(row.cell(columns.symbol?)).ok()?;
-    let is_like_others = entries.iter().any(|(other, _)| shape(other) >= shape(&label));
-    (is_like_others && !is_known)
-        .then(|| format!("Line {}, {label}, has no weight and is left out as a heading.", row.line))
+/// What to say of those `skipped` rows above the weights that may be symbols without one.
+fn doubt_about_top(skipped: &[Row], columns: Columns, entries: &[Entry]) -> Option<String> {
+    let is_known =
+        |row: &Row| titled(row, &WEIGHT_HEADINGS).or(titled(row, &SYMBOL_HEADINGS)).is_some();
+    let loosest = entries.iter().map(|(label, _)| shape(label)).max()?;
+    let doubt = |row: &Row| {
+        let label = Label::parse(row.cell(columns.symbol?)).ok()?;
+        (shape(&label) <= loosest).then(|| {
+            format!("Line {}, {label}, has no weight and is left out as a heading.", row.line)
+        })
+    };
+    let doubts: Vec<String> = skipped.iter().filter_map(doubt).collect();
+    let is_sure = doubts.is_empty() || skipped.last().is_some_and(is_known);
+    (!is_sure).then(|| layout::some_of(doubts.iter(), " "))
 }
 
 /// From a single character, over a word, to what looks like a title or a setting.
@@ -188,11 +213,7 @@ fn decimal_mark(body: &[Row], column: usize, separator: u8) -> Result<DecimalMar
     ))))
 }
 
-fn entries(
-    body: &[Row],
-    columns: Columns,
-    mark: DecimalMark,
-) -> Result<Vec<(Label, Weight)>, Invalid> {
+fn entries(body: &[Row], columns: Columns, mark: DecimalMark) -> Result<Vec<Entry>, Invalid> {
     let (mut names, mut first) = (Names::default(), None);
     let mut entry = |index: usize, row: &Row| {
         let text = row.cell(columns.weight);
@@ -216,17 +237,47 @@ fn entries(
     body.iter().enumerate().map(placed).collect()
 }
 
-/// Removes a last row that sums up the others. Its name must say so, or be the only word among
-/// single characters: in a list of words, the commonest may happen to weigh as much as the rest.
-fn pop_total(entries: &mut Vec<(Label, Weight)>) -> Option<Label> {
-    let ((label, weight), others) = entries.split_last()?;
-    let name = label.to_string().to_lowercase();
-    let is_named_so = name.contains("total") || name.trim_end_matches(':') == "sum";
-    let stands_out = !label.is_single() && others.iter().all(|(label, _)| label.is_single());
+/// The entries of `body`, and apart from them the name of a last row that sums up the others.
+///
+/// That name must say so, or be the only word among single characters: in a list of words, the
+/// commonest may happen to weigh as much as the rest.
+fn without_total(
+    body: &[Row],
+    columns: Columns,
+    mark: DecimalMark,
+) -> Result<(Vec<Entry>, Option<Label>), Invalid> {
+    // Among several columns, the name may stand in another than that of the symbols.
+    if let [rows @ .., last] = body
+        && columns.symbol.is_some_and(|column| last.cell(column).is_empty())
+        && let Some((_, name)) = last.filled().find(|(_, text)| names_a_total(text))
+    {
+        let others = entries(rows, columns, mark)?;
+        let total = number::parse(last.cell(columns.weight), mark).map_err(|it| last.blame(it))?;
+        if !is_sum(total, &others, true) {
+            let problem = format!("the total, {total}, is not the sum of the rows above it");
+            return Err(last.blame(Invalid::new(problem)));
+        }
+        return Ok((others, Some(Label::parse(name).map_err(|it| last.blame(it))?)));
+    }
+    let mut entries = entries(body, columns, mark)?;
+    let is_total = entries.split_last().is_some_and(|((label, weight), others)| {
+        let is_named_so = names_a_total(&label.to_string());
+        let stands_out = !label.is_single() && others.iter().all(|(label, _)| label.is_single());
+        others.len() > 1 && (is_named_so || stands_out) && is_sum(*weight, others, is_named_so)
+    });
+    let total = entries.pop_if(|_| is_total).map(|(label, _)| label);
+    Ok((entries, total))
+}
+
+fn names_a_total(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name.contains("total") || name.trim_end_matches(':') == "sum"
+}
+
+fn is_sum(total: Weight, others: &[Entry], is_named_so: bool) -> bool {
     let sum: f64 = others.iter().map(|(_, weight)| weight.value()).sum();
     // Decimals are saved as they are displayed, rounded, so they may miss their sum a little.
     let has_decimals = others.iter().any(|(_, weight)| weight.scale.denominator > 1);
     let tolerance = if has_decimals && is_named_so { sum / 50.0 } else { sum * 1e-12 };
-    let is_sum = others.len() > 1 && (weight.value() - sum).abs() <= tolerance;
-    entries.pop_if(|_| is_sum && (is_named_so || stands_out)).map(|(label, _)| label)
+    (total.value() - sum).abs() <= tolerance
 }

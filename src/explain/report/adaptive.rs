@@ -157,10 +157,10 @@ impl Report for AdaptiveReport {
     fn text(&self) -> String {
         let mut parts = vec![summary::heading(&self.huffman.tally), paragraph(RULE)];
         for (caption, tree) in self.captioned_trees() {
-            parts.push(format!("{caption}\n{}", terminal::draw(&tree)));
+            parts.push(format!("{caption}\n{}", terminal::draw(&tree, self.detail.charset)));
         }
         parts.extend(self.steps_stop());
-        parts.extend(self.coded().map(|coded| coded.text()));
+        parts.extend(self.coded().map(|coded| coded.text(self.detail.charset)));
         parts.extend(self.end().map(|(code, sent_bits)| {
             paragraph(&format!(
                 "The end is sent as {code}, which makes {} in all. One static code takes {}, and \
@@ -169,7 +169,7 @@ impl Report for AdaptiveReport {
                 count_of(self.huffman.total_bits().units, "bit"),
             ))
         }));
-        parts.push(Sizes::of(&self.scan).table(Vec::new(), "huff compress --method adaptive"));
+        parts.push(Sizes::of(&self.scan).tables(Vec::new(), &self.detail));
         sections(parts)
     }
 

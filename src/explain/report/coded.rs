@@ -6,13 +6,14 @@ use serde::Serialize;
 use super::stop_note;
 use crate::explain::label::{Label, quoted};
 use crate::explain::layout::{self, digits};
-use crate::explain::{Codebook, Scan, Tally};
+use crate::explain::{Charset, Codebook, Scan, Tally};
 use crate::limits::MAX_TRACE_SYMBOLS;
 use crate::text::count_of;
 
 /// A symbol, and what is sent for it.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Piece {
+    #[serde(flatten)]
     pub symbol: Label,
     pub code: String,
 }
@@ -42,8 +43,9 @@ impl Coded {
         Self::new(bits, stop)
     }
 
-    pub fn text(&self) -> String {
-        let columns = self.bits.iter().map(|piece| (piece.symbol.to_string(), piece.code.clone()));
+    pub fn text(&self, charset: Charset) -> String {
+        let columns =
+            self.bits.iter().map(|piece| (charset.show(&piece.symbol), piece.code.clone()));
         layout::sections([layout::interlinear(columns), self.stop.clone().unwrap_or_default()])
     }
 }
@@ -81,11 +83,13 @@ impl Decoded {
         }
     }
 
-    pub fn text(&self) -> String {
-        layout::sections([layout::paragraph(&self.verdict), self.readings_text()])
+    pub fn text(&self, charset: Charset) -> String {
+        layout::sections([layout::paragraph(&self.verdict), self.readings_text(charset)])
     }
 
-    pub fn readings_text(&self) -> String {
-        layout::sections(self.readings.iter().map(|way| Coded::new(way.clone(), None).text()))
+    pub fn readings_text(&self, charset: Charset) -> String {
+        layout::sections(
+            self.readings.iter().map(|way| Coded::new(way.clone(), None).text(charset)),
+        )
     }
 }

@@ -13,7 +13,6 @@ use crate::explain::layout::{self, digits, paragraph, sections};
 use crate::explain::{Invalid, Picture, Scan, Tally};
 use crate::limits::{MAX_TRACE_STEPS, MAX_TRACE_SYMBOLS};
 use crate::method::lzw::{self, FIRST_CODE};
-use crate::text::count_of;
 
 /// The LZW coder at work on the start of real input.
 #[derive(Debug)]
@@ -36,6 +35,7 @@ struct Step {
 /// A new entry of the dictionary.
 #[derive(Serialize)]
 struct Added {
+    #[serde(flatten)]
     symbol: Label,
     number: u32,
 }
@@ -89,16 +89,17 @@ impl LzwReport {
     }
 
     fn table(&self) -> String {
+        let charset = self.detail.charset;
         let (steps, stop) =
             self.steps(if self.detail.steps { MAX_TRACE_STEPS } else { self.detail.max_rows() });
         let rows = (1..).zip(steps).map(|(index, Step { sent, number, added }): (usize, _)| {
             let added = added.map(|Added { symbol, number }| format!("{number} = {symbol}"));
-            let cells = [index.to_string(), sent.symbol.to_string(), number.to_string(), sent.code];
+            let cells =
+                [index.to_string(), charset.show(sent.symbol), number.to_string(), sent.code];
             cells.into_iter().chain(added).collect()
         });
         let table = layout::table(&[">step", "string", ">number", "bits sent", "new entry"], rows);
-        let hint = if self.detail.steps || self.detail.all { "" } else { " --steps shows more." };
-        sections([table].into_iter().chain(stop.map(|stop| stop + hint)))
+        sections([table, self.detail.with_hint(stop)])
     }
 }
 
@@ -111,15 +112,9 @@ impl Report for LzwReport {
              save a bit, and the high ones move up to the values that this leaves free."
         );
         let mut parts = vec![summary::heading(&self.huffman.tally), paragraph(&rule), self.table()];
-        parts.extend(self.coded().map(|coded| coded.text()));
-        if let Some(sent_bits) = self.sent_bits() {
-            parts.push(paragraph(&format!(
-                "That makes {} in all. One static Huffman code takes {}, and a table besides.",
-                count_of(sent_bits, "bit"),
-                count_of(self.huffman.total_bits().units, "bit"),
-            )));
-        }
-        parts.push(Sizes::of(&self.scan).table(Vec::new(), "huff compress --method lzw"));
+        parts.extend(self.coded().map(|coded| coded.text(self.detail.charset)));
+        parts.extend(self.sent_bits().map(|bits| summary::against_static(bits, &self.huffman)));
+        parts.push(Sizes::of(&self.scan).tables(Vec::new(), &self.detail));
         sections(parts)
     }
 

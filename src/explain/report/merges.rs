@@ -41,8 +41,15 @@ pub struct Step<'a> {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Entry<'a> {
-    Leaf { weight: Weight, symbol: &'a Label },
-    Parent { weight: Weight, step: usize },
+    Leaf {
+        weight: Weight,
+        #[serde(flatten)]
+        symbol: &'a Label,
+    },
+    Parent {
+        weight: Weight,
+        step: usize,
+    },
 }
 
 fn heaps(huffman: &Huffman, max_listed: usize) -> impl Iterator<Item = Heap> {
@@ -73,8 +80,9 @@ pub fn steps(huffman: &Huffman) -> Vec<Step<'_>> {
 }
 
 pub fn text(huffman: &Huffman, detail: &Detail) -> String {
+    let (charset, arrow) = (detail.charset, detail.charset.draw("→"));
     let name = |id: NodeId| {
-        let leaves = huffman.leaves(id).take(MAX_NAMED_LEAVES + 1).map(Label::to_string);
+        let leaves = huffman.leaves(id).take(MAX_NAMED_LEAVES + 1).map(|label| charset.show(label));
         match (huffman.merge_of(id), leaves.collect::<Vec<_>>(), huffman.weight(id)) {
             (None, leaves, weight) => format!("{}:{weight}", leaves[0]),
             (Some(merge), leaves, weight) if leaves.len() > MAX_NAMED_LEAVES => {
@@ -86,10 +94,10 @@ pub fn text(huffman: &Huffman, detail: &Detail) -> String {
     let mut lines = Vec::new();
     for (number, heap) in heaps(huffman, detail.max_rows()).enumerate() {
         lines.push(heap.merge.map_or("start".to_owned(), |[left, right, made]| {
-            format!("step {number}: {} + {} → {}", name(left), name(right), name(made))
+            format!("step {number}: {} + {} {arrow} {}", name(left), name(right), name(made))
         }));
         let more = (heap.size - heap.lightest.len()) as u64;
-        let more = (more > 0).then(|| format!("… and {} more", Grouped(more)));
+        let more = (more > 0).then(|| charset.draw(&format!("… and {} more", Grouped(more))));
         lines.push(layout::wrap("  heap  ", heap.lightest.into_iter().map(name).chain(more), "  "));
     }
     lines.extend(stop(huffman));

@@ -1,24 +1,32 @@
 //! What `huff explain` prints: a file for each kind of report, and for each part that they share.
 
 mod adaptive;
+mod bwt;
 mod coded;
+mod lz;
 mod lzw;
 mod merges;
+mod message;
 mod own_code;
 mod static_code;
+mod streams;
 mod summary;
+mod table;
 
 pub use adaptive::AdaptiveReport;
 use bitvec::vec::BitVec;
+pub use bwt::BwtReport;
+pub use lz::LzReport;
 pub use lzw::LzwReport;
 pub use own_code::OwnCodeReport;
 use serde::Serialize;
 pub use static_code::StaticReport;
+pub use table::TableReport;
 
 use super::label::is_visible;
-use super::{Invalid, Picture};
+use super::{Charset, Invalid, Picture};
 use crate::error::Grouped;
-use crate::limits::MAX_DRAWN_LEAVES;
+use crate::limits::{MAX_DRAWN_LEAVES, MAX_TRACE_STEPS};
 use crate::text::{count_of, escape_json};
 
 /// How many rows of a table, and ends of a tree, a terminal gets unless it asks for all.
@@ -45,6 +53,8 @@ pub struct Detail {
     pub all: bool,
     /// Bits to read with the code.
     pub decode: Option<BitVec>,
+    /// What the text is drawn with.
+    pub charset: Charset,
 }
 
 impl Detail {
@@ -52,11 +62,24 @@ impl Detail {
         if self.all { usize::MAX } else { SHORT_ROWS }
     }
 
+    /// How many rows a table of steps has.
+    fn max_steps(&self) -> usize {
+        if self.steps || self.all { MAX_TRACE_STEPS } else { SHORT_ROWS }
+    }
+
+    /// The `stop` below such a table, with the way to see more.
+    fn with_hint(&self, stop: Option<String>) -> String {
+        let hint = if self.max_steps() == SHORT_ROWS { " --steps shows more." } else { "" };
+        stop.map(|stop| stop + hint).unwrap_or_default()
+    }
+
     /// The line below a table of `row_count` rows, if it is cut short.
     fn more_rows(&self, row_count: usize) -> String {
         match row_count.saturating_sub(self.max_rows()) {
             0 => String::new(),
-            more => format!("\n… and {}; --all shows them", count_of(more, "more symbol")),
+            more => self
+                .charset
+                .draw(&format!("\n… and {}; --all shows them", count_of(more, "more symbol"))),
         }
     }
 }

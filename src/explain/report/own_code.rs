@@ -30,11 +30,12 @@ struct Json<'a> {
     #[serde(flatten)]
     facts: Option<Facts<'a>>,
     prefix_free: bool,
-    clashes: Vec<[&'a Label; 2]>,
+    clashes: Vec<[String; 2]>,
+    clashes_hex: Vec<[String; 2]>,
     kraft_sum: f64,
     ambiguous_bits: Option<String>,
     #[serde(flatten)]
-    cost: Option<Cost<'a>>,
+    cost: Option<Cost>,
     #[serde(flatten)]
     coded: Option<Coded>,
     #[serde(flatten)]
@@ -43,9 +44,10 @@ struct Json<'a> {
 
 /// What the code makes of a tally.
 #[derive(Serialize)]
-struct Cost<'a> {
+struct Cost {
     /// The symbols without a codeword.
-    missing: Vec<&'a Label>,
+    missing: Vec<String>,
+    missing_hex: Vec<String>,
     /// The total, if none is missing.
     own_bits: Option<Weight>,
 }
@@ -56,12 +58,16 @@ impl OwnCodeReport {
         Self { code, huffman: tally.map(Huffman::new), scan, detail }
     }
 
-    fn cost<'a>(&self, huffman: &'a Huffman) -> Cost<'a> {
-        let (codewords, labels) = (self.code.by_label(), &huffman.tally.labels);
-        let missing: Vec<_> =
-            labels.iter().filter(|label| !codewords.contains_key(label)).collect();
-        let lengths = labels.iter().map(|label| codewords[label].len());
-        Cost { own_bits: missing.is_empty().then(|| huffman.cost(lengths)), missing }
+    fn cost(&self, huffman: &Huffman) -> Cost {
+        let cost = huffman.cost_in(&self.code);
+        let missing = |name: fn(&Label) -> String| {
+            cost.as_ref().err().into_iter().flatten().map(|label| name(label)).collect()
+        };
+        Cost {
+            missing: missing(Label::json_text),
+            missing_hex: missing(Label::hex),
+            own_bits: cost.ok(),
+        }
     }
 
     fn coded(&self) -> Option<Coded> {
@@ -81,7 +87,7 @@ impl OwnCodeReport {
         });
         let counted: HashMap<_, _> = counted.collect();
         let rows = self.code.entries.iter().take(self.detail.max_rows()).map(|(label, code)| {
-            let own = [label.to_string(), digits(code), code.len().to_string()];
+            let own = [self.detail.charset.show(label), digits(code), code.len().to_string()];
             own.into_iter().chain(counted.get(label).into_iter().flatten().cloned()).collect()
         });
         let headings = ["symbol", "code", ">length", ">weight", ">Huffman length"];
@@ -112,7 +118,7 @@ impl OwnCodeReport {
             Some(bits) => vec![
                 paragraph(&start),
                 paragraph(&format!("It is ambiguous, too: {} reads in two ways.", digits(&bits))),
-                Decoded::of(&bits, &self.code).readings_text(),
+                Decoded::of(&bits, &self.code).readings_text(self.detail.charset),
             ],
             None => vec![paragraph(&format!(
                 "{start} No string of bits has two readings, but a decoder must look ahead."
@@ -131,12 +137,13 @@ impl OwnCodeReport {
     }
 
     fn distance(&self, huffman: &Huffman) -> Vec<String> {
-        let (Cost { missing, own_bits }, best) = (self.cost(huffman), huffman.total_bits());
-        let Some(own) = own_bits else {
-            let names = layout::some_of(missing.iter(), ", ");
-            return vec![paragraph(&format!(
-                "It has no codeword for {names}, so it cannot code this."
-            ))];
+        let (own, best) = match huffman.cost_in(&self.code) {
+            Ok(own) => (own, huffman.total_bits()),
+            Err(missing) => {
+                let names = layout::some_of(missing.iter(), ", ");
+                let verdict = format!("It has no codeword for {names}, so it cannot code this.");
+                return vec![paragraph(&verdict)];
+            }
         };
         let columns = if huffman.tally.is_whole() { 4 } else { 3 };
         let rows = [("this code", own), ("Huffman's", best)].map(|(name, bits)| {
@@ -168,28 +175,34 @@ impl OwnCodeReport {
 
 impl Report for OwnCodeReport {
     fn text(&self) -> String {
+        let charset = self.detail.charset;
         let mut parts = Vec::from_iter(self.huffman.iter().map(|it| summary::heading(&it.tally)));
         parts.push(self.table());
         let is_shown = self.code.entries.len() <= self.detail.max_rows();
-        parts.extend(self.code.tree().filter(|_| is_shown).map(|tree| terminal::draw(&tree)));
-        parts.extend(self.coded().map(|coded| coded.text()));
+        parts.extend(
+            self.code.tree().filter(|_| is_shown).map(|tree| terminal::draw(&tree, charset)),
+        );
+        parts.extend(self.coded().map(|coded| coded.text(charset)));
         parts.extend(self.verdict());
         parts.push(self.kraft());
         if let Some(huffman) = self.huffman.as_ref().filter(|huffman| !huffman.codes.is_empty()) {
             parts.extend(self.distance(huffman));
             parts.extend(huffman.tally.notes.iter().map(|note| paragraph(note)));
         }
-        parts.extend(self.decoded().map(|decoded| decoded.text()));
+        parts.extend(self.decoded().map(|decoded| decoded.text(charset)));
         sections(parts)
     }
 
     fn json(&self) -> String {
-        let labels = |pair: &[usize; 2]| pair.map(|entry| &self.code.entries[entry].0);
-        let clashes: Vec<_> = self.code.clashes().iter().map(labels).collect();
+        let clashes = self.code.clashes();
+        let named = |name: fn(&Label) -> String| {
+            clashes.iter().map(|pair| pair.map(|entry| name(&self.code.entries[entry].0))).collect()
+        };
         to_json(&Json {
             facts: self.huffman.as_ref().map(|huffman| Facts::of(huffman, self.scan.as_ref())),
             prefix_free: clashes.is_empty(),
-            clashes,
+            clashes: named(Label::json_text),
+            clashes_hex: named(Label::hex),
             kraft_sum: self.code.kraft_sum().value(),
             ambiguous_bits: self.code.ambiguous_bits().map(|bits| digits(&bits)),
             cost: self.huffman.as_ref().map(|huffman| self.cost(huffman)),

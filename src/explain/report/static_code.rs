@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::coded::{Coded, Decoded};
+use super::message::{self, Message};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, check_drawable, merges, to_json};
 use crate::explain::draw::terminal;
@@ -15,6 +16,7 @@ use crate::explain::{Invalid, Picture, Scan, Tally};
 pub struct StaticReport {
     huffman: Huffman,
     scan: Option<Scan>,
+    message: Option<Message>,
     detail: Detail,
 }
 
@@ -25,6 +27,8 @@ struct Json<'a> {
     #[serde(flatten)]
     steps: Option<Steps<merges::Step<'a>>>,
     #[serde(flatten)]
+    message: Option<message::Json>,
+    #[serde(flatten)]
     coded: Option<Coded>,
     #[serde(flatten)]
     decoded: Option<Decoded>,
@@ -33,7 +37,12 @@ struct Json<'a> {
 impl StaticReport {
     /// `scan` is where `tally` comes from, if that is real input.
     pub fn new(tally: Tally, scan: Option<Scan>, detail: Detail) -> Self {
-        Self { huffman: Huffman::new(tally), scan, detail }
+        Self { huffman: Huffman::new(tally), scan, message: None, detail }
+    }
+
+    /// Codes the message that `scan` has read and `tally` has counted, unless a symbol has no code.
+    pub fn with_message(self, scan: Scan, tally: Tally) -> Result<Self, Invalid> {
+        Ok(Self { message: Some(Message::new(scan, tally, &self.huffman)?), ..self })
     }
 
     fn coded(&self) -> Option<Coded> {
@@ -48,22 +57,25 @@ impl StaticReport {
 
 impl Report for StaticReport {
     fn text(&self) -> String {
-        let Self { huffman, scan, detail } = self;
+        let Self { huffman, scan, message, detail } = self;
+        let charset = detail.charset;
         let Some(root) = huffman.root(detail.max_rows()) else {
-            let sizes = scan.iter().map(|scan| Sizes::of(scan).table(Vec::new(), "huff compress"));
+            let sizes = scan.iter().map(|scan| Sizes::of(scan).tables(Vec::new(), detail));
             let empty = "The input is empty: it has no symbols, and so no code.".to_owned();
             return sections([empty].into_iter().chain(sizes));
         };
         let mut parts =
             vec![summary::heading(&huffman.tally), summary::code_table(huffman, detail)];
         parts.extend(detail.steps.then(|| merges::text(huffman, detail)));
-        parts.push(terminal::draw(&root));
-        parts.extend(self.coded().map(|coded| coded.text()));
-        parts.extend([summary::averages(huffman), summary::totals(huffman, scan.as_ref())]);
-        parts.extend(scan.iter().map(|scan| summary::sizes(huffman, scan)));
+        parts.push(terminal::draw(&root, charset));
+        parts.extend(self.coded().map(|coded| coded.text(charset)));
+        parts
+            .extend([summary::averages(huffman), summary::totals(huffman, scan.as_ref(), charset)]);
+        parts.extend(scan.iter().map(|scan| summary::sizes(huffman, scan, detail)));
         let size_note = scan.as_ref().and_then(|scan| summary::size_note(huffman, scan));
         parts.extend(summary::notes(huffman).iter().chain(&size_note).map(|note| paragraph(note)));
-        parts.extend(self.decoded().map(|decoded| decoded.text()));
+        parts.extend(message.iter().map(|message| message.text(huffman, detail)));
+        parts.extend(self.decoded().map(|decoded| decoded.text(charset)));
         sections(parts)
     }
 
@@ -71,7 +83,10 @@ impl Report for StaticReport {
         let steps = || Steps::new(merges::steps(&self.huffman), merges::stop(&self.huffman));
         let steps = self.detail.steps.then(steps);
         let facts = Facts::of(&self.huffman, self.scan.as_ref());
-        to_json(&Json { facts, steps, coded: self.coded(), decoded: self.decoded() })
+        let message = self.message.as_ref();
+        let coded = message.filter(|_| self.detail.bits).map(|it| it.coded(&self.huffman));
+        let (message, coded) = (message.map(Message::json), coded.or_else(|| self.coded()));
+        to_json(&Json { facts, steps, message, coded, decoded: self.decoded() })
     }
 
     fn picture(&self) -> Result<Picture, Invalid> {

@@ -4,11 +4,12 @@ use serde::Serialize;
 
 use super::Detail;
 use crate::error::Grouped;
+use crate::explain::breakdown::Breakdown;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
-use crate::explain::layout::{self, bar, digits, percent, size_cells};
+use crate::explain::layout::{self, digits, paragraph, percent, sections, size_cells};
 use crate::explain::weight::Weight;
-use crate::explain::{Scan, Tally};
+use crate::explain::{Charset, Scan, Tally};
 use crate::text::count_of;
 
 const BAR_WIDTH: usize = 12;
@@ -24,12 +25,13 @@ pub struct Facts<'a> {
     average_length: f64,
     efficiency: f64,
     #[serde(flatten)]
-    sizes: Option<Sizes>,
+    sizes: Option<Sizes<'a>>,
     notes: Vec<String>,
 }
 
 #[derive(Serialize)]
 struct Row<'a> {
+    #[serde(flatten)]
     symbol: &'a Label,
     count: Weight,
     probability: f64,
@@ -40,33 +42,38 @@ struct Row<'a> {
 
 /// What real input takes.
 #[derive(Serialize)]
-pub struct Sizes {
+pub struct Sizes<'a> {
     input_bytes: u64,
     compressed_bytes: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     header_bits: Option<u64>,
+    breakdown: &'a Breakdown,
+    #[serde(skip)]
+    command: &'a str,
 }
 
-impl Sizes {
-    pub fn of(scan: &Scan) -> Self {
-        let (input_bytes, compressed_bytes) = (scan.size_bytes, scan.compressed_bytes);
-        Self { input_bytes, compressed_bytes, header_bits: None }
+impl<'a> Sizes<'a> {
+    pub fn of(Scan { size_bytes, breakdown, command, .. }: &'a Scan) -> Self {
+        let (input_bytes, compressed_bytes) = (*size_bytes, breakdown.size_bytes());
+        Self { input_bytes, compressed_bytes, header_bits: None, breakdown, command }
     }
 
-    /// The input, `others`, and what `command` writes, each with its ratio and saving.
-    pub fn table(&self, others: Vec<(String, u64)>, command: &str) -> String {
-        let real = (format!("`{command}`"), self.compressed_bytes);
+    /// The input, `others` and the real output, each with its ratio and saving; then the parts of
+    /// that output.
+    pub fn tables(&self, others: Vec<(String, u64)>, detail: &Detail) -> String {
+        let real = (format!("`{}`", self.command), self.compressed_bytes);
         let rows = others.into_iter().chain([real]).map(|(name, size_bytes)| {
             [name].into_iter().chain(size_cells(size_bytes, self.input_bytes)).collect()
         });
         let [input_bytes, ..] = size_cells(self.input_bytes, 0);
-        let input = vec!["the input".to_owned(), input_bytes];
-        layout::table(&["", ">bytes", ">ratio", ">saving"], [input].into_iter().chain(rows))
+        let rows = [vec!["the input".to_owned(), input_bytes]].into_iter().chain(rows);
+        let sizes = layout::table(&["", ">bytes", ">ratio", ">saving"], rows);
+        sections([sizes, self.breakdown.table(detail.charset)])
     }
 }
 
 impl<'a> Facts<'a> {
-    pub fn of(huffman: &'a Huffman, scan: Option<&Scan>) -> Self {
+    pub fn of(huffman: &'a Huffman, scan: Option<&'a Scan>) -> Self {
         let total_bits = huffman.total_bits();
         Self {
             symbols: rows(huffman, usize::MAX),
@@ -114,13 +121,13 @@ pub fn code_table(huffman: &Huffman, detail: &Detail) -> String {
     let largest = rows.first().map_or(1.0, |row| row.probability);
     let cells = rows.into_iter().map(|row| {
         vec![
-            row.symbol.to_string(),
+            detail.charset.show(row.symbol),
             row.count.to_string(),
             format!("{:.4}", row.probability),
             row.length.to_string(),
             row.code,
             row.canonical.unwrap_or_else(|| "-".to_owned()),
-            bar(row.probability / largest, BAR_WIDTH),
+            detail.charset.bar(row.probability / largest, BAR_WIDTH),
         ]
     });
     let weight = if huffman.tally.is_whole() { ">count" } else { ">weight" };
@@ -150,7 +157,7 @@ pub fn averages(huffman: &Huffman) -> String {
 }
 
 /// The total bits beside those of simpler codes, if the weights are counts.
-pub fn totals(huffman: &Huffman, scan: Option<&Scan>) -> String {
+pub fn totals(huffman: &Huffman, scan: Option<&Scan>, charset: Charset) -> String {
     if !huffman.tally.is_whole() {
         return String::new();
     }
@@ -165,29 +172,39 @@ pub fn totals(huffman: &Huffman, scan: Option<&Scan>) -> String {
     }
     let largest = rows.iter().map(|(_, bits)| bits.value()).fold(1.0, f64::max);
     let cells = rows.into_iter().map(|(name, bits)| {
-        vec![name.to_owned(), bits.to_string(), bar(bits.value() / largest, 2 * BAR_WIDTH)]
+        vec![name.to_owned(), bits.to_string(), charset.bar(bits.value() / largest, 2 * BAR_WIDTH)]
     });
     layout::table(&["", ">bits", ""], cells)
 }
 
 /// What real input takes with this code, with the table that a decoder needs too, and as a file.
-pub fn sizes(huffman: &Huffman, scan: &Scan) -> String {
+pub fn sizes(huffman: &Huffman, scan: &Scan, detail: &Detail) -> String {
     let bytes = |bits: u128| bits.div_ceil(8) as u64;
     let mut rows = vec![("this code alone".to_owned(), bytes(huffman.total_bits().units))];
     rows.extend(huffman.header_bits().map(|header_bits| {
         let name = format!("with its table, a header of {}", count_of(header_bits, "bit"));
         (name, bytes(huffman.limited_bits().units + u128::from(header_bits)))
     }));
-    Sizes::of(scan).table(rows, "huff compress")
+    Sizes::of(scan).tables(rows, detail)
+}
+
+/// What another coder has sent, beside the code of `huffman`.
+pub fn against_static(sent_bits: impl TryInto<u64>, huffman: &Huffman) -> String {
+    paragraph(&format!(
+        "That makes {} in all. One static Huffman code takes {}, and a table besides.",
+        count_of(sent_bits, "bit"),
+        count_of(huffman.total_bits().units, "bit"),
+    ))
 }
 
 /// Why the real file has the size that it has, where that may surprise.
 pub fn size_note(huffman: &Huffman, scan: &Scan) -> Option<String> {
     let (coded_bytes, size_bytes) = (huffman.total_bits().value() / 8.0, scan.size_bytes as f64);
-    let reason = if (scan.compressed_bytes as f64) < 0.98 * coded_bytes {
-        "`huff compress` beats this one code: it may change tables along the input, store a run \
-         of one byte as its length, split numbers into planes, or use a built-in table."
-    } else if (scan.compressed_bytes as f64) < 0.98 * size_bytes {
+    let compressed_bytes = scan.breakdown.size_bytes() as f64;
+    let reason = if compressed_bytes < 0.98 * coded_bytes {
+        "`huff compress` beats this one code: it may find repeats, which --method lz shows, \
+         change tables along the input, split numbers into planes, or use a built-in table."
+    } else if compressed_bytes < 0.98 * size_bytes {
         return None;
     } else if coded_bytes < 0.95 * size_bytes {
         "The input is too short to pay for a table and for the file's own header and checksum."

@@ -6,6 +6,11 @@
 mod inverse;
 mod ranks;
 mod tokens;
+#[cfg(feature = "cli")]
+mod trace;
+
+#[cfg(feature = "cli")]
+pub use trace::Trace;
 
 use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::Buffer;
@@ -53,8 +58,20 @@ fn walk_bytes(len: usize) -> usize {
     len.div_ceil(MAX_WALKS).next_power_of_two().max(MIN_WALK_BYTES)
 }
 
+/// The size of the start rows in the payload for `len` bytes.
+#[cfg(feature = "cli")]
+pub fn rows_bytes(len: usize) -> usize {
+    ROW_BYTES * len.div_ceil(walk_bytes(len))
+}
+
 /// Appends the payload for `input`, which is not empty. `positions` is working memory.
 pub(super) fn encode(kernel: Kernel, input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) {
+    let column = transform(input, positions, out);
+    tokens::write(kernel, &column, out);
+}
+
+/// Appends the start rows, and returns the last column.
+fn transform(input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) -> Vec<u8> {
     if positions.len() < input.len() {
         *positions = Vec::new();
         *positions = zeroed(input.len());
@@ -67,7 +84,7 @@ pub(super) fn encode(kernel: Kernel, input: &[u8], positions: &mut Vec<i32>, out
         libsais_rs::libsais_bwt_aux(input, &mut column, suffixes, 0, None, stride as i32, rows);
     assert_eq!(status, 0, "the sizes are those that it asks for");
     rows.iter().for_each(|row| out.extend(&(row - 1).to_le_bytes()[..ROW_BYTES]));
-    tokens::write(kernel, &column, out);
+    column
 }
 
 /// One thread's working memory for decoding sorted chunks.

@@ -27,7 +27,7 @@ pub struct Encoder {
     pub entropy: u16,
     pub(super) finder: Finder,
     /// Those of the last chunk.
-    pub(super) sequences: Vec<Sequence>,
+    pub(in crate::method) sequences: Vec<Sequence>,
     tree: Tree,
     matches: Matches,
     parser: Parser,

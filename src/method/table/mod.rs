@@ -185,6 +185,16 @@ impl Table {
         encoder.get_or_init(|| Encoder::new(vocabulary)).encode(vocabulary, input, out);
     }
 
+    /// Visits each string that [`encode`](Self::encode) spells `input` with, and its codeword.
+    #[cfg(feature = "cli")]
+    pub(crate) fn trace(&self, input: &[u8], mut visit: impl FnMut(&[u8], crate::code::Codeword)) {
+        let Parts { vocabulary, encoder, .. } = &*self.0;
+        let codewords: Vec<_> = vocabulary.code.codewords().collect();
+        encoder.get_or_init(|| Encoder::new(vocabulary)).spell(vocabulary, input, |symbol| {
+            visit(vocabulary.strings.get(symbol), codewords[symbol as usize].1);
+        });
+    }
+
     /// Appends the `len` bytes that `payload` codes.
     pub(crate) fn decode(
         &self,

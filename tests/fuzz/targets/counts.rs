@@ -22,7 +22,7 @@ libfuzzer_sys::fuzz_target!(init: seed("counts", SEEDS), |input: &[u8]| fuzz(inp
 fn fuzz(input: &[u8]) {
     let detail = || {
         let decode = given::bit_string("0110100111").ok();
-        Detail { steps: input.len().is_multiple_of(2), bits: false, all: false, decode }
+        Detail { steps: input.len().is_multiple_of(2), decode, ..Detail::default() }
     };
     let of_tally = |tally| StaticReport::new(tally, None, detail());
     show(given::weights_file(input).map(of_tally));

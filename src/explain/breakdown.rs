@@ -1,0 +1,100 @@
+//! Where the bytes of a compressed file went.
+
+use std::cmp::Reverse;
+
+use serde::Serialize;
+
+use super::Charset;
+use super::fields::Fields;
+use super::layout::{self, percent};
+use crate::bits::Buffer;
+use crate::error::{Error, Grouped};
+use crate::frame::{Record, Walker};
+use crate::method::{ChunkDecoder, Options, Payload, bwt};
+use crate::parallel::source::{Input, Source};
+
+const BAR_WIDTH: usize = 24;
+
+/// Code tables, and the other bytes of a payload that describe the rest.
+const TABLES: &str = "tables";
+
+/// The parts of a file, the largest first. Every byte is in one of them.
+#[derive(Debug, Default, Serialize)]
+pub struct Breakdown(Vec<Part>);
+
+#[derive(Debug, Serialize)]
+struct Part {
+    part: String,
+    bytes: u64,
+}
+
+impl Breakdown {
+    /// Reads `frame`, which was written with `options` and never flushed.
+    pub fn of(frame: Input, options: &Options) -> Result<Self, Error> {
+        let (mut walker, mut breakdown) = (Walker::new(Source::new(frame)), Self::default());
+        let (mut buffer, mut content) = (Buffer::default(), Buffer::default());
+        let mut decoder = ChunkDecoder::default();
+        while let Some(record) = walker.next(&mut buffer)? {
+            let Record::Chunk(mut chunk) = record else { continue };
+            let (coding, len, at) = (chunk.coding, chunk.len, chunk.at);
+            let bytes = chunk.payload.fetch(&mut buffer)?;
+            let payload = Payload { coding, bytes, len, history_bytes: 0, options, at };
+            breakdown.add_payload(payload, &mut decoder, &mut content)?;
+        }
+        breakdown.add("frame", (walker.offset() - breakdown.size_bytes()) as usize);
+        breakdown.0.sort_by_key(|part| Reverse(part.bytes));
+        Ok(breakdown)
+    }
+
+    pub fn size_bytes(&self) -> u64 {
+        self.0.iter().map(|part| part.bytes).sum()
+    }
+
+    /// A row for each part, with its share.
+    pub fn table(&self, charset: Charset) -> String {
+        let size_bytes = self.size_bytes() as f64;
+        let rows = self.0.iter().map(|Part { part, bytes }| {
+            let share = *bytes as f64 / size_bytes;
+            let bar = charset.bar(share, BAR_WIDTH);
+            vec![part.clone(), Grouped(*bytes).to_string(), percent(share), bar]
+        });
+        layout::table(&["where they went", ">bytes", ">share", ""], rows)
+    }
+
+    fn add_payload(
+        &mut self,
+        payload: Payload,
+        decoder: &mut ChunkDecoder,
+        content: &mut Buffer,
+    ) -> Result<(), Error> {
+        let Payload { coding, bytes, len, options, at, .. } = payload;
+        let (method, mut fields) = (coding.to_string(), Fields::new(options.kernel));
+        match method.as_str() {
+            "lz" => fields.add_lz(bytes),
+            "long-lz" => fields.add_long_lz(bytes),
+            "bwt" => fields.add_bwt(&bytes[bwt::rows_bytes(len)..]),
+            _ => {
+                // The description of a payload is its tables, unless it is all of it.
+                content.clear();
+                let described_bytes = decoder.decode(payload, content)?;
+                let table_bytes = if described_bytes < bytes.len() { described_bytes } else { 0 };
+                self.add(&format!("{method} data"), bytes.len() - table_bytes);
+                self.add(TABLES, table_bytes);
+                return Ok(());
+            }
+        }
+        .map_err(|damage| damage.at(at))?;
+        fields.list.iter().for_each(|field| self.add(field.part, field.size_bytes));
+        let field_bytes: usize = fields.list.iter().map(|field| field.size_bytes).sum();
+        self.add(TABLES, bytes.len() - field_bytes);
+        Ok(())
+    }
+
+    fn add(&mut self, name: &str, size_bytes: usize) {
+        let bytes = size_bytes as u64;
+        match self.0.iter_mut().find(|part| part.part == name) {
+            Some(part) => part.bytes += bytes,
+            None => self.0.extend((bytes > 0).then(|| Part { part: name.to_owned(), bytes })),
+        }
+    }
+}
