@@ -28,9 +28,10 @@ pub fn path_from(bytes: &[u8]) -> Option<PathBuf> {
     str::from_utf8(bytes).ok().map(PathBuf::from)
 }
 
-/// For a pipe or a console, the standard library either fails or describes a regular file.
+/// For a pipe or a console, the standard library either fails or describes a regular file. Wine
+/// also fails for a file that a Unix shell has opened, which then passes for a stream.
 pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
-    winapi_util::file::typ(file)?.is_disk().then(|| file.metadata()).transpose()
+    Ok(winapi_util::file::typ(file)?.is_disk().then(|| file.metadata().ok()).flatten())
 }
 
 /// The standard library gives no file number here, so this errs on the side of "the same".
