@@ -134,17 +134,13 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     if likely_bytes as u64 * (len as u64) < 2 * rival_bytes as u64 * (end - contest.start) as u64 {
         records::enter(contest, layout, effort);
     }
-    match contest.best_bytes() {
-        Some(size_bytes) if size_bytes < rival_bytes => {
-            let findings = &mut contest.tools.findings;
-            findings.did_matches_win = false;
-            findings.far_repeats_beaten = (size_bytes < rival_bytes - rival_bytes / 16)
-                .then_some(far_repeats + MIN_REPEATS_IN_NUMBERS);
-        }
-        _ => {
-            (contest.tools.findings.surveyed_end, contest.tools.findings.far_repeats_beaten) =
-                (end, None)
-        }
+    let (size_bytes, findings) = (contest.best_bytes().unwrap_or(len), &mut contest.tools.findings);
+    findings.far_repeats_beaten = (size_bytes < rival_bytes - rival_bytes / 16)
+        .then_some(far_repeats + MIN_REPEATS_IN_NUMBERS);
+    if size_bytes < rival_bytes {
+        findings.did_matches_win = false;
+    } else {
+        findings.surveyed_end = end;
     }
 }
 
@@ -214,7 +210,10 @@ fn enter_likeliest_table(contest: &mut Contest) {
     }
     let sample =
         if is_message { input } else { &input[input.len() / 2..][..MAX_MESSAGE_BYTES / 2] };
-    let Some(table) = built_in::likeliest(sample) else { return };
+    let Some(table) = built_in::likeliest(sample, best_bytes * sample.len() / input.len().max(1))
+    else {
+        return;
+    };
     if !is_message {
         let coded = &mut contest.tools.streams;
         coded.clear();

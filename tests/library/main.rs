@@ -6,6 +6,7 @@ mod contexts;
 mod document;
 mod matches;
 mod numbers;
+mod records;
 mod refusals;
 mod round_trips;
 mod seeking;

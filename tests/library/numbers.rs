@@ -31,7 +31,7 @@ fn the_default_does_as_well_on_every_type_as_when_it_is_told() {
         let input = array(element, width, 400_000);
         let guessed = round_trip(&input, &Options::new()).len();
         let told = round_trip(&input, &Options::new().element(element)).len();
-        assert!(guessed <= told + told / 500, "{element:?}: {guessed} and {told}");
+        assert!((told..=told + told / 500).contains(&guessed), "{element:?}: {guessed} and {told}");
         assert!(100 * guessed <= most_percent * input.len(), "{element:?}: {guessed}");
         assert!(guessed < size(&input, &with(Method::Block)), "{element:?}");
     }

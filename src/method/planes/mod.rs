@@ -67,13 +67,6 @@ impl Layout {
         Some(Self { lanes: Lanes { width, step }, lead_bytes })
     }
 
-    /// The elements of `input` and their width, unless they are integers with small differences.
-    pub(super) fn floats_of(self, input: &[u8]) -> Option<(&[u8], usize)> {
-        let (lead, tail) = self.edges(input.len());
-        (self.lanes.step == Step::Rotate || self.lanes.step == Step::Plain)
-            .then(|| (&input[lead..input.len() - tail], self.lanes.width.bytes()))
-    }
-
     /// How many of `len` bytes lie before the first element, and how many after the last.
     fn edges(self, len: usize) -> (usize, usize) {
         let lead = self.lead_bytes.min(len);

@@ -35,11 +35,14 @@ pub fn max_entries(sample: &Sample, census: &Census, count: usize) -> Option<usi
     let max_entries = ((count - count * census.mode_count / len) / 2).clamp(32, MAX_ENTRIES);
     let distinct = census.distinct.filter(|&distinct| distinct <= max_entries / 2)?;
     // Ranks gain nothing where the values have no gaps between them.
+    let is_float = sample.looks_like_floats();
     let gaps = || {
-        sample.spread() / sample.multiples().map_or(1, |multiples| multiples.factor())
-            > 2 * distinct as u64
+        let mut magnitudes = sample.clone();
+        magnitudes.map(|value| value & u64::MAX >> u8::from(is_float));
+        let factor = magnitudes.multiples().map_or(1, |multiples| multiples.factor());
+        magnitudes.spread() / factor > 2 * distinct as u64
     };
-    let has_few_floats = distinct <= 256 && sample.looks_like_floats();
+    let has_few_floats = is_float && distinct <= 256;
     (sample.size > Size::One && (has_few_floats || gaps())).then_some(max_entries)
 }
 

@@ -74,14 +74,10 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
         return cheapest(contest, &[1, 2, 4, 8]);
     }
     let Some(Period { narrow_bytes, wide_bytes }) = period else { return Survey::Other };
-    if matches!(wide_bytes, 2 | 4 | 8) {
-        let guess = planes::guess_anyway(contest);
-        if let Some((floats, width_bytes)) = guess.layout.floats_of(contest.input)
-            && width_bytes == wide_bytes
-            && are_weights(kernel, floats, Size::holding(width_bytes))
-        {
-            return Survey::Weights(guess);
-        }
+    if matches!(wide_bytes, 2 | 4 | 8)
+        && are_weights(kernel, contest.input, Size::holding(wide_bytes))
+    {
+        return Survey::Weights(planes::guess_anyway(contest));
     }
     cheapest(contest, &[narrow_bytes, wide_bytes][usize::from(narrow_bytes == wide_bytes)..])
 }
@@ -137,7 +133,13 @@ fn likely_bytes(len: usize, layout: &Layout, cost: Cost) -> usize {
         + TABLES_BYTES * layout.fields.len()
 }
 
-fn are_weights(kernel: Kernel, floats: &[u8], size: Size) -> bool {
+fn are_weights(kernel: Kernel, input: &[u8], size: Size) -> bool {
+    let mut alignments = (0..size.bytes()).map(|lead_bytes| &input[lead_bytes..]);
+    let Some(floats) =
+        alignments.find(|floats| Sample::with_stretches(floats, size, 4).looks_like_floats())
+    else {
+        return false;
+    };
     let sample = Sample::with_stretches(floats, size, 32);
     let census = sample.census();
     sample.looks_like_floats()

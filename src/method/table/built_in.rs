@@ -74,14 +74,18 @@ pub fn all() -> impl Iterator<Item = &'static Table> {
     (0..).map_while(numbered)
 }
 
-/// The one table, if any, that the byte counts of a short input point to. No other is loaded.
-pub fn likeliest(input: &[u8]) -> Option<&'static Table> {
+/// The one table, if any, that the byte counts of a short input point to. No other is loaded,
+/// and none if the input has no chance to take less than `size_bytes` with it.
+pub fn likeliest(input: &[u8], size_bytes: usize) -> Option<&'static Table> {
     let cost = |costs: &str| {
         let costs: &[u8; 256] = costs.as_bytes().try_into().expect("a cost for each byte");
         input.iter().map(|&byte| usize::from(costs[usize::from(byte)])).sum::<usize>()
     };
     let (cost, number) = BYTE_COSTS.lines().map(cost).zip(0..).min()?;
-    (cost < input.len() * usize::from(MAX_MEAN_COST)).then(|| numbered(number))?
+    // A table's strings save at most about half of what single bytes cost.
+    let least_bytes = (cost - input.len() * usize::from(b'0')) / (4 * 8) * 9 / 20;
+    (cost < input.len() * usize::from(MAX_MEAN_COST) && least_bytes < size_bytes)
+        .then(|| numbered(number))?
 }
 
 #[cfg(test)]
@@ -127,7 +131,7 @@ mod tests {
 
     #[test]
     fn byte_counts_point_to_the_language_and_to_none_for_binary_data() {
-        let guess = |input: &[u8]| likeliest(input).map(Table::identity);
+        let guess = |input: &[u8]| likeliest(input, input.len()).map(Table::identity);
         for (name, text) in [
             ("en", "The weather was fine, so we walked all the way home."),
             ("pl", "Pogoda była ładna, więc wróciliśmy do domu pieszo."),

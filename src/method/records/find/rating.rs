@@ -170,12 +170,8 @@ fn cost_of(
         None if is_float => sample.map(ordered::<8>),
         None => {}
     }
-    // The differences of ranks are about those of the values, in units of the gap between them.
     let factor = sample.multiples().map_or(1, |multiples| multiples.factor());
-    let gap =
-        distinct.filter(|_| is_float).map_or(1, |distinct| sample.spread() / distinct as u64 / 2);
-    let differences =
-        difference_cost(sample, factor.max(gap)) + if gap > factor { BIT / 2 } else { 0 };
+    let differences = difference_cost(sample, factor);
     // Where the costs tie, the likelier type wins: floats, then numbers that use their low bits.
     let unlikeliness = match (digits, is_float) {
         (Some(_), _) => 0,

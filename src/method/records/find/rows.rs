@@ -6,9 +6,9 @@ const MIN_LAG: usize = 16;
 const MAX_LAG: usize = 4200;
 
 /// Lags are scored on so many glances of so many values, within so many.
-const GLANCES: usize = 6;
+const GLANCES: usize = 8;
 const GLANCE: usize = 64;
-const SPAN: usize = 2048;
+const SPAN: usize = 6000;
 
 /// The likeliest length of a row, if it stands out.
 #[inline(always)]
@@ -40,5 +40,5 @@ pub fn row_len<const N: usize>(column: &[u8]) -> Option<usize> {
         best = best.min((score, lag));
         total += u64::from(score);
     }
-    (4 * u64::from(best.0) * ((max_lag - MIN_LAG) as u64) < 3 * total).then_some(best.1)
+    (8 * u64::from(best.0) * ((max_lag - MIN_LAG) as u64) < 7 * total).then_some(best.1)
 }
