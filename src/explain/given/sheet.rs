@@ -246,15 +246,21 @@ fn without_total(
     columns: Columns,
     mark: DecimalMark,
 ) -> Result<(Vec<Entry>, Option<Label>), Invalid> {
-    // Among several columns, the name may stand in another than that of the symbols.
+    // Among several columns, the name may stand in another than that of the symbols. It may then be
+    // in any language, unless the row has a blank that could be a symbol.
     if let [rows @ .., last] = body
-        && columns.symbol.is_some_and(|column| last.cell(column).is_empty())
-        && let Some((_, name)) = last.filled().find(|(_, text)| names_a_total(text))
+        && let Some(symbol) = columns.symbol.map(|column| last.cell(column))
+        && symbol.trim().is_empty()
+        && let Some((_, name)) = last.filled().find(|&(column, text)| {
+            let is_word = column != columns.weight && !looks_numeric(text);
+            is_word && (symbol.is_empty() || names_a_total(text))
+        })
     {
         let others = entries(rows, columns, mark)?;
         let total = number::parse(last.cell(columns.weight), mark).map_err(|it| last.blame(it))?;
-        if !is_sum(total, &others, true) {
-            let problem = format!("the total, {total}, is not the sum of the rows above it");
+        if !is_sum(total, &others, names_a_total(name)) {
+            let problem =
+                format!("it has no symbol, and {total} is not the sum of the rows above it");
             return Err(last.blame(Invalid::new(problem)));
         }
         return Ok((others, Some(Label::parse(name).map_err(|it| last.blame(it))?)));
