@@ -159,6 +159,7 @@ pub fn small_files() -> Vec<Sample> {
             with(Method::Lz),
             [text(8, 300).repeat(15), text(9, 200).repeat(20)].concat(),
         ),
+        ("bwt", method::BWT, with(Method::Bwt), text(11, 700)),
         ("built-in", method::BUILT_IN, english, text(4, 200)),
         ("table", method::TABLE, Sample::options(), text(5, 200)),
     ];
@@ -178,6 +179,9 @@ pub fn small_files() -> Vec<Sample> {
         let packed = huff::compress_with(&content, &with(Method::Block)).unwrap();
         samples.push(Sample::new(name.into(), byte, &content, packed));
     }
+    let content = calls(1, 900);
+    let packed = huff::compress_with(&content, &with(Method::Best)).unwrap();
+    samples.push(Sample::new("long-lz".into(), method::LONG_LZ, &content, packed));
     // Both chunks have matches, and those of the second reach into the first.
     let content = [text(10, 200), vec![1; 256 << 10], text(10, 250)].concat();
     let packed = huff::compress_with(&content, &with(Method::Lz)).unwrap();

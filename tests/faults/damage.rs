@@ -8,7 +8,7 @@ use huff::{Input, Method, Options, Table};
 
 use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind};
 use crate::common::matches::GROUP;
-use crate::common::samples::{METHODS, Sample, flushed, text, weights};
+use crate::common::samples::{METHODS, Sample, calls, flushed, text, walks, weights};
 use crate::common::{Random, corpus_file};
 
 /// One frame, and where its chunks and segments lie.
@@ -85,10 +85,14 @@ fn all_options() -> Vec<Options> {
     METHODS.map(|method| Options::new().method(method)).into_iter().chain(tables).collect()
 }
 
-/// `content` with all options: in one piece, live, and in a long frame of small chunks.
 fn victims(name: &str, content: &[u8]) -> Vec<Victim> {
+    victims_by(all_options(), name, content)
+}
+
+/// `content` with each of `ways`: in one piece, live, and in a long frame of small chunks.
+fn victims_by(ways: Vec<Options>, name: &str, content: &[u8]) -> Vec<Victim> {
     let (mut victims, piece_len) = (Vec::new(), content.len() / 4 + 1);
-    for options in all_options() {
+    for options in ways {
         let mut encoder = ChunkEncoder::default();
         let chunks = content.chunks(piece_len).fold(LongFrame::new(7), |frame, piece| {
             let mut payload = huff::internal::Buffer::default();
@@ -175,4 +179,28 @@ fn a_hundred_thousand_faults_in_real_files_of_every_method_give_no_wrong_byte() 
     let refused = try_faults(&small, 99_400) + try_faults(&Vec::from_iter(large), 600);
     println!("{refused} were refused");
     assert!(refused >= 99_900);
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn a_hundred_thousand_faults_in_matches_groups_and_sorted_chunks_give_no_wrong_byte() {
+    let ways = || {
+        let levels = [2, 3, 6, 7, 9].map(|level| Options::new().level(level));
+        levels
+            .into_iter()
+            .chain([Method::Lz, Method::Bwt].map(|it| Options::new().method(it)))
+            .collect()
+    };
+    let contents =
+        [("text", text(1, 3000)), ("calls", calls(1, 3000)), ("walks", walks(1, 4, 3, 300))];
+    let small: Vec<_> =
+        contents.iter().flat_map(|(name, it)| victims_by(ways(), name, it)).collect();
+    // Groups, long live segments, several pieces of long-lz and several walks of bwt.
+    let large = victims_by(ways(), "repeats", &[calls(2, 3000), text(2, 3000)].concat().repeat(45));
+    let summary = |victim: &Victim| Input::Memory(&victim.sample.packed).summarize().unwrap();
+    let methods: Vec<_> =
+        small.iter().flat_map(|victim| Vec::from_iter(summary(victim).methods())).collect();
+    assert!(["lz", "long-lz", "bwt"].iter().all(|&name| methods.contains(&name.into())));
+    assert!(large.iter().any(|victim| victim.sample.packed[6] == GROUP));
+    assert!(try_faults(&small, 96_000) + try_faults(&large, 4000) >= 99_900);
 }

@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::fs::{self, File};
 use std::process::{Command, Output, Stdio};
 
+use huff::Damage;
 use huff::internal::Grouped;
 use huff::internal::limits::*;
 use tempfile::TempDir;
@@ -144,6 +145,7 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
     let group = |len, size| {
         [LONG_START, &Header { kind: GROUP, len, size, ..Header::default() }.bytes()].concat()
     };
+    let window = |method, len| [SHORT_START, &[method], &varint(len), &varint(len - 1)].concat();
     for claim in [
         [SHORT_START, &[method::STORED], &varint((1 << 28) - 1)].concat(),
         [SHORT_START, &[method::STORED], &varint(MAX_CHUNK_BYTES)].concat(),
@@ -155,6 +157,10 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
         group(MAX_GROUP_BYTES as u32, 32),
         group(u32::MAX, u32::MAX),
         [header(kind::LIVE, 0, 0, 0), varint((1 << 28) - 1)].concat(),
+        window(method::BWT, MAX_WINDOW_BYTES),
+        window(method::BWT, MAX_WINDOW_BYTES + 1),
+        window(method::LONG_LZ, MAX_WINDOW_BYTES),
+        window(method::LONG_LZ, (1 << 28) - 1),
     ] {
         assert_eq!(statuses(&claim), [1; 5], "{claim:02x?}");
         assert_eq!(statuses(&filled_with(&claim)), [1; 5], "{claim:02x?}");
@@ -188,6 +194,36 @@ fn very_many_large_chunks_that_are_all_unsound_cost_little() {
     let segment = [varint(MAX_CHUNK_BYTES), vec![0x20, 3], run()].concat();
     let live = LongFrame::new(1).live(method::PLANES, b"", &[(Some(&segment), b"a")]).end();
     assert_eq!(statuses(&filled_with(&live)), [1, 1, 0, 1, 1]);
+}
+
+/// The same for whole windows. The start rows of bwt are no cycle, so only the check refuses it.
+#[test]
+fn very_many_whole_windows_that_are_all_invalid_cost_little() {
+    let content = vec![1; MAX_WINDOW_BYTES];
+    for (method, payload) in [(method::BWT, &[0; 3 * 32][..]), (method::LONG_LZ, &[0; 9])] {
+        let frame = short_frame(method, payload, b"", &content);
+        assert_eq!(statuses(&filled_with(&frame)), [1, 1, 0, 1, 1], "method {method}");
+    }
+}
+
+#[test]
+fn each_fault_of_a_sorted_chunk_is_named_with_its_offset() {
+    let folder = TempDir::new().unwrap();
+    let stored =
+        |bytes: &[u8]| [&varint(bytes.len()), &Bits::new().entry(None, 0).bytes(), bytes].concat();
+    let long_run = [&[0; 4][..], &stored(&[7]), &stored(&[100]), &[0]].concat();
+    for (payload, len, damage) in [
+        (&[100, 0, 0][..], 100, Damage::StartRow.to_string()),
+        (&long_run, 100, Damage::Overrun.to_string()),
+        (&[0; 3 * 32], MAX_WINDOW_BYTES + 1, Damage::Size.to_string()),
+        (&[50, 0, 0], 100, "checksum".to_owned()),
+    ] {
+        let frame = short_frame(method::BWT, payload, b"", &vec![1; len]);
+        fs::write(folder.path().join("a.huf"), [huff::compress(b""), frame].concat()).unwrap();
+        let (status, message) = capped(&folder, "test a.huf");
+        let is_named = message.contains("a.huf: damaged at byte 10") && message.contains(&damage);
+        assert!(status == 1 && is_named, "{damage}: {message}");
+    }
 }
 
 /// Salvage decodes such a frame to see that it is sound, and then takes it for stored content.

@@ -9,7 +9,7 @@ use huff::internal::{
 };
 
 use crate::forge::method;
-use crate::matches::LZ;
+use crate::samples::calls;
 
 /// The bytes are the payload of a chunk of that length.
 const CHUNK: u8 = 0;
@@ -20,6 +20,9 @@ const CONTENT: u8 = 2;
 
 /// A little more than two slices. Longer content only slows the search.
 const MAX_ENCODED_BYTES: usize = 70_000;
+
+/// The same for level 9, which tries everything on a short input.
+const MAX_BEST_BYTES: usize = 5000;
 
 /// A method, and the options that write it.
 pub struct Subject {
@@ -34,7 +37,8 @@ impl Subject {
 
     pub fn seeds(&self) -> Vec<Vec<u8>> {
         let mut seeds = Vec::new();
-        for content in crate::contents() {
+        let code = self.is_long_lz().then(|| [calls(1, 900), calls(2, 2000).repeat(140)]);
+        for content in crate::contents().into_iter().chain(code.into_iter().flatten()) {
             let input = |mode: u8, bytes: &[u8]| {
                 [&[mode], &(content.len() - 1).to_le_bytes()[..3], bytes].concat()
             };
@@ -44,7 +48,7 @@ impl Subject {
             if coded.coding == self.coding {
                 seeds.push(input(CHUNK, &payload));
             }
-            if self.live_start().0.encode(&content, &mut segment) {
+            if !self.is_long_lz() && self.live_start().0.encode(&content, &mut segment) {
                 seeds.push(input(LIVE, &segment));
             }
             seeds.push(input(CONTENT, &content[..content.len().min(3000)]));
@@ -56,13 +60,15 @@ impl Subject {
     pub fn fuzz(&self, input: &[u8]) {
         let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
         let len = u32::from_le_bytes([low, middle, high, 0]) as usize % MAX_CHUNK_BYTES + 1;
-        let uses_kernels = matches!(self.coding.to_byte(), method::BLOCK | method::PLANES | LZ);
+        let uses_kernels = matches!(self.coding.to_byte(), method::BLOCK | method::PLANES | method::LZ | method::BWT | method::LONG_LZ);
         let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
         let mut outcomes = kernels.map(|kernel| {
             let options = self.options.clone().kernel(kernel);
             match mode % 3 {
                 CHUNK => self.chunk(bytes, len, &options),
+                LIVE if self.is_long_lz() => self.chunk(bytes, len, &options),
                 LIVE => self.live(bytes, &options),
+                _ if self.is_long_lz() => round_trip(bytes, len % MAX_BEST_BYTES, &options),
                 _ if uses_kernels => round_trip(bytes, len % MAX_ENCODED_BYTES, &options),
                 _ => round_trip(bytes, bytes.len(), &options),
             }
@@ -70,6 +76,11 @@ impl Subject {
         });
         let scalar = outcomes.next().unwrap();
         assert!(outcomes.all(|outcome| outcome == scalar));
+    }
+
+    /// That method has no live chunks.
+    fn is_long_lz(&self) -> bool {
+        self.coding.to_byte() == method::LONG_LZ
     }
 
     fn chunk(&self, payload: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, huff::Error> {
