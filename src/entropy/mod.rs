@@ -6,9 +6,11 @@
 
 pub mod boundaries;
 mod plan;
+mod preset;
 
 pub use boundaries::Search;
 pub use plan::{Plan, sample_of};
+pub use preset::{MIN_TABLED_BYTES, Preset};
 
 use crate::bits::{BitReader, BitWriter, Buffer, varint};
 use crate::code::{CodeLengths, CodeTable, MAX_CODE_BITS, SlicedCode, SymbolDecoder};

@@ -1,10 +1,13 @@
 //! A real payload, taken apart into its fields. `docs/format.md` has their order.
 
 use crate::bits::{Buffer, varint};
-use crate::entropy;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::kernel::lz::LONG_LENGTH;
+use crate::method::lz::Stream;
+
+const LITERAL_EXTRAS: &str = "literal extras";
+const MATCH_EXTRAS: &str = "match extras";
 
 /// What a field's values stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,8 +58,8 @@ impl Fields {
         payload.split_off(..long_bytes).ok_or(Damage::ShortPayload)?;
         for (name, part, alphabet, len) in [
             ("tokens", "lengths", Alphabet::MatchToken, sequences),
-            ("literal extras", "lengths", Alphabet::Number, literal_extras),
-            ("match extras", "lengths", Alphabet::Number, match_extras),
+            (LITERAL_EXTRAS, "lengths", Alphabet::Number, literal_extras),
+            (MATCH_EXTRAS, "lengths", Alphabet::Number, match_extras),
             ("offset codes", "offsets", Alphabet::OffsetCode, sequences),
             ("literals", "literals", Alphabet::Literal, literals),
         ] {
@@ -112,8 +115,16 @@ impl Fields {
     ) -> Result<(), Damage> {
         self.values.clear();
         let before_bytes = payload.len();
+        // The streams of bwt are like the literals of lz in having no preset code.
+        let stream = match (alphabet, name) {
+            (Alphabet::MatchToken, _) => Stream::Tokens,
+            (Alphabet::OffsetCode, _) => Stream::OffsetCodes,
+            (_, LITERAL_EXTRAS) => Stream::LiteralExtras,
+            (_, MATCH_EXTRAS) => Stream::MatchExtras,
+            _ => Stream::Literals,
+        };
         let table_bytes =
-            entropy::decode_stream(self.kernel, payload, len, &mut self.scratch, &mut self.values)?;
+            stream.decode(self.kernel, payload, len, &mut self.scratch, &mut self.values)?;
         let index = self.add(name, part, before_bytes - payload.len() - table_bytes);
         let (_, values) = self.list[index].stream.get_or_insert((alphabet, Vec::new()));
         values.extend_from_slice(&self.values);

@@ -66,7 +66,9 @@ impl Format {
             _ if options.table.is_some() => "only the huf format can use a table",
             _ if options.base.is_some() => "only the huf format can use a base",
             _ if options.window.is_some() => "only the huf format has an adaptive window",
-            _ if options.element.is_some() => "only the huf format has an element type",
+            _ if options.states_shape() => {
+                "only the huf format has an element type or a record width"
+            }
             (Self::Compress | Self::Pack, _) if options.flush_after.is_some() => {
                 "only the huf and gzip formats can flush"
             }

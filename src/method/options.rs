@@ -233,7 +233,7 @@ impl Options {
     }
 
     /// Whether they state the type of the input's numbers, or the width of its records.
-    pub(super) fn states_shape(&self) -> bool {
+    pub(crate) fn states_shape(&self) -> bool {
         self.element.is_some() || self.record_bytes.is_some()
     }
 

@@ -20,9 +20,19 @@ const ELEMENTS: &[Choice<Element>] = &[
     ("f16", Element::F16, "half-precision floats"),
     ("f32", Element::F32, "single-precision floats"),
     ("f64", Element::F64, "double-precision floats"),
+    ("u8", Element::U8, "bytes, signed or not"),
     ("i16", Element::I16, "16-bit integers, signed or not"),
+    ("i24", Element::I24, "24-bit integers, signed or not"),
     ("i32", Element::I32, "32-bit integers, signed or not"),
     ("i64", Element::I64, "64-bit integers, signed or not"),
+    ("bf16be", Element::Bf16Be, "big-endian bf16"),
+    ("f16be", Element::F16Be, "big-endian f16"),
+    ("f32be", Element::F32Be, "big-endian f32"),
+    ("f64be", Element::F64Be, "big-endian f64"),
+    ("i16be", Element::I16Be, "big-endian i16"),
+    ("i24be", Element::I24Be, "big-endian i24"),
+    ("i32be", Element::I32Be, "big-endian i32"),
+    ("i64be", Element::I64Be, "big-endian i64"),
 ];
 
 const FORMATS: &[Choice<Option<Format>>] = &[
@@ -58,9 +68,13 @@ pub struct Encoding {
     #[arg(long, value_parser = one_of(methods()))]
     method: Option<Method>,
 
-    /// The type of the little-endian numbers in the input, instead of a guess
+    /// The type of the numbers in the input, tried beside the guess
     #[arg(long, value_name = "TYPE", value_parser = one_of(ELEMENTS))]
     element: Option<Element>,
+
+    /// The width of the records in the input, tried beside the guess
+    #[arg(long, value_name = "BYTES")]
+    record: Option<usize>,
 
     /// With --method adaptive, halve the weights when they add up to N
     #[arg(long, value_name = "N")]
@@ -98,6 +112,9 @@ impl Encoding {
         options = options.rsyncable(self.rsyncable);
         if let Some(element) = self.element {
             options = options.element(element);
+        }
+        if let Some(size_bytes) = self.record {
+            options = options.record(size_bytes);
         }
         if let Some(window) = self.window {
             options = options.window(window);

@@ -1,7 +1,7 @@
 //! Reading a payload: every stream whole, then the sequences a batch at a time.
 
+use super::streams::Stream;
 use crate::bits::{BitReader, Buffer, varint};
-use crate::entropy;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::kernel::lz::{
@@ -42,8 +42,8 @@ impl Decoder {
         let long_lengths = payload.split_off(..long_bytes).ok_or(Damage::ShortPayload)?;
         self.streams.iter_mut().for_each(Buffer::clear);
         let sizes = [count, literal_extra_bytes, match_extra_bytes, count, literal_bytes];
-        for (stream, size) in self.streams.iter_mut().zip(sizes) {
-            entropy::decode_stream(kernel, &mut payload, size, &mut self.scratch, stream)?;
+        for ((stream, bytes), size) in Stream::ALL.into_iter().zip(&mut self.streams).zip(sizes) {
+            stream.decode(kernel, &mut payload, size, &mut self.scratch, bytes)?;
         }
         let [tokens, literal_extras, match_extras, codes, literals, offset_bits] =
             &mut self.streams;

@@ -6,18 +6,16 @@ use super::finder::{Finder, HashSearch, Texture};
 use super::optimal::{Found, Parser};
 use super::prices::Prices;
 use super::probe::Probe;
+use super::streams::Stream;
 use super::tree::{Matches, Tree, TreeSearch};
 use crate::bits::Buffer;
-use crate::entropy::{self, Plan, Search};
+use crate::entropy::{Plan, Search};
 use crate::kernel::Kernel;
 use crate::kernel::lz::{MAX_WINDOW_BYTES, Packer, Reach, SEQUENCE_BATCH, Sequence};
 use crate::method::levels::Level;
 
 /// The bytes that choose a tree in what is not text.
 const BINARY_KEY_BYTES: usize = 4;
-
-/// A shorter stream would gain next to nothing from a table.
-const MIN_CODED_BYTES: usize = 48;
 
 /// One thread's working memory for coding with matches.
 #[derive(Debug, Default)]
@@ -136,13 +134,14 @@ impl Encoder {
             out.push_varint(stream.bytes().len());
         }
         out.extend(long_lengths.bytes());
-        for stream in [tokens, literal_extras, match_extras, offset_codes, literals] {
-            plan.clear();
-            match stream.bytes().len() {
-                len @ ..MIN_CODED_BYTES => plan.add_stored(len),
-                _ => plan.add_searched(kernel, stream.bytes(), boundaries),
-            }
-            entropy::encode_stream(kernel, stream.bytes(), plan, scratch, out);
+        for (stream, filled) in Stream::ALL.into_iter().zip([
+            tokens,
+            literal_extras,
+            match_extras,
+            offset_codes,
+            literals,
+        ]) {
+            stream.encode(kernel, filled.bytes(), boundaries, plan, scratch, out);
         }
         out.extend(&offset_bits.room(bits_bytes)[..bits_bytes]);
     }

@@ -11,12 +11,15 @@ pub(super) mod long;
 mod optimal;
 pub mod prices;
 mod probe;
+mod streams;
 pub mod tree;
 
 pub use decode::Decoder;
 pub use encode::Encoder;
 pub use finder::{HashSearch, HashTable};
 pub use live::{LiveDecoder, LiveEncoder};
+#[cfg(feature = "cli")]
+pub use streams::Stream;
 pub use tree::TreeSearch;
 
 use super::{Carry, Codec, Coding, Contest, Payload};

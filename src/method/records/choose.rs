@@ -103,30 +103,30 @@ pub fn chain(kernel: Kernel, sample: &Sample, first: u64) -> (Chain, Cost) {
     best
 }
 
-/// The cheapest chain that starts with the differences from the row above, `lag` values before.
+/// A chain that starts with the differences from the row above, `lag` values before, if it beats
+/// the others on the same sample.
 pub fn raster_chain(
     kernel: Kernel,
     column: &[u8],
     size: Size,
     lag: usize,
     first: u64,
-) -> Option<(Chain, Cost)> {
-    let (mut sample, above) = (
-        Sample::of(&column[lag * size.bytes()..], size),
-        Sample::of(&column[..column.len() - lag * size.bytes()], size),
-    );
+) -> Option<Chain> {
+    let row_bytes = lag * size.bytes();
+    let mut sample = Sample::of(&column[row_bytes..], size);
+    let (above, (_, rival)) =
+        (Sample::of(&column[..column.len() - row_bytes], size), chain(kernel, &sample, first));
     sample
         .values_mut()
         .iter_mut()
         .zip(above.values())
         .for_each(|(value, above)| *value = value.wrapping_sub(*above));
-    let (mut chain, mut cost) = chain(kernel, &sample, 0);
+    let (mut chain, cost) = chain(kernel, &sample, 0);
     if chain.is_empty() {
         chain.push(Step::Zigzag);
-        cost += STEP_PENALTY;
     }
     chain.insert(0, Step::Difference { lag, start: first });
-    Some((chain, cost))
+    (cost < rival).then_some(chain)
 }
 
 /// The byte of which whole groups of eight are so common that a mask does better than any code.

@@ -198,9 +198,7 @@ impl Writer<'_> {
             && cost > BIT
             && let Some(lag) = for_words!(kernel, size, row_len(&column))
         {
-            chain = choose::raster_chain(kernel, &column, size, lag, first)
-                .filter(|raster| raster.1 < cost - cost / 64)
-                .map_or(chain, |raster| raster.0);
+            chain = choose::raster_chain(kernel, &column, size, lag, first).unwrap_or(chain);
         }
         self.chain(column, size, &chain);
     }

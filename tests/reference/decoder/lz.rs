@@ -1,7 +1,8 @@
 //! "LZ".
 
+use super::code::Code;
 use super::reader::Reader;
-use super::{Feature, Features, Rule, block};
+use super::{Feature, Features, Rule, block, huffman_tree};
 
 /// The offsets of the last eight sequences, the latest first.
 #[derive(Default)]
@@ -72,10 +73,10 @@ pub fn decode(
     Rule::Overrun.refuse_if(3 * n + counts[2] > len)?;
     let size = payload.varint()?;
     let mut long_lengths = Reader::new(payload.bytes(size)?);
-    let tokens = block::stream(payload, n, seen)?;
-    let mut literal_extras = block::stream(payload, counts[0], seen)?.into_iter();
-    let mut match_extras = block::stream(payload, counts[1], seen)?.into_iter();
-    let codes = block::stream(payload, n, seen)?;
+    let tokens = stream(payload, n, &token_weights(), seen)?;
+    let mut literal_extras = stream(payload, counts[0], &extra_weights(7), seen)?.into_iter();
+    let mut match_extras = stream(payload, counts[1], &extra_weights(31), seen)?.into_iter();
+    let codes = stream(payload, n, &offset_weights(), seen)?;
     let mut literals = block::stream(payload, counts[2], seen)?.into_iter();
 
     let mut output = Output { before, content: Vec::new(), len };
@@ -97,6 +98,39 @@ pub fn decode(
     payload.finish()?;
     output.content.extend(literals);
     Ok(output.content)
+}
+
+/// One of the first four streams, whose preset code has these `weights`.
+fn stream(
+    payload: &mut Reader,
+    len: usize,
+    weights: &[u64],
+    seen: &mut Features,
+) -> Result<Vec<u8>, Rule> {
+    if len == 0 || payload.clone().u8() != Ok(0x07) {
+        return block::stream(payload, len, seen);
+    }
+    payload.u8()?;
+    let code = Code::new(huffman_tree::depths(weights).into_iter().enumerate());
+    Ok(code.read_serial(payload, len)?.into_iter().map(|symbol| symbol as u8).collect())
+}
+
+fn token_weights() -> Vec<u64> {
+    let middle = (1..31).map(|m: u64| 8192 / (m.max(2) + 4) / (m.max(2) + 4));
+    let of_m = [8].into_iter().chain(middle).chain([96]);
+    of_m.flat_map(|of_m| [16, 8, 4, 3, 2, 2, 1, 6].map(|entry| entry * of_m)).collect()
+}
+
+fn extra_weights(least: u64) -> Vec<u64> {
+    (0..255)
+        .map(|x| if x < least { 1 } else { 131_072 / ((x + 8) * (x + 8)) })
+        .chain([64])
+        .collect()
+}
+
+fn offset_weights() -> Vec<u64> {
+    let entries = [16, 4, 6, 10, 16, 22, 26, 28, 28, 24, 12, 6, 3].into_iter().chain([1; 10]);
+    [96].into_iter().chain(entries.flat_map(|entry| [entry; 8]).skip(1)).collect()
 }
 
 fn length(

@@ -4,6 +4,7 @@ use bitvec::prelude::{BitSlice, Lsb0};
 
 use super::Rule;
 
+#[derive(Clone)]
 pub struct Reader<'a> {
     bytes: &'a [u8],
     /// The bits that have not been read.
