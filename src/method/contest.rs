@@ -137,6 +137,7 @@ impl<'a> Contest<'a> {
             .expect("it has the chunk");
         self.best = Contest::new(self.tools, window, self.start % window_bytes, options, self.out)
             .run(enter);
+        self.input = &self.window[self.start..][..self.best.len];
     }
 
     /// Forgets the payload that was kept.
