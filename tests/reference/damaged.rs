@@ -36,6 +36,7 @@ fn sound_streams(judges: &Judges) -> Vec<(String, Vec<u8>)> {
     streams.push(("calls".into(), calls));
     streams.push(("a group".into(), edges::groups::sample()));
     streams.push(("long-lz".into(), edges::lz::long_sample()));
+    streams.push(("records".into(), edges::records::sample()));
     streams.push(("stored".into(), huff::compress(b"\xFF\x00\x80")));
     streams
 }

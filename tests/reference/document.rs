@@ -5,7 +5,7 @@ use crate::decoder::table::BUILT_IN;
 use crate::edges::bits;
 use crate::judges::Judges;
 
-const FORMAT: &str = include_str!("../../docs/format.md");
+pub const FORMAT: &str = include_str!("../../docs/format.md");
 
 /// What stands in backquotes in one column of the table whose head is `head`.
 fn column(head: &str, index: usize) -> Vec<&'static str> {

@@ -1,5 +1,6 @@
 //! Holds the library against a second decoder, which is written from `docs/format.md` alone.
 
+mod arrays;
 #[path = "../common/mod.rs"]
 mod common;
 mod damaged;

@@ -25,7 +25,7 @@ pub fn decode(
 ) -> Result<(), Damage> {
     let directory_bytes = varint::take(&mut payload)?;
     let (mut directory, mut bodies) =
-        payload.split_at_checked(directory_bytes).ok_or(Damage::ShortPayload)?;
+        payload.split_at_checked(directory_bytes).ok_or(Damage::Size)?;
     let layout = Layout::take(&mut directory)?;
     let (lead_bytes, record_bytes) = (layout.lead_bytes, layout.record_bytes());
     let count = len.saturating_sub(lead_bytes) / record_bytes;

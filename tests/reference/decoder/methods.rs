@@ -3,7 +3,7 @@
 use super::reader::Reader;
 use super::table::{BUILT_IN, Table};
 use super::{CHUNK_BYTES, Decoder, Rule, WINDOW_BYTES};
-use super::{adaptive, block, bwt, long_lz, lz, lzw, pair, planes};
+use super::{adaptive, block, bwt, long_lz, lz, lzw, pair, planes, records};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -17,6 +17,7 @@ pub enum Method {
     Lz,
     Bwt,
     LongLz,
+    Records,
     BuiltIn(usize),
 }
 
@@ -33,6 +34,7 @@ impl Method {
             7 => Self::Lz,
             8 => Self::Bwt,
             9 => Self::LongLz,
+            10 => Self::Records,
             128..=133 => Self::BuiltIn(usize::from(byte - 128)),
             _ => return Err(Rule::Unsupported),
         })
@@ -79,6 +81,7 @@ impl<'a> Decoder<'a> {
             Method::Lz => lz::decode(payload, len, before, &mut self.seen),
             Method::Bwt => bwt::decode(payload, len, &mut self.seen),
             Method::LongLz => long_lz::decode(payload, len, &mut self.seen),
+            Method::Records => records::decode(payload, len, &mut self.seen),
             Method::BuiltIn(number) => BUILT_IN[number].decode(payload, len),
         }
     }

@@ -18,6 +18,7 @@ mod methods;
 mod pair;
 mod planes;
 mod reader;
+mod records;
 mod refusal;
 mod sliced;
 pub mod table;
@@ -73,6 +74,14 @@ pub enum Feature {
     RankExtra,
     Filter { filter: u8 },
     LaterPiece,
+    Field { width: usize, big_endian: bool },
+    LaterField,
+    RecordsLead,
+    RecordsTail,
+    Step { tag: u8 },
+    Dictionary { index_bytes: usize },
+    Decimal { w: usize },
+    Lag { up_to_two: usize },
 }
 
 pub type Features = BTreeSet<Feature>;

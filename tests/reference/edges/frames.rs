@@ -34,7 +34,7 @@ fn the_head_of_a_short_frame() {
     expect(short_frame(1, &[0x84, 0x80, 0x80, 0x80, 1, 3], RUN), Err(Rule::Size));
     expect(short_frame(1, &[0x80, 0x80, 0x40, 3], RUN), Ok(&vec![b'a'; CHUNK_BYTES]));
     expect(short_frame(1, &[0x81, 0x80, 0x40, 3], RUN), Err(Rule::Size));
-    for method in [10, 127, 134, 255] {
+    for method in [12, 127, 134, 255] {
         expect(short_frame(method, &[4, 3], RUN), Err(Rule::Unsupported));
     }
 }
@@ -66,7 +66,7 @@ fn the_headers_of_a_long_frame() {
 fn the_segments_of_a_live_chunk() {
     let stored = segment(true, b"a");
     expect(live_frame(1, &[], &stored, 1), Ok(b"a"));
-    for method in [0, 9, 10] {
+    for method in [0, 9, 10, 11] {
         expect(live_frame(method, &[], &stored, 1), Err(Rule::Unsupported));
     }
     expect(long_frame(&[&header(1, 1, 0, 1, 0), &stored[..], &[0]].concat(), 1), Err(Rule::Size));

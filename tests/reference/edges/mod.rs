@@ -5,6 +5,7 @@ mod frames;
 pub mod groups;
 pub mod lz;
 mod payloads;
+pub mod records;
 
 use bitvec::prelude::{BitVec, Lsb0};
 
