@@ -75,3 +75,28 @@ fn a_sound_file_may_hold_one_with_its_own_tag() {
     let content = [&noise[..], &packed(&noise)].concat();
     assert_eq!(assert_salvages(&packed(&content), &content, &[]), []);
 }
+
+#[test]
+fn a_run_that_is_longer_than_a_chunk_is_kept_between_junk() {
+    let between_junk = |file: &[u8]| [b"junk", file, b"junk"].concat();
+    let content = Random::new(1).bytes(3 * CHUNK + 9);
+    let short_frames: Vec<u8> = content.chunks(CHUNK / 2).flat_map(packed).collect();
+    assert_salvages(&between_junk(&short_frames), &content, &[]);
+    let long = packed(&content);
+    let damaged = flipped(&long, &[headers(&long)[1] + 9]);
+    assert_salvages(&between_junk(&damaged), &content, std::slice::from_ref(&(CHUNK..2 * CHUNK)));
+}
+
+#[test]
+fn frames_that_were_appended_to_a_cut_one_are_all_kept() {
+    let (cut, later) = (packed(&text(1, 50_000)), [text(2, 100), text(3, 100)]);
+    let (out, _) = salvaged(&[&cut[..100], &packed(&later[0]), &packed(&later[1])].concat());
+    assert!(out.ends_with(&later.concat()));
+}
+
+#[test]
+fn a_valid_frame_may_hold_a_cut_one_that_seems_to_end_the_input() {
+    let inner = packed(&Random::new(1).bytes(3000));
+    let content = &inner[..inner.len() - 4];
+    assert_eq!(assert_salvages(&packed(content), content, &[]), []);
+}

@@ -202,3 +202,28 @@ fn losses_read_as_sentences() {
         "lost an unknown amount at offset 5: the input is unreadable at byte 1,000"
     );
 }
+
+#[test]
+fn a_cut_frame_and_a_whole_copy_after_it_are_two_frames() {
+    let content = text(1, CHUNK + 9);
+    let file = packed(&content);
+    let (out, losses) = salvaged(&[&file[..headers(&file)[1]], &file].concat());
+    assert_same(&out, &[&content[..CHUNK], &content].concat(), &losses);
+    assert!(!losses.is_empty());
+}
+
+#[test]
+fn a_damaged_table_identity_is_a_loss_and_a_wrong_table_an_error() {
+    let options = |symbol: &str| {
+        let table = huff::Table::parse(format!("huff table 1 weights\n{symbol} 99\n")).unwrap();
+        (table.identity().to_le_bytes(), Options::new().table(table))
+    };
+    let ((identity, right), (_, wrong), content) =
+        (options("huff"), options("puff"), b"huff".repeat(50));
+    let frame = huff::compress_with(&content, &right).unwrap();
+    let at = frame.windows(4).position(|bytes| bytes == identity).unwrap();
+    let file = [flipped(&frame, &[at]), frame.clone(), flipped(&frame, &[at, at + 1])].concat();
+    let (_, losses) = salvage_with(Input::Memory(&file), &right).unwrap();
+    assert_eq!(losses, [Loss::Zeroed(0..200), Loss::Zeroed(400..600)]);
+    assert!(salvage_with(Input::Memory(&frame), &wrong).unwrap_err().contains("wrong table"));
+}

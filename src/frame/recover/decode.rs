@@ -10,13 +10,12 @@ use super::nesting::top_level;
 use super::output::{Loss, Output, Salvaged};
 use super::probe::Probe;
 use super::scan::{BATCH_RECORDS, Position, scan};
-use super::summary::table_identity;
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::frame::layout::{crc, kind};
 use crate::frame::walker::{Record, Resume, Walker};
 use crate::limits::MAX_GROUP_BYTES;
-use crate::method::Options;
+use crate::method::{Coding, Options};
 use crate::parallel::passes::{Spool, for_each_chunk};
 use crate::parallel::source::Input;
 
@@ -46,7 +45,16 @@ pub fn salvage(
     };
     let output = Output::new(out, probe.size_bytes, options.max_size);
     let idle_budget = WorkBudget::new(probe.size_bytes);
-    Salvage { probe, output, idle_budget, read_until: 0, valid_until: 0, unfinished: None }.run()
+    Salvage {
+        probe,
+        output,
+        idle_budget,
+        read_until: 0,
+        valid_until: 0,
+        has_used_table: false,
+        unfinished: None,
+    }
+    .run()
 }
 
 struct Salvage<'a, 'o> {
@@ -58,6 +66,8 @@ struct Salvage<'a, 'o> {
     read_until: u64,
     /// The input offset after the last short frame that was valid.
     valid_until: u64,
+    /// Whether a chunk has been decoded with the table that was given.
+    has_used_table: bool,
     /// The state of a long frame of which an earlier batch has written the first chunks.
     unfinished: Option<Progress>,
 }
@@ -72,8 +82,6 @@ struct Progress {
     position: u64,
     /// The CRC-32 of its chunks' checks, which the end header records.
     chain: u32,
-    /// Whether a chunk is known to name the table that was given.
-    has_given_table: bool,
     /// The content offset at which `window` ends, if the last chunk was valid.
     window_end: Option<u64>,
     /// The history for matches, between batches. Within one it is [`Probe::content`].
@@ -173,7 +181,7 @@ impl Salvage<'_, '_> {
     fn short_frame(&mut self, at: u64, len: Option<usize>) -> Result<bool, Error> {
         self.probe.budget.written_bytes = self.output.written_bytes;
         self.probe.content.clear();
-        let is_valid = self.chunk(at, Resume::ShortFrame, |_| Ok(false))?;
+        let is_valid = self.chunk(at, Resume::ShortFrame)?;
         match len {
             _ if is_valid => {}
             Some(len) if len > 0 => self.output.fill(len as u64)?,
@@ -256,12 +264,7 @@ impl Salvage<'_, '_> {
                 if !is_in_window {
                     self.probe.content.clear();
                 }
-                let names_given_table = |this: &mut Self| {
-                    progress.has_given_table =
-                        progress.has_given_table || this.names_table(headers)?;
-                    Ok(progress.has_given_table)
-                };
-                let is_valid = self.chunk(at, Resume::Header, names_given_table)?;
+                let is_valid = self.chunk(at, Resume::Header)?;
                 progress.window_end = is_valid.then(|| header.start + u64::from(header.len));
                 is_valid.then_some(header.check)
             }
@@ -282,40 +285,24 @@ impl Salvage<'_, '_> {
     }
 
     /// Writes the chunk at `at` if it is valid, and says whether it was.
-    fn chunk(
-        &mut self,
-        at: u64,
-        place: Resume,
-        is_given_table_right: impl FnOnce(&mut Self) -> Result<bool, Error>,
-    ) -> Result<bool, Error> {
+    fn chunk(&mut self, at: u64, place: Resume) -> Result<bool, Error> {
         let Some(Record::Chunk(mut chunk)) = self.probe.record(at, place)? else {
             return Ok(false);
         };
         let start = self.probe.content.len();
         match self.probe.decode_after_content(&mut chunk) {
-            Ok(true) => self.output.write(&self.probe.content[start..]).map(|()| true),
+            Ok(true) => {
+                self.has_used_table |= chunk.coding == Coding::USER_TABLE;
+                self.output.write(&self.probe.content[start..]).map(|()| true)
+            }
             // The table is right, so the chunk's table identity is damaged.
             Err(Error::WrongTable { needed, given, .. })
-                if differ_in_one_byte(needed, given) || is_given_table_right(self)? =>
+                if self.has_used_table || differ_in_one_byte(needed, given) =>
             {
                 Ok(false)
             }
             outcome => outcome,
         }
-    }
-
-    /// Whether any of these chunks names the table that was given.
-    fn names_table(&mut self, headers: &[FoundHeader]) -> Result<bool, Error> {
-        let given = self.probe.options.table.as_ref().map(|table| table.identity());
-        for found in headers.iter().filter(|found| found.header.kind == kind::CHUNK) {
-            if let Some(Record::Chunk(chunk)) = self.probe.record(found.at, Resume::Header)?
-                && table_identity(chunk.coding, chunk.payload, &mut self.probe.workspace.payload)?
-                    == given
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
     }
 }
 

@@ -67,14 +67,11 @@ pub fn top_level(
     let is_in_lost_prefix = in_lost_prefixes(frames);
     let mut has_junk_after = vec![None; frames.len()];
     let mut is_top_level = vec![false; frames.len()];
-    // Whatever starts before the last header of a top-level frame is nested in that frame.
-    let mut covered_until = 0;
     let mut previous: Option<Outer> = None;
     for (index, (frame, run)) in frames.iter().zip(&runs).enumerate() {
         let start = frame.extent.start;
         is_top_level[index] |= start == known_start || run.cannot_be_nested;
         if !is_top_level[index]
-            && start >= covered_until
             && !is_in_lost_prefix[index]
             && !previous
                 .as_mut()
@@ -88,7 +85,6 @@ pub fn top_level(
             };
         }
         if is_top_level[index] {
-            covered_until = covered_until.max(frame.last_header_at());
             previous = Some(Outer { frame, segments_end: None });
             if let Some(next) = successor(frames, index) {
                 is_top_level[next] = true;
@@ -98,16 +94,10 @@ pub fn top_level(
     Ok(is_top_level)
 }
 
-/// The frame that starts where the one at `index` ends, or after its damaged end header.
+/// The frame that starts where the one at `index` ends.
 fn successor(frames: &[Candidate], index: usize) -> Option<usize> {
-    let starting_at = |at: u64| {
-        let next = frames.binary_search_by_key(&at, |frame| frame.extent.start).ok();
-        next.filter(|&next| frames[next].lost_prefix_bytes() == 0)
-    };
-    let frame = &frames[index];
-    let has_damaged_end = !frame.has_end() && !frame.may_continue();
-    starting_at(frame.extent.end)
-        .or_else(|| starting_at(frame.extent.end + HEADER_BYTES).filter(|_| has_damaged_end))
+    let next = frames.binary_search_by_key(&frames[index].extent.end, |frame| frame.extent.start);
+    next.ok().filter(|&next| frames[next].lost_prefix_bytes() == 0)
 }
 
 fn runs(frames: &[Candidate], size_bytes: u64) -> Vec<Run> {
@@ -140,8 +130,8 @@ fn in_lost_prefixes(frames: &[Candidate]) -> Vec<bool> {
     for (verdict, frame) in verdicts.iter_mut().zip(frames).rev() {
         *verdict = frame.extent.start >= outer.0 && frame.last_header_at() < outer.1;
         let lost_bytes = frame.lost_prefix_bytes();
-        let from = frame.extent.start.saturating_sub(lost_bytes.saturating_add(lost_bytes / 64));
-        if lost_bytes > 0 && (from < outer.0 || frame.last_header_at() > outer.1) {
+        let from = frame.extent.start.saturating_sub(lost_bytes);
+        if lost_bytes > 0 && from < outer.0 {
             outer = (from, frame.last_header_at());
         }
     }

@@ -115,7 +115,7 @@ impl Summary {
 }
 
 /// The table file that a chunk with this payload or preamble names.
-pub(super) fn table_identity(
+fn table_identity(
     coding: Coding,
     payload: Claim,
     buffer: &mut Buffer,
