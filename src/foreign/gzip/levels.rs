@@ -46,7 +46,7 @@ const fn parsing(depth: usize, passes: usize) -> Level {
     Level { refinement: Some(Refinement { depth, passes }), ..hashing(2, DEFAULT_TABLES) }
 }
 
-const DEFAULT_TABLES: &[HashTable] = &[table(4, 1, 15), table(7, 1, 14), table(32, 3, 13)];
+const DEFAULT_TABLES: &[HashTable] = &[table(4, 1, 15), table(8, 2, 13), table(32, 4, 12)];
 
 /// The levels, from 2 up.
 static LEVELS: [Level; 8] = [
@@ -54,7 +54,7 @@ static LEVELS: [Level; 8] = [
     hashing(32, &[table(5, 2, 14)]),
     hashing(16, &[table(5, 1, 15)]),
     hashing(16, &[table(5, 1, 15), table(16, 3, 13)]),
-    hashing(8, DEFAULT_TABLES),
+    hashing(16, DEFAULT_TABLES),
     hashing(
         4,
         &[table(4, 1, 15), table(6, 1, 15), table(9, 1, 15), table(16, 1, 14), table(32, 1, 14)],

@@ -293,7 +293,7 @@ pub(super) fn load_half<T: Lane>(lanes: &[T]) -> __m128i {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn store<T: Lane>(lanes: &mut [T], vector: __m256i) {
+pub(super) fn store<T: Lane>(lanes: &mut [T], vector: __m256i) {
     // SAFETY: the slice has the 32 bytes that are written, and integers take any bits.
     unsafe { _mm256_storeu_si256(lanes[..32 / size_of::<T>()].as_mut_ptr().cast(), vector) }
 }

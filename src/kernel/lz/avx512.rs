@@ -5,7 +5,8 @@ use std::arch::x86_64::*;
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates};
 use super::search::{
-    self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
+    self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, LEADING_FACTOR, LEADING_ROTATION, Lookups,
+    MAX_KEY_BYTES, POSITION_BITS, RUN_DISTANCES, RUN_PICKS, Sampling, TAG_BITS,
 };
 use super::{Copier, Lane, Primitives, Unpacked, avx2, copy};
 use crate::error::Damage;
@@ -13,6 +14,7 @@ use crate::error::Damage;
 pub const PRIMITIVES: Primitives = Primitives {
     anchors,
     pick,
+    look_up,
     sift,
     measure,
     keep,
@@ -60,6 +62,84 @@ fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
         len += mask.count_ones() as usize;
     }
     lookups.len = len;
+}
+
+#[target_feature(enable = "avx512vbmi,avx512vl,avx512dq")]
+fn look_up(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Lookups) {
+    match key_bytes.div_ceil(8) {
+        1 => look_up_words::<1>(batch, key_bytes, table, lookups),
+        2 => look_up_words::<2>(batch, key_bytes, table, lookups),
+        _ => look_up_words::<{ MAX_KEY_BYTES / 8 }>(batch, MAX_KEY_BYTES, table, lookups),
+    }
+}
+
+/// Hashes eight keys a step, which leaves the scalar loop only the swaps.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vl,avx512dq")]
+fn look_up_words<const WORDS: usize>(
+    batch: &Batch,
+    key_bytes: usize,
+    table: &mut [u32],
+    lookups: &mut Lookups,
+) {
+    const PART: usize = 256;
+    let (all, mut slots) = (|value: u64| _mm512_set1_epi64(value as i64), [0_u32; PART]);
+    let shift = all((u64::BITS - TAG_BITS - table.len().ilog2()).into());
+    for start in (0..lookups.len.min(BATCH_BYTES)).step_by(PART) {
+        let len = PART.min(lookups.len - start);
+        let (positions, entries) =
+            (&lookups.positions[start..][..PART], &mut lookups.distances[1 + start..][..PART]);
+        for at in (0..len.div_ceil(8)).map(|step| 8 * step) {
+            let words = key_words::<WORDS>(batch, &positions[at..]);
+            let leading = words[..WORDS - 1].iter().fold(all(0), |hash, &word| {
+                let mixed = _mm512_xor_si512(_mm512_rol_epi64::<LEADING_ROTATION>(hash), word);
+                _mm512_mullo_epi64(mixed, all(LEADING_FACTOR))
+            });
+            let last =
+                _mm512_mullo_epi64(words[WORDS - 1], all(search::last_factor::<WORDS>(key_bytes)));
+            let hashes =
+                _mm512_cvtepi64_epi32(_mm512_srlv_epi64(_mm512_xor_si512(last, leading), shift));
+            let positions = _mm256_cvtepu16_epi32(avx2::load_half(&positions[at..]));
+            let positions = _mm256_add_epi32(positions, _mm256_set1_epi32(batch.base as i32));
+            let tags = _mm256_slli_epi32::<{ POSITION_BITS as i32 }>(hashes);
+            avx2::store(&mut entries[at..], _mm256_add_epi32(tags, positions));
+            avx2::store(&mut slots[at..], _mm256_srli_epi32::<{ TAG_BITS as i32 }>(hashes));
+        }
+        for (entry, &slot) in entries[..len].iter_mut().zip(&slots) {
+            // SAFETY: the shifts leave a number below the largest power of two in the table's size.
+            let slot = unsafe { table.get_unchecked_mut(slot as usize) };
+            *entry = entry.wrapping_sub(std::mem::replace(slot, *entry));
+        }
+    }
+}
+
+/// Each word of the keys at the first eight of `positions`.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vl")]
+fn key_words<const WORDS: usize>(batch: &Batch, positions: &[u16]) -> [__m512i; WORDS] {
+    let first = usize::from(positions[0]).min(batch.bytes.len() - 128 - MAX_KEY_BYTES);
+    let positions = avx2::load_half(positions);
+    let distances = _mm_sub_epi16(positions, _mm_set1_epi16(first as i16));
+    let mut words = [_mm512_setzero_si512(); WORDS];
+    // Nearly always they lie within two vectors, and a permute is much quicker than a gather.
+    if _mm_cmpgt_epu16_mask(distances, _mm_set1_epi16(128 - 8)) == 0 {
+        let spread = load(&std::array::from_fn::<_, 64, _>(|lane| lane as u8 / 8 * 2));
+        let starts = _mm512_shuffle_epi8(_mm512_broadcast_i32x4(distances), spread);
+        let lanes = _mm512_add_epi8(starts, _mm512_set1_epi64(0x0706_0504_0302_0100));
+        for (index, word) in words.iter_mut().enumerate() {
+            let bytes = &batch.bytes[first + 8 * index..];
+            *word = _mm512_permutex2var_epi8(load(bytes), lanes, load(&bytes[64..]));
+        }
+    } else {
+        for (index, word) in words.iter_mut().enumerate() {
+            let (bytes, positions) =
+                (batch.bytes[8 * index..].as_ptr(), _mm256_cvtepu16_epi32(positions));
+            // SAFETY: all positions in a list, stale ones too, are below `BATCH_BYTES`, and a batch
+            // has room for a key after that.
+            *word = unsafe { _mm512_i32gather_epi64::<1>(positions, bytes.cast()) };
+        }
+    }
+    words
 }
 
 #[target_feature(enable = "avx512bw,popcnt,bmi2")]

@@ -97,13 +97,14 @@ pub(super) fn descend(
         prefetch_l1(links_start.wrapping_add((node as usize).wrapping_mul(8)));
         prefetch_l1(window_start.wrapping_add(node as usize).wrapping_add(known as usize));
     };
-    let goes_on =
-        |lane: &Descent| lane.node >= lane.position.saturating_sub(reach.max_offset as u32) as i32;
+    // One bound for all lanes, that of the last. It is above `NO_NODE` too.
+    let last_position = lanes.last().map_or(0, |lane| lane.position);
+    let oldest = last_position.saturating_sub(reach.max_offset as u32) as i32;
     let (mut active, mut count) = ([0_u8; TREE_LANES], 0);
     for (index, lane) in lanes.iter().enumerate() {
         prefetch(lane.node, 0);
         active[count % TREE_LANES] = index as u8;
-        count += usize::from(goes_on(lane));
+        count += usize::from(lane.node >= oldest);
     }
     let mut replaced = 0_u32;
     for _ in 0..reach.depth {
@@ -148,7 +149,7 @@ pub(super) fn descend(
                 (next_link as u32, len as u32, links[next_link]);
             prefetch(lane.node, other_common.min(len as u32));
             active[count % TREE_LANES] = index;
-            count += usize::from(goes_on(lane));
+            count += usize::from(lane.node >= oldest);
         }
         if count == 0 {
             break;

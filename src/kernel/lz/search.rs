@@ -10,7 +10,8 @@ pub const MAX_KEY_BYTES: usize = 32;
 pub const MAX_SPAN: usize = 8;
 
 /// A table entry is a position in so many bits, under a tag of more bits of the hash.
-const POSITION_BITS: u32 = 24;
+pub(super) const POSITION_BITS: u32 = 24;
+pub(super) const TAG_BITS: u32 = u32::BITS - POSITION_BITS;
 
 /// The largest window that can be searched.
 pub const MAX_WINDOW_BYTES: usize = 1 << POSITION_BITS;
@@ -161,6 +162,17 @@ pub(super) fn anchors(
 /// What four bytes of an anchor mix to, as `((a + a + b) ^ c) + d`.
 pub(super) const ANCHOR_MIX: u8 = 0xA7;
 
+/// How the words of a key before its last are hashed. With one factor for all, two equal words
+/// would cancel, and all runs share a slot.
+pub(super) const LEADING_FACTOR: u64 = 0xBF58_476D_1CE4_E5B9;
+pub(super) const LEADING_ROTATION: i32 = 29;
+
+/// The factor for the last word of a key. Its shift drops the bytes that are not part of the key.
+#[inline(always)]
+pub(super) fn last_factor<const WORDS: usize>(key_bytes: usize) -> u64 {
+    0x9E37_79B1_85EB_CA87 << (8 * (8 * WORDS - key_bytes))
+}
+
 #[inline(always)]
 pub(super) fn look_up(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Lookups) {
     match key_bytes.div_ceil(8) {
@@ -177,13 +189,9 @@ fn look_up_words<const WORDS: usize>(
     table: &mut [u32],
     lookups: &mut Lookups,
 ) {
-    const FACTOR: u64 = 0x9E37_79B1_85EB_CA87;
-    // With one factor for both, two equal words would cancel, and all runs share a slot.
-    const LEADING_FACTOR: u64 = 0xBF58_476D_1CE4_E5B9;
-    // A shifted factor drops the bytes of the last word that are not part of the key.
-    let last_factor = FACTOR << (8 * (8 * WORDS - key_bytes));
+    let last_factor = last_factor::<WORDS>(key_bytes);
     let index_shift = u64::BITS - table.len().ilog2();
-    let tag_shift = index_shift - (u32::BITS - POSITION_BITS);
+    let tag_shift = index_shift - TAG_BITS;
     assert!(table.len() >= 2 && 8 * WORDS <= MAX_KEY_BYTES);
     let (bytes, base, steps) = (batch.bytes.as_ptr(), batch.base as u32, lookups.len / 4);
     let mut swap = |position: u16, distance: &mut u32| {
@@ -193,7 +201,7 @@ fn look_up_words<const WORDS: usize>(
             u64::from_le_bytes(unsafe { *bytes.add(usize::from(position) + 8 * index).cast() })
         };
         let leading = (0..WORDS - 1).fold(0, |hash: u64, index| {
-            (hash.rotate_left(29) ^ word(index)).wrapping_mul(LEADING_FACTOR)
+            (hash.rotate_left(LEADING_ROTATION as u32) ^ word(index)).wrapping_mul(LEADING_FACTOR)
         });
         let hash = word(WORDS - 1).wrapping_mul(last_factor) ^ leading;
         let entry = (((hash >> tag_shift) as u32) << POSITION_BITS) + base + u32::from(position);

@@ -109,6 +109,24 @@ fn look_up_finds_the_last_occurrence_of_a_key_unless_another_took_its_slot() {
 }
 
 #[test]
+fn look_up_fills_the_same_slots_on_every_kernel_however_far_apart_the_positions_are() {
+    let scalar = Kernel::named("scalar").unwrap();
+    each_case(BATCH_BYTES, |kernel, len, random| {
+        let bytes = Fenced::from(repetitive(random, BATCH_BYTES + 64));
+        let (batch, key_bytes) = (batch_of(&bytes, 0, len), [3, 8, 13, 32][random.below(4)]);
+        for (span, margin) in [(1, 0), (4, 0), (MAX_SPAN, 0), (2, 150)] {
+            let [found, expected] = [kernel, scalar].map(|kernel| {
+                let (mut table, mut lookups) = (vec![0; 256], Lookups::default());
+                kernel.pick(&batch, Sampling { span, margin }, &mut lookups);
+                kernel.look_up(&batch, key_bytes, &mut table, &mut lookups);
+                (table, lookups.distances[..=lookups.len].to_vec())
+            });
+            assert_eq!(found, expected, "{kernel}, {len}, {key_bytes}, {span}");
+        }
+    });
+}
+
+#[test]
 fn sift_keeps_near_offsets_that_differ_from_the_one_before() {
     let (mut lookups, mut hits) = (Lookups::default(), Hits::default());
     each_case(BATCH_BYTES, |kernel, len, random| {
