@@ -137,7 +137,7 @@ fn compress_file(
     }
     // Against itself it would leave a file that looks like a copy, and is none.
     if turn.flags.base.is_some()
-        && turn.depth > 0
+        && turn.flags.recursive
         && let Some(role) = input.metadata().and_then(|file| turn.needed.role_of(file))
     {
         turn.warn(format_args!("{name}: skipped, since it is {role}"));

@@ -8,6 +8,7 @@ mod scratch;
 
 mod access;
 mod bad_input;
+mod bases;
 mod files;
 mod formats;
 mod holes;

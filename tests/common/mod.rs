@@ -8,6 +8,7 @@ pub mod matches;
 pub mod samples;
 #[path = "../../src/testing.rs"]
 mod testing;
+pub mod versions;
 
 use std::path::{Path, PathBuf};
 

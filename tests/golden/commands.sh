@@ -114,3 +114,7 @@ slowly inputs/prose | huff compress --flush 100 --method bwt > 2/prose.live-bwt.
 
 # A full lzw dictionary, and its reset.
 numbers | huff compress --method lzw > 2/numbers.lzw.huf
+
+# Against a base: copies with matches into them, and differences of every width.
+huff compress --base inputs/base < inputs/edited > 2/edited.base.huf
+huff compress --base inputs/base < inputs/tuned > 2/tuned.base.huf

@@ -34,3 +34,28 @@ def calls(size: int) -> bytes:
 
 for name, data in {"repeats": repeats(16_000), "calls": calls(6000)}.items():
     (inputs / name).write_bytes(data)
+
+
+def versions(rng: random.Random) -> dict[str, bytes]:
+    """A base of prose and of weights in several formats, and later versions of both."""
+    prose = (inputs / "prose").read_bytes()
+    formats = [
+        lambda value: struct.pack("<f", value)[2:],
+        lambda value: struct.pack("<e", value),
+        lambda value: struct.pack("<f", value),
+        lambda value: bytes(2) + struct.pack("<f", value)[2:],
+        lambda value: struct.pack("<d", value),
+    ]
+    base, tuned = prose, b""
+    for pack in formats:
+        old = [rng.gauss(0, 0.05) for _ in range(1600)]
+        new = [value + rng.gauss(0, 0.002) for value in old]
+        new[500:600], new[700], new[800] = old[500:600], old[700], -999.0
+        base += b"".join(map(pack, old))
+        tuned = b"odd" + b"".join(map(pack, new)) + tuned
+    phrases = b"".join(prose[at : at + 7] for at in rng.sample(range(1500), 60))
+    return {"base": base, "tuned": tuned, "edited": prose[1000:] + phrases + prose[:900]}
+
+
+for name, data in versions(random.Random(3)).items():
+    (inputs / name).write_bytes(data)

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use huff::internal::{Coding, Kernel};
-use huff::{Input, Options, Table};
+use huff::{Base, Input, Options, Table};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")
@@ -48,6 +48,7 @@ fn input(name: &str) -> Vec<u8> {
 #[test]
 fn every_golden_file_decodes_to_its_input_on_every_kernel() {
     let options = Options::new().table(Table::parse(input("table")).unwrap());
+    let options = options.base(Base::from_bytes(input("base")).unwrap());
     for (name, packed) in files() {
         let content = input(name.split('.').next().unwrap());
         for kernel in Kernel::available() {
@@ -61,7 +62,7 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 14, 0x059C_89F4)] {
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 16, 0x858A_EA8D)] {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));
         for name in names {

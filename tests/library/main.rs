@@ -1,5 +1,6 @@
 //! The library's promises, through its public interface.
 
+mod bases;
 #[path = "../common/mod.rs"]
 mod common;
 mod contexts;

@@ -10,6 +10,8 @@ pub mod method;
 pub mod samples;
 #[path = "../../../src/testing.rs"]
 mod testing;
+#[path = "../../common/versions.rs"]
+pub mod versions;
 
 use std::fs;
 use std::path::Path;

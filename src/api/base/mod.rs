@@ -1,21 +1,19 @@
 //! Opening a base: bytes, a file, or a `.huf` file that stands for its content.
 
-use std::borrow::Borrow;
-use std::collections::VecDeque;
+mod compressed;
+
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::{SeekDecoder, decompress};
+use compressed::Compressed;
+
+use super::decompress;
 use crate::error::Error;
 use crate::frame::MAGIC;
 use crate::method::base::{Base, Content};
 use crate::parallel::source::{Input, ReadAt};
-
-/// So many blocks of so many bytes are kept of the content of a compressed base.
-const KEPT_BLOCKS: usize = 32;
-const BLOCK_BYTES: u64 = 256 << 10;
 
 impl Base {
     /// A base in memory. If `bytes` are `.huf` data, they are decompressed and stand for their
@@ -27,6 +25,9 @@ impl Base {
 
     /// A base that is read as it is needed, from any file that can seek. A `.huf` file stands for
     /// its content, and must not need a base or a table file itself.
+    ///
+    /// If such a file is read so far out of order that it has been decoded several times over, its
+    /// content is copied to a temporary file.
     ///
     /// A job fails with [`Error::Base`] once the file's size or time of modification has changed.
     pub fn from_file(file: File) -> Result<Self, Error> {
@@ -57,10 +58,7 @@ impl Base {
         } else if !summary.tables.is_empty() {
             return Err(refusal("it needs a table file, so decompress it first"));
         }
-        let decoder =
-            SeekDecoder::new(Cursor { plain: plain.clone(), offset: 0 }).map_err(Error::Base)?;
-        let state = Mutex::new((decoder, VecDeque::new()));
-        Ok(Self::of(Compressed { plain, size_bytes: summary.content_bytes, state }))
+        Compressed::new(plain, summary.content_bytes).map(Self::of).map_err(Error::Base)
     }
 }
 
@@ -113,7 +111,7 @@ impl Content for Plain {
     }
 
     fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        Cursor { plain: self, offset }.read_exact(buffer)
+        (self.go_on)().and_then(|()| read_exact_at(&self.file, buffer, offset))
     }
 
     fn check_unchanged(&self) -> io::Result<()> {
@@ -122,66 +120,14 @@ impl Content for Plain {
     }
 }
 
-/// A position in a file that other threads read too.
-struct Cursor<P> {
-    plain: P,
-    offset: u64,
-}
-
-impl<P: Borrow<Plain>> Read for Cursor<P> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Plain { file, go_on, .. } = self.plain.borrow();
-        go_on()?;
-        ReadAt::read_at(&**file, buffer, self.offset).inspect(|&len| self.offset += len as u64)
-    }
-}
-
-impl Seek for Cursor<Plain> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.offset = match to {
-            SeekFrom::Start(offset) => offset,
-            SeekFrom::Current(distance) => self.offset.saturating_add_signed(distance),
-            SeekFrom::End(distance) => self.plain.size_bytes.saturating_add_signed(distance),
-        };
-        Ok(self.offset)
-    }
-}
-
-/// Blocks of content with their offsets, the most recently used first.
-type Blocks = VecDeque<(u64, Vec<u8>)>;
-
-/// A `.huf` file. One decoder serves all threads, which bounds the memory.
-struct Compressed {
-    plain: Plain,
-    size_bytes: u64,
-    state: Mutex<(SeekDecoder<Cursor<Plain>>, Blocks)>,
-}
-
-impl Content for Compressed {
-    fn size_bytes(&self) -> u64 {
-        self.size_bytes
-    }
-
-    fn read(&self, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
-        let (decoder, blocks) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        while !buffer.is_empty() {
-            let start = offset - offset % BLOCK_BYTES;
-            let kept = blocks.iter().position(|block| block.0 == start);
-            let (old_start, mut bytes) =
-                blocks.remove(kept.unwrap_or(KEPT_BLOCKS - 1)).unwrap_or((u64::MAX, Vec::new()));
-            if old_start != start {
-                bytes.resize((self.size_bytes - start).min(BLOCK_BYTES) as usize, 0);
-                decoder.seek(SeekFrom::Start(start))?;
-                decoder.read_exact(&mut bytes)?;
-            }
-            let len = Read::read(&mut &bytes[(offset - start) as usize..], buffer)?;
-            (buffer, offset) = (&mut buffer[len..], offset + len as u64);
-            blocks.push_front((start, bytes));
+fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
+    while !buffer.is_empty() {
+        match ReadAt::read_at(file, buffer, offset) {
+            Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+            Ok(len) => (buffer, offset) = (&mut buffer[len..], offset + len as u64),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
         }
-        Ok(())
     }
-
-    fn check_unchanged(&self) -> io::Result<()> {
-        self.plain.check_unchanged()
-    }
+    Ok(())
 }
