@@ -12,6 +12,7 @@ pub const TABLE_FILE: &str = "huff table 1 weights\n\\s 60\nthe\\s 20\nand 9\ne 
 pub struct Judges {
     pub options: Options,
     pub table: Table,
+    pub base: Option<Vec<u8>>,
     /// What the sound streams so far have used.
     pub seen: Features,
 }
@@ -25,12 +26,19 @@ impl Judges {
         Self {
             options: Options::new().table(huff::Table::parse(file).unwrap()),
             table: Table::parse(file).unwrap(),
+            base: None,
             seen: Features::new(),
         }
     }
 
+    pub fn with_base(self, base: Vec<u8>) -> Self {
+        let options = self.options.base(huff::Base::from_bytes(base.clone()).unwrap());
+        Self { options, base: Some(base), ..self }
+    }
+
     fn reference(&mut self, stream: &[u8]) -> Result<Vec<u8>, Refusal> {
         let mut decoder = Decoder::new(Some(&self.table));
+        decoder.base = self.base.as_deref();
         let content = decoder.decode(stream)?;
         self.seen.append(&mut decoder.seen);
         Ok(content)

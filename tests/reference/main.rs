@@ -1,6 +1,7 @@
 //! Holds the library against a second decoder, which is written from `docs/format.md` alone.
 
 mod arrays;
+mod bases;
 #[path = "../common/mod.rs"]
 mod common;
 mod damaged;

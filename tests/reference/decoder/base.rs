@@ -52,7 +52,8 @@ fn numbers([first, later]: &[Vec<u8>; 2]) -> Result<Vec<u64>, Rule> {
             bytes.push(*later.next().ok_or(Rule::Streams)?);
         }
         Rule::Size.refuse_if(bytes.len() > 9)?;
-        numbers.push(bytes.iter().rev().fold(0, |number, &byte| number * 128 + u64::from(byte % 128)));
+        numbers
+            .push(bytes.iter().rev().fold(0, |number, &byte| number * 128 + u64::from(byte % 128)));
     }
     Rule::Streams.refuse_if(later.next().is_some())?;
     Ok(numbers)
@@ -103,7 +104,8 @@ fn section(payload: &mut Reader, old: &[u8], seen: &mut Features) -> Result<Vec<
             let k = (pivot as i128 - (magnitude >> mantissa)).clamp(0, most as i128);
             flip = symbol / 128;
             let raw = payload.bits(k as usize)? as i128;
-            let z = if flip == 0 { ((symbol - 1) << k) + raw + 1 } else { ((symbol - 128) << k) + raw };
+            let z =
+                if flip == 0 { ((symbol - 1) << k) + raw + 1 } else { ((symbol - 128) << k) + raw };
             let d = i128::from(signed((z % (2 * top)) as u64));
             magnitude = (magnitude + (d << zeros)).rem_euclid(top);
         }
@@ -120,7 +122,11 @@ fn section(payload: &mut Reader, old: &[u8], seen: &mut Features) -> Result<Vec<
 
 impl Decoder<'_> {
     /// For a payload whose head has passed its check.
-    pub(super) fn against_base(&mut self, payload: &mut Reader, len: usize) -> Result<Vec<u8>, Rule> {
+    pub(super) fn against_base(
+        &mut self,
+        payload: &mut Reader,
+        len: usize,
+    ) -> Result<Vec<u8>, Rule> {
         let head = head(payload, len, &mut self.seen)?;
         payload.u32()?;
         let spans = spans(&head, len)?;
@@ -158,7 +164,8 @@ impl Decoder<'_> {
         Rule::Unsupported.refuse_if(byte == 6 || byte == 11)?;
         let (method, len) = (Method::of(byte)?, payload.varint()?);
         let size = if method == Method::Stored { len } else { payload.varint()? };
-        Rule::Size.refuse_if(len == 0 || len > left || (method != Method::Stored && size >= len))?;
+        Rule::Size
+            .refuse_if(len == 0 || len > left || (method != Method::Stored && size >= len))?;
         self.seen.insert(Feature::RestPart { method: byte });
         self.payload(method, payload.bytes(size)?, len, before)
     }

@@ -192,8 +192,12 @@ fn chunk_payload<'a>(
     method: Method,
     len: usize,
     size: usize,
-) -> Result<&'a [u8], Rule> {
+) -> Result<&'a [u8], Refusal> {
     Rule::Size.refuse_if(len > method.limit())?;
     Rule::Size.refuse_if(if method == Method::Stored { size != len } else { size >= len })?;
-    stream.bytes(size)
+    let (offset, payload) = (stream.offset(), stream.bytes(size)?);
+    if method == Method::Base {
+        super::base::check_head(stream.all(), offset, payload, len)?;
+    }
+    Ok(payload)
 }

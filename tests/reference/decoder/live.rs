@@ -27,8 +27,10 @@ impl<'a> Decoder<'a> {
         let preamble = stream.bytes(header.size)?;
         Rule::Checksum.check(stream.all(), header.check_offset(), crc(&[preamble]))?;
         let method = Method::of(header.method)?;
-        Rule::Unsupported
-            .refuse_if(matches!(method, Method::Stored | Method::LongLz | Method::Records))?;
+        Rule::Unsupported.refuse_if(matches!(
+            method,
+            Method::Stored | Method::LongLz | Method::Base | Method::Records
+        ))?;
         Rule::Size.refuse_if(header.len != 0)?;
         let mut shared = self.preamble(method, preamble)?;
 

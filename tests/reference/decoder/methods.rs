@@ -18,6 +18,7 @@ pub enum Method {
     Bwt,
     LongLz,
     Records,
+    Base,
     BuiltIn(usize),
 }
 
@@ -35,6 +36,7 @@ impl Method {
             8 => Self::Bwt,
             9 => Self::LongLz,
             10 => Self::Records,
+            11 => Self::Base,
             128..=133 => Self::BuiltIn(usize::from(byte - 128)),
             _ => return Err(Rule::Unsupported),
         })
@@ -82,6 +84,7 @@ impl<'a> Decoder<'a> {
             Method::Bwt => bwt::decode(payload, len, &mut self.seen),
             Method::LongLz => long_lz::decode(payload, len, &mut self.seen),
             Method::Records => records::decode(payload, len, &mut self.seen),
+            Method::Base => self.against_base(payload, len),
             Method::BuiltIn(number) => BUILT_IN[number].decode(payload, len),
         }
     }

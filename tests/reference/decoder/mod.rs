@@ -3,6 +3,7 @@
 //! Each file is a section of that page. Nothing here is meant to be fast.
 
 mod adaptive;
+mod base;
 mod block;
 mod bwt;
 mod code;
@@ -23,6 +24,7 @@ mod refusal;
 mod sliced;
 pub mod table;
 mod table_file;
+pub mod xxh64;
 
 use std::collections::BTreeSet;
 
@@ -74,6 +76,12 @@ pub enum Feature {
     RankExtra,
     Filter { filter: u8 },
     LaterPiece,
+    Section { width: usize },
+    Zeros,
+    EqualElement,
+    Escape,
+    Difference { is_flipped: bool },
+    RestPart { method: u8 },
     Field { width: usize, big_endian: bool },
     LaterField,
     RecordsLead,
@@ -90,11 +98,13 @@ pub type Features = BTreeSet<Feature>;
 pub struct Decoder<'a> {
     /// The table for method 6.
     table: Option<&'a Table>,
+    /// The base for method 11.
+    pub base: Option<&'a [u8]>,
     pub seen: Features,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(table: Option<&'a Table>) -> Self {
-        Self { table, seen: Features::new() }
+        Self { table, base: None, seen: Features::new() }
     }
 }

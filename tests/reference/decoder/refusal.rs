@@ -11,6 +11,8 @@ pub enum Rule {
     TrailingData,
     MissingTable,
     WrongTable,
+    MissingBase,
+    WrongBase,
     Header,
     Checksum,
     Sequence,
@@ -34,6 +36,7 @@ pub enum Rule {
     UnknownCode,
     Offset,
     StartRow,
+    Span,
     Overrun,
     Streams,
 }

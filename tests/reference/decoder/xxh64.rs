@@ -32,7 +32,8 @@ pub fn xxh64(bytes: &[u8]) -> u64 {
     }
     hash = hash.wrapping_add(bytes.len() as u64);
     while let Some(lane) = rest.split_off(..8) {
-        hash = (hash ^ round(0, number(lane))).rotate_left(27).wrapping_mul(P[0]).wrapping_add(P[3]);
+        hash =
+            (hash ^ round(0, number(lane))).rotate_left(27).wrapping_mul(P[0]).wrapping_add(P[3]);
     }
     if let Some(lane) = rest.split_off(..4) {
         hash ^= number(lane).wrapping_mul(P[0]);

@@ -20,7 +20,8 @@ fn head(spans: &[[usize; 3]], bytes: &[u8]) -> Vec<u8> {
 }
 
 fn head_of(n: usize, fields: [[Vec<u8>; 2]; 3], bytes: &[u8]) -> Vec<u8> {
-    let fields = fields.map(|[first, later]| [varint(later.len()), stream(&first), stream(&later)].concat());
+    let fields =
+        fields.map(|[first, later]| [varint(later.len()), stream(&first), stream(&later)].concat());
     let hash = xxh64(bytes).to_le_bytes();
     [&1000_u64.to_le_bytes()[..], &varint(n), &fields.concat(), &hash, CHECK].concat()
 }
@@ -73,7 +74,8 @@ fn sections() {
     let (base, head) = (base(), head(&[[0, 15, 0], [0, 182, 0]], &base()[..100]));
     let escape = [stream(&[0x23]), stream(&[0x44])].concat();
     let body = |raw: &str| [stream(&[0, 2, 129, 255]), escape.clone(), bits(raw)].concat();
-    let section = |count: u8, scale: [u8; 4], raw: &str| [&[count][..], &scale, &[6, 0], &body(raw)].concat();
+    let section =
+        |count: u8, scale: [u8; 4], raw: &str| [&[count][..], &scale, &[6, 0], &body(raw)].concat();
     // With k = 2, z = 4 + 1 + 1 gives 3. With k = 1, z = 2 + 1 gives -2. Both are doubled.
     let content = [&[0x00, 0x01, 0x08, 0x03, 0x00, 0x85, 0x11, 0xA2], &base[8..100]].concat();
     expect(100, &[&head, &section(4, [2, 8, 1, 2], "10 1")], Ok(&content));
@@ -100,7 +102,9 @@ fn parts() {
         expect(100, &[&head, &[method, 20, 3], RUN], Err(Rule::Unsupported));
     }
     // One match of 20 bytes, at offset 80 or 81.
-    let lz = |code: u8| [&[7, 20, 10, 1, 0, 0, 0, 0][..], &stream(&[17 << 3]), &stream(&[code]), &[2]].concat();
+    let lz = |code: u8| {
+        [&[7, 20, 10, 1, 0, 0, 0, 0][..], &stream(&[17 << 3]), &stream(&[code]), &[2]].concat()
+    };
     expect(100, &[&head, &lz(40)], Ok(&content(&copy[..20])));
     expect(100, &[&head, &lz(41)], Err(Rule::Offset));
 }

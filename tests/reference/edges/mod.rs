@@ -1,5 +1,6 @@
 //! Streams made bit by bit, on both sides of each rule. The library writes few of them.
 
+mod base;
 mod bwt;
 mod frames;
 pub mod groups;
@@ -101,7 +102,11 @@ fn frame(method: u8, len: usize, payload: &[u8]) -> Vec<u8> {
 /// Asserts what both decoders make of `stream` once its checks are right.
 #[track_caller]
 fn expect(stream: Vec<u8>, outcome: Result<&[u8], Rule>) {
-    let mut judges = Judges::new();
+    expect_of(Judges::new(), stream, outcome);
+}
+
+#[track_caller]
+fn expect_of(mut judges: Judges, stream: Vec<u8>, outcome: Result<&[u8], Rule>) {
     let stream = judges.reseal(stream);
     match outcome {
         Ok(content) => judges.assert_decodes(&stream, content, "the stream"),
