@@ -1,8 +1,11 @@
 //! Peak memory follows the level and the number of threads, and not the size of the input.
 
 use crate::common::Random;
+use crate::common::forge::{method, short_frame};
 use crate::common::samples::half_repeats;
 use crate::scratch::{MIB, Scratch, sample};
+
+const TIMED: &str = "env time -f %M -o peak huff";
 
 /// A row of the table in `docs/limits.md`.
 struct Limit {
@@ -65,23 +68,38 @@ fn every_level_method_and_format_stays_within_its_limit() {
     let scratch = Scratch::new();
     scratch.write("a", hard_input());
     let mut excesses = Vec::new();
+    let mut check = |script: &str, limit_mib: usize| {
+        let peak = scratch.sh(&format!("{script}; tail -n 1 peak")).text();
+        let peak_kib: usize = peak.trim().parse().unwrap();
+        let report = format!("{peak_kib:6} KiB of {limit_mib:3} MiB: {script}");
+        println!("{report}");
+        excesses.extend((peak_kib > limit_mib << 10).then_some(report));
+    };
     for Limit { choices, base_mib, thread_mib: [compressing, decompressing] } in LIMITS {
         for args in choices {
-            let huff = "env time -f %M -o peak huff";
-            // A pipe takes more than a file, of which threads read only their own parts.
             for (threads, thread_mib, script) in [
-                (1, compressing, format!("cat a | {huff} -T1 {args} > packed")),
-                (1, decompressing, format!("cat packed | {huff} -dT1 | cmp a")),
-                (3, compressing, format!("{huff} -T3 {args} -f a -o packed")),
-                (3, decompressing, format!("{huff} -dfT3 packed -o b; cmp a b")),
+                (1, compressing, format!("{TIMED} -T1 {args} -f a -o packed")),
+                (1, decompressing, format!("{TIMED} -dfT1 packed -o b; cmp a b")),
+                (3, compressing, format!("cat a | {TIMED} -T3 {args} > packed")),
+                (3, decompressing, format!("cat packed | {TIMED} -dT3 | cmp a")),
             ] {
-                let peak = scratch.sh(&format!("{script}; cat peak")).text();
-                let peak_kib: usize = peak.trim().parse().unwrap();
-                let report = format!("{peak_kib:6} KiB with {args}: {script}");
-                println!("{report}");
-                excesses
-                    .extend((peak_kib > (base_mib + threads * thread_mib) << 10).then_some(report));
+                check(&script, base_mib + threads * thread_mib);
             }
+        }
+    }
+    // Memory follows a small input, and not the size that a file merely declares.
+    scratch.write("small", sample(100_000));
+    for args in ["-7", "-8", "-9", "--method bwt"] {
+        check(&format!("{TIMED} {args} -f small -o packed"), 16);
+        check(&format!("{TIMED} -t packed"), 16);
+    }
+    for (method, payload) in
+        [(method::BWT, [&[0; 3 * 32][..], &[0, 9]].concat()), (method::LONG_LZ, vec![0; 9])]
+    {
+        let frame = short_frame(method, &payload, b"", &vec![0; 16 * MIB]);
+        for len in [frame.len(), frame.len() - 9] {
+            scratch.write("forged", &frame[..len]);
+            check(&format!("! {TIMED} -t forged 2>message"), 16);
         }
     }
     assert!(excesses.is_empty(), "{excesses:#?}");

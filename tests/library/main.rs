@@ -9,6 +9,7 @@ mod matches;
 mod numbers;
 mod records;
 mod refusals;
+mod released;
 mod round_trips;
 mod seeking;
 mod sizes;
