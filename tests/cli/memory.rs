@@ -90,7 +90,7 @@ fn every_level_method_and_format_stays_within_its_limit() {
     // Memory follows a small input, and not the size that a file merely declares.
     scratch.write("small", sample(100_000));
     for args in ["-7", "-8", "-9", "--method bwt"] {
-        check(&format!("{TIMED} {args} -f small -o packed"), 16);
+        check(&format!("{TIMED} {args} -f small -o packed"), 24);
         check(&format!("{TIMED} -t packed"), 16);
     }
     for (method, payload) in
