@@ -129,8 +129,8 @@ pub fn raster_chain(
     (cost < rival).then_some(chain)
 }
 
-/// The byte of which whole groups of eight are so common that a mask does better than any code.
-pub fn common_byte(bytes: &[u8]) -> Option<u8> {
+/// The byte that whole groups of eight consist of, if at least one group in `one_in` does.
+pub fn common_byte(bytes: &[u8], one_in: usize) -> Option<u8> {
     const GLANCES: usize = 128;
     let groups = bytes.as_chunks::<8>().0;
     if groups.len() < 32 {
@@ -141,7 +141,7 @@ pub fn common_byte(bytes: &[u8]) -> Option<u8> {
         counts[usize::from(group[0])] += u8::from(*group == [group[0]; 8]);
     }
     let (byte, count) = (0..=255).zip(counts).max_by_key(|&(_, count)| count)?;
-    (7 * usize::from(count) * step >= groups.len()).then_some(byte)
+    (one_in * usize::from(count) * step >= groups.len()).then_some(byte)
 }
 
 /// The word that is so common that each plane would repeat where it is.

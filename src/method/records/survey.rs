@@ -69,7 +69,7 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
     let kernel = contest.options.kernel;
     // Where most bytes are the same, neighbours are most alike whatever the width.
     if period.is_none_or(|period| period.wide_bytes == 1)
-        && choose::common_byte(contest.input).is_some()
+        && choose::common_byte(contest.input, 2).is_some()
     {
         return cheapest(contest, &[1, 2, 4, 8]);
     }

@@ -18,6 +18,9 @@ use crate::method::lz;
 /// A shorter column is not worth any step.
 const MIN_SAMPLED: usize = 2 * STRETCH;
 
+/// A mask does better than any code for bytes if one group of eight in so many is a run.
+const RUN_GROUPS: usize = 7;
+
 /// No shorter column is searched for rows.
 const MIN_RASTER: usize = 16 << 10;
 
@@ -336,7 +339,7 @@ impl Writer<'_> {
             && (is_thorough || has_repeats(kernel, bytes)))
         .then(|| self.tools.with_matches(kernel, level, bytes));
         let starts = (self.tools.directory.len(), self.bodies.len());
-        if let Some(fill) = choose::common_byte(bytes).filter(|_| may_be_sparse) {
+        if let Some(fill) = choose::common_byte(bytes, RUN_GROUPS).filter(|_| may_be_sparse) {
             let len = self.take_out(bytes, Size::One, fill.into());
             self.plane(&mut bytes[..len], false);
         } else {

@@ -87,8 +87,10 @@ pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
         leads.iter().find(|&&(_, lead)| 100 * lead >= percent * most).map(|&(lag, _)| lag)
     };
     let (narrow_bytes, wide_bytes) = (first_with(70)?, first_with(92)?);
-    (most >= clear_lead(usual, CLOSE_GLANCES) * 4 / 5)
-        .then_some(Period { narrow_bytes, wide_bytes })
+    // Neighbours are a little alike in machine code too.
+    (most
+        >= if narrow_bytes == 1 { usual / 6 + 1 } else { clear_lead(usual, CLOSE_GLANCES) * 4 / 5 })
+    .then_some(Period { narrow_bytes, wide_bytes })
 }
 
 /// By how much a period scores below the `usual` score of so many glances.

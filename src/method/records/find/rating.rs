@@ -48,8 +48,10 @@ impl<'a> Rater<'a> {
             ..=4 => MAX_STRETCHES,
             _ => (1024 / record_bytes).clamp(8, 32),
         };
-        let (records, stretches) =
-            (&input[margin * record_bytes..], stretches.min(count / 256 + 8).min(count / STRETCH));
+        let (records, stretches) = (
+            &input[margin * record_bytes..],
+            stretches.min(input.len() / 8192 + 6).min(count / STRETCH),
+        );
         // A small sample cannot tell noise from a little less.
         let noise = if stretches < 16 { 13 * BIT / 2 } else { 7 * BIT };
         bytes.clear();
