@@ -311,6 +311,8 @@ fn the_manual_states_every_limit() {
         MAX_CHUNK_BYTES,
         MAX_GROUP_BYTES,
         MAX_WINDOW_BYTES,
+        MAX_SPANS,
+        MAX_RECORD_BYTES,
         MAX_THREADS,
         *WINDOW_RANGE.end() as usize,
         MAX_TABLE_FILE_BYTES,
