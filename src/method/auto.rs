@@ -120,7 +120,7 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         _ if have_won => contest.input.len(),
         size_bytes => size_bytes.map_or(0, |size_bytes| size_bytes * (100 - far_repeats) / 100),
     };
-    if 4 * likely_bytes < 5 * hoped_bytes {
+    if likely_bytes < hoped_bytes - hoped_bytes / 8 {
         records::enter(contest, layout, effort);
         if contest.best_bytes().is_some_and(|size_bytes| 8 * size_bytes < 7 * hoped_bytes) {
             contest.tools.findings.did_matches_win = false;
@@ -131,9 +131,14 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     enter_bytes(contest, None);
     let (len, rival_bytes) =
         (contest.input.len(), contest.best_bytes().unwrap_or(contest.input.len()));
-    if likely_bytes as u64 * (len as u64) < 2 * rival_bytes as u64 * (end - contest.start) as u64 {
+    let likely_bytes =
+        (likely_bytes as u64 * len as u64).div_ceil((end - contest.start) as u64) as usize;
+    // The guess knows nothing of the later steps, for which the quickest level has no time.
+    let benefit = if contest.options.level_number() < DEFAULT_LEVEL { 3 } else { 8 };
+    if 4 * likely_bytes < benefit * rival_bytes {
         records::enter(contest, layout, effort);
     }
+    let far_repeats = records::far_repeats(contest, likely_bytes);
     let (size_bytes, findings) = (contest.best_bytes().unwrap_or(len), &mut contest.tools.findings);
     findings.far_repeats_beaten = (size_bytes < rival_bytes - rival_bytes / 16)
         .then_some(far_repeats + MIN_REPEATS_IN_NUMBERS);

@@ -87,8 +87,8 @@ const THOROUGH: TreeSearch =
 /// The levels, from 1 up.
 pub static LEVELS: [Level; 9] = [
     Level { enter: auto::enter_fastest, ..hashing(1, 8, 0, 0, &[]) },
-    hashing(2, 16, 64, 0, &[table(8, 4, 14)]),
-    hashing(4, 16, 32, 2, &[table(7, 2, 17)]),
+    hashing(2, 16, 64, 1, &[table(8, 4, 14)]),
+    hashing(4, 16, 32, 2, &[table(7, 2, 16)]),
     hashing(4, 24, 16, 0, &[table(6, 1, 18)]),
     hashing(4, 32, 8, 0, &[table(6, 1, 17), table(14, 3, 18)]),
     HARDEST,

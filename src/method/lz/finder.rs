@@ -39,7 +39,7 @@ const SAME_OFFSET_PRICE: u16 = 8;
 pub struct HashTable {
     /// The bytes that are hashed, for text. At most 16, or 32.
     pub key_bytes: usize,
-    /// About one position in so many is looked up. Above 4, logs lose a quarter of their matches.
+    /// About one position in so many is looked up. Above 4, logs can lose a quarter of their matches.
     pub span: usize,
     /// The logarithm of its most entries.
     pub size_bits: u32,
@@ -204,8 +204,11 @@ impl Finder {
     ) {
         let end =
             parse.window.len().min((window.len() + 1).saturating_sub(self.tables[0].key_bytes));
-        let max_extra_span =
-            if window.len() > SMALL_WINDOW_BYTES { search.max_extra_span } else { 0 };
+        let max_extra_span = match window.len() {
+            len if len <= SMALL_WINDOW_BYTES / 4 => 0,
+            len if len <= SMALL_WINDOW_BYTES => search.max_extra_span.min(1),
+            _ => search.max_extra_span,
+        };
         loop {
             // The inside of a long match is not worth its place in the tables.
             let base = self.indexed.max(parse.end.saturating_sub(64));
@@ -224,7 +227,8 @@ impl Finder {
             if let Some(mean_bytes) =
                 (parse.end - covered).checked_div(parse.sequences.len() - found)
             {
-                self.extra_span = (mean_bytes.saturating_sub(8) / 6).min(max_extra_span);
+                self.extra_span = (mean_bytes.saturating_sub(4 * self.tables[0].span.max(2)) / 6)
+                    .min(max_extra_span);
             }
             self.batches_without_match = if parse.sequences.len() > found { 0 } else { idle + 1 };
         }

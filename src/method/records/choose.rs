@@ -84,21 +84,23 @@ pub fn chain(kernel: Kernel, sample: &Sample, first: u64) -> (Chain, Cost) {
     residuals.subtract_neighbours();
     chain.push(Step::Difference { lag: 1, start });
     let mut magnitude = residuals.magnitude_cost();
+    // Differences that take few values cost far less than their magnitude says. Floats' seldom do.
+    if is_float && magnitude >= cost + 4 * BIT {
+        return best;
+    }
+    let mut consider_folded = |chain: &Chain, residuals: &Sample| {
+        consider(chain.iter().copied().chain([Step::Zigzag]).collect(), &folded(residuals.clone()));
+    };
+    consider_folded(&chain, &residuals);
     // Differences of differences follow a slope, and then a curve.
     for _ in 0..2 {
-        let mut next = residuals.clone();
-        next.subtract_neighbours();
-        let next_magnitude = next.magnitude_cost() + 2 * STEP_PENALTY;
-        if next_magnitude >= magnitude {
+        residuals.subtract_neighbours();
+        if std::mem::replace(&mut magnitude, residuals.magnitude_cost()) <= magnitude + STEP_PENALTY
+        {
             break;
         }
-        (residuals, magnitude) = (next, next_magnitude);
         chain.push(Step::Difference { lag: 1, start: 0 });
-    }
-    // Differences that take few values cost far less than their magnitude says. Floats' seldom do.
-    if !is_float || magnitude < cost + 4 * BIT {
-        chain.push(Step::Zigzag);
-        consider(chain, &folded(residuals));
+        consider_folded(&chain, &residuals);
     }
     best
 }

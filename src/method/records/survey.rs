@@ -134,19 +134,25 @@ fn likely_bytes(len: usize, layout: &Layout, cost: Cost) -> usize {
 }
 
 fn are_weights(kernel: Kernel, input: &[u8], size: Size) -> bool {
-    let mut alignments = (0..size.bytes()).map(|lead_bytes| &input[lead_bytes..]);
-    let Some(floats) =
-        alignments.find(|floats| Sample::with_stretches(floats, size, 4).looks_like_floats())
-    else {
-        return false;
+    let width = size.bytes();
+    let is_aligned =
+        |&lead: &usize| Sample::with_stretches(&input[lead..], size, 4).looks_like_floats();
+    let Some(lead) = (0..width).find(is_aligned) else { return false };
+    let are_plain = |sample: &Sample| {
+        let census = sample.census();
+        8 * census.mode_count < sample.values().len()
+            && choose::max_entries(sample, &census, input.len() / width).is_none()
+            && sample.decimal_digits().is_none()
+            && !choose::chain(kernel, sample, 0).0.contains(&Step::Zigzag)
     };
-    let sample = Sample::with_stretches(floats, size, 32);
-    let census = sample.census();
-    sample.looks_like_floats()
-        && 8 * census.mode_count < sample.values().len()
-        && choose::max_entries(&sample, &census, floats.len() / size.bytes()).is_none()
-        && sample.decimal_digits().is_none()
-        && matches!(choose::chain(kernel, &sample, 0).0[..], [] | [Step::Rotate])
+    // The bytes with the exponents may as well start big-endian floats.
+    let swapped = || {
+        let mut sample = Sample::with_stretches(&input[lead + width - 1..], size, 24);
+        sample.map(|value| value.swap_bytes() << size.unused_bits());
+        sample
+    };
+    let sample = Sample::with_stretches(&input[lead..], size, 24);
+    sample.looks_like_floats() && are_plain(&sample) && (size == Size::Two || are_plain(&swapped()))
 }
 
 /// The percentage of the chunk that repeats something too far back to show in a piece of it.

@@ -10,9 +10,6 @@ const GLANCE_BYTES: usize = 64;
 const GLANCES: usize = 16;
 const CLOSE_GLANCES: usize = 192;
 
-/// The most that two bytes are unlike.
-const MAX_UNLIKENESS: u32 = 32;
-
 /// A lag at which bytes are far more alike than at most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Period {
@@ -72,7 +69,7 @@ pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
     let best = (1..=max_lag).min_by_key(|&lag| scores[lag])?;
     let usual = (max_lag / 2..=max_lag).map(|lag| scores[lag]).sum::<u32>()
         / (max_lag - max_lag / 2 + 1) as u32;
-    if usual.saturating_sub(scores[best]) < clear_lead(usual, GLANCES) {
+    if usual.saturating_sub(scores[best]) <= usual / 16 {
         return None;
     }
     // Primes, which few periods divide.
@@ -87,15 +84,14 @@ pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
         leads.iter().find(|&&(_, lead)| 100 * lead >= percent * most).map(|&(lag, _)| lag)
     };
     let (narrow_bytes, wide_bytes) = (first_with(70)?, first_with(92)?);
-    // Neighbours are a little alike in machine code too.
-    (most
-        >= if narrow_bytes == 1 { usual / 6 + 1 } else { clear_lead(usual, CLOSE_GLANCES) * 4 / 5 })
-    .then_some(Period { narrow_bytes, wide_bytes })
-}
-
-/// By how much a period scores below the `usual` score of so many glances.
-fn clear_lead(usual: u32, glances: usize) -> u32 {
-    (MAX_UNLIKENESS * (glances * GLANCE_BYTES) as u32 / 32).min(usual / 5 + 1)
+    // In doubles of noise only one byte in eight shows the period. Neighbours are a little alike in
+    // much that is no array.
+    let least_percent = match narrow_bytes {
+        1 => 25,
+        _ if narrow_bytes.is_multiple_of(4) => 9,
+        _ => 16,
+    };
+    (100 * most > least_percent * usual).then_some(Period { narrow_bytes, wide_bytes })
 }
 
 /// How unlike the bytes `lag` apart are, in so many glances. Being equal counts extra.
