@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
-use crate::common::versions::{mixed, tables};
+use huff::Element;
+
+use crate::common::versions::{checkpoints, mixed, tables};
 use crate::scratch::{MIB, Run, Scratch, wait_until};
 
 /// A folder with `old` and `new`, and their contents.
@@ -115,4 +117,23 @@ fn rm_verifies_against_the_file_that_has_the_name_of_the_base_by_then() {
         huff compress --rm --base old --files-from list";
     scratch.sh(script).exits(1, "wrong or changed base");
     assert_eq!(scratch.names(), ["list", "new", "old"]);
+}
+
+#[test]
+#[ignore = "needs GNU time"]
+fn neither_file_is_held_in_memory() {
+    let ([rows, edited], [old, new]) =
+        (tables(1, 40 * MIB, 9), checkpoints(1, Element::F32, 15 * MIB));
+    let (scratch, ..) = with_versions([[rows, old].concat(), [new, edited].concat()]);
+    let huff = "env time -f %M -o peak huff -T1 --base old";
+    for (script, added_mib) in [
+        (format!("cat new | {huff} > packed"), 8 + 21),
+        (format!("{huff} -dc packed | cmp new"), 8),
+    ] {
+        let peak = scratch.sh(&format!("{script}; cat peak")).text();
+        assert!(
+            peak.trim().parse::<usize>().unwrap() <= (8 + 16 + added_mib) << 10,
+            "{peak} KiB: {script}"
+        );
+    }
 }
