@@ -120,9 +120,9 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         _ if have_won => contest.input.len(),
         size_bytes => size_bytes.map_or(0, |size_bytes| size_bytes * (100 - far_repeats) / 100),
     };
-    if likely_bytes < hoped_bytes - hoped_bytes / 8 {
+    if likely_bytes < hoped_bytes - hoped_bytes / 6 {
         records::enter(contest, layout, effort);
-        if contest.best_bytes().is_some_and(|size_bytes| 8 * size_bytes < 7 * hoped_bytes) {
+        if contest.best_bytes().is_some_and(|size_bytes| 6 * size_bytes < 5 * hoped_bytes) {
             contest.tools.findings.did_matches_win = false;
             return;
         }
@@ -133,9 +133,8 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         (contest.input.len(), contest.best_bytes().unwrap_or(contest.input.len()));
     let likely_bytes =
         (likely_bytes as u64 * len as u64).div_ceil((end - contest.start) as u64) as usize;
-    // The guess knows nothing of the later steps, for which the quickest level has no time.
-    let benefit = if contest.options.level_number() < DEFAULT_LEVEL { 3 } else { 8 };
-    if 4 * likely_bytes < benefit * rival_bytes {
+    // The guess is on the high side, as it knows nothing of the later steps.
+    if likely_bytes < 2 * rival_bytes {
         records::enter(contest, layout, effort);
     }
     let far_repeats = records::far_repeats(contest, likely_bytes);

@@ -6,12 +6,14 @@ use super::sample::{BIT, Cost, Sample};
 use super::step::Step;
 use super::word::Size;
 use super::{Effort, choose, enter, repeats};
+use crate::entropy::sample_of;
 use crate::kernel::Kernel;
 use crate::method::planes::{self, Guess};
-use crate::method::{Contest, Element, Options};
+use crate::method::{ChunkEncoder, Contest, Element, Options};
 
-/// The piece of a chunk on which matches are tried.
-const PIECE_BYTES: usize = 32 << 10;
+/// Matches are tried on a sample of this size, in so many stretches.
+const SAMPLE_BYTES: usize = 32 << 10;
+const STRETCHES: usize = 8;
 
 /// What a chunk is.
 #[derive(Debug)]
@@ -45,21 +47,30 @@ impl Surveyor {
 pub fn survey(contest: &mut Contest) -> Survey {
     let kernel = contest.options.kernel;
     // The period of a mixture is that of most of it, which may not be the first piece.
-    let mut is_cut = false;
-    let mut period = find::period(kernel, contest.input);
-    while let Some(Period { wide_bytes, .. }) = period {
-        let len = find::extent(kernel, contest.input, wide_bytes);
-        if len == contest.input.len() {
+    let (mut period, whole) = (find::period(kernel, contest.input), contest.input.len());
+    loop {
+        let input = contest.input;
+        // All bytes of pixels are alike, so only the period of what follows shows where they end.
+        let width = match period.map(|period| period.wide_bytes) {
+            own @ (None | Some(1 | 3)) if input.len() >= 4 * SAMPLE_BYTES => {
+                find::period(kernel, &input[input.len() - input.len() / 8..])
+                    .map(|last| last.wide_bytes)
+                    .or(own)
+            }
+            own => own,
+        };
+        let Some(len) =
+            width.map(|width| find::extent(kernel, input, width)).filter(|&len| len < input.len())
+        else {
             break;
-        }
+        };
         contest.resize(len);
-        is_cut = true;
         if std::mem::replace(&mut period, find::period(kernel, contest.input)) == period {
             break;
         }
     }
     let survey = survey_piece(contest, period);
-    if is_cut {
+    if contest.input.len() < whole {
         contest.tools.surveyor.reset();
     }
     survey
@@ -155,24 +166,24 @@ fn are_weights(kernel: Kernel, input: &[u8], size: Size) -> bool {
     sample.looks_like_floats() && are_plain(&sample) && (size == Size::Two || are_plain(&swapped()))
 }
 
-/// The percentage of the chunk that repeats something too far back to show in a piece of it.
+/// The percentage of the chunk that repeats something too far back to show in a sample.
 pub fn far_repeats(contest: &Contest, likely_bytes: usize) -> usize {
     // So much that it takes about five bytes as records, and seldom repeats by chance.
     let key_bytes = (5 * contest.input.len() / likely_bytes).clamp(16, 128);
     let window = &contest.window[..contest.start + contest.input.len()];
-    repeats::percent(window, contest.start, key_bytes, PIECE_BYTES / 2)
+    repeats::percent(window, contest.start, key_bytes, SAMPLE_BYTES / 2)
 }
 
-/// About what matches make of the chunk, going by a piece of it. `None` if it is too short for that.
+/// About what matches make of the chunk, going by a sample. `None` if it is too short for that.
 pub fn size_with_matches(contest: &mut Contest) -> Option<usize> {
     let (input, level) = (contest.input, Effort::of(contest.options.level_number()).level);
-    let piece = input.get(input.len() / 2..)?.get(..2 * PIECE_BYTES)?;
-    let piece_bytes = contest.tools.records.size_with_matches(
-        contest.options.kernel,
-        level,
-        &piece[..PIECE_BYTES],
-    );
-    Some(piece_bytes * (input.len() / 1024) / (PIECE_BYTES / 1024))
+    if input.len() < 4 * SAMPLE_BYTES {
+        return None;
+    }
+    let ChunkEncoder { records, sample, .. } = contest.tools;
+    let sample = sample_of(input, SAMPLE_BYTES / STRETCHES, input.len() / STRETCHES, sample);
+    let size_bytes = records.size_with_matches(contest.options.kernel, level, sample);
+    Some(size_bytes * (input.len() / 1024) / (SAMPLE_BYTES / 1024))
 }
 
 /// Tries the chunk as the type or the width that the options state.
