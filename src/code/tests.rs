@@ -194,7 +194,10 @@ fn sliced_order_round_trips_any_code_and_is_the_same_on_every_kernel() {
             code.encode(kernel, &block, scratch, &mut coded);
             assert_eq!(*coded, **first.get_or_insert_with(|| coded.to_vec()), "{kernel}");
             let mut payload = &coded[..];
-            assert_eq!(code.decode(kernel, &mut payload, len, scratch, &mut decoded), Ok(()));
+            let mut check = 7;
+            let outcome =
+                code.decode(kernel, &mut payload, len, scratch, &mut decoded, Some(&mut check));
+            assert_eq!((outcome, check), (Ok(()), crate::kernel::crc(7, &[&block])));
             assert!(payload.is_empty() && *decoded == block, "{kernel}, round {round}");
         }
     }
@@ -223,7 +226,7 @@ fn the_deepest_trees_stay_within_their_buffers_at_any_alignment() {
                 let [mut scratch, mut out] = [(); 2].map(|()| Buffer::default());
                 scratch.extend(&[0; 64][..offset]);
                 out.extend(&[0; 64][..offset]);
-                code.decode(kernel, &mut payload, block.len(), &mut scratch, &mut out)?;
+                code.decode(kernel, &mut payload, block.len(), &mut scratch, &mut out, None)?;
                 Ok(out[offset..].to_vec())
             };
             assert!(decode(&coded).is_ok_and(|decoded| decoded == block), "{kernel}, {offset}");

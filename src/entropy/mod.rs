@@ -15,7 +15,7 @@ pub use preset::{MIN_TABLED_BYTES, Preset};
 use crate::bits::{BitReader, BitWriter, Buffer, varint};
 use crate::code::{CodeLengths, CodeTable, MAX_CODE_BITS, SlicedCode, SymbolDecoder};
 use crate::error::Damage;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, crc};
 
 /// Shorter blocks go in serial order, which pads once and not at every node.
 const MIN_SLICED_BYTES: usize = 2048;
@@ -111,45 +111,6 @@ impl Block {
         let size_bytes = writer.finish();
         out.advance(size_bytes);
     }
-
-    /// Takes the body off the front of `bodies`, and appends its content.
-    #[inline]
-    fn read_body(
-        self,
-        kernel: Kernel,
-        bodies: &mut &[u8],
-        min_sliced_bytes: usize,
-        table: &mut Decoders,
-        scratch: &mut Buffer,
-        out: &mut Buffer,
-    ) -> Result<(), Damage> {
-        let len = self.len;
-        match self.kind {
-            Kind::Stored => {
-                out.extend(bodies.split_off(..len).ok_or(Damage::ShortPayload)?);
-                return Ok(());
-            }
-            Kind::Run(byte) => {
-                out.room(len)[..len].fill(byte);
-                out.advance(len);
-                return Ok(());
-            }
-            Kind::NewTable(lengths) => {
-                table.lengths = Some(lengths);
-                table.serial = None;
-            }
-            Kind::SameTable => {}
-        }
-        let lengths = table.lengths.as_ref().ok_or(Damage::NoTableToReuse)?;
-        if len < min_sliced_bytes {
-            let decoder = table.serial.get_or_insert_with(|| {
-                SymbolDecoder::new(lengths, SERIAL_LOOKUP_BITS.min(len.ilog2() as u8 + 2))
-            });
-            decode_serial(decoder, bodies, len, out)
-        } else {
-            SlicedCode::new(lengths).decode(kernel, bodies, len, scratch, out)
-        }
-    }
 }
 
 /// Appends the payload for `input` as planned. Returns how many of its bytes describe the rest.
@@ -200,23 +161,28 @@ pub fn encode_stream(
 }
 
 /// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
+/// If there is a `check`, it continues that CRC-32 over those, and then over the content.
 pub fn decode(
     kernel: Kernel,
     payload: &[u8],
     len: usize,
     scratch: &mut Buffer,
     out: &mut Buffer,
+    mut check: Option<&mut u32>,
 ) -> Result<usize, Damage> {
     let mut body = payload;
     let directory_bytes = varint::take(&mut body)?;
     let mut directory = BitReader::new(body.split_off(..directory_bytes).ok_or(Damage::Size)?);
     let described_bytes = payload.len() - body.len();
+    if let Some(check) = &mut check {
+        **check = crc(**check, &[&payload[..described_bytes]]);
+    }
 
-    let (mut table, mut remaining) = (Decoders::default(), len);
+    let (mut reader, mut remaining) = (BodyReader::new(kernel, MIN_SLICED_BYTES, check), len);
     while remaining > 0 {
         let block = Block::read(&mut directory, remaining)?;
         remaining -= block.len;
-        block.read_body(kernel, &mut body, MIN_SLICED_BYTES, &mut table, scratch, out)?;
+        reader.read(block, &mut body, scratch, out)?;
     }
     directory.finish_exactly()?;
     if body.is_empty() { Ok(described_bytes) } else { Err(Damage::LongPayload) }
@@ -231,7 +197,8 @@ pub fn decode_stream(
     scratch: &mut Buffer,
     out: &mut Buffer,
 ) -> Result<usize, Damage> {
-    let (mut table, mut remaining, mut entries_bytes) = (Decoders::default(), len, 0);
+    let mut reader = BodyReader::new(kernel, MIN_SLICED_STREAM_BYTES, None);
+    let (mut remaining, mut entries_bytes) = (len, 0);
     while remaining > 0 {
         let mut entry = BitReader::new(payload);
         let block = Block::read(&mut entry, remaining)?;
@@ -239,16 +206,72 @@ pub fn decode_stream(
         *payload = &payload[entry_bytes..];
         entries_bytes += entry_bytes;
         remaining -= block.len;
-        block.read_body(kernel, payload, MIN_SLICED_STREAM_BYTES, &mut table, scratch, out)?;
+        reader.read(block, payload, scratch, out)?;
     }
     Ok(entries_bytes)
 }
 
-/// A table, with its serial decoder once a block needs it: many tiny blocks may reuse it.
-#[derive(Default)]
-struct Decoders {
+/// What lasts from the body of one block to that of the next.
+struct BodyReader<'a> {
+    kernel: Kernel,
+    min_sliced_bytes: usize,
+    /// The CRC-32 of what was read, if it is wanted.
+    check: Option<&'a mut u32>,
+    /// The last table, and its serial decoder once a block needs it: many tiny blocks may reuse it.
     lengths: Option<CodeLengths>,
     serial: Option<SymbolDecoder>,
+}
+
+impl<'a> BodyReader<'a> {
+    #[inline]
+    fn new(kernel: Kernel, min_sliced_bytes: usize, check: Option<&'a mut u32>) -> Self {
+        Self { kernel, min_sliced_bytes, check, lengths: None, serial: None }
+    }
+
+    /// Takes the body of `block` off the front of `bodies`, and appends its content.
+    #[inline]
+    fn read(
+        &mut self,
+        block: Block,
+        bodies: &mut &[u8],
+        scratch: &mut Buffer,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let len = block.len;
+        match block.kind {
+            Kind::Stored => out.extend(bodies.split_off(..len).ok_or(Damage::ShortPayload)?),
+            Kind::Run(byte) => {
+                out.room(len)[..len].fill(byte);
+                out.advance(len);
+            }
+            coded => {
+                if let Kind::NewTable(lengths) = coded {
+                    self.lengths = Some(lengths);
+                    self.serial = None;
+                }
+                let lengths = self.lengths.as_ref().ok_or(Damage::NoTableToReuse)?;
+                if len >= self.min_sliced_bytes {
+                    let check = self.check.as_deref_mut();
+                    return SlicedCode::new(lengths).decode(
+                        self.kernel,
+                        bodies,
+                        len,
+                        scratch,
+                        out,
+                        check,
+                    );
+                }
+                let decoder = self.serial.get_or_insert_with(|| {
+                    SymbolDecoder::new(lengths, SERIAL_LOOKUP_BITS.min(len.ilog2() as u8 + 2))
+                });
+                decode_serial(decoder, bodies, len, out)?;
+            }
+        }
+        if let Some(check) = &mut self.check {
+            **check = crc(**check, &[&out[out.len() - len..]]);
+        }
+        Ok(())
+    }
 }
 
 fn decode_serial(

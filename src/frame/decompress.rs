@@ -7,6 +7,7 @@ use super::reader::{ALL, Coded, Piece, Reader};
 use super::walker::{Chunk, Record, Segment};
 use crate::bits::Buffer;
 use crate::error::Error;
+use crate::kernel::crc;
 use crate::method::{ChunkDecoder, LiveDecoder, Options, Payload};
 use crate::parallel::Totals;
 use crate::parallel::pipeline::{self, Job};
@@ -39,10 +40,12 @@ pub(super) fn decode_chunk(
     let &mut Chunk { coding, len, at, check, .. } = chunk;
     let (bytes, start) = (chunk.payload.fetch(buffer)?, out.len());
     decoder
-        .decode(Payload { coding, bytes, len, history_bytes, options, at }, out)
-        .and_then(|described| {
-            check.verify(&bytes[..described], &out[start..]).map_err(|damage| damage.at(at))
-        })
+        .decode_with_crc(
+            Payload { coding, bytes, len, history_bytes, options, at },
+            check.seed,
+            out,
+        )
+        .and_then(|continued| check.verify(continued).map_err(|damage| damage.at(at)))
         .inspect_err(|_| out.truncate(start))
 }
 
@@ -57,7 +60,8 @@ pub(super) fn decode_segment(
     let (payload, start) = (segment.payload.fetch(buffer)?, out.len());
     live.decode(payload, segment.is_stored, options, segment.at, out)?;
     let described = if segment.is_stored { &[] } else { payload };
-    segment.check.verify(described, &out[start..]).map_err(|damage| damage.at(segment.at))
+    let continued = crc(segment.check.seed, &[described, &out[start..]]);
+    segment.check.verify(continued).map_err(|damage| damage.at(segment.at))
 }
 
 impl Piece<'_> {

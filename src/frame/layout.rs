@@ -1,7 +1,6 @@
 //! The fixed parts of the container, and what each check covers.
 
-use crc32fast::Hasher;
-
+pub use crate::kernel::crc;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::Coding;
 
@@ -100,13 +99,6 @@ impl Header {
             check: word(6),
         })
     }
-}
-
-/// Continues the CRC-32 `so_far` over `parts`. The CRC-32 of nothing is 0.
-pub fn crc(so_far: u32, parts: &[&[u8]]) -> u32 {
-    let mut hasher = Hasher::new_with_initial(so_far);
-    parts.iter().for_each(|part| hasher.update(part));
-    hasher.finalize()
 }
 
 /// What the checks of a live chunk's segments start from, so that they fit no other chunk.

@@ -101,15 +101,16 @@ pub struct Segment<'a> {
 /// A recorded check, with what it covers besides payload and content.
 #[derive(Clone, Copy, Debug)]
 pub struct Check {
-    seed: u32,
+    /// The CRC-32 of what it covers before the payload.
+    pub seed: u32,
     head: Head,
     pub recorded: u32,
 }
 
 impl Check {
-    /// Compares it with the part of the payload that it covers and the content that was decoded.
-    pub fn verify(&self, description: &[u8], content: &[u8]) -> Result<(), Damage> {
-        compare(self.recorded, crc(self.seed, &[description, content, self.head.bytes()]))
+    /// Compares it with `seed` continued over the part of the payload that it covers and the content.
+    pub fn verify(&self, continued: u32) -> Result<(), Damage> {
+        compare(self.recorded, crc(continued, &[self.head.bytes()]))
     }
 }
 

@@ -28,6 +28,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     unpack,
     ones,
     merge: [merge::<false>, merge::<true>],
+    merge_and_fold: None,
     split_planes,
     join_planes,
     lz: super::lz::avx2::PRIMITIVES,

@@ -7,6 +7,7 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::ahead::prefetch;
+use super::crc::{FOLD_FACTORS, FOLDED_BYTES};
 use super::shuffles::CLOSE_UP;
 use super::{Ahead, ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, planes, portable};
 
@@ -19,6 +20,7 @@ pub static PRIMITIVES: Primitives = Primitives {
             && is_x86_feature_detected!("avx512vpopcntdq")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("gfni")
+            && is_x86_feature_detected!("vpclmulqdq")
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512cd")
@@ -32,6 +34,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     unpack,
     ones,
     merge: [merge::<false>, merge::<true>],
+    merge_and_fold: Some([merge_and_fold::<false>, merge_and_fold::<true>]),
     split_planes,
     join_planes,
     lz: super::lz::avx512::PRIMITIVES,
@@ -277,7 +280,7 @@ fn ones(words: &[[u8; 8]]) -> usize {
     portable::ones(words)
 }
 
-#[target_feature(enable = "avx512vbmi2,popcnt")]
+#[target_feature(enable = "avx512vbmi2,popcnt,vpclmulqdq")]
 unsafe fn merge<const LEAF: bool>(
     bits: &[u8],
     len: usize,
@@ -285,6 +288,53 @@ unsafe fn merge<const LEAF: bool>(
     out: &mut [u8],
     right_start: usize,
     ahead: Ahead,
+) {
+    // SAFETY: the same sizes are needed.
+    unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, ahead, |_| {}) }
+}
+
+/// The multiplier is idle in a merge, so this takes much less time than a pass for the CRC-32.
+#[target_feature(enable = "avx512vbmi2,popcnt,vpclmulqdq")]
+unsafe fn merge_and_fold<const LEAF: bool>(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    out: &mut [u8],
+    right_start: usize,
+    ahead: Ahead,
+    register: u32,
+) -> [u8; FOLDED_BYTES] {
+    let [low, high] = FOLD_FACTORS.map(|factor| factor as i64);
+    let factors = _mm512_broadcast_i32x4(_mm_set_epi64x(high, low));
+    let mut first = _mm512_zextsi128_si512(_mm_cvtsi32_si128(register as i32));
+    let [mut older, mut newer] = [_mm512_setzero_si512(); 2];
+    let fold = |symbols: __m512i| {
+        let folded = _mm512_ternarylogic_epi64::<0x96>(
+            _mm512_clmulepi64_epi128::<0x00>(older, factors),
+            _mm512_clmulepi64_epi128::<0x11>(older, factors),
+            _mm512_xor_si512(symbols, first),
+        );
+        (older, newer, first) = (newer, folded, _mm512_setzero_si512());
+    };
+    // SAFETY: the same sizes are needed.
+    unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, ahead, fold) };
+    let mut folded = [0; _];
+    store(&mut folded, older);
+    store(&mut folded[64..], newer);
+    folded
+}
+
+/// Merges, and shows `visit` each step of the result.
+#[inline]
+#[target_feature(enable = "avx512vbmi2,popcnt,vpclmulqdq")]
+unsafe fn merge_with<const LEAF: bool>(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    out: &mut [u8],
+    right_start: usize,
+    ahead: Ahead,
+    mut visit: impl FnMut(__m512i),
 ) {
     let leaf = _mm512_set1_epi8(left[0] as i8);
     let (out, mut left) = (out.as_mut_ptr(), left.as_ptr().wrapping_add(LEAD_BYTES));
@@ -303,10 +353,9 @@ unsafe fn merge<const LEAF: bool>(
                 _mm512_mask_expand_epi8(lefts, !mask, lefts)
             };
             let rights = opaque(_mm512_loadu_si512(right.cast()));
-            _mm512_storeu_si512(
-                out.add(64 * step).cast(),
-                _mm512_mask_expand_epi8(lefts, mask, rights),
-            );
+            let merged = _mm512_mask_expand_epi8(lefts, mask, rights);
+            _mm512_storeu_si512(out.add(64 * step).cast(), merged);
+            visit(merged);
             left = left.wrapping_add(64).wrapping_sub(ones);
             right = right.add(ones);
         }

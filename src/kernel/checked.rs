@@ -1,6 +1,6 @@
 //! The safe face of each primitive: it checks all that the unsafe one relies on, and then calls it.
 
-use super::{Ahead, ByteCounts, Estimate, Kernel, LEAD_BYTES, Lanes, SLACK_BYTES};
+use super::{Ahead, ByteCounts, Estimate, Kernel, LEAD_BYTES, Lanes, SLACK_BYTES, crc};
 
 /// How a fork parts its symbols.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +38,22 @@ pub enum Child<'a> {
     Leaf(u8),
     /// Symbols that were decoded already.
     Subtree(&'a [u8]),
+}
+
+impl Child<'_> {
+    /// Whether it is a leaf, and its symbols, once the buffers of both children prove large enough.
+    #[inline(always)]
+    fn checked(&self, bitmap: Bitmap, out: &[u8], right_start: usize) -> (bool, &[u8]) {
+        assert!(right_start >= bitmap.zeros() + LEAD_BYTES);
+        assert!(out[right_start..].len() >= bitmap.ones + SLACK_BYTES);
+        match self {
+            Child::Subtree(symbols) => {
+                assert!(symbols.len() >= LEAD_BYTES + bitmap.zeros() + SLACK_BYTES);
+                (false, symbols)
+            }
+            Child::Leaf(symbol) => (true, std::slice::from_ref(symbol)),
+        }
+    }
 }
 
 impl Kernel {
@@ -184,22 +200,39 @@ impl Kernel {
         right_start: usize,
         ahead: Ahead,
     ) {
-        let Bitmap { bytes, len, ones } = bitmap;
+        let Bitmap { bytes, len, .. } = bitmap;
         if bytes.len() <= len.div_ceil(64) * 8 {
             return self.merge_at_end(bitmap, left, out, right_start);
         }
-        let (merge, left_symbols) = match &left {
-            Child::Subtree(symbols) => {
-                assert!(symbols.len() >= LEAD_BYTES + bitmap.zeros() + SLACK_BYTES);
-                (self.0.merge[0], *symbols)
-            }
-            Child::Leaf(symbol) => (self.0.merge[1], std::slice::from_ref(symbol)),
-        };
-        assert!(right_start >= bitmap.zeros() + LEAD_BYTES);
-        assert!(out[right_start..].len() >= ones + SLACK_BYTES);
+        let (is_leaf, left) = left.checked(bitmap, out, right_start);
         // SAFETY: the CPU supports this kernel. The bits fill whole words and a byte more.
         // A `Bitmap` is only made by counting, so each child has all that the bits take.
-        unsafe { merge(bytes, len, left_symbols, out, right_start, ahead) }
+        unsafe { self.0.merge[usize::from(is_leaf)](bytes, len, left, out, right_start, ahead) }
+    }
+
+    /// Does as [`merge`](Self::merge), and continues the CRC-32 `so_far` over the result.
+    pub fn merge_with_crc(
+        self,
+        bitmap: Bitmap,
+        left: Child,
+        out: &mut [u8],
+        right_start: usize,
+        ahead: Ahead,
+        so_far: u32,
+    ) -> u32 {
+        let Bitmap { bytes, len, .. } = bitmap;
+        let Some(merges) = self.0.merge_and_fold.filter(|_| len > 0 && len.is_multiple_of(64))
+        else {
+            self.merge(bitmap, left, out, right_start, ahead);
+            return crc(so_far, &[&out[..len]]);
+        };
+        let (is_leaf, left) = left.checked(bitmap, out, right_start);
+        // SAFETY: as for `merge`. The bits fill whole words, and this primitive reads no more.
+        let folded = unsafe {
+            merges[usize::from(is_leaf)](bytes, len, left, out, right_start, ahead, !so_far)
+        };
+        // The register is the complement of the CRC. It has gone into the fold, so it is now zero.
+        crc(!0, &[&folded])
     }
 
     /// Merges where the payload ends with the last word of bits or inside it, from a copy of that.

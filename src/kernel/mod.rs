@@ -12,6 +12,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod checked;
+mod crc;
 #[cfg(test)]
 mod fence;
 pub mod lz;
@@ -31,6 +32,7 @@ use std::sync::LazyLock;
 
 pub use ahead::{Ahead, prefetch_item as prefetch};
 pub use checked::{Child, Parting};
+pub use crc::crc;
 pub use pages::zeroed;
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
 pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
@@ -77,6 +79,8 @@ struct Primitives {
     ones: unsafe fn(words: &[[u8; 8]]) -> usize,
     /// For a subtree on the left, and for a leaf, whose symbol is `left[0]`.
     merge: [MergeFn; 2],
+    /// The same for whole steps of 64 symbols, if the kernel can fold them for a CRC-32 meanwhile.
+    merge_and_fold: Option<[MergeAndFoldFn; 2]>,
     split_planes: unsafe fn(lanes: Lanes, elements: &[u8], planes: &mut [u8]),
     join_planes: unsafe fn(lanes: Lanes, planes: &[u8], elements: &mut [u8]),
     lz: lz::Primitives,
@@ -101,6 +105,17 @@ type MergeFn = unsafe fn(
     right_start: usize,
     ahead: Ahead,
 );
+
+/// Returns the folded symbols, to whose first four `register` was added.
+type MergeAndFoldFn = unsafe fn(
+    bits: &[u8],
+    len: usize,
+    left: &[u8],
+    out: &mut [u8],
+    right_start: usize,
+    ahead: Ahead,
+    register: u32,
+) -> [u8; crc::FOLDED_BYTES];
 
 /// A set of primitives that this CPU can run.
 #[derive(Clone, Copy)]

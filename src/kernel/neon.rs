@@ -23,6 +23,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     unpack,
     ones: portable::ones,
     merge: [merge::<false>, merge::<true>],
+    merge_and_fold: None,
     split_planes: planes::split,
     join_planes: planes::join,
     lz: super::lz::neon::PRIMITIVES,

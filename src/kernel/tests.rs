@@ -158,7 +158,7 @@ fn pack_and_unpack_agree_with_single_bits() {
 }
 
 #[test]
-fn merge_interleaves_in_order() {
+fn merge_interleaves_in_order_and_may_continue_a_crc() {
     each_case(|kernel, len, random| {
         for (leaf, slack) in [(None, 0), (Some(7), 0), (None, random.below(10)), (Some(7), 9)] {
             let symbols: Vec<u8> = ranks(random, len)
@@ -179,8 +179,22 @@ fn merge_interleaves_in_order() {
             let left = fenced(random, LEAD_BYTES, &lefts, SLACK_BYTES);
             let mut out = fenced(random, right_start, &rights, SLACK_BYTES);
             let left = leaf.map_or(Child::Subtree(&left), Child::Leaf);
+            let (mut again, so_far) = (fence::Fenced::from(out.to_vec()), random.next() as u32);
             kernel.merge(bitmap, left, &mut out, right_start, Ahead::default());
             assert_eq!(out[..len], symbols, "{kernel}, {len}");
+            let check = kernel.merge_with_crc(
+                bitmap,
+                left,
+                &mut again,
+                right_start,
+                Ahead::default(),
+                so_far,
+            );
+            assert_eq!(
+                (&again[..len], check),
+                (&out[..len], crc(so_far, &[&symbols])),
+                "{kernel}, {len}"
+            );
         }
     });
 }

@@ -1,20 +1,30 @@
 //! The block method, which is the entropy stage alone, and its three ways to choose tables.
 
-use super::{Carry, Codec, Coding, Contest};
+use super::{Carry, ChunkDecoder, Codec, Coding, Contest, Payload};
+use crate::bits::Buffer;
 use crate::entropy::{self, Plan, Search};
+use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 
 pub(super) static CODEC: Codec = Codec {
     coding: Coding(1),
     name: "block",
-    decode: |tools, payload, out| {
-        entropy::decode(payload.options.kernel, payload.bytes, payload.len, &mut tools.scratch, out)
-            .map_err(|damage| damage.at(payload.at))
-    },
+    decode: |tools, payload, out| decode(tools, payload, out, None),
     max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: Some(Carry::Nothing),
 };
+
+/// Decodes as a [`Codec`] does, and continues `check` over the description and the content.
+pub(super) fn decode(
+    tools: &mut ChunkDecoder,
+    Payload { bytes, len, options, at, .. }: Payload,
+    out: &mut Buffer,
+    check: Option<&mut u32>,
+) -> Result<usize, Error> {
+    entropy::decode(options.kernel, bytes, len, &mut tools.scratch, out, check)
+        .map_err(|damage| damage.at(at))
+}
 
 /// A table for each stretch of like data.
 pub(super) fn enter(contest: &mut Contest) {

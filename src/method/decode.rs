@@ -1,8 +1,9 @@
 //! Decoding a chunk by the method that it names.
 
-use super::{Payload, base, bwt, lz, lzw, pair, records};
+use super::{Payload, base, block, bwt, lz, lzw, pair, records};
 use crate::bits::Buffer;
 use crate::error::Error;
+use crate::kernel::crc;
 
 /// One thread's working memory for decoding chunks.
 #[derive(Debug, Default)]
@@ -25,5 +26,22 @@ impl ChunkDecoder {
     /// chunk's check covers.
     pub fn decode(&mut self, payload: Payload, out: &mut Buffer) -> Result<usize, Error> {
         (payload.coding.codec().decode)(self, payload, out)
+    }
+
+    /// Appends the content of `payload`. Returns the CRC-32 `check`, continued over the part of the
+    /// payload that a check covers and then over the content.
+    pub fn decode_with_crc(
+        &mut self,
+        payload: Payload,
+        mut check: u32,
+        out: &mut Buffer,
+    ) -> Result<u32, Error> {
+        // Only here does the entropy stage write the content itself, and so can check it meanwhile.
+        if payload.coding == block::CODEC.coding {
+            return block::decode(self, payload, out, Some(&mut check)).map(|_| check);
+        }
+        let start = out.len();
+        let described_bytes = self.decode(payload, out)?;
+        Ok(crc(check, &[&payload.bytes[..described_bytes], &out[start..]]))
     }
 }

@@ -1,6 +1,6 @@
 //! The ways to code one chunk, and the choice among them.
 //!
-//! A method turns content into a payload and back. It knows nothing of frames or checksums.
+//! A method turns content into a payload and back. It knows nothing of frames.
 //! [`METHODS`] lists them all, and [`LEVELS`](levels::LEVELS) says what each level tries.
 
 pub mod adaptive;

@@ -3,10 +3,11 @@
 use super::{Flat, Node, SLICE_BYTES, SlicedCode, aligned};
 use crate::bits::Buffer;
 use crate::error::Damage;
-use crate::kernel::{Ahead, CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES};
+use crate::kernel::{Ahead, CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES, crc};
 
 impl SlicedCode {
-    /// Appends a block of `len` bytes, taking its code off the front of `payload`.
+    /// Appends a block of `len` bytes, taking its code off the front of `payload`. If there is a
+    /// `check`, it continues that CRC-32 over them.
     pub fn decode(
         &self,
         kernel: Kernel,
@@ -14,6 +15,7 @@ impl SlicedCode {
         len: usize,
         scratch: &mut Buffer,
         out: &mut Buffer,
+        mut check: Option<&mut u32>,
     ) -> Result<(), Damage> {
         // At each level, both children move to the right to get their lead and a cache line.
         let margin = self.longest_bits * (LEAD_BYTES + CACHE_LINE_BYTES);
@@ -22,7 +24,8 @@ impl SlicedCode {
             let slice_len = SLICE_BYTES.min(len - start);
             let room = out.room(slice_len + margin);
             let ahead = Ahead::new([(room, slice_len), (payload, self.likely_slice_bytes)]);
-            let mut walk = Decoding { code: self, kernel, payload, ahead };
+            let mut walk =
+                Decoding { code: self, kernel, payload, ahead, check: check.as_deref_mut() };
             walk.node(0, slice_len, room, spare)?;
             *payload = walk.payload;
             out.advance(slice_len);
@@ -37,6 +40,8 @@ struct Decoding<'a, 'p> {
     kernel: Kernel,
     payload: &'p [u8],
     ahead: Ahead,
+    /// The root takes it, as its symbols are the slice.
+    check: Option<&'a mut u32>,
 }
 
 impl<'p> Decoding<'_, 'p> {
@@ -57,10 +62,14 @@ impl<'p> Decoding<'_, 'p> {
         if len == 0 {
             return Ok(());
         }
+        let check = self.check.take();
         let right = match self.code.nodes[node] {
             Node::Flat(flat) => {
                 let indices = self.take(len * usize::from(flat.index_bits))?;
                 self.unpack(flat, indices, len, out);
+                if let Some(check) = check {
+                    *check = crc(*check, &[&out[..len]]);
+                }
                 return Ok(());
             }
             Node::Fork { right, .. } => usize::from(right),
@@ -84,7 +93,13 @@ impl<'p> Decoding<'_, 'p> {
         }
         let subtree = Child::Subtree(&spare[left_start - LEAD_BYTES..]);
         let left = self.code.leaf(node + 1).map_or(subtree, Child::Leaf);
-        self.kernel.merge(bitmap, left, out, right_start, self.ahead.take(len));
+        let (kernel, ahead) = (self.kernel, self.ahead.take(len));
+        match check {
+            Some(check) => {
+                *check = kernel.merge_with_crc(bitmap, left, out, right_start, ahead, *check)
+            }
+            None => kernel.merge(bitmap, left, out, right_start, ahead),
+        }
         Ok(())
     }
 

@@ -162,7 +162,8 @@ fn decode(
 ) -> Result<usize, Damage> {
     let layout = Layout::parse(payload).ok_or(Damage::Planes)?;
     planar.clear();
-    let described_bytes = entropy::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar)?;
+    let described_bytes =
+        entropy::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar, None)?;
     let (lead, tail) = layout.edges(len);
     let (edges, planes) = planar.split_at(lead + tail);
     out.extend(&edges[..lead]);
