@@ -16,6 +16,7 @@ pub mod method {
     pub const LZ: u8 = 7;
     pub const BWT: u8 = 8;
     pub const LONG_LZ: u8 = 9;
+    pub const RECORDS: u8 = 10;
     pub const BUILT_IN: u8 = 128;
 }
 

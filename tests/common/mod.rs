@@ -3,6 +3,7 @@
 // Each test program uses its own part of this.
 #![allow(dead_code)]
 
+pub mod arrays;
 pub mod forge;
 pub mod matches;
 pub mod samples;

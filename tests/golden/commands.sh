@@ -118,3 +118,17 @@ numbers | huff compress --method lzw > 2/numbers.lzw.huf
 # Against a base: copies with matches into them, and differences of every width.
 huff compress --base inputs/base < inputs/edited > 2/edited.base.huf
 huff compress --base inputs/base < inputs/tuned > 2/tuned.base.huf
+
+# Records. `ticks` has a lead, a tail, a dictionary, a factor and decimals; `levels` a dictionary with
+# wide indices; `wave` ordered floats; `sensor` rotated ones and matches; `centred` and `raster` the
+# lags 0 and 1,800.
+huff compress -4 < inputs/ticks > 2/ticks.records.huf
+huff compress -4 < inputs/ticks-be > 2/ticks-be.records.huf
+huff compress -4 < inputs/i24 > 2/i24.records.huf
+huff compress -4 < inputs/i24-be > 2/i24-be.records.huf
+huff compress -4 < inputs/wave > 2/wave.records.huf
+huff compress -4 < inputs/pruned > 2/pruned.records.huf
+huff compress -4 < inputs/levels > 2/levels.records.huf
+huff compress -4 < inputs/centred > 2/centred.records.huf
+huff compress -7 < inputs/sensor > 2/sensor.records.huf
+huff compress -4 < inputs/raster > 2/raster.records.huf

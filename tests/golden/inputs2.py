@@ -1,5 +1,7 @@
 """How the files in inputs/ that only folder 2 uses were made."""
 
+import itertools
+import math
 import random
 import struct
 from pathlib import Path
@@ -58,4 +60,51 @@ def versions(rng: random.Random) -> dict[str, bytes]:
 
 
 for name, data in versions(random.Random(3)).items():
+    (inputs / name).write_bytes(data)
+
+
+# Arrays, for records.
+random.seed(10)
+
+
+def walk(count: int, stride: int) -> list[int]:
+    return list(itertools.accumulate(random.randint(-stride, stride) for _ in range(count)))
+
+
+def gauss(count: int) -> list[float]:
+    return [random.gauss(0, 1) for _ in range(count)]
+
+
+def packed(layout: str, *columns: list) -> bytes:
+    return b"".join(struct.pack(layout, *record) for record in zip(*columns))
+
+
+def samples(order: str) -> bytes:
+    """A noisy tone of 24 bits."""
+    tone = (round(3e6 * math.sin(n / 40)) + random.randrange(16) for n in range(500))
+    return b"".join(sample.to_bytes(3, order, signed=True) for sample in tone)
+
+
+times = [1_700_000_000_000 + 60_000 * (3 * n + random.randrange(3)) for n in range(400)]
+prices = [(20_000 + cents) / 100 for cents in walk(400, 300)]
+codes = random.choices([random.getrandbits(32) for _ in range(9)], k=400)
+row = [round(128 + 30 * math.sin(n / 9)) + random.randrange(-12, 12) for n in range(600)]
+arrays = {
+    "ticks": b"head:" + packed("<qdI", times, prices, codes) + b"end",
+    "ticks-be": packed(">qfh", times, prices, walk(400, 90)),
+    "i24": samples("little"),
+    "i24-be": samples("big"),
+    "wave": packed("<f", [math.sin(n / 50) for n in range(600)]),
+    "pruned": packed("<f", [x if abs(x) > 1.3 else 0 for x in gauss(1200)]),
+    "levels": packed("<f", [random.randrange(300) / 977.1 for _ in range(2000)]),
+    "centred": packed("<h", [round(1024 + 9 * x) for x in gauss(800)]),
+    "sensor": packed(
+        "<BHf",
+        row[:50] * 12,
+        [9000 + n for n in walk(600, 40)],
+        [math.copysign(1.4, x) + y / 5 for x, y in zip(gauss(600), gauss(600))],
+    ),
+    "raster": bytes(n + lift + random.randrange(2) for lift in walk(28, 2) for n in row),
+}
+for name, data in arrays.items():
     (inputs / name).write_bytes(data)

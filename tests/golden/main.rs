@@ -62,7 +62,7 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 16, 0x858A_EA8D)] {
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 26, 0x2523_455C)] {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));
         for name in names {

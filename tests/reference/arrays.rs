@@ -3,14 +3,12 @@
 use huff::internal::Kernel;
 use huff::{Method, Options};
 
-#[path = "../common/arrays.rs"]
-mod recipe;
+use crate::common::Random;
+use crate::common::arrays::{Array, ELEMENTS, Recipe};
 use crate::common::samples::{flushed, text};
-use crate::common::{Random, samples};
 use crate::decoder::Feature;
 use crate::judges::Judges;
 use crate::written::with;
-use recipe::{Array, ELEMENTS, Recipe};
 
 fn array(seed: u64, len: usize) -> Array {
     Recipe(&Random::new(seed).bytes(200)).array(len)

@@ -240,6 +240,11 @@ fn the_golden_files_of_matches_and_block_sorting() {
 }
 
 #[test]
+fn the_golden_files_of_records() {
+    judges_of_golden_files("2").assert_reached_all_of_records();
+}
+
+#[test]
 #[ignore = "needs the corpus"]
 fn corpus_files_by_every_method() {
     let mut judges = Judges::new();

@@ -1,5 +1,7 @@
 //! What the fuzz targets share.
 
+#[path = "../../common/arrays.rs"]
+pub mod arrays;
 pub mod foreign;
 #[path = "../../common/forge.rs"]
 pub mod forge;
@@ -16,7 +18,7 @@ pub mod versions;
 use std::fs;
 use std::path::Path;
 
-use testing::Random;
+pub use testing::Random;
 
 /// The most content that one input is decoded to.
 pub const MAX_CONTENT_BYTES: u64 = 3 << 20;
