@@ -206,7 +206,8 @@ fn an_lzw_dictionary_that_fills_and_is_reset() {
 /// The judges, once they have decoded each golden file of a set.
 fn judges_of_golden_files(set: &str) -> Judges {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden");
-    let mut judges = Judges::with_table(&fs::read(folder.join("inputs/table")).unwrap());
+    let input = |name: &str| fs::read(folder.join("inputs").join(name)).unwrap();
+    let mut judges = Judges::with_table(&input("table")).with_base(input("base"));
     for entry in fs::read_dir(folder.join(set)).unwrap() {
         let path = entry.unwrap().path();
         if path.extension().is_some_and(|suffix| suffix == "huf") {

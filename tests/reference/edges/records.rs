@@ -189,7 +189,8 @@ fn the_directory_and_the_bodies_are_used_up() {
     expect(chunk(&[6, 0, 1, 1, 2, 7, 0]), Err(Rule::LongPayload));
     expect(chunk(&[5, 0, 1, 1, 2, 7, 0]), Err(Rule::LongPayload));
     expect(chunk(&[6, 0, 1, 1, 2, 7]), Err(Rule::Size));
-    expect(chunk(&[4, 0, 1, 1, 0]), Err(Rule::ShortPayload));
+    // A stored block that lacks its bytes.
+    expect(chunk(&[4, 0, 1, 1, 0, 1]), Err(Rule::ShortPayload));
     for size in 2..5 {
         expect(chunk(&[size, 0, 1, 1, 2, 7]), Err(Rule::ShortPayload));
     }
