@@ -238,6 +238,9 @@ fn the_golden_files_of_matches_and_block_sorting() {
     judges.assert_reached([LaterStretch, LaterPart, RankExtra, CodedSegment { method: 8 }]);
     judges.assert_reached([Filter { filter: 0 }, Filter { filter: 1 }, LaterPiece]);
     judges.assert_reached([LongRun, FullDictionary, Reset]);
+    judges.assert_reached([2, 4, 8].map(|width| Section { width }));
+    judges.assert_reached([Zeros, EqualElement, Escape, Difference { is_flipped: true }]);
+    judges.assert_reached([RestPart { method: 7 }]);
 }
 
 #[test]
