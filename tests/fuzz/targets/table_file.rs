@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use huff::internal::{ChunkDecoder, Coding};
+use huff::internal::{ChunkDecoder, Coding, Payload};
 use huff::{Options, Table};
 use huff_fuzz::{assert_is_plain, samples, seed};
 
@@ -32,7 +32,9 @@ fn fuzz(file: &[u8]) {
     let packed = huff::compress_with(file, &options).unwrap();
     assert!(huff::decompress_with(&packed, &options).unwrap() == file);
     let (mut decoder, mut out) = (ChunkDecoder::default(), Default::default());
-    if decoder.decode(Coding::USER_TABLE, &payload, file.len(), &options, 0, &mut out).is_ok() {
+    let (coding, len, options) = (Coding::USER_TABLE, file.len(), &options);
+    let payload = Payload { coding, bytes: &payload, len, history_bytes: 0, options, at: 0 };
+    if decoder.decode(payload, &mut out).is_ok() {
         assert_eq!(out.len(), file.len());
     }
 }
