@@ -1,4 +1,4 @@
-//! A very fast Huffman compressor.
+//! A fast general-purpose compressor whose one entropy coder is Huffman's.
 //!
 //! ```
 //! let text = b"It was the best of times, it was the worst of times.".repeat(20);

@@ -19,7 +19,7 @@ use super::{message, output};
 const EXAMPLES: &str = "\
 Examples:
   huff list *.huf
-  huff list -v model.safetensors.huf    also show how its numbers were split into planes
+  huff list -v model.safetensors.huf    also show what was found in its numbers
   huff list --json -r backups | jq 'map(.content_bytes) | add'";
 
 /// Show the sizes, frames and methods of each FILE
@@ -59,7 +59,7 @@ struct Listing {
     planes: Option<Vec<Planes>>,
 }
 
-/// Chunks of planes that follow each other and have one layout.
+/// Chunks of planes or records that follow each other and have one layout.
 #[derive(Serialize)]
 struct Planes {
     content_offset: u64,
@@ -196,8 +196,7 @@ fn table(listings: &[Listing]) -> String {
         }
         for Planes { content_offset, chunks, layout } in planes {
             let (offset, plural) = (Grouped(*content_offset), if *chunks == 1 { "" } else { "s" });
-            text +=
-                &format!("    from byte {offset}, {chunks} chunk{plural} of planes: {layout}\n");
+            text += &format!("    from byte {offset}, {chunks} chunk{plural}: {layout}\n");
         }
     }
     text

@@ -23,6 +23,9 @@ const MIN_SEARCHED_BYTES: usize = 32;
 /// Above the default level, records are looked for from this size on. Below it they take too long.
 const MIN_SURVEYED_BYTES: usize = 1 << 10;
 
+/// After so many pieces too short to be worth their survey, the next chunk gets none.
+const MAX_SHORT_PIECES: usize = 4;
+
 /// A search is not worth its time for a chunk with fewer repeats than this, in percent.
 pub(super) const MIN_REPEATS: usize = 2;
 /// The same for numbers, where matches have to make up for what planes would gain.
@@ -39,6 +42,8 @@ pub struct Findings {
     pub did_matches_win: bool,
     /// Up to here a survey has found no records, or matches have beaten them.
     surveyed_end: usize,
+    /// How many surveys in a row have ended after a short piece.
+    short_pieces: usize,
     /// Records have beaten matches on a chunk with this percentage of far repeats.
     far_repeats_beaten: Option<usize>,
     /// That of the last chunk, if it may be records.
@@ -101,9 +106,16 @@ fn survey(contest: &mut Contest) -> Survey {
     {
         return Survey::Other;
     }
+    if contest.tools.findings.short_pieces == MAX_SHORT_PIECES {
+        contest.resize(lz::CHUNK_BYTES);
+        contest.tools.findings.short_pieces -= 1;
+        return Survey::Other;
+    }
     let survey = records::survey(contest);
+    let (len, findings) = (contest.input.len(), &mut contest.tools.findings);
+    findings.short_pieces = if len < least { findings.short_pieces + 1 } else { 0 };
     if !matches!(survey, Survey::Records { .. }) {
-        contest.tools.findings.surveyed_end = start + contest.input.len();
+        findings.surveyed_end = start + len;
     }
     survey
 }

@@ -103,7 +103,7 @@ fn verbose_list_shows_the_planes_that_were_chosen() {
     let planes = &scratch.huff("list -v --json a.huf").json()[0]["planes"];
     assert_eq!((&planes[0]["content_offset"], &planes[0]["chunks"]), (&0.into(), &3.into()));
     let layout = planes[0]["layout"].as_str().unwrap();
-    let line = format!("from byte 0, 3 chunks of planes: {layout}\n");
+    let line = format!("from byte 0, 3 chunks: {layout}\n");
     assert!(scratch.huff("list -v a.huf").text().ends_with(&line));
 
     // A chunk of something else ends a run.

@@ -31,8 +31,10 @@ pub fn of(input_bytes: u64, methods: &[Outcome]) -> String {
         return format!("`{flag}{smallest}` is {about}{percent} % smaller than the default");
     } else if saves(default, 3, without_matches) && !saves(default, 3, size("lz")) {
         "repeats dominate: keep the default, which finds them and is about as small as `zstd -3`"
-    } else if saves(without_matches, 3, size("block")) && saves(default, 3, size("block")) {
-        "an array of numbers: keep the default, which splits it into planes"
+    } else if (input_bytes > 4 << 10 || saves(without_matches, 3, size("block")))
+        && saves(default, 3, size("block"))
+    {
+        "an array of numbers: keep the default, which finds its fields and planes"
     } else if saves(default, 3, size("block")) {
         "a short message: keep the default, which has built-in tables, or `huff train`"
     } else {

@@ -17,6 +17,7 @@ const STRETCHES: usize = 8;
 
 /// What a chunk is.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a survey must not allocate")]
 pub enum Survey {
     /// Nothing that records gain on.
     Other,
