@@ -60,7 +60,15 @@ impl Subject {
     pub fn fuzz(&self, input: &[u8]) {
         let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
         let len = u32::from_le_bytes([low, middle, high, 0]) as usize % MAX_CHUNK_BYTES + 1;
-        let uses_kernels = matches!(self.coding.to_byte(), method::BLOCK | method::PLANES | method::LZ | method::BWT | method::LONG_LZ | method::RECORDS);
+        let uses_kernels = matches!(
+            self.coding.to_byte(),
+            method::BLOCK
+                | method::PLANES
+                | method::LZ
+                | method::BWT
+                | method::LONG_LZ
+                | method::RECORDS
+        );
         let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
         let mut outcomes = kernels.map(|kernel| {
             let options = self.options.clone().kernel(kernel);
