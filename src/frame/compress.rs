@@ -43,6 +43,12 @@ impl Job for Piece<'_> {
     fn thread_bytes(&self) -> usize {
         self.budget.thread_bytes
     }
+
+    fn is_heavy(&self) -> bool {
+        // A buffer holds a window and its payload.
+        self.thread_bytes() <= 4 * self.budget.window_bytes
+            || self.thread_bytes() >= pipeline::HEAVY_JOB_BYTES
+    }
 }
 
 /// Compresses `input` to `out` on many threads: as one frame, or if it is to be rsyncable, as a

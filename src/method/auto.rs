@@ -13,8 +13,9 @@ use crate::limits::MAX_CHUNK_BYTES;
 /// Up to this size the default tries the likeliest built-in table.
 const MAX_GUESSED_BYTES: usize = 4 << 10;
 
-/// Up to this size a table is simply tried. Above it, a sample of this size decides.
-const MAX_MESSAGE_BYTES: usize = 512;
+/// Up to this size a table is simply tried. Above it, a sample decides.
+const MAX_MESSAGE_BYTES: usize = 1 << 10;
+const TABLE_SAMPLE_BYTES: usize = 256;
 
 /// Shorter input has too few anchors to probe, and shorter than this too few repeats to search.
 const MIN_PROBED_BYTES: usize = 32 << 10;
@@ -224,8 +225,7 @@ fn enter_likeliest_table(contest: &mut Contest) {
     if input.len() > MAX_GUESSED_BYTES || (!is_message && 4 * best_bytes < input.len()) {
         return;
     }
-    let sample =
-        if is_message { input } else { &input[input.len() / 2..][..MAX_MESSAGE_BYTES / 2] };
+    let sample = if is_message { input } else { &input[input.len() / 2..][..TABLE_SAMPLE_BYTES] };
     let Some(table) = built_in::likeliest(sample, best_bytes * sample.len() / input.len().max(1))
     else {
         return;

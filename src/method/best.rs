@@ -42,6 +42,10 @@ const HEADER_BYTES: usize = 32;
 pub struct Findings {
     /// Whether pairs have lost on a chunk.
     have_pairs_lost: bool,
+    /// Whether a chunk may be records.
+    has_records: bool,
+    /// Whether the chunks of level 8 beat the quick pass. It cuts arrays into shorter ones.
+    follows_level_8: bool,
 }
 
 pub(super) fn enter(contest: &mut Contest) {
@@ -52,9 +56,14 @@ pub(super) fn enter(contest: &mut Contest) {
             return;
         }
         contest.resize(MAX_CHUNK_BYTES);
-        contest.tools.best = Findings::default();
+        contest.tools.best.have_pairs_lost = false;
     }
-    enter_quick(contest);
+    if contest.tools.best.follows_level_8 {
+        let level_8 = contest.options.clone().method(Method::Auto).level(8);
+        contest.within(MAX_WINDOW_BYTES, &level_8, auto::enter_default);
+    } else {
+        enter_quick(contest);
+    }
 }
 
 /// Leaves the smallest payload for the whole window in the contest, unless the quick pass beats it.
@@ -64,13 +73,22 @@ fn enter_slow(contest: &mut Contest) {
     if window.len() > MAX_THOROUGH_BYTES && !may_gain(contest) {
         return;
     }
-    let quick_bytes = size_by(contest.tools, window, options, enter_quick);
+    let mut quick_bytes = size_by(contest.tools, window, options, enter_quick);
+    if contest.tools.best.has_records && window.len() <= MAX_THOROUGH_BYTES {
+        let level_8 = options.clone().method(Method::Auto).level(8);
+        let size_bytes = size_by(contest.tools, window, &level_8, auto::enter_default);
+        contest.tools.best.follows_level_8 = size_bytes < quick_bytes;
+        quick_bytes = quick_bytes.min(size_bytes);
+    }
     contest.resize(MAX_WINDOW_BYTES);
     let calls = lz::long::calls_per_kib(window);
-    if is_small || calls < MANY_CALLS_PER_KIB {
+    let sort = |contest: &mut Contest| {
         contest.attempt_whole(bwt::CODEC.coding, |tools, out| {
             bwt::encode(options.kernel, window, &mut tools.positions, out)
         });
+    };
+    if is_small || calls < MANY_CALLS_PER_KIB {
+        sort(contest);
     }
     let best_bytes = contest.best_bytes().unwrap_or(window.len()).min(quick_bytes);
     let hashing = options.clone().method(Method::Lz).level(LAST_HASHING_LEVEL);
@@ -80,7 +98,19 @@ fn enter_slow(contest: &mut Contest) {
             && 100 * best_bytes
                 > PARSE_OF_HASHING * size_by(contest.tools, window, &hashing, lz::enter))
     {
+        // There is no memory for two large payloads, so such a one is made again if it wins.
+        let large_bytes =
+            contest.best_bytes().filter(|&size_bytes| size_bytes > MAX_WINDOW_BYTES / 2);
+        if large_bytes.is_some() {
+            contest.drop_best();
+        }
         lz::long::enter(contest, calls >= SOME_CALLS_PER_KIB);
+        if large_bytes.is_some_and(|size_bytes| {
+            size_bytes < contest.best_bytes().unwrap_or(window.len()).min(quick_bytes)
+        }) {
+            contest.drop_best();
+            sort(contest);
+        }
     }
     // A single chunk that is short enough needs no header, whichever method it has.
     let header_bytes = if window.len() < MAX_CHUNK_BYTES { 0 } else { HEADER_BYTES };
@@ -133,6 +163,7 @@ fn enter_quick(contest: &mut Contest) {
     contest.within(window_bytes, &default, |contest| {
         auto::enter_default(contest);
         if let Some(layout) = contest.tools.findings.layout.take() {
+            contest.tools.best.has_records = true;
             records::enter(contest, &layout, records::Effort::of(level));
         }
         if contest.tools.findings.did_matches_win && !is_small {

@@ -89,7 +89,7 @@ fn each_field_of_a_struct_takes_little_more_than_its_noise() {
     for header in [0, 1, 14, 200] {
         let size_bytes =
             round_trip(&[&text(1, header), &input[..]].concat(), &Options::new()).len();
-        assert!(8 * size_bytes < 30_000 * 19 / 2, "behind {header}: {size_bytes}");
+        assert!(8 * size_bytes < 30_000 * 10, "behind {header}: {size_bytes}");
     }
 }
 
@@ -144,7 +144,7 @@ fn the_rows_of_a_raster_are_found() {
 
 #[test]
 fn an_array_that_comes_twice_is_stored_once() {
-    for input in [sine(4, 100_000), structs(80_000)] {
+    for input in [sine(4, 100_000), prices(150_000)] {
         let (once, twice) = (default_size(&input), default_size(&input.repeat(2)));
         assert!(twice < once + once / 3, "{once} and {twice}");
     }

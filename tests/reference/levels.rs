@@ -60,6 +60,8 @@ fn every_level_on_several_chunks() {
     for (name, options) in levels_and_methods() {
         judges.round_trip(&content, &options, &name);
     }
+    let content = [text(2, 1 << 18), random.skewed(9000, 200)].concat();
+    judges.round_trip(&content, &Options::new(), "matches, then blocks");
     judges.assert_reached([1, 7].map(|method| Feature::ChunkInGroup { method }));
     judges.assert_reached([Feature::MatchIntoEarlierPayload]);
 }

@@ -163,6 +163,12 @@ fn every_planes_width_and_step() {
         let mut random = Random::new(1);
         let flags: Vec<u8> = (0..3000 * width).map(|at| random.below(2 + at % 2) as u8).collect();
         judges.round_trip(&flags, &with(Method::Planes).element(integer), &name);
+        let byte = |at: usize| (40 * (at % width) + random.below(3)) as u8;
+        judges.round_trip(
+            &(0..3000 * width).map(byte).collect::<Vec<_>>(),
+            &with(Method::Planes),
+            &name,
+        );
         let floats = weights(1, float, 3000);
         judges.round_trip(&floats, &with(Method::Planes).element(float), &name);
         judges.round_trip(&floats[1..floats.len() - 1], &with(Method::Planes), &name);

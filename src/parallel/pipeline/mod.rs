@@ -13,7 +13,7 @@ use std::time::Duration;
 use super::{Crew, SpareThreads};
 
 /// Jobs that take this much memory a thread run ahead less.
-const HEAVY_JOB_BYTES: usize = 100 << 20;
+pub const HEAVY_JOB_BYTES: usize = 100 << 20;
 
 /// What a thread that waits for input can see of its pipeline.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,11 @@ pub trait Job: Send {
 
     /// The memory that a thread needs for jobs like this, its share of the buffers included.
     fn thread_bytes(&self) -> usize;
+
+    /// Whether that leaves little room for buffers in which to run ahead.
+    fn is_heavy(&self) -> bool {
+        self.thread_bytes() >= HEAVY_JOB_BYTES
+    }
 }
 
 /// Runs jobs on the threads of `crew`, the calling one among them. Each thread has tools `T`, and
@@ -122,7 +127,11 @@ struct Board<B, J, E> {
 impl<B, J, E> Board<B, J, E> {
     /// A job may take so many times the mean before it holds up the others.
     fn max_buffers(&self) -> usize {
-        self.max_threads * if self.has_heavy_jobs { 6 } else { 7 } / 4
+        if self.has_heavy_jobs {
+            (self.max_threads * 5).div_ceil(4)
+        } else {
+            self.max_threads * 7 / 4
+        }
     }
 }
 
@@ -154,7 +163,7 @@ impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
         let (job, mut board) = (job?, lock(&self.board));
         if let Ok(job) = &job {
             board.max_threads = board.max_threads.min(self.crew.threads_for(job.thread_bytes()));
-            board.has_heavy_jobs |= job.thread_bytes() >= HEAVY_JOB_BYTES;
+            board.has_heavy_jobs |= job.is_heavy();
         }
         self.status.0.pending_jobs.fetch_add(1, SeqCst);
         board.line.push_back(None);

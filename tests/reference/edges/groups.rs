@@ -108,7 +108,7 @@ fn the_headers_in_a_group() {
         Err(Rule::Size),
     );
     expect(frame(header(2, 0, 0, 0, 0)), Err(Rule::Size));
-    expect(frame(chunk(10, 0, 4, RUN)), Err(Rule::Unsupported));
+    expect(frame(chunk(100, 0, 4, RUN)), Err(Rule::Unsupported));
     expect(frame(chunk(1, 1, 4, RUN)), Err(Rule::Sequence));
     for (offset, rule) in [(1, Rule::Header), (4, Rule::ForeignChunk)] {
         let mut inner = sound.clone();

@@ -27,7 +27,7 @@ pub fn row_len<const N: usize>(column: &[u8]) -> Option<usize> {
         .zip(slopes())
         .for_each(|(to, slope)| *to = (slope >> shift).clamp(-511, 511) as i16);
 
-    let (mut best, mut total) = ((u32::MAX, 0), 0);
+    let mut scores = [0; MAX_LAG + 1];
     for lag in MIN_LAG..=max_lag {
         let mut sums = [0_i16; GLANCE];
         for start in (0..GLANCES).map(|glance| max_lag + glance * (SPAN - GLANCE) / (GLANCES - 1)) {
@@ -36,9 +36,13 @@ pub fn row_len<const N: usize>(column: &[u8]) -> Option<usize> {
                 .zip(pairs)
                 .for_each(|(sum, (here, above))| *sum += (here - above).abs());
         }
-        let score = sums.into_iter().map(|sum| u32::from(sum as u16)).sum();
-        best = best.min((score, lag));
-        total += u64::from(score);
+        scores[lag] = sums.into_iter().map(|sum| u32::from(sum as u16)).sum::<u32>();
     }
-    (8 * u64::from(best.0) * ((max_lag - MIN_LAG) as u64) < 7 * total).then_some(best.1)
+    let best = (MIN_LAG..=max_lag).min_by_key(|&lag| scores[lag])?;
+    let mean =
+        scores.iter().map(|&score| u64::from(score)).sum::<u64>() / (max_lag - MIN_LAG + 1) as u64;
+    // Where all rows are alike, the best may be several of them by chance.
+    let is_as_good =
+        |&lag: &usize| scores[lag] <= scores[best] + scores[best] / 6 && best.is_multiple_of(lag);
+    (MIN_LAG..=best).find(is_as_good).filter(|_| 8 * u64::from(scores[best]) < 7 * mean)
 }
