@@ -7,7 +7,7 @@ use super::planes::{self, Guess};
 use super::records::{self, Effort, Layout, Survey};
 use super::table::{self, built_in};
 use super::{Contest, block, lz};
-use crate::entropy::Search;
+use crate::entropy::{Search, sample_of};
 use crate::limits::MAX_CHUNK_BYTES;
 
 /// Up to this size the default tries the likeliest built-in table.
@@ -43,6 +43,10 @@ pub struct Findings {
     pub did_matches_win: bool,
     /// Up to here a survey has found no records, or matches have beaten them.
     surveyed_end: usize,
+    /// Whether the chunk is a whole one of weights, for which a rough probe will do.
+    has_weights: bool,
+    /// Whether the chunk is noise, on which only matches can gain.
+    is_noise: bool,
     /// How many surveys in a row have ended after a short piece.
     short_pieces: usize,
     /// Records have beaten matches on a chunk with this percentage of far repeats.
@@ -81,7 +85,12 @@ pub(super) fn enter_default(contest: &mut Contest) {
     if contest.window.len() < MIN_SEARCHED_BYTES || is_run(contest.input) {
         return enter_guessed(contest, None);
     }
-    match survey(contest) {
+    let is_noise = is_noise(contest);
+    contest.tools.findings.is_noise = is_noise;
+    let survey = if is_noise { Survey::Other } else { survey(contest) };
+    contest.tools.findings.has_weights =
+        matches!(survey, Survey::Weights(_)) && contest.input.len() == MAX_CHUNK_BYTES;
+    match survey {
         Survey::Other => enter_bytes(contest, None),
         Survey::Weights(guess) => enter_bytes(contest, Some(guess).filter(|guess| guess.may_win)),
         Survey::Records { layout, likely_bytes } => {
@@ -167,7 +176,10 @@ fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
     if is_large && !std::mem::take(&mut contest.tools.findings.did_matches_win) {
         let repeats = repeats_at(contest, contest.start);
         let beaten = contest.tools.findings.repeats_beaten;
-        if guess.is_none() && repeats < MIN_REPEATS_IN_NUMBERS.max(beaten) {
+        if guess.is_none()
+            && !contest.tools.findings.is_noise
+            && repeats < MIN_REPEATS_IN_NUMBERS.max(beaten)
+        {
             guess = planes::guess_for(contest);
         }
         let least = match guess {
@@ -179,7 +191,10 @@ fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
             let len =
                 ahead.into_iter().find(|ahead| repeats_at(contest, contest.start + ahead) >= least);
             contest.resize(len.unwrap_or(contest.input.len()));
-            return enter_guessed(contest, guess);
+            if !contest.tools.findings.is_noise {
+                enter_guessed(contest, guess);
+            }
+            return;
         }
     }
     contest.resize(lz::CHUNK_BYTES.min(contest.input.len()));
@@ -250,9 +265,29 @@ fn repeats_at(contest: &mut Contest, start: usize) -> usize {
     let index = start / lz::CHUNK_BYTES;
     if index >= repeats.len() {
         let chunk = contest.window.chunks(lz::CHUNK_BYTES).nth(index).expect("it is in the window");
-        repeats.resize(index + 1, probe.repeated_percent(contest.options.kernel, chunk) as u8);
+        let percent = match contest.tools.findings.has_weights {
+            true => probe.rough_percent(contest.options.kernel, chunk, index),
+            false => probe.repeated_percent(contest.options.kernel, chunk),
+        };
+        repeats.resize(index + 1, percent as u8);
     }
     repeats[index].into()
+}
+
+/// Whether a whole chunk is noise: a glance at each 4 KiB has as many high bytes as low ones, give
+/// or take, and all together have next to 8 bits a byte.
+fn is_noise(contest: &mut Contest) -> bool {
+    const GLANCE_BYTES: usize = 64;
+    const STRIDE_BYTES: usize = 4 << 10;
+    let (input, kernel) = (contest.input, contest.options.kernel);
+    let is_mixed = |stride: &[u8]| {
+        (12..=52).contains(&stride[..GLANCE_BYTES].iter().map(|byte| byte >> 7).sum::<u8>())
+    };
+    if input.len() < MAX_CHUNK_BYTES || !input.chunks_exact(STRIDE_BYTES).all(is_mixed) {
+        return false;
+    }
+    let sample = sample_of(input, GLANCE_BYTES, STRIDE_BYTES, &mut contest.tools.sample);
+    1000 * kernel.estimate(&kernel.count(sample)).sampled_bits() > 7990 * sample.len() as u64
 }
 
 /// Whether `input` is one byte, repeated.

@@ -11,6 +11,7 @@ pub(super) mod avx512;
 mod copy;
 mod descent;
 mod fields;
+mod lists;
 #[cfg(target_arch = "aarch64")]
 pub(super) mod neon;
 mod parse;
@@ -25,6 +26,7 @@ pub use fields::{
     LITERAL_FIELD, LONG_LENGTH, LengthField, MATCH_FIELD, MAX_OFFSET_CODE, MIN_MATCH_BYTES,
     OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
 };
+pub use lists::Lists;
 pub use parse::{Candidates, Parse, Prices};
 #[cfg(feature = "cli")]
 pub use search::RUN_STEP_BYTES;

@@ -8,8 +8,7 @@ use std::ops::Range;
 use crate::entropy::sample_of;
 use crate::kernel::Kernel;
 use crate::kernel::lz::{
-    BATCH_BYTES, Batch, Candidates, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Prices,
-    Sampling, Sequence,
+    BATCH_BYTES, Batch, Lists, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Prices, Sampling, Sequence,
 };
 
 /// After so many batches without a match, only a few positions of noise are looked up...
@@ -101,14 +100,6 @@ pub struct Finder {
     /// What is added to the span of each table, where matches are long.
     extra_span: usize,
     lists: Option<Box<Lists>>,
-}
-
-#[derive(Debug, Default)]
-struct Lists {
-    lookups: Lookups,
-    merged: Lookups,
-    hits: Hits,
-    candidates: Candidates,
 }
 
 impl Finder {
@@ -251,7 +242,7 @@ impl Finder {
             padded
         });
         let (batch, lists) =
-            (Batch { bytes, base, len }, &mut **self.lists.get_or_insert_default());
+            (Batch { bytes, base, len }, &mut **self.lists.get_or_insert_with(Lists::new));
         let (mut entries, is_merged) = (&mut self.entries[..], self.tables.len() > 1);
         if is_merged {
             lists.merged.reset(len);

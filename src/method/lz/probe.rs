@@ -25,6 +25,15 @@ impl Probe {
         self.tags.resize((window_bytes / BYTES_PER_ENTRY + 2).next_power_of_two(), 0);
     }
 
+    /// Like [`repeated_percent`](Self::repeated_percent) in half the time, from half of chunk number `index`. Which half varies, so that a
+    /// repeat at any distance is met about half of the time.
+    pub fn rough_percent(&mut self, kernel: Kernel, chunk: &[u8], index: usize) -> usize {
+        const HALVES: [u8; 7] = [0x2D, 0x93, 0x6A, 0xC5, 0x1E, 0xB1, 0x74];
+        let stripes = chunk.chunks(chunk.len().div_ceil(8)).enumerate();
+        let picked = stripes.filter(|(stripe, _)| HALVES[index % HALVES.len()] >> stripe & 1 == 1);
+        (picked.map(|(_, bytes)| self.repeated_percent(kernel, bytes)).sum::<usize>() / 2).min(100)
+    }
+
     /// The percentage of `chunk` that was seen before, in it or in the chunks before it.
     pub fn repeated_percent(&mut self, kernel: Kernel, chunk: &[u8]) -> usize {
         self.anchors.resize(self.anchors.len().max(chunk.len() / 64), 0);

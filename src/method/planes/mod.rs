@@ -67,6 +67,11 @@ impl Layout {
         Some(Self { lanes: Lanes { width, step }, lead_bytes })
     }
 
+    /// The size of an element.
+    pub(super) fn width_bytes(self) -> usize {
+        self.lanes.width.bytes()
+    }
+
     /// How many of `len` bytes lie before the first element, and how many after the last.
     fn edges(self, len: usize) -> (usize, usize) {
         let lead = self.lead_bytes.min(len);

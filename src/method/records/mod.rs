@@ -45,16 +45,27 @@ pub(super) static CODEC: Codec = Codec {
 
 /// Buffers for columns. The one that was given back last is taken first, as it is in the cache.
 #[derive(Debug, Default)]
-pub struct Pool(Vec<Buffer>);
+pub struct Pool {
+    buffers: Vec<Buffer>,
+    /// What each has room for, so that none grows when they change roles.
+    size_bytes: usize,
+}
 
 impl Pool {
+    /// Gets ready for the columns of a chunk of `len` bytes. The largest has words for 24-bit fields.
+    fn fit(&mut self, len: usize) {
+        self.size_bytes = self.size_bytes.max(len + len / 3);
+    }
+
     fn take(&mut self) -> Buffer {
-        self.0.pop().unwrap_or_default()
+        let mut buffer = self.buffers.pop().unwrap_or_default();
+        buffer.reserve(self.size_bytes);
+        buffer
     }
 
     fn give(&mut self, mut buffer: Buffer) {
         buffer.clear();
-        self.0.push(buffer);
+        self.buffers.push(buffer);
     }
 }
 

@@ -33,6 +33,7 @@ pub fn decode(
         return Err(Damage::Records);
     }
     let edges = bodies.split_off(..len - count * record_bytes).ok_or(Damage::ShortPayload)?;
+    pool.fit(len);
     let work_bytes = MAX_WORK_FACTOR * len;
     let mut reader = Reader { kernel, directory, bodies, work_bytes, pool, lz, scratch };
     out.extend(&edges[..lead_bytes]);
@@ -110,7 +111,6 @@ impl Reader<'_> {
             Step::Constant(value) => for_words!(kernel, size, fill(out.grow_by(len), value)),
             Step::Planes => {
                 let mut planes = self.pool.take();
-                planes.reserve(len);
                 for _ in 0..size.bytes() {
                     self.read(Size::One, count, next, &mut planes)?;
                 }

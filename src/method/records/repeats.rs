@@ -11,6 +11,7 @@ const TABLE_BITS: u32 = 13;
 
 /// The percentage of `bytes[start..]` whose next `key_bytes` last occurred more than `min_offset`
 /// before. A key that is just a few runs does not count.
+#[inline(never)] // Callers that do not need it should not pay for its stack frame.
 pub fn percent(bytes: &[u8], start: usize, key_bytes: usize, min_offset: usize) -> usize {
     // Primes, so as to be in step with no record.
     const STRIDES: [usize; 6] = [13, 31, 61, 127, 251, 509];

@@ -35,18 +35,31 @@ pub struct Surveyor {
     finder: find::Finder,
     /// The layout of the last chunk and its cost. Its lead counts from the start of the window.
     last: Option<(Cost, Layout)>,
+    /// The likely size and the width of the last chunk, if it was weights. One like it is too.
+    weights: Option<(usize, usize)>,
 }
 
 impl Surveyor {
     /// Forgets the last window.
     pub fn reset(&mut self) {
-        self.last = None;
+        (self.last, self.weights) = (None, None);
     }
 }
 
 /// Ends the chunk where its shape changes, and says what it then is.
+#[inline(never)] // Its large stack frame would cost a short input its page faults.
 pub fn survey(contest: &mut Contest) -> Survey {
     let kernel = contest.options.kernel;
+    if let Some((before, width)) = contest.tools.surveyor.weights.take() {
+        let guess = planes::guess_anyway(contest);
+        if guess.layout.width_bytes() == width
+            && guess.likely_bytes.abs_diff(before) < before / 50
+            && find::extent(kernel, contest.input, width) == contest.input.len()
+        {
+            contest.tools.surveyor.weights = Some((before, width));
+            return Survey::Weights(guess);
+        }
+    }
     // The period of a mixture is that of most of it, which may not be the first piece.
     let (mut period, whole) = (find::period(kernel, contest.input), contest.input.len());
     loop {
@@ -89,7 +102,9 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
     if matches!(wide_bytes, 2 | 4 | 8)
         && are_weights(kernel, contest.input, Size::holding(wide_bytes))
     {
-        return Survey::Weights(planes::guess_anyway(contest));
+        let guess = planes::guess_anyway(contest);
+        contest.tools.surveyor.weights = Some((guess.likely_bytes, wide_bytes));
+        return Survey::Weights(guess);
     }
     cheapest(contest, &[narrow_bytes, wide_bytes][usize::from(narrow_bytes == wide_bytes)..])
 }
@@ -97,7 +112,7 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
 /// The cheapest layout with records of one of `widths`. A wider one must win clearly.
 fn cheapest(contest: &mut Contest, widths: &[usize]) -> Survey {
     let (kernel, input, start) = (contest.options.kernel, contest.input, contest.start);
-    let Surveyor { finder, last } = &mut contest.tools.surveyor;
+    let Surveyor { finder, last, .. } = &mut contest.tools.surveyor;
     let going_on = last
         .take()
         .filter(|(_, layout)| widths.contains(&layout.record_bytes()))

@@ -84,6 +84,7 @@ impl Encoder {
         let (count, mut offset) = (rest.len() / record_bytes, 0);
         out.extend(lead);
         out.extend(&rest[count * record_bytes..]);
+        self.pool.fit(input.len());
         self.directory.clear();
         layout.write(&mut self.directory);
         let mut writer = Writer { kernel, effort, tools: self, bodies: out };
