@@ -98,6 +98,9 @@ fn enter_slow(contest: &mut Contest) {
             && 100 * best_bytes
                 > PARSE_OF_HASHING * size_by(contest.tools, window, &hashing, lz::enter))
     {
+        if window.len() > MAX_THOROUGH_BYTES {
+            (contest.tools.pair, contest.tools.records) = Default::default();
+        }
         // There is no memory for two large payloads, so such a one is made again if it wins.
         let large_bytes =
             contest.best_bytes().filter(|&size_bytes| size_bytes > MAX_WINDOW_BYTES / 2);

@@ -76,8 +76,13 @@ fn transform(input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) -> Vec<u8
         *positions = Vec::new();
         *positions = zeroed(input.len());
     }
-    let (mut column, mut rows, stride) =
-        (zeroed(input.len()), [0; MAX_WALKS], walk_bytes(input.len()));
+    // The trees of matches leave twice as much, and have no room for the column beside that.
+    positions.truncate(MAX_WINDOW_BYTES);
+    positions.shrink_to_fit();
+    // glibc keeps a freed block of up to 32 MiB. Of a larger one only what is touched counts.
+    let mut column = zeroed(if input.len() > 4 << 20 { 33 << 20 } else { input.len() });
+    column.truncate(input.len());
+    let (mut rows, stride) = ([0; MAX_WALKS], walk_bytes(input.len()));
     let rows = &mut rows[..input.len().div_ceil(stride)];
     let suffixes = &mut positions[..input.len()];
     let status =
