@@ -11,6 +11,7 @@ pub mod method;
 #[path = "../../common/samples.rs"]
 pub mod samples;
 #[path = "../../../src/testing.rs"]
+#[allow(clippy::should_implement_trait, reason = "it is public only for the targets")]
 mod testing;
 #[path = "../../common/versions.rs"]
 pub mod versions;
