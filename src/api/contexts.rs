@@ -14,7 +14,7 @@ use crate::parallel::source::{Input, Source};
 /// On one thread, once its buffers and the output have grown to the largest input, it allocates
 /// nothing. The exceptions are levels 7 to 9, a base, [`Method::Pair`](crate::Method::Pair),
 /// [`Method::Bwt`](crate::Method::Bwt), a [table](Options::table) on inputs above 4 KiB, and records of
-/// more than 128 fields.
+/// more than 520 fields.
 ///
 /// ```
 /// let mut compressor = huff::Compressor::new(&huff::Options::new().level(2))?;
@@ -58,7 +58,7 @@ impl Compressor {
 /// Decompresses one slice after another, and keeps its working memory between them.
 ///
 /// On one thread, once its buffers and the output have grown to the largest input, it allocates
-/// nothing, except for data that was flushed, coded as pairs, or has records of more than 128 fields.
+/// nothing, except for data that was flushed, coded as pairs, or has records of more than 520 fields.
 ///
 /// ```
 /// let (mut decompressor, mut content) = (huff::Decompressor::default(), Vec::new());

@@ -16,8 +16,8 @@ pub struct Field {
     pub is_big_endian: bool,
 }
 
-/// The fields of a record. Only a record of many small ones takes an allocation.
-pub type Fields = SmallVec<[Field; 128]>;
+/// The fields of a record. Those of any that is found take no allocation.
+pub type Fields = SmallVec<[Field; 520]>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
