@@ -128,7 +128,7 @@ impl<B, J, E> Board<B, J, E> {
     /// A job may take so many times the mean before it holds up the others.
     fn max_buffers(&self) -> usize {
         if self.has_heavy_jobs {
-            (self.max_threads * 5).div_ceil(4)
+            (self.max_threads * 5 / 4).max(3)
         } else {
             self.max_threads * 7 / 4
         }
