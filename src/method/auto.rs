@@ -138,9 +138,11 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     let far_repeats = records::far_repeats(contest, likely_bytes);
     let have_won =
         contest.tools.findings.far_repeats_beaten.is_some_and(|beaten| far_repeats <= beaten);
-    let hoped_bytes = match records::size_with_matches(contest) {
-        _ if have_won => contest.input.len(),
-        size_bytes => size_bytes.map_or(0, |size_bytes| size_bytes * (100 - far_repeats) / 100),
+    let hoped_bytes = if have_won {
+        contest.input.len()
+    } else {
+        records::size_with_matches(contest)
+            .map_or(0, |size_bytes| size_bytes * (100 - far_repeats) / 100)
     };
     if likely_bytes < hoped_bytes - hoped_bytes / 6 {
         records::enter(contest, layout, effort);
