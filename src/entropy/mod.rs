@@ -131,14 +131,14 @@ pub fn encode(
     let directory_bytes = writer.finish();
     out.push_varint(directory_bytes);
     out.extend(&directory[..directory_bytes]);
-    let described_bytes = out.len() - start;
+    let checked_prefix_bytes = out.len() - start;
 
     let mut table = None;
     for block in blocks {
         let bytes = input.split_off(..block.len).expect("the plan is for this input");
         block.write_body(kernel, bytes, MIN_SLICED_BYTES, &mut table, scratch, out);
     }
-    described_bytes
+    checked_prefix_bytes
 }
 
 /// Appends `input` as a stream, in which each entry stands before its body.
@@ -173,9 +173,9 @@ pub fn decode(
     let mut body = payload;
     let directory_bytes = varint::take(&mut body)?;
     let mut directory = BitReader::new(body.split_off(..directory_bytes).ok_or(Damage::Size)?);
-    let described_bytes = payload.len() - body.len();
+    let checked_prefix_bytes = payload.len() - body.len();
     if let Some(check) = &mut check {
-        **check = crc(**check, &[&payload[..described_bytes]]);
+        **check = crc(**check, &[&payload[..checked_prefix_bytes]]);
     }
 
     let (mut reader, mut remaining) = (BodyReader::new(kernel, MIN_SLICED_BYTES, check), len);
@@ -185,7 +185,7 @@ pub fn decode(
         reader.read(block, &mut body, scratch, out)?;
     }
     directory.finish_exactly()?;
-    if body.is_empty() { Ok(described_bytes) } else { Err(Damage::LongPayload) }
+    if body.is_empty() { Ok(checked_prefix_bytes) } else { Err(Damage::LongPayload) }
 }
 
 /// Appends the `len` bytes of the stream that it takes off the front of `payload`. Returns how many

@@ -76,8 +76,9 @@ impl Breakdown {
             _ => {
                 // The description of a payload is its tables, unless it is all of it.
                 content.clear();
-                let described_bytes = decoder.decode(payload, content)?;
-                let table_bytes = if described_bytes < bytes.len() { described_bytes } else { 0 };
+                let checked_prefix_bytes = decoder.decode(payload, content)?;
+                let table_bytes =
+                    if checked_prefix_bytes < bytes.len() { checked_prefix_bytes } else { 0 };
                 self.add(&format!("{method} data"), bytes.len() - table_bytes);
                 self.add(TABLES, table_bytes);
                 return Ok(());

@@ -69,7 +69,11 @@ impl Batch {
                 }
                 self.add(chunk, |bytes| {
                     bytes.extend(payload);
-                    Coded { coding: base::CODING, len: chunk.len(), described_bytes: payload.len() }
+                    Coded {
+                        coding: base::CODING,
+                        len: chunk.len(),
+                        checked_prefix_bytes: payload.len(),
+                    }
                 });
                 done = start + chunk.len();
             }
@@ -115,7 +119,7 @@ impl Batch {
         let coded = encode(bytes);
         let (coding, len, chunk) = (coded.coding, coded.len, &content[..coded.len]);
         let payload = &bytes[payload_start..];
-        let check = crc(0, &[&payload[..coded.described_bytes], chunk]);
+        let check = crc(0, &[&payload[..coded.checked_prefix_bytes], chunk]);
         let payload_bytes = if coding == Coding::STORED { len } else { payload.len() };
         if coding == Coding::STORED && *is_in_place {
             bytes.extend(chunk);

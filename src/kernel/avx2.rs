@@ -9,7 +9,7 @@ use super::shuffles::{
     ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
     Table,
 };
-use super::{Ahead, ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, planes, portable};
+use super::{ByteCounts, Estimate, LEAD_BYTES, Lanes, Prefetch, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "avx2",
@@ -73,7 +73,7 @@ unsafe fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
-    ahead: Ahead,
+    prefetch: Prefetch,
 ) -> usize {
     let threshold = _mm256_set1_epi8(first_right_rank as i8);
     let with_mask = |ranks: __m256i| {
@@ -84,7 +84,7 @@ unsafe fn split<const KEEP_LEFT: bool>(
     let (ranks, right) = (ranks.as_mut_ptr(), right.as_mut_ptr());
     let (mut left_len, mut right_len) = (0, 0);
     let bits = bits.as_mut_ptr().cast::<u32>();
-    ahead.steps::<32>(len, |step| {
+    prefetch.steps::<32>(len, |step| {
         let (step_ranks, mask) = next;
         // A step ahead, so that the addresses of this step's stores are known early.
         // SAFETY: the last step ends less than 32 bytes past `len`, and the slack holds one more.
@@ -193,7 +193,7 @@ unsafe fn merge<const LEAF: bool>(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
 ) {
     let leaf = _mm256_set1_epi8(left[0] as i8);
     let (bits, out) = (&bits[..=len.div_ceil(32) * 4], out.as_mut_ptr());
@@ -202,7 +202,7 @@ unsafe fn merge<const LEAF: bool>(
     let first_ones = bits[0].count_ones() as usize;
     let mut left = left.as_ptr().wrapping_add(8 - first_ones);
     let mut right = out.wrapping_add(right_start - LEAD_BYTES + first_ones);
-    ahead.steps::<32>(len, |step| {
+    prefetch.steps::<32>(len, |step| {
         // SAFETY: `bits` has a byte more than all steps take. The bits before a step are among
         // those that were counted, so it starts within each child's symbols. It reads less than
         // 8 bytes before that and 32 after, in the child's lead and slack, and writes no later.

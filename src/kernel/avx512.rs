@@ -6,10 +6,10 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::ahead::prefetch;
 use super::crc::{FOLD_FACTORS, FOLDED_BYTES};
+use super::prefetch::prefetch_l2;
 use super::shuffles::CLOSE_UP;
-use super::{Ahead, ByteCounts, Estimate, LEAD_BYTES, Lanes, Primitives, planes, portable};
+use super::{ByteCounts, Estimate, LEAD_BYTES, Lanes, Prefetch, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "avx512",
@@ -45,7 +45,7 @@ pub fn run<R>(job: impl FnOnce() -> R) -> R {
     job()
 }
 
-/// The steps that are sorted into bins before those are counted, few enough for the first cache.
+/// The steps that are sorted into bins before those are counted, few enough for L1.
 const BATCH_STEPS: usize = 128;
 
 /// Room for a batch and the last store's excess. Only what is written gets read.
@@ -156,7 +156,7 @@ fn count_bin(steps: &[[u8; 64]], counts: &mut [u32; 64], mut next_line: usize) {
     for part in steps.chunks(255 / 8) {
         let mut eights = _mm512_setzero_si512();
         for step in part {
-            prefetch(next_line);
+            prefetch_l2(next_line);
             next_line += 64;
             let mut rest = load(step);
             let mut one_hot = || {
@@ -199,12 +199,12 @@ unsafe fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
-    ahead: Ahead,
+    prefetch: Prefetch,
 ) -> usize {
     let threshold = _mm512_set1_epi8(first_right_rank as i8);
     let (ranks, bits) = (ranks.as_mut_ptr(), bits.as_mut_ptr());
     let (mut left_end, mut right_end) = (ranks, right.as_mut_ptr());
-    ahead.steps::<64>(len, |step| {
+    prefetch.steps::<64>(len, |step| {
         // SAFETY: `bits` has a word for each step. The last step ends less than 64 bytes past
         // `len`, inside the slack. Neither side holds more than the steps before this one had,
         // so no store ends later than this step.
@@ -287,10 +287,10 @@ unsafe fn merge<const LEAF: bool>(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
 ) {
     // SAFETY: the same sizes are needed.
-    unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, ahead, |_| {}) }
+    unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, prefetch, |_| {}) }
 }
 
 /// The multiplier is idle in a merge, so this takes much less time than a pass for the CRC-32.
@@ -301,7 +301,7 @@ unsafe fn merge_and_fold<const LEAF: bool>(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
     register: u32,
 ) -> [u8; FOLDED_BYTES] {
     let [low, high] = FOLD_FACTORS.map(|factor| factor as i64);
@@ -317,7 +317,7 @@ unsafe fn merge_and_fold<const LEAF: bool>(
         (older, newer, first) = (newer, folded, _mm512_setzero_si512());
     };
     // SAFETY: the same sizes are needed.
-    unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, ahead, fold) };
+    unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, prefetch, fold) };
     let mut folded = [0; _];
     store(&mut folded, older);
     store(&mut folded[64..], newer);
@@ -333,13 +333,13 @@ unsafe fn merge_with<const LEAF: bool>(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
     mut visit: impl FnMut(__m512i),
 ) {
     let leaf = _mm512_set1_epi8(left[0] as i8);
     let (out, mut left) = (out.as_mut_ptr(), left.as_ptr().wrapping_add(LEAD_BYTES));
     let mut right = out.wrapping_add(right_start);
-    ahead.steps::<64>(len, |step| {
+    prefetch.steps::<64>(len, |step| {
         // SAFETY: `bits` has a word for each step. The bits before a step are among those that
         // were counted, so it starts within each child's symbols. The 64 bytes that it reads end
         // inside the child's slack, and those that it writes no later.

@@ -1,10 +1,10 @@
 //! The safe face of each primitive: it checks all that the unsafe one relies on, and then calls it.
 
-use super::{Ahead, ByteCounts, Estimate, Kernel, LEAD_BYTES, Lanes, SLACK_BYTES, crc};
+use super::{ByteCounts, Estimate, Kernel, LEAD_BYTES, Lanes, Prefetch, SLACK_BYTES, crc};
 
 /// How a fork parts its symbols.
 #[derive(Clone, Copy, Debug)]
-pub struct Parting {
+pub struct Partition {
     /// Ranks from this one up go right.
     pub first_right_rank: u8,
     /// Whether those that go left are needed, as they are unless a leaf waits there.
@@ -90,10 +90,10 @@ impl Kernel {
         self,
         ranks: &mut [u8],
         len: usize,
-        Parting { first_right_rank, keep_left }: Parting,
+        Partition { first_right_rank, keep_left }: Partition,
         right: &mut [u8],
         bits: &mut [u8],
-        ahead: Ahead,
+        prefetch: Prefetch,
     ) -> usize {
         // These go left, and so fill the last step without showing in the result.
         ranks[len..][..SLACK_BYTES].fill(0);
@@ -101,7 +101,14 @@ impl Kernel {
         assert!(right.len() >= len + SLACK_BYTES && bits.len() >= len.div_ceil(64) * 8);
         // SAFETY: the CPU supports this kernel, and the sizes were checked above.
         unsafe {
-            self.0.split[usize::from(keep_left)](ranks, len, first_right_rank, right, bits, ahead)
+            self.0.split[usize::from(keep_left)](
+                ranks,
+                len,
+                first_right_rank,
+                right,
+                bits,
+                prefetch,
+            )
         }
     }
 
@@ -198,7 +205,7 @@ impl Kernel {
         left: Child,
         out: &mut [u8],
         right_start: usize,
-        ahead: Ahead,
+        prefetch: Prefetch,
     ) {
         let Bitmap { bytes, len, .. } = bitmap;
         if bytes.len() <= len.div_ceil(64) * 8 {
@@ -207,7 +214,7 @@ impl Kernel {
         let (is_leaf, left) = left.checked(bitmap, out, right_start);
         // SAFETY: the CPU supports this kernel. The bits fill whole words and a byte more.
         // A `Bitmap` is only made by counting, so each child has all that the bits take.
-        unsafe { self.0.merge[usize::from(is_leaf)](bytes, len, left, out, right_start, ahead) }
+        unsafe { self.0.merge[usize::from(is_leaf)](bytes, len, left, out, right_start, prefetch) }
     }
 
     /// Does as [`merge`](Self::merge), and continues the CRC-32 `so_far` over the result.
@@ -217,19 +224,19 @@ impl Kernel {
         left: Child,
         out: &mut [u8],
         right_start: usize,
-        ahead: Ahead,
+        prefetch: Prefetch,
         so_far: u32,
     ) -> u32 {
         let Bitmap { bytes, len, .. } = bitmap;
         let Some(merges) = self.0.merge_and_fold.filter(|_| len > 0 && len.is_multiple_of(64))
         else {
-            self.merge(bitmap, left, out, right_start, ahead);
+            self.merge(bitmap, left, out, right_start, prefetch);
             return crc(so_far, &[&out[..len]]);
         };
         let (is_leaf, left) = left.checked(bitmap, out, right_start);
         // SAFETY: as for `merge`. The bits fill whole words, and this primitive reads no more.
         let folded = unsafe {
-            merges[usize::from(is_leaf)](bytes, len, left, out, right_start, ahead, !so_far)
+            merges[usize::from(is_leaf)](bytes, len, left, out, right_start, prefetch, !so_far)
         };
         // The register is the complement of the CRC. It has gone into the fold, so it is now zero.
         crc(!0, &[&folded])
@@ -240,7 +247,7 @@ impl Kernel {
     fn merge_at_end(self, bitmap: Bitmap, left: Child, out: &mut [u8], right_start: usize) {
         let Bitmap { bytes, len: len @ 1.., .. } = bitmap else { return };
         let head = self.bitmap(bytes, (len - 1) / 64 * 64);
-        self.merge(head, left, out, right_start, Ahead::default());
+        self.merge(head, left, out, right_start, Prefetch::default());
         let (rest, mut padded) = (&bytes[head.len / 8..], [0; 16]);
         padded[..rest.len()].copy_from_slice(rest);
         let left = match left {
@@ -249,7 +256,7 @@ impl Kernel {
         };
         let (tail, right_start) =
             (self.bitmap(&padded, len - head.len), right_start - head.zeros());
-        self.merge(tail, left, &mut out[head.len..], right_start, Ahead::default());
+        self.merge(tail, left, &mut out[head.len..], right_start, Prefetch::default());
     }
 
     /// Takes each of the whole `elements` through the step of `lanes`, and puts its bytes into

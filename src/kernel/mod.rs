@@ -5,8 +5,6 @@
 
 #![allow(unsafe_code)]
 
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-mod ahead;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -21,6 +19,8 @@ mod neon;
 mod pages;
 mod planes;
 mod portable;
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+mod prefetch;
 mod scalar;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod shuffles;
@@ -30,12 +30,12 @@ mod tests;
 use std::fmt;
 use std::sync::LazyLock;
 
-pub use ahead::{Ahead, prefetch_item as prefetch};
-pub use checked::{Child, Parting};
+pub use checked::{Child, Partition};
 pub use crc::crc;
 pub use pages::zeroed;
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
 pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
+pub use prefetch::{Prefetch, prefetch_item};
 
 /// How far a primitive may read or write past the end of its data: one step of the widest kernel.
 /// What it leaves there has no meaning.
@@ -94,7 +94,7 @@ type SplitFn = unsafe fn(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
-    ahead: Ahead,
+    prefetch: Prefetch,
 ) -> usize;
 
 type MergeFn = unsafe fn(
@@ -103,7 +103,7 @@ type MergeFn = unsafe fn(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
 );
 
 /// Returns the folded symbols, to whose first four `register` was added.
@@ -113,7 +113,7 @@ type MergeAndFoldFn = unsafe fn(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
     register: u32,
 ) -> [u8; crc::FOLDED_BYTES];
 

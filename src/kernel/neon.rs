@@ -7,7 +7,7 @@ use super::shuffles::{
     ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
     Table,
 };
-use super::{Ahead, LEAD_BYTES, Primitives, planes, portable};
+use super::{LEAD_BYTES, Prefetch, Primitives, planes, portable};
 
 // NEON is part of every 64-bit Arm target, so the portable primitives are compiled for it as they are.
 pub static PRIMITIVES: Primitives = Primitives {
@@ -46,7 +46,7 @@ fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
-    _: Ahead,
+    _: Prefetch,
 ) -> usize {
     let threshold = vdupq_n_u8(first_right_rank);
     let bit_of_each = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
@@ -120,7 +120,7 @@ fn merge<const LEAF: bool>(
     left: &[u8],
     out: &mut [u8],
     right_start: usize,
-    _: Ahead,
+    _: Prefetch,
 ) {
     let leaf = vdupq_n_u8(left[0]);
     let (mut left_taken, mut right_taken) = (0, right_start - LEAD_BYTES);

@@ -6,7 +6,7 @@
 /// The most interleaved channels.
 pub const MAX_CHANNELS: u8 = 8;
 
-/// The elements worked on at a time, few enough to stay in the first cache between passes.
+/// The elements worked on at a time, few enough to stay in L1 between passes.
 const TILE: usize = 1024;
 
 /// The size of an element.

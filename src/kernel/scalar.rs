@@ -1,7 +1,7 @@
 //! The kernel for any CPU, eight symbols a step, in safe code.
 
 use super::portable::ONES;
-use super::{Ahead, LEAD_BYTES, Primitives, planes, portable};
+use super::{LEAD_BYTES, Prefetch, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
     name: "scalar",
@@ -32,7 +32,7 @@ fn split<const KEEP_LEFT: bool>(
     first_right_rank: u8,
     right: &mut [u8],
     bits: &mut [u8],
-    _: Ahead,
+    _: Prefetch,
 ) -> usize {
     const TOPS: u64 = u64::from_le_bytes([0x80; 8]);
     let threshold = u64::from_le_bytes([first_right_rank; 8]);
@@ -117,7 +117,7 @@ fn merge<const LEAF: bool>(
     left: &[u8],
     out: &mut [u8],
     mut right_start: usize,
-    _: Ahead,
+    _: Prefetch,
 ) {
     // As long as any `u8` can index, so that no index needs a check.
     let mut window = [left[0]; 256];

@@ -110,10 +110,10 @@ fn split_parts_in_order() {
             let right_len = kernel.split(
                 &mut left,
                 len,
-                Parting { first_right_rank: threshold, keep_left },
+                Partition { first_right_rank: threshold, keep_left },
                 &mut right,
                 &mut bits,
-                Ahead::default(),
+                Prefetch::default(),
             );
             let (lefts, rights): (Vec<u8>, Vec<u8>) =
                 input.iter().partition(|&&rank| rank < threshold);
@@ -180,14 +180,14 @@ fn merge_interleaves_in_order_and_may_continue_a_crc() {
             let mut out = fenced(random, right_start, &rights, SLACK_BYTES);
             let left = leaf.map_or(Child::Subtree(&left), Child::Leaf);
             let (mut again, so_far) = (fence::Fenced::from(out.to_vec()), random.next() as u32);
-            kernel.merge(bitmap, left, &mut out, right_start, Ahead::default());
+            kernel.merge(bitmap, left, &mut out, right_start, Prefetch::default());
             assert_eq!(out[..len], symbols, "{kernel}, {len}");
             let check = kernel.merge_with_crc(
                 bitmap,
                 left,
                 &mut again,
                 right_start,
-                Ahead::default(),
+                Prefetch::default(),
                 so_far,
             );
             assert_eq!(

@@ -15,7 +15,7 @@ pub struct Coded {
     pub len: usize,
     /// How much of the payload's start the chunk's check must cover. Any change to the rest
     /// changes the content, which the check covers too.
-    pub described_bytes: usize,
+    pub checked_prefix_bytes: usize,
 }
 
 /// One thread's working memory for coding chunks.
@@ -103,7 +103,7 @@ impl<'a> Contest<'a> {
             tools.lz.reset();
         }
         let input = &window[start..window.len().min(start + MAX_CHUNK_BYTES)];
-        let best = Coded { coding: Coding::STORED, len: input.len(), described_bytes: 0 };
+        let best = Coded { coding: Coding::STORED, len: input.len(), checked_prefix_bytes: 0 };
         Self {
             window,
             start,
@@ -143,7 +143,7 @@ impl<'a> Contest<'a> {
     /// Forgets the payload that was kept.
     pub fn drop_best(&mut self) {
         self.out.truncate(self.payload_start);
-        self.best = Coded { coding: Coding::STORED, described_bytes: 0, ..self.best };
+        self.best = Coded { coding: Coding::STORED, checked_prefix_bytes: 0, ..self.best };
     }
 
     /// Gives the chunk `len` bytes, or all that the window has left. No attempt was kept yet.
@@ -166,14 +166,14 @@ impl<'a> Contest<'a> {
         });
     }
 
-    /// Keeps what `encode` appends if it is the smallest so far. It returns the described bytes.
+    /// Keeps what `encode` appends if it is the smallest so far. It returns the size of the checksummed prefix.
     pub fn attempt(
         &mut self,
         coding: Coding,
         encode: impl FnOnce(&mut ChunkEncoder, &mut Buffer) -> usize,
     ) {
         let (best_bytes, best_end) = (self.best_bytes(), self.out.len());
-        let described_bytes = encode(self.tools, self.out);
+        let checked_prefix_bytes = encode(self.tools, self.out);
         let size_bytes = self.out.len() - best_end;
         // A short frame gives a coded payload's size too, which the payload must pay for.
         let size_field_bytes = varint::size_bytes(size_bytes);
@@ -184,7 +184,7 @@ impl<'a> Contest<'a> {
             self.out.copy_within(best_end.., self.payload_start);
             self.out.truncate(self.payload_start + size_bytes);
         }
-        self.best = Coded { coding, described_bytes, ..self.best };
+        self.best = Coded { coding, checked_prefix_bytes, ..self.best };
     }
 
     /// The size of the best coded payload so far.

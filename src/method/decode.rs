@@ -41,7 +41,7 @@ impl ChunkDecoder {
             return block::decode(self, payload, out, Some(&mut check)).map(|_| check);
         }
         let start = out.len();
-        let described_bytes = self.decode(payload, out)?;
-        Ok(crc(check, &[&payload.bytes[..described_bytes], &out[start..]]))
+        let checked_prefix_bytes = self.decode(payload, out)?;
+        Ok(crc(check, &[&payload.bytes[..checked_prefix_bytes], &out[start..]]))
     }
 }

@@ -98,7 +98,7 @@ fn victims_by(ways: Vec<Options>, name: &str, content: &[u8]) -> Vec<Victim> {
             let mut payload = huff::internal::Buffer::default();
             let coded = encoder.encode(piece, 0, &options, None, &mut payload);
             let payload = if payload.is_empty() { piece } else { &payload };
-            let (description, bodies) = payload.split_at(coded.described_bytes);
+            let (description, bodies) = payload.split_at(coded.checked_prefix_bytes);
             frame.chunk(coded.coding.to_byte(), description, bodies, piece)
         });
         let whole = huff::compress_with(content, &options).unwrap();

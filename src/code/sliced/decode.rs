@@ -3,7 +3,7 @@
 use super::{Flat, Node, SLICE_BYTES, SlicedCode, aligned};
 use crate::bits::Buffer;
 use crate::error::Damage;
-use crate::kernel::{Ahead, CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES, crc};
+use crate::kernel::{CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES, Prefetch, crc};
 
 impl SlicedCode {
     /// Appends a block of `len` bytes, taking its code off the front of `payload`. If there is a
@@ -23,9 +23,9 @@ impl SlicedCode {
         for start in (0..len).step_by(SLICE_BYTES) {
             let slice_len = SLICE_BYTES.min(len - start);
             let room = out.room(slice_len + margin);
-            let ahead = Ahead::new([(room, slice_len), (payload, self.likely_slice_bytes)]);
+            let prefetch = Prefetch::new([(room, slice_len), (payload, self.likely_slice_bytes)]);
             let mut walk =
-                Decoding { code: self, kernel, payload, ahead, check: check.as_deref_mut() };
+                Decoding { code: self, kernel, payload, prefetch, check: check.as_deref_mut() };
             walk.node(0, slice_len, room, spare)?;
             *payload = walk.payload;
             out.advance(slice_len);
@@ -39,7 +39,7 @@ struct Decoding<'a, 'p> {
     code: &'a SlicedCode,
     kernel: Kernel,
     payload: &'p [u8],
-    ahead: Ahead,
+    prefetch: Prefetch,
     /// The root takes it, as its symbols are the slice.
     check: Option<&'a mut u32>,
 }
@@ -48,7 +48,7 @@ impl<'p> Decoding<'_, 'p> {
     /// Decodes the `len` symbols that pass through the node into `out`.
     ///
     /// The right child is decoded where it will end up at the latest, at the end of `out`, and
-    /// the left one into `spare`. So a slice needs little more of the first cache than its size.
+    /// the left one into `spare`. So a slice needs little more of L1 than its size.
     ///
     /// Both buffers have room for `len` symbols, slack, and the margin of each level below. A child
     /// loses at most its sibling's symbols and one level's margin, so no bits can overrun them.
@@ -93,12 +93,12 @@ impl<'p> Decoding<'_, 'p> {
         }
         let subtree = Child::Subtree(&spare[left_start - LEAD_BYTES..]);
         let left = self.code.leaf(node + 1).map_or(subtree, Child::Leaf);
-        let (kernel, ahead) = (self.kernel, self.ahead.take(len));
+        let (kernel, prefetch) = (self.kernel, self.prefetch.take(len));
         match check {
             Some(check) => {
-                *check = kernel.merge_with_crc(bitmap, left, out, right_start, ahead, *check)
+                *check = kernel.merge_with_crc(bitmap, left, out, right_start, prefetch, *check)
             }
-            None => kernel.merge(bitmap, left, out, right_start, ahead),
+            None => kernel.merge(bitmap, left, out, right_start, prefetch),
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::{Flat, Node, SLICE_BYTES, SlicedCode, aligned};
 use crate::bits::Buffer;
-use crate::kernel::{Ahead, CACHE_LINE_BYTES, Kernel, LEAD_BYTES, Parting, SLACK_BYTES};
+use crate::kernel::{CACHE_LINE_BYTES, Kernel, LEAD_BYTES, Partition, Prefetch, SLACK_BYTES};
 
 impl SlicedCode {
     /// Appends the code of `block`, all of whose bytes have a codeword.
@@ -22,7 +22,7 @@ impl SlicedCode {
             let mut walk = Encoding {
                 code: self,
                 kernel,
-                ahead: Ahead::new([(slice, slice.len()), (room, self.likely_slice_bytes)]),
+                prefetch: Prefetch::new([(slice, slice.len()), (room, self.likely_slice_bytes)]),
                 out: room,
                 size_bytes: 0,
             };
@@ -39,7 +39,7 @@ struct Encoding<'a> {
     kernel: Kernel,
     out: &'a mut [u8],
     size_bytes: usize,
-    ahead: Ahead,
+    prefetch: Prefetch,
 }
 
 impl Encoding<'_> {
@@ -62,10 +62,10 @@ impl Encoding<'_> {
                 let right_len = self.kernel.split(
                     ranks,
                     len,
-                    Parting { first_right_rank, keep_left },
+                    Partition { first_right_rank, keep_left },
                     spare,
                     out,
-                    self.ahead.take(len),
+                    self.prefetch.take(len),
                 );
                 self.size_bytes += len.div_ceil(8);
                 if keep_left {

@@ -4,7 +4,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::super::ahead::prefetch_l1;
+use super::super::prefetch::prefetch_l1;
 use super::search::common_prefix;
 
 /// How many positions go down together.

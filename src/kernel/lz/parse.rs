@@ -3,7 +3,7 @@
 //! A hit becomes a candidate if it reaches further than all before it. Each candidate then follows
 //! the best of the eight before it, which is a shortest path that takes one vector step a node.
 
-use super::super::ahead::prefetch_l1;
+use super::super::prefetch::prefetch_l1;
 use super::fields::{MIN_MATCH_BYTES, Sequence};
 use super::search::{BATCH_BYTES, Hits, LIST_LEN, common_prefix};
 

@@ -5,7 +5,7 @@
 
 use super::{Base, equal, near};
 use crate::error::Error;
-use crate::kernel::{prefetch, zeroed};
+use crate::kernel::{prefetch_item, zeroed};
 
 /// An entry is an offset plus one in so many bits, under a tag of more bits of the hash.
 const OFFSET_BITS: u32 = 44;
@@ -83,7 +83,7 @@ impl Index {
 
     #[inline]
     pub fn prefetch(&self, hash: u64) {
-        prefetch(&self.0[self.slot(hash)]);
+        prefetch_item(&self.0[self.slot(hash)]);
     }
 
     #[inline]

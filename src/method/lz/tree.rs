@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::kernel::lz::{
     Descent, MAX_COMPARED_BYTES, MAX_MATCHES, Match, NO_NODE, Reach, TREE_LANES, common_prefix,
 };
-use crate::kernel::{Kernel, prefetch, zeroed};
+use crate::kernel::{Kernel, prefetch_item, zeroed};
 
 const MAX_ROOT_BITS: u32 = 21;
 const SHORT_BITS: u32 = 16;
@@ -156,7 +156,7 @@ impl Tree {
         let short_bytes = (self.key_bytes - 1).min(4);
         let (first, mut count) = (positions.start, 0);
         for (position, lane) in positions.zip(&mut *lanes) {
-            prefetch(
+            prefetch_item(
                 &self.roots[slot(word_at(position + TREE_LANES), self.key_bytes, &self.roots)],
             );
             let word = word_at(position);

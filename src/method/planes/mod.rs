@@ -167,7 +167,7 @@ fn decode(
 ) -> Result<usize, Damage> {
     let layout = Layout::parse(payload).ok_or(Damage::Planes)?;
     planar.clear();
-    let described_bytes =
+    let checked_prefix_bytes =
         entropy::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar, None)?;
     let (lead, tail) = layout.edges(len);
     let (edges, planes) = planar.split_at(lead + tail);
@@ -175,5 +175,5 @@ fn decode(
     kernel.join_planes(layout.lanes, planes, &mut out.room(planes.len())[..planes.len()]);
     out.advance(planes.len());
     out.extend(&edges[lead..]);
-    Ok(LAYOUT_BYTES + described_bytes)
+    Ok(LAYOUT_BYTES + checked_prefix_bytes)
 }

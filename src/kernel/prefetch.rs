@@ -7,9 +7,9 @@ use super::CACHE_LINE_BYTES;
 
 /// Two places in memory that will be needed soon. They are never read, so they need not exist.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Ahead([usize; 2]);
+pub struct Prefetch([usize; 2]);
 
-impl Ahead {
+impl Prefetch {
     /// The bytes of each place that are fetched for so many symbols. A symbol passes about two
     /// forks, so a slice fetches about its own size.
     const SYMBOLS_PER_BYTE: usize = 2;
@@ -30,8 +30,8 @@ impl Ahead {
         let per_line = CACHE_LINE_BYTES * Self::SYMBOLS_PER_BYTE / STEP;
         let (steps, lines) = (len.div_ceil(STEP), len.div_ceil(STEP) / per_line);
         for line in 0..lines {
-            prefetch(self.0[0] + line * CACHE_LINE_BYTES);
-            prefetch(self.0[1] + line * CACHE_LINE_BYTES);
+            prefetch_l2(self.0[0] + line * CACHE_LINE_BYTES);
+            prefetch_l2(self.0[1] + line * CACHE_LINE_BYTES);
             for index in 0..per_line {
                 step(line * per_line + index);
             }
@@ -42,9 +42,9 @@ impl Ahead {
     }
 }
 
-/// Asks for the cache line at `address` to be brought to the second cache.
+/// Asks for the cache line at `address` to be brought to L2.
 #[inline(always)]
-pub(super) fn prefetch(address: usize) {
+pub(super) fn prefetch_l2(address: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 CPU has the instruction, and it never faults.
     unsafe {
