@@ -1,4 +1,4 @@
-//! The gzip, compress and pack formats through the command, judged by their own tools.
+//! The gzip, compress and pack formats through the command, checked against their own tools.
 //!
 //! The ignored tests need the corpus and Debian's gzip, pigz, ncompress, libdeflate-tools and
 //! python3.
@@ -24,7 +24,7 @@ fn command(words: &[&str]) -> Command {
     command
 }
 
-/// What a program makes of `input`.
+/// A program's output for `input`.
 fn filter(words: &[&str], input: &[u8]) -> Vec<u8> {
     let output = command(words).write_stdin(input).output().expect(words[0]);
     // `compress` ends with 2 when its output is the larger.
@@ -77,27 +77,6 @@ fn total_bytes(files: &[PathBuf], words: &[&str]) -> usize {
 }
 
 #[test]
-fn each_format_has_its_suffix_and_is_recognised_by_content() {
-    let content = Random::new(2).skewed(50_000, 60);
-    for (format, suffix) in FORMATS {
-        let folder = tempfile::tempdir().unwrap();
-        let huff = |words: &[&str]| {
-            let mut command = command(&[&[HUFF], words].concat());
-            command.current_dir(&folder).assert().success().get_output().stdout.clone()
-        };
-        let (plain, name) = (folder.path().join("a"), format!("a.{suffix}"));
-        fs::write(&plain, &content).unwrap();
-        huff(&["compress", "--rm", "--format", format, "a"]);
-        assert!(!plain.exists());
-        huff(&["test", &name]);
-        huff(&["decompress", &name]);
-        assert!(fs::read(&plain).unwrap() == content);
-        fs::rename(folder.path().join(name), folder.path().join("disguised.huf")).unwrap();
-        assert!(huff(&["-dc", "disguised.huf"]) == content);
-    }
-}
-
-#[test]
 fn gzip_takes_level_6_unless_another_is_chosen() {
     let content = common::samples::text(1, 100_000);
     let at = |words: &[&str]| filter(&[&[HUFF, "--format", "gzip"], words].concat(), &content);
@@ -119,25 +98,6 @@ fn a_damaged_file_is_named_and_kept_and_leaves_no_output() {
         let left: Vec<_> = fs::read_dir(&folder).unwrap().map(|e| e.unwrap().file_name()).collect();
         assert_eq!(left, [name.as_str()]);
     }
-}
-
-#[test]
-fn a_method_that_a_format_lacks_is_wrong_usage() {
-    for (format, _) in FORMATS {
-        let words = [HUFF, "compress", "--format", format, "--method", "adaptive"];
-        let message = refusal(command(&words).write_stdin("text"), 2);
-        assert!(message.contains(&format!("the {format} format has only")), "{message}");
-    }
-}
-
-#[test]
-#[cfg(unix)]
-fn pack_refuses_four_gibibytes_and_writes_nothing() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::File::create(folder.path().join("sparse")).unwrap().set_len(1 << 32).unwrap();
-    let words = [HUFF, "compress", "--format", "pack", "sparse"];
-    assert!(refusal(command(&words).current_dir(&folder), 1).contains("4 GiB"));
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }
 
 #[test]
@@ -229,7 +189,7 @@ fn gzip_levels_are_as_small_as_their_peers_on_the_everyday_ten() {
 
 #[test]
 #[ignore = "needs the corpus and ncompress"]
-fn no_file_is_a_hundredth_larger_than_with_compress() {
+fn no_file_is_one_percent_larger_than_with_compress() {
     for (name, content) in inputs() {
         let (ours, theirs) = (written("compress", &content), filter(&["compress", "-c"], &content));
         assert!(100 * ours.len() <= 101 * theirs.len(), "{name}");

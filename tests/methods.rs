@@ -3,9 +3,8 @@
 mod common;
 
 use std::io::{Read, Write};
-use std::path::PathBuf;
 
-use common::{Random, canterbury, corpus_file, corpus_files};
+use common::{Random, corpus_file, corpus_files};
 use huff::internal::limits::MAX_CHUNK_BYTES;
 use huff::internal::{Counts, MAX_CODE_BITS, Tree};
 use huff::{Damage, Decoder, Encoder, Error, Method, Options};
@@ -26,15 +25,11 @@ fn all_methods() -> impl Iterator<Item = Method> {
     STREAMING.into_iter().chain([Method::Static])
 }
 
-/// The compressed size, of bytes that decompress to `input` again.
+/// The compressed size of `input`, after checking the round trip.
 fn size(input: &[u8], method: Method) -> usize {
     let packed = huff::compress_with(input, &Options::new().method(method)).unwrap();
     assert!(huff::decompress(&packed).unwrap() == input, "{method:?}");
     packed.len()
-}
-
-fn total_size(files: &[PathBuf], method: Method) -> usize {
-    files.iter().map(|path| size(&std::fs::read(path).unwrap(), method)).sum()
 }
 
 /// The stream that is flushed after each of `pieces`, and its size after each flush.
@@ -116,8 +111,8 @@ fn lzw_shrinks_a_repeated_string_ten_times_more_than_block() {
 #[test]
 fn the_file_records_the_window_and_a_small_one_follows_change_sooner() {
     let mut random = Random::new(1);
-    let stretch = |first: u8| random.skewed(3000, 4).into_iter().map(move |byte| first + byte);
-    let input: Vec<u8> = (0..64).step_by(4).flat_map(stretch).collect();
+    let region = |first: u8| random.skewed(3000, 4).into_iter().map(move |byte| first + byte);
+    let input: Vec<u8> = (0..64).step_by(4).flat_map(region).collect();
     let [small, large] = [512, 1 << 24].map(|window| {
         let options = Options::new().method(Method::Adaptive).window(window);
         let packed = huff::compress_with(&input, &options).unwrap();
@@ -224,7 +219,7 @@ fn static_takes_at_most_87_950_bytes_for_alice_and_adaptive_one_percent_more() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn adaptive_beats_static_on_a_spreadsheet_and_on_unlike_files_joined() {
+fn adaptive_beats_static_on_a_spreadsheet_and_on_different_files_concatenated() {
     let file = |name| corpus_file(&format!("canterbury/{name}"));
     for input in [file("kennedy.xls"), ["alice29.txt", "ptt5", "sum"].map(file).concat()] {
         assert!(size(&input, Method::Adaptive) < size(&input, Method::Static));
@@ -243,7 +238,7 @@ fn alice_flushed_after_every_line_comes_to_at_most_82_percent() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn sampled_is_at_most_one_and_a_half_points_behind_block_on_each_silesia_file() {
+fn sampled_is_at_most_one_and_a_half_points_above_block_on_each_silesia_file() {
     for path in corpus_files("silesia") {
         let input = std::fs::read(&path).unwrap();
         let (sampled, block) = (size(&input, Method::Sampled), size(&input, Method::Block));
@@ -256,16 +251,6 @@ fn sampled_is_at_most_one_and_a_half_points_behind_block_on_each_silesia_file() 
 fn pairs_take_at_most_50_7_percent_of_dickens() {
     let dickens = corpus_file("silesia/dickens");
     assert!(1000 * size(&dickens, Method::Pair) <= 507 * dickens.len());
-}
-
-#[test]
-#[ignore = "needs the corpus"]
-fn lzw_is_at_most_three_percent_above_compress_and_best_is_below_it() {
-    // What ncompress writes for all the files of each.
-    let (silesia_bytes, canterbury_bytes) = (15_135_827, 890_548);
-    assert!(100 * total_size(&corpus_files("silesia"), Method::Lzw) <= 103 * silesia_bytes);
-    assert!(total_size(&corpus_files("silesia"), Method::Best) < silesia_bytes);
-    assert!(total_size(&canterbury(), Method::Best) < canterbury_bytes);
 }
 
 #[test]

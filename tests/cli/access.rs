@@ -58,7 +58,7 @@ fn the_mode_carries_over_without_the_right_to_change_others_files() {
 
 #[test]
 #[ignore = "needs root, setpriv and setfacl"]
-fn those_who_were_shut_out_stay_out_when_the_group_cannot_be_kept() {
+fn denied_users_stay_denied_when_the_group_cannot_be_kept() {
     for (rights, mode) in [("chmod 604 a", 0o600), ("chmod 644 a; setfacl -m u:7:- a", 0o600)] {
         let (scratch, _) = Scratch::with_file(100);
         let script = "chown 1234:5678 a; setpriv --bounding-set=-chown huff compress a";

@@ -22,12 +22,12 @@ fn empty_input_is_an_error() {
 }
 
 #[test]
-fn what_is_not_compressed_is_told_so() {
+fn uncompressed_input_is_refused() {
     assert_refused(b"plain text, and more of it", "not a .huf file: no magic number at byte 0");
 }
 
 #[test]
-fn a_cut_file_is_called_truncated_and_salvage_is_offered() {
+fn a_truncated_file_is_reported_and_salvage_is_offered() {
     let packed = huff::compress(&sample(MIB + 5000));
     for len in [2, 20, packed.len() / 2, packed.len() - 1] {
         assert_refused(&packed[..len], "truncated: the ");

@@ -119,7 +119,7 @@ fn a_name_with_no_room_for_the_suffix_is_shown_whole() {
 }
 
 #[test]
-fn names_in_messages_and_lists_cannot_steer_a_terminal() {
+fn names_in_messages_and_lists_cannot_control_a_terminal() {
     let (scratch, name) = (Scratch::new(), "a\x1b[2J\n\u{9b}\u{202e}");
     let shown = r"a\u{1b}[2J\n\u{9b}\u{202e}";
     let run = |args: &[&str], last: &[u8]| {

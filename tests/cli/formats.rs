@@ -5,7 +5,7 @@ use crate::scratch::Scratch;
 const FORMATS: [(&str, &str); 3] = [("gzip", "a.gz"), ("compress", "a.Z"), ("pack", "a.z")];
 
 #[test]
-fn each_format_has_its_suffix_and_comes_back() {
+fn each_format_has_its_suffix_and_round_trips() {
     for (format, name) in FORMATS {
         let (scratch, content) = Scratch::with_file(50_000);
         scratch.huff(&format!("compress --format {format} --rm a")).ok();
@@ -63,7 +63,7 @@ fn options_that_a_format_cannot_honour_are_refused_by_name() {
 }
 
 #[test]
-fn a_level_is_a_wish_but_a_method_must_be_honoured() {
+fn any_level_is_accepted_but_a_method_must_be_supported() {
     let scratch = Scratch::new();
     for format in ["compress", "pack"] {
         scratch.pipe(&format!("--format {format} -1"), b"text").ok();
@@ -91,7 +91,7 @@ fn a_damaged_gzip_file_leaves_the_old_output_and_stays() {
 }
 
 #[test]
-fn junk_after_a_whole_gzip_file_costs_neither_output_nor_input() {
+fn trailing_garbage_after_a_gzip_file_keeps_both_output_and_input() {
     let (scratch, content) = Scratch::with_file(50_000);
     scratch.sh("huff --format gzip a; echo junk >> a.gz; echo old > a").ok();
     scratch.huff("-df --rm a.gz").exits(1, "a.gz: trailing data at byte");
@@ -127,4 +127,6 @@ fn pack_refuses_4_gib_before_it_writes() {
     let scratch = Scratch::new();
     std::fs::File::create(scratch.path("a")).unwrap().set_len(4 << 30).unwrap();
     assert_eq!(scratch.huff("-c --format pack a").exits(1, "4 GiB").stdout, b"");
+    scratch.huff("--format pack a").exits(1, "4 GiB");
+    assert_eq!(scratch.names(), ["a"]);
 }

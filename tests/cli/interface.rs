@@ -47,7 +47,7 @@ fn forced_cat_passes_plain_files_through() {
 }
 
 #[test]
-fn compress_with_d_ignores_what_steers_the_encoder() {
+fn compress_with_d_ignores_the_encoder_options() {
     let content = sample(300);
     let args = "compress -9 --method static --flush 5 --window 1 --element f32 --format pack --if-smaller -d";
     assert_eq!(Scratch::new().pipe(args, &huff::compress(&content)).ok(), content);
@@ -150,6 +150,14 @@ fn each_help_has_examples() {
     }
     assert!(scratch.huff("help list").text().contains("--json"));
     assert_eq!(scratch.huff("-V").text(), format!("huff {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn the_help_of_compress_starts_with_the_everyday_options() {
+    let help = Scratch::new().huff("compress --help").text();
+    let options =
+        ["--best", "--stdout", "--rm", "--force", "--threads", "--files-from", "--method"];
+    assert!(options.map(|option| help.find(option).unwrap()).is_sorted(), "{help}");
 }
 
 #[test]

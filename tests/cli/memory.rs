@@ -49,7 +49,8 @@ const LIMITS: [Limit; 5] = [
 /// 80 MiB, in which each window of any level is hard in one way or another.
 fn hard_input() -> Vec<u8> {
     let mut random = Random::new(1);
-    // Noise fills every dictionary and pair table, and short unlike stretches make the most blocks.
+    // Noise fills every dictionary and pair table, and short regions with different statistics make
+    // the most blocks.
     let mut mixed =
         [sample(MIB), random.bytes(2 * MIB), random.skewed(MIB, 256), vec![0; MIB]].concat();
     mixed.extend((0..MIB as u32 / 4).flat_map(|n| (n as f32).sin().to_le_bytes()));

@@ -113,7 +113,7 @@ fn a_link_to_standard_output_is_not_replaced() {
 }
 
 #[test]
-fn an_inherited_descriptor_is_written_where_it_stands() {
+fn an_inherited_descriptor_is_written_at_its_position() {
     let (scratch, content) = Scratch::with_file(100);
     scratch.sh("ln -s /dev/fd/3 link").ok();
     let linux = cfg!(target_os = "linux").then_some("/proc/self/fd/3");

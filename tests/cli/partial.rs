@@ -104,21 +104,14 @@ fn salvage_is_not_fooled_by_a_stored_huf_file() {
 }
 
 #[test]
-fn salvaging_nothing_keeps_the_old_output() {
-    let (scratch, _) = Scratch::with_packed(5000);
-    scratch.edit("a.huf", |packed| packed.truncate(2000));
-    scratch.write("a", "old");
-    scratch.huff("decompress --salvage -f a.huf").exits(1, "a.huf: ");
-    assert_eq!(scratch.read("a"), b"old");
-}
-
-#[test]
 fn salvage_that_recovers_nothing_keeps_the_old_output() {
-    let (scratch, _) = Scratch::with_packed(2 * MIB);
-    scratch.edit("a.huf", |packed| packed.truncate(500));
-    scratch.write("a", "old");
-    scratch.huff("decompress -f --salvage a.huf").exits(1, "lost");
-    assert_eq!(scratch.read("a"), b"old");
+    for (content_bytes, kept_bytes, words) in [(5000, 2000, "a.huf: "), (2 * MIB, 500, "lost")] {
+        let (scratch, _) = Scratch::with_packed(content_bytes);
+        scratch.edit("a.huf", |packed| packed.truncate(kept_bytes));
+        scratch.write("a", "old");
+        scratch.huff("decompress -f --salvage a.huf").exits(1, words);
+        assert_eq!(scratch.read("a"), b"old");
+    }
 }
 
 #[test]
@@ -148,7 +141,7 @@ fn groups_are_listed_tested_and_read_in_part_from_files_and_pipes() {
 }
 
 #[test]
-fn a_cut_file_gives_all_but_its_last_256_kib() {
+fn a_truncated_file_gives_all_but_its_last_256_kib() {
     let lines: String = (1..=140_000).map(|number| format!("{number}\n")).collect();
     let scratch = Scratch::new();
     let packed = scratch.pipe("", lines.as_bytes()).ok();

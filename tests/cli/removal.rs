@@ -10,7 +10,7 @@ use crate::scratch::{MIB, Run, Scratch, wait_until};
 use crate::signals::send;
 
 #[test]
-fn the_input_goes_in_both_directions() {
+fn the_input_is_removed_in_both_directions() {
     for len in [0, 100, MIB + 1] {
         let (scratch, content) = Scratch::with_file(len);
         scratch.huff("compress -k --rm a").ok();
@@ -41,14 +41,14 @@ fn a_link_and_its_target_stay() {
 }
 
 #[test]
-fn every_name_of_a_hard_linked_file_goes() {
+fn every_name_of_a_hard_linked_file_is_removed() {
     let (scratch, _) = Scratch::with_file(100);
     scratch.sh("ln a b; ln a c; huff compress -T3 --rm a b c").exits(0, "other hard link");
     assert_eq!(scratch.names(), ["a.huf", "b.huf", "c.huf"]);
 }
 
 #[test]
-fn removing_one_of_several_hard_links_is_told() {
+fn removing_one_of_several_hard_links_gets_a_warning() {
     let (scratch, content) = Scratch::with_file(100);
     let run = scratch.sh("ln a b; ln a c; huff compress --rm a");
     run.exits(0, "a: removed, but its content stays under 2 other hard links");
@@ -58,7 +58,7 @@ fn removing_one_of_several_hard_links_is_told() {
 }
 
 #[test]
-fn two_inputs_with_one_output_do_not_both_go() {
+fn two_inputs_with_one_output_are_not_both_removed() {
     let scratch = Scratch::new();
     scratch.write("a.huf", huff::compress(b"first"));
     scratch.write("a.gz", huff::compress(b"second"));
@@ -96,7 +96,7 @@ fn meddle_with_removal(meddle: impl Fn(&Scratch, &str)) -> (Scratch, Run) {
     loop {
         let (scratch, _) = Scratch::with_file(4 * MIB);
         let child = scratch.start("compress --rm -T1 --method adaptive a");
-        // The temporary file comes first by name, and later the output is alone.
+        // The temporary file sorts before `a`, and so does the output once `a` is removed.
         let first_file = || {
             let name = scratch.names().into_iter().next().filter(|name| name != "a")?;
             Some((scratch.path(&name).metadata().ok()?.len(), name))
@@ -131,7 +131,7 @@ fn a_source_that_changes_while_it_is_read_stays() {
 }
 
 #[test]
-fn an_output_that_does_not_read_back_costs_no_source() {
+fn the_source_stays_if_the_output_fails_verification() {
     let (scratch, run) = meddle_with_removal(|scratch, temporary| {
         let file = std::fs::File::options().write(true).open(scratch.path(temporary));
         file.unwrap().write_all(b"rot").unwrap();
@@ -195,7 +195,7 @@ fn a_kill_or_a_failure_at_each_step_leaves_a_whole_copy() {
 
 #[test]
 #[ignore = "needs strace"]
-fn the_output_and_its_directory_are_synced_before_the_source_goes() {
+fn the_output_and_its_directory_are_synced_before_the_source_is_removed() {
     let (scratch, _) = Scratch::with_file(100);
     let calls = |args: &str| {
         let trace =
@@ -234,7 +234,7 @@ fn a_directory_that_cannot_be_listed_is_synced_with_its_file_system() {
 
 #[test]
 #[ignore = "needs strace"]
-fn new_directories_are_synced_before_the_source_goes() {
+fn new_directories_are_synced_before_the_source_is_removed() {
     let scratch = Scratch::new();
     scratch.write("d/a", "text");
     let script = "strace -yo trace -e trace=/sync huff -r --rm d -o out/

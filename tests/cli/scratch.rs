@@ -1,4 +1,4 @@
-//! A folder to run the binary in, and what the tests ask about a run.
+//! A scratch folder to run the binary in, and assertions on a finished run.
 
 use std::fs;
 use std::io::{Read, Write};
@@ -49,14 +49,14 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// One with the file `a`, and the content of that.
+    /// A folder with the file `a`, and that file's content.
     pub fn with_file(len: usize) -> (Self, Vec<u8>) {
         let (scratch, content) = (Self::new(), sample(len));
         scratch.write("a", &content);
         (scratch, content)
     }
 
-    /// One with only `a.huf`, in plain blocks, and the content of that.
+    /// A folder with only `a.huf`, in plain blocks, and that file's content.
     pub fn with_packed(len: usize) -> (Self, Vec<u8>) {
         let (scratch, content) = (Self::new(), sample(len));
         scratch.write("a.huf", in_blocks(&content));
@@ -96,7 +96,7 @@ impl Scratch {
         fs::symlink_metadata(self.path(name)).unwrap()
     }
 
-    /// Everything in it but folders, in order.
+    /// The paths of all files in the folder, sorted.
     pub fn names(&self) -> Vec<String> {
         let entries = walkdir::WalkDir::new(self.0.path()).sort_by_file_name().into_iter();
         let files = entries.flatten().filter(|entry| !entry.file_type().is_dir());
@@ -126,7 +126,7 @@ impl Scratch {
         Run::of(self.start(args))
     }
 
-    /// The same, with `input` from a pipe.
+    /// Like [`huff`](Self::huff), with `input` from a pipe.
     pub fn pipe(&self, args: &str, input: &[u8]) -> Run {
         let mut child = self.start(args);
         let mut stdin = child.stdin.take().unwrap();
@@ -166,13 +166,13 @@ impl Run {
         self.stdout
     }
 
-    /// The same, as text.
+    /// Like [`ok`](Self::ok), as text.
     #[track_caller]
     pub fn text(self) -> String {
         String::from_utf8(self.ok()).unwrap()
     }
 
-    /// The same, as JSON.
+    /// Like [`ok`](Self::ok), as JSON.
     #[track_caller]
     pub fn json(self) -> serde_json::Value {
         serde_json::from_slice(&self.ok()).unwrap()

@@ -141,11 +141,3 @@ fn an_empty_file_does_not_shrink_and_that_is_no_failure() {
     scratch.sh(": > e; huff compress --rm --if-smaller e; huff -q --if-smaller < e").ok();
     assert_eq!(scratch.names(), ["e"]);
 }
-
-#[test]
-fn the_help_of_compress_starts_with_the_everyday_options() {
-    let help = Scratch::new().huff("compress --help").text();
-    let options =
-        ["--best", "--stdout", "--rm", "--force", "--threads", "--files-from", "--method"];
-    assert!(options.map(|option| help.find(option).unwrap()).is_sorted(), "{help}");
-}

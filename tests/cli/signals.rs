@@ -86,7 +86,7 @@ fn process_1_of_a_container_exits_with_128_and_the_signal() {
     for args in ["-c", "-o b.huf"] {
         let words = ["-pf", HUFF].into_iter().chain(args.split(' '));
         let mut unshare = scratch.command("unshare").args(words).spawn().unwrap();
-        // It has started once it takes more than the pipe holds.
+        // huff has started once it has read more than the pipe holds.
         unshare.stdin.as_mut().unwrap().write_all(&sample(MIB / 2)).unwrap();
         let children = format!("/proc/{0}/task/{0}/children", unshare.id());
         let huff = std::fs::read_to_string(children).unwrap().trim().parse().unwrap();

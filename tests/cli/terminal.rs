@@ -72,7 +72,7 @@ fn compressed_data_comes_from_a_terminal_only_by_force() {
     for args in ["-d", "test", "list"] {
         run(args).exits(1, "compressed data is not read from a terminal");
     }
-    // One end-of-file key is enough, also after fewer bytes than tell a format.
+    // One EOF key is enough, even after too few bytes to detect a format.
     for (args, expected) in [("-df", b"a\n".into()), ("compress", huff::compress(b"a\n"))] {
         (&terminal.screen).write_all(b"a\n\x04").unwrap();
         assert_eq!(run(args).ok(), expected);

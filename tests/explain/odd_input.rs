@@ -49,7 +49,7 @@ fn odd_symbols_are_shown_visibly_in_aligned_columns() {
 }
 
 #[test]
-fn json_has_the_symbols_themselves_and_nothing_that_steers_a_terminal() {
+fn json_has_the_symbols_themselves_and_no_terminal_controls() {
     let args = ["--text", ODD, "--bits", "--json"];
     assert!(!explain(&args, b"").contains(['\x1b', '\x7f', '\u{9b}', '\u{202e}']));
     assert_eq!(joined(&explain_json(&args[..3], b"")["bits"], "symbol"), ODD);
@@ -68,7 +68,7 @@ fn json_tells_a_byte_from_the_text_of_its_escape() {
 }
 
 #[test]
-fn the_new_stages_show_odd_bytes_visibly() {
+fn lz_bwt_and_tables_show_odd_bytes_visibly() {
     let input = [ODD.as_bytes(), b"\xff$"].concat().repeat(3);
     for coder in ["--method=lz", "--method=bwt", "--table=ru"] {
         let text = explain(&[coder, "--steps", "--bits"], &input);
@@ -126,7 +126,7 @@ fn mistakes_in_the_arguments_are_usage_errors() {
 }
 
 #[test]
-fn a_text_given_as_a_file_name_gets_the_way_out() {
+fn a_text_given_as_a_file_name_gets_a_hint() {
     let message = refusal(&["abracadabra"], b"", 1);
     assert!(message.starts_with("huff: abracadabra: "));
     assert_has(&message, "use --text or --counts");

@@ -1,4 +1,4 @@
-//! Results that are known from textbooks, and checks of somebody's own code.
+//! Results that are known from textbooks, and checks of a code given with `--code`.
 
 use serde_json::json;
 
@@ -105,7 +105,7 @@ fn a_clash_is_named_and_both_readings_are_shown() {
     let report = explain_json(&args, b"");
     assert_eq!((&report["prefix_free"], &report["kraft_sum"]), (&json!(false), &json!(0.6875)));
     assert_eq!(report["clashes"], json!([["e", "o"]]));
-    assert_eq!([0, 1].map(|way| joined(&report["readings"][way], "symbol")), ["eu", "oa"]);
+    assert_eq!([0, 1].map(|index| joined(&report["readings"][index], "symbol")), ["eu", "oa"]);
 }
 
 #[test]

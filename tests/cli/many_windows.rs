@@ -7,13 +7,13 @@ use crate::common::forge::HEADER_BYTES;
 use crate::common::samples::{calls, text, weights};
 use crate::scratch::{MIB, Scratch};
 
-/// The ways to compress whose window is 16 MiB, and a method that each writes for [`content`].
+/// The options whose window is 16 MiB, each with a method that it writes for [`content`].
 const WIDEST: [(&str, &str); 4] =
     [("-7", "lz"), ("-8", "lz"), ("-9", "long-lz"), ("--method bwt", "bwt")];
 const WIDEST_BYTES: usize = 16 * MIB;
 
-/// So many windows and a little more, each with other work in it than the one before. Most of each
-/// is zeros, which take little time.
+/// `windows` windows and a little more, each with another kind of data than the one before. Most of
+/// each is zeros, which compress quickly.
 fn content(window_bytes: usize, windows: u64) -> Vec<u8> {
     let mut content = Vec::new();
     for seed in 0..windows {
@@ -94,7 +94,10 @@ fn the_widest_windows_are_listed_read_in_part_and_salvaged() {
         assert!(tail == content[WIDEST_BYTES..], "{args}");
         let saved = scratch.huff("-dc --salvage a.huf").exits(1, "zeros").stdout;
         assert!(saved.len() == content.len() && saved.ends_with(&tail), "{args}");
-        assert!(saved.iter().zip(&content).all(|(&byte, &due)| byte == due || byte == 0), "{args}");
+        assert!(
+            saved.iter().zip(&content).all(|(&byte, &original)| byte == original || byte == 0),
+            "{args}"
+        );
 
         // A cut in the second costs nothing of the first.
         let cut = &packed[..packed.len() - HEADER_BYTES - 100];
