@@ -40,9 +40,9 @@ pub mod train {
 #[cfg(feature = "cli")]
 pub mod explain {
     pub use crate::explain::{
-        AdaptiveReport, BwtReport, Charset, Comparison, Detail, Invalid, LzReport, LzwReport,
-        OwnCodeReport, Picture, Report, Scan, StaticReport, Subject, TableReport, Tally, Unit,
-        given,
+        AdaptiveReport, BwtReport, Charset, Comparison, Detail, InputScan, Invalid, LzReport,
+        LzwReport, OwnCodeReport, Picture, Report, StaticReport, Subject, SymbolUnit, TableReport,
+        Tally, given,
     };
 }
 

@@ -10,45 +10,45 @@ use anyhow::Result;
 use huff::Options;
 use huff::internal::{Grouped, SpareThreads};
 
-use super::find::{Entry, find};
+use super::find::{FoundFile, find};
 use super::flags::Inputs;
 use super::input::InputFile;
 use super::message::{self, Reported};
-use super::needed::Needed;
-use super::progress::Progress;
+use super::progress::ProgressMeter;
+use super::protected::Protected;
 use super::resources::Allowance;
 use super::{signals, suffix};
 
-/// A file below this size is done before the cores could be counted.
+/// Compressing a file below this size takes less time than counting the cores.
 const TINY_FILE_BYTES: u64 = 4096;
 
-/// What a command tells [`run`] about its task.
-pub struct Plan<'a> {
-    /// Which files of a directory it is for.
+/// How [`run`] selects and schedules a command's files.
+pub struct TaskConfig<'a> {
+    /// Selects the files that `-r` takes from a directory.
     pub is_wanted: &'a dyn Fn(&Path) -> bool,
     /// Whether files must be done one after the other, as when they share an output.
     pub is_ordered: bool,
-    /// Whether it writes to the terminal, where a progress bar would get in the way.
+    /// Whether the output goes to the terminal, where a progress bar would get in the way.
     pub uses_terminal: bool,
     /// The most memory that a thread may need, or `None` if one thread is best.
     pub thread_bytes: Option<usize>,
 }
 
-/// What a task can use while it works on one file.
-pub struct Turn<'a> {
+/// The context of the task for one file.
+pub struct FileJob<'a> {
     /// The command's options.
     pub flags: &'a Inputs,
-    /// What it must leave alone.
-    pub needed: &'a Needed<'a>,
-    /// The file's [`depth`](Entry::depth).
+    /// The files that the task must not overwrite or remove.
+    pub protected: &'a Protected<'a>,
+    /// The file's [`depth`](FoundFile::depth).
     pub depth: usize,
-    progress: &'a Progress,
+    progress: &'a ProgressMeter,
     allowance: Allowance,
     /// The idle threads, if other files are worked on too.
     spare: Option<&'a SpareThreads>,
 }
 
-impl Turn<'_> {
+impl FileJob<'_> {
     /// `options` with this file's share of the threads.
     pub fn with_threads(&self, options: &Options) -> Options {
         let Allowance { threads, memory_bytes, .. } = self.allowance;
@@ -56,14 +56,14 @@ impl Turn<'_> {
         self.spare.into_iter().cloned().fold(options, Options::spare_threads)
     }
 
-    /// Tells of something that is no failure, unless `-q` was given.
+    /// Prints a warning, unless `-q` was given.
     pub fn warn(&self, message: impl Display) {
         if !self.flags.quiet {
             self.say(message);
         }
     }
 
-    /// Tells of something whatever the options.
+    /// Prints a message, even with `-q`.
     pub fn say(&self, message: impl Display) {
         self.progress.suspend(|| message::say(message));
     }
@@ -76,7 +76,7 @@ impl Turn<'_> {
     }
 }
 
-/// Both sizes of a file, the share of its content that it takes, and the speed, for `-v`.
+/// A file's two sizes, its compressed size in percent, and the speed, for `-v`.
 pub fn figures(compressed_bytes: u64, content_bytes: u64, time: Duration) -> String {
     format!(
         "{} bytes, {} compressed ({}), {:.1} MB/s",
@@ -90,41 +90,42 @@ pub fn figures(compressed_bytes: u64, content_bytes: u64, time: Duration) -> Str
 /// Gives each file that `flags` names to `task`, and reports the errors that it returns.
 pub fn run(
     flags: &Inputs,
-    plan: &Plan,
-    task: impl Fn(InputFile, &Turn) -> Result<()> + Sync,
+    config: &TaskConfig,
+    task: impl Fn(InputFile, &FileJob) -> Result<()> + Sync,
 ) -> Result<()> {
     let has_failed = AtomicBool::new(false);
     let fail = |error: anyhow::Error| {
         has_failed.store(true, Ordering::Relaxed);
-        if !signals::have_come() && !error.is::<Reported>() {
+        if !signals::is_pending() && !error.is::<Reported>() {
             message::say(error);
         }
     };
     let asked_threads = flags.threads()?;
-    let entries = find(flags, plan.is_wanted, fail)?;
+    let entries = find(flags, config.is_wanted, fail)?;
     let total_bytes = entries.iter().try_fold(0, |sum, entry| entry.size_bytes?.checked_add(sum));
-    let is_silent = flags.quiet || plan.uses_terminal;
-    let progress = if is_silent { Progress::default() } else { Progress::new(total_bytes) };
+    let is_silent = flags.quiet || config.uses_terminal;
+    let progress =
+        if is_silent { ProgressMeter::default() } else { ProgressMeter::new(total_bytes) };
     let is_tiny = entries.len() == 1 && total_bytes.is_some_and(|size| size < TINY_FILE_BYTES);
     let allowance = match asked_threads {
-        None if is_tiny || plan.thread_bytes.is_none() => Allowance::ONE_THREAD,
+        None if is_tiny || config.thread_bytes.is_none() => Allowance::ONE_THREAD,
         asked => Allowance::new(asked),
     };
 
-    let needed = Needed::new(flags, entries.iter().map(|entry| entry.path.as_path()));
+    let protected = Protected::new(flags, entries.iter().map(|entry| entry.path.as_path()));
 
-    let process = |entry: &Entry, allowance: Allowance, spare: Option<&SpareThreads>| {
+    let process = |entry: &FoundFile, allowance: Allowance, spare: Option<&SpareThreads>| {
         signals::check()?;
-        let turn = Turn {
+        let job = FileJob {
             flags,
-            needed: &needed,
+            protected: &protected,
             depth: entry.depth,
             progress: &progress,
             allowance,
             spare,
         };
         match InputFile::open(&entry.path)
-            .and_then(|file| task(file.with_progress(&progress), &turn))
+            .and_then(|file| task(file.with_progress(&progress), &job))
         {
             Err(error) if !message::is_broken_pipe(&error) => {
                 progress.suspend(|| fail(error));
@@ -133,13 +134,13 @@ pub fn run(
             outcome => outcome,
         }
     };
-    let may_share = |entry: &Entry| !plan.is_ordered && may_share(entry, flags);
+    let may_share = |entry: &FoundFile| !config.is_ordered && may_share(entry, flags);
     for run in entries.chunk_by(|a, b| may_share(a) && may_share(b)) {
         match run {
             [entry] => process(entry, allowance, None)?,
             _ => {
-                // Side by side, no file knows what the others need.
-                let shared = allowance.for_threads_of(plan.thread_bytes.unwrap_or(1));
+                // Files that run concurrently share the memory, so assume the worst case for each.
+                let shared = allowance.for_threads_of(config.thread_bytes.unwrap_or(1));
                 spread(run, shared, |entry, spare| process(entry, shared, Some(spare)))?;
             }
         }
@@ -147,20 +148,20 @@ pub fn run(
     if has_failed.into_inner() { Err(Reported.into()) } else { Ok(()) }
 }
 
-/// Whether `entry` can be done side by side with others. The output of `a.gz.huf` may be another
-/// task's input.
-fn may_share(entry: &Entry, flags: &Inputs) -> bool {
+/// Whether `entry` can run concurrently with others. `a.gz.huf` cannot, since its output may be
+/// another task's input.
+fn may_share(entry: &FoundFile, flags: &Inputs) -> bool {
     let content_of = |path: &Path| suffix::remove(path, flags.suffix.as_ref());
     entry.size_bytes.is_some()
         && content_of(&entry.path).and_then(|inner| content_of(&inner)).is_none()
 }
 
-/// Gives each thread one whole file after another. Their order does not matter, so none waits.
-/// A thread that finds no file left goes to help with those that are still running.
+/// Gives each thread one whole file after another, in any order. A thread that finds no file left
+/// joins the files that are still running.
 fn spread(
-    entries: &[Entry],
+    entries: &[FoundFile],
     allowance: Allowance,
-    process: impl Fn(&Entry, &SpareThreads) -> Result<()> + Sync,
+    process: impl Fn(&FoundFile, &SpareThreads) -> Result<()> + Sync,
 ) -> Result<()> {
     let (taken, spare) = (AtomicUsize::new(0), SpareThreads::default());
     let workers = allowance.files.min(entries.len());

@@ -9,8 +9,8 @@ use huff::internal::explain::{Comparison, Subject};
 
 use super::input::InputFile;
 use super::print::Printing;
-use super::progress::Progress;
-use super::{Usage, flags};
+use super::progress::ProgressMeter;
+use super::{flags, usage_error};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,7 +42,7 @@ pub fn run(args: Args) -> Result<()> {
     let options = flags::options_from_environment()?;
     let compare = |subject: Result<Subject, huff::Error>| -> Result<Comparison> {
         let subject = subject?;
-        let progress = Progress::new(Some(subject.size_bytes()));
+        let progress = ProgressMeter::new(Some(subject.size_bytes()));
         Ok(Comparison::run(&subject, &options, args.exact, &|done| progress.advance(done))?)
     };
     let path = args.file.as_deref().unwrap_or(Path::new("-"));
@@ -51,13 +51,13 @@ pub fn run(args: Args) -> Result<()> {
     } else {
         let mut file = InputFile::open(path)?;
         if args.file.is_none() && file.is_terminal() {
-            return Err(Usage::error("give a file or --text to compare the methods on"));
+            return Err(usage_error("give a file or --text to compare the methods on"));
         }
         let name = file.name();
         let subject = if file.size_bytes().is_some() {
             Subject::of(file.input())
         } else {
-            let progress = Progress::new(None);
+            let progress = ProgressMeter::new(None);
             Subject::copy_of(file.with_progress(&progress).input())
         };
         compare(subject).with_context(|| name.to_string())?

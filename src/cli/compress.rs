@@ -8,14 +8,14 @@ use anyhow::{Context, Result, bail};
 use huff::internal::foreign;
 use huff::{Options, Totals};
 
-use super::batch::{self, Plan, Turn};
+use super::batch::{self, FileJob, TaskConfig};
 use super::convert::{Destination, blame, with_temporary_folder};
-use super::flags::{Decoding, Encoding, Inputs, Outputs, Partial, everyday_first};
+use super::flags::{DecodeFlags, EncodeFlags, Inputs, Outputs, Partial, everyday_first};
 use super::input::InputFile;
-use super::output::{self, Output};
+use super::output::{self, OutputFile};
 use super::remove::Direction;
 use super::signals::Finishing;
-use super::{Usage, decompress, list, message, signatures, suffix, test};
+use super::{decompress, list, message, signatures, suffix, test, usage_error};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,15 +37,15 @@ pub struct Args {
     #[command(flatten)]
     outputs: Outputs,
 
-    /// Do as `huff decompress`, ignoring the options for compressing
+    /// Same as `huff decompress`; the options for compressing are ignored
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
 
-    /// Do as `huff test`
+    /// Same as `huff test`
     #[arg(short, long)]
     test: bool,
 
-    /// Do as `huff list`
+    /// Same as `huff list`
     #[arg(short, long, conflicts_with = "test")]
     list: bool,
 
@@ -53,10 +53,10 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    encoding: Encoding,
+    encoding: EncodeFlags,
 
     #[command(flatten)]
-    decoding: Decoding,
+    decoding: DecodeFlags,
 }
 
 impl Args {
@@ -69,14 +69,14 @@ impl Args {
 pub fn run(args: Args) -> Result<()> {
     let Args { inputs, outputs, encoding, decoding, .. } = &args;
     let partial = decoding.partial().map(Partial::flag);
-    let of_decompressing = partial
+    let decompress_only = partial
         .or(outputs.output.as_ref().map(|_| "-o"))
         .or(outputs.output_dir.as_ref().map(|_| "--output-dir"));
     let limit = decoding.limit.max_size.map(|_| "--max-size");
     if args.test {
-        refuse("-t", of_decompressing).and_then(|()| test::check(inputs, &decoding.limit))
+        refuse("-t", decompress_only).and_then(|()| test::check(inputs, &decoding.limit))
     } else if args.list {
-        refuse("-l", of_decompressing).and_then(|()| list::list(inputs, &decoding.limit, args.json))
+        refuse("-l", decompress_only).and_then(|()| list::list(inputs, &decoding.limit, args.json))
     } else if args.decompress {
         decompress::decompress(inputs, outputs, decoding)
     } else {
@@ -85,14 +85,14 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
-fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<()> {
+fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &EncodeFlags) -> Result<()> {
     let destination = Destination::new(inputs, outputs, None)?;
     let options = encoding.apply(inputs.options()?)?;
     let is_joined = destination.is_shared() && inputs.may_be_several();
     if let Some(format) = encoding.format.filter(|&f| is_joined && f != foreign::Format::Gzip) {
-        return Err(Usage::error(format!("the {format} format cannot join several inputs")));
+        return Err(usage_error(format!("the {format} format cannot join several inputs")));
     }
-    let plan = Plan {
+    let config = TaskConfig {
         is_wanted: &|path| !suffix::has(path, None) && !has_output_suffix(path, encoding, inputs),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
@@ -102,13 +102,13 @@ fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &Encoding) -> Result<(
                 .map_or(options.budget().thread_bytes, |_| foreign::Format::THREAD_BYTES),
         ),
     };
-    batch::run(inputs, &plan, |input, turn| {
-        let options = turn.with_threads(&options);
-        compress_file(input, &destination, encoding, &options, turn)
+    batch::run(inputs, &config, |input, job| {
+        let options = job.with_threads(&options);
+        compress_file(input, &destination, encoding, &options, job)
     })
 }
 
-fn has_output_suffix(path: &Path, encoding: &Encoding, inputs: &Inputs) -> bool {
+fn has_output_suffix(path: &Path, encoding: &EncodeFlags, inputs: &Inputs) -> bool {
     match &inputs.suffix {
         Some(custom) => custom.strip(path).is_some(),
         None => suffix::has(path, encoding.format),
@@ -116,31 +116,30 @@ fn has_output_suffix(path: &Path, encoding: &Encoding, inputs: &Inputs) -> bool 
 }
 
 fn refuse(mode: &str, option: Option<&str>) -> Result<()> {
-    option.map_or(Ok(()), |option| Err(Usage::error(format!("{option} does not go with {mode}"))))
+    option.map_or(Ok(()), |option| Err(usage_error(format!("{option} does not go with {mode}"))))
 }
 
 fn compress_file(
     mut input: InputFile,
     destination: &Destination,
-    encoding: &Encoding,
+    encoding: &EncodeFlags,
     options: &Options,
-    turn: &Turn,
+    job: &FileJob,
 ) -> Result<()> {
     let (name, format, started) = (input.name(), encoding.format, Instant::now());
     let given = destination.given_for(input.path());
-    if given.is_none() && !turn.flags.force && has_output_suffix(input.path(), encoding, turn.flags)
-    {
-        turn.warn(format_args!(
+    if given.is_none() && !job.flags.force && has_output_suffix(input.path(), encoding, job.flags) {
+        job.warn(format_args!(
             "{name}: skipped, since it already has that suffix\n-f compresses it again"
         ));
         return Ok(());
     }
-    // Against itself it would leave a file that looks like a copy, and is none.
-    if turn.flags.base.is_some()
-        && turn.flags.recursive
-        && let Some(role) = input.metadata().and_then(|file| turn.needed.role_of(file))
+    // The base compressed against itself would look like a backup, but be unreadable without it.
+    if job.flags.base.is_some()
+        && job.flags.recursive
+        && let Some(role) = input.metadata().and_then(|file| job.protected.role_of(file))
     {
-        turn.warn(format_args!("{name}: skipped, since it is {role}"));
+        job.warn(format_args!("{name}: skipped, since it is {role}"));
         return Ok(());
     }
     // A stream is never skipped, since its content would be gone.
@@ -149,20 +148,21 @@ fn compress_file(
         if signatures::is_compressed(&head) {
             let why = format!("{name}: skipped, since it is compressed already");
             if given.is_some() {
-                turn.warn(why)
+                job.warn(why)
             } else {
-                turn.detail(|| why)
+                job.detail(|| why)
             }
             return Ok(());
         }
     }
     let path: &Path = &match given {
         Some(path) => path.to_owned(),
-        None => destination
-            .place(suffix::add(input.path(), format, turn.flags.suffix.as_ref()), turn)?,
+        None => {
+            destination.place(suffix::add(input.path(), format, job.flags.suffix.as_ref()), job)?
+        }
     };
-    let mut output = destination.create(path, &input, turn)?;
-    if !turn.flags.force && output.is_terminal() {
+    let mut output = destination.create(path, &input, job)?;
+    if !job.flags.force && output.is_terminal() {
         bail!(
             "{}: compressed data is not written to a terminal\n\
              redirect it, or use -f; `huff --help` lists the commands",
@@ -170,7 +170,7 @@ fn compress_file(
         );
     }
     if suffix::names_other_format(path, format) {
-        turn.warn(format_args!(
+        job.warn(format_args!(
             "{}: the suffix does not match the format\n--format chooses that",
             output::name_of(path)
         ));
@@ -186,18 +186,13 @@ fn compress_file(
                 "{name}: nothing was written, since it does not shrink, and it cannot be read again"
             );
         } else if !output.is_new_file() {
-            turn.warn(format_args!("{name}: left out, since it does not shrink"));
+            job.warn(format_args!("{name}: left out, since it does not shrink"));
         }
-        turn.detail(|| format!("{name}: left alone, since it does not shrink: {}", figures()));
+        job.detail(|| format!("{name}: left alone, since it does not shrink: {}", figures()));
         return Ok(());
     }
-    destination.finish(
-        &input,
-        output,
-        Direction { is_compressing: true, format, options },
-        turn,
-    )?;
-    turn.detail(|| format!("{name} -> {}: {}", output::name_of(path), figures()));
+    destination.finish(&input, output, Direction { is_compressing: true, format, options }, job)?;
+    job.detail(|| format!("{name} -> {}: {}", output::name_of(path), figures()));
     Ok(())
 }
 
@@ -206,9 +201,9 @@ fn has_shrunk(totals: Totals) -> bool {
 }
 
 fn encode_to(
-    output: &mut Output,
+    output: &mut OutputFile,
     input: &mut InputFile,
-    encoding: &Encoding,
+    encoding: &EncodeFlags,
     options: &Options,
 ) -> Result<Totals> {
     let mut encode = |out: &mut (dyn Write + Send)| -> Result<Totals> {
@@ -220,7 +215,7 @@ fn encode_to(
     if !encoding.if_smaller || output.is_new_file() {
         return encode(output);
     }
-    // What goes into a pipe cannot be taken back, so it waits in a file that has no name.
+    // A write to a pipe cannot be undone, so spool the output to an unnamed temporary file.
     let cannot_spool = |cause: &io::Error| {
         with_temporary_folder(format_args!("cannot keep a temporary copy of the output: {cause}"))
     };

@@ -1,4 +1,4 @@
-//! What compressing and decompressing share: from an open input to an output that is in place.
+//! What compressing and decompressing share: naming, creating and committing an output.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal};
@@ -6,13 +6,13 @@ use std::path::{self, Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 
-use super::Usage;
-use super::batch::Turn;
+use super::batch::FileJob;
 use super::flags::{Inputs, Outputs, Partial};
 use super::input::{self, InputFile};
 use super::message::{self, Name};
-use super::output::{self, Folder, Output};
+use super::output::{self, Folder, OutputFile};
 use super::remove::{Direction, Removal};
+use super::usage_error;
 
 /// Where the outputs of one command go.
 pub struct Destination<'a> {
@@ -31,11 +31,11 @@ impl<'a> Destination<'a> {
             named => (named, outputs.output_dir.as_deref()),
         };
         if named.is_some_and(|path| !input::is_standard(path)) && inputs.may_be_several() {
-            return Err(Usage::error(
+            return Err(usage_error(
                 "-o takes one input\n-o DIR/ writes several in a directory, and -c joins them",
             ));
         } else if folder.is_some() && uses_standard_input(inputs) {
-            return Err(Usage::error(
+            return Err(usage_error(
                 "standard input has no name to give an output in a directory\n-o FILE names one",
             ));
         }
@@ -52,7 +52,7 @@ impl<'a> Destination<'a> {
         self.shared.is_some()
     }
 
-    /// The output for `input`, unless its name must follow from that of the input.
+    /// The output for `input`, or `None` if its name is derived from the input's.
     pub fn given_for(&self, input: &Path) -> Option<&'a Path> {
         self.shared.or(input::is_standard(input).then_some(Path::new("-")))
     }
@@ -63,33 +63,40 @@ impl<'a> Destination<'a> {
             && io::stdout().is_terminal()
     }
 
-    /// Where the output goes that would be `beside` its input. Its directory exists afterwards.
-    pub fn place(&self, beside: PathBuf, turn: &Turn) -> Result<PathBuf> {
+    /// Moves the default output path `beside` into `--output-dir`, if that was given, and creates
+    /// its directory.
+    pub fn place(&self, beside: PathBuf, job: &FileJob) -> Result<PathBuf> {
         match &self.folder {
-            Some(folder) => folder.place(&beside, turn.depth),
+            Some(folder) => folder.place(&beside, job.depth),
             None => Ok(beside),
         }
     }
 
     /// Opens the output for `input` at `path`.
-    pub fn create<'p>(&self, path: &'p Path, input: &InputFile, turn: &Turn) -> Result<Output<'p>> {
+    pub fn create<'p>(
+        &self,
+        path: &'p Path,
+        input: &InputFile,
+        job: &FileJob,
+    ) -> Result<OutputFile<'p>> {
         if !input::is_standard(path) {
-            turn.needed.claim_output(path, input.path())?;
+            job.protected.claim_output(path, input.path())?;
         }
-        let inputs = Vec::from_iter(input.metadata().into_iter().chain(turn.needed.keys()));
-        Output::create(path, turn.flags.force, &inputs)
+        let inputs =
+            Vec::from_iter(input.metadata().into_iter().chain(job.protected.dependencies()));
+        OutputFile::create(path, job.flags.force, &inputs)
     }
 
-    /// Puts `output` in place, and then removes `input` if that was asked for and is safe.
+    /// Commits `output`, and then removes `input` if `--rm` was given and that is safe.
     pub fn finish(
         &self,
         input: &InputFile,
-        output: Output,
+        output: OutputFile,
         direction: Direction,
-        turn: &Turn,
+        job: &FileJob,
     ) -> Result<()> {
         match &self.removal {
-            Some(removal) => removal.commit_and_remove(input, output, direction, turn),
+            Some(removal) => removal.commit_and_remove(input, output, direction, job),
             None => output.commit(input.named_file()),
         }
     }
@@ -110,7 +117,7 @@ pub fn blame(error: anyhow::Error, input: &InputFile, output: &Path) -> anyhow::
     error.context(if is_write { output::name_of(output) } else { input.name() }.to_string())
 }
 
-/// Adds the way out to a failure of a temporary copy.
+/// Adds a hint about `TMPDIR` to the error from a temporary file.
 pub fn with_temporary_folder(error: impl Display) -> anyhow::Error {
     anyhow!("{error:#}\nit goes in {}; TMPDIR names another folder", Name(&std::env::temp_dir()))
 }

@@ -1,4 +1,4 @@
-//! Telling a compressed input's format from its content, and decoding it.
+//! Detecting a compressed input's format, and decoding it.
 
 use std::io::Write;
 
@@ -9,20 +9,20 @@ use huff::{Input, Options, Totals};
 
 use super::input::InputFile;
 
-/// What an input holds, by its first bytes.
-pub enum Content {
+/// An input's format, according to its magic number.
+pub enum Detected {
     /// `.huf` data.
     Huf,
-    /// Another format that is read.
+    /// gzip, compress or pack.
     Foreign(Format),
-    /// A format that is not read, with the error that names it.
+    /// A known but unsupported format, with the error that names it.
     Unreadable(foreign::Error),
-    /// Nothing known, or nothing at all.
+    /// An unknown format, or an empty input.
     Plain,
 }
 
-impl Content {
-    /// Looks at the start of `input`. A terminal is refused unless `force`. Errors name the file.
+impl Detected {
+    /// Peeks at the start of `input`. A terminal is refused unless `force`. Errors name the file.
     pub fn of(input: &mut InputFile, force: bool) -> Result<Self> {
         let name = input.name();
         if !force && input.is_terminal() {
@@ -32,13 +32,14 @@ impl Content {
         Ok(match foreign::sniff(&head) {
             Ok(Some(format)) => Self::Foreign(format),
             Err(error) => Self::Unreadable(error),
-            // A file that is cut off inside its magic number is still ours.
+            // A file that is truncated inside the magic number still counts as `.huf`.
             Ok(None) if head.starts_with(&MAGIC[..head.len().clamp(1, MAGIC.len())]) => Self::Huf,
             Ok(None) => Self::Plain,
         })
     }
 
-    /// The format to decode it as. What is unknown goes to the `.huf` decoder, which says why not.
+    /// The format to decode, where `None` is `.huf`. Unknown data goes to the `.huf` decoder, which
+    /// reports the error.
     pub fn format(self, input: &InputFile) -> Result<Option<Format>> {
         match self {
             Self::Huf | Self::Plain => Ok(None),
@@ -61,7 +62,7 @@ pub fn whole(
     })
 }
 
-/// Adds the way out, where there is one, to an error from decoding.
+/// Adds a hint, if there is one, to an error from decoding.
 pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
     use huff::Error::{
         Damaged, MissingBase, MissingTable, NotHuf, TooLarge, TrailingData, Truncated, WrongBase,

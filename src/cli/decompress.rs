@@ -10,13 +10,13 @@ use huff::internal::MAX_THREAD_BYTES;
 use huff::internal::{Grouped, Loss, Source, foreign};
 use huff::{Input, Options, Totals};
 
-use super::batch::{self, Plan, Turn};
+use super::batch::{self, FileJob, TaskConfig};
 use super::convert::{Destination, blame};
-use super::decode::{self, Content};
-use super::flags::{Decoding, Inputs, Level, Outputs, Partial, Range};
+use super::decode::{self, Detected};
+use super::flags::{DecodeFlags, Inputs, LevelFlag, Outputs, Partial, Range};
 use super::input::{self, InputFile};
 use super::message::Reported;
-use super::output::{self, Output};
+use super::output::{self, OutputFile};
 use super::remove::Direction;
 use super::suffix;
 
@@ -26,7 +26,7 @@ Examples:
   huff decompress -cf a.huf b.gz c.txt       print all three; so does a link named huffcat
   huff decompress --range 1G:4M disk.huf     print 4 MiB from the middle
   huff decompress --range=-1M: log.huf       print the last MiB
-  huff decompress --salvage damaged.huf      keep what is whole
+  huff decompress --salvage damaged.huf      recover the undamaged chunks
   huff decompress --max-size 100M mail.huf   stop if it holds more";
 
 /// Decompress each FILE.huf, .gz, .Z or .z to FILE
@@ -46,10 +46,10 @@ pub struct Args {
     decompress: bool,
 
     #[command(flatten)]
-    _level: Level,
+    _level: LevelFlag,
 
     #[command(flatten)]
-    decoding: Decoding,
+    decoding: DecodeFlags,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -57,51 +57,51 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// Decompresses the files that `inputs` names.
-pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &Decoding) -> Result<()> {
+pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &DecodeFlags) -> Result<()> {
     let destination = Destination::new(inputs, outputs, decoding.partial())?;
     let options = inputs.options()?.max_size(decoding.limit.size_bytes());
     let takes_plain_files = inputs.force && outputs.stdout && inputs.suffix.is_none();
-    // Another thread's fresh buffers cost more than decoding a second chunk does.
+    // Allocating a second thread's buffers costs more than decoding a second chunk.
     let is_short = decoding.range.is_some_and(|range| range.is_within(BUFFER_BYTES as u64));
-    let plan = Plan {
+    let config = TaskConfig {
         is_wanted: &|path| takes_plain_files || inputs.has_compressed_name(path),
         is_ordered: destination.is_shared(),
         uses_terminal: destination.is_terminal(inputs),
         thread_bytes: (!is_short).then_some(MAX_THREAD_BYTES),
     };
-    batch::run(inputs, &plan, |input, turn| {
-        let options = turn.with_threads(&options);
-        decompress_file(input, &destination, decoding, &options, turn)
+    batch::run(inputs, &config, |input, job| {
+        let options = job.with_threads(&options);
+        decompress_file(input, &destination, decoding, &options, job)
     })
 }
 
 fn decompress_file(
     mut input: InputFile,
     destination: &Destination,
-    decoding: &Decoding,
+    decoding: &DecodeFlags,
     options: &Options,
-    turn: &Turn,
+    job: &FileJob,
 ) -> Result<()> {
     let (name, started) = (input.name(), Instant::now());
-    let content = Content::of(&mut input, turn.flags.force)?;
+    let detected = Detected::of(&mut input, job.flags.force)?;
     let given = destination.given_for(input.path());
-    let is_passed_through = turn.flags.force
+    let is_passed_through = job.flags.force
         && given.is_some_and(input::is_standard)
         && decoding.partial().is_none()
-        && matches!(content, Content::Plain | Content::Unreadable(_));
-    let format = if is_passed_through { None } else { content.format(&input)? };
+        && matches!(detected, Detected::Plain | Detected::Unreadable(_));
+    let format = if is_passed_through { None } else { detected.format(&input)? };
     if let (Some(format), Some(option)) = (format, decoding.partial().map(Partial::flag)) {
         bail!("{name}: {option} needs a .huf file, and this is {format} data");
     }
-    let path: &Path = &match (given, suffix::remove(input.path(), turn.flags.suffix.as_ref())) {
+    let path: &Path = &match (given, suffix::remove(input.path(), job.flags.suffix.as_ref())) {
         (Some(path), _) => path.to_owned(),
-        (None, Some(beside)) => destination.place(beside, turn)?,
+        (None, Some(beside)) => destination.place(beside, job)?,
         (None, None) => {
             bail!("{name}: unknown suffix\nname the output with -o, or use -c for standard output")
         }
     };
 
-    let mut output = destination.create(path, &input, turn)?;
+    let mut output = destination.create(path, &input, job)?;
     output.allow_holes();
     let mut losses = Vec::new();
     let totals = if is_passed_through {
@@ -121,7 +121,7 @@ fn decompress_file(
     // Standard output gets all the content that came before an error.
     let ended = output.end_holes().map_err(|cause| huff::Error::Write(cause).into());
     let totals = match totals {
-        // As with gzip, junk after the last member costs neither the output nor the input.
+        // As in gzip, trailing garbage is an error, but both the output and the input are kept.
         Err(error) if matches!(error.downcast_ref(), Some(foreign::Error::TrailingData { .. })) => {
             ended.map_err(|error| blame(error, &input, path))?;
             output.commit(input.named_file())?;
@@ -130,28 +130,28 @@ fn decompress_file(
         totals => totals.and_then(|totals| ended.map(|()| totals)),
     };
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
-    // An output with nothing but lost ranges in it must not take the place of an older one.
+    // If salvage recovered nothing, its output must not replace an older file.
     if losses.is_empty() || totals.written_bytes > losses.iter().map(Loss::zeroed_bytes).sum() {
         let direction = Direction { is_compressing: false, format, options };
-        destination.finish(&input, output, direction, turn)?;
+        destination.finish(&input, output, direction, job)?;
     }
-    turn.detail(|| {
+    job.detail(|| {
         let figures = match decoding.range {
             Some(_) => format!("{} bytes", Grouped(totals.written_bytes)),
             None => batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed()),
         };
         format!("{name} -> {}: {figures}", output::name_of(path))
     });
-    losses.iter().for_each(|loss| turn.say(format_args!("{name}: {loss}")));
+    losses.iter().for_each(|loss| job.say(format_args!("{name}: {loss}")));
     if losses.is_empty() { Ok(()) } else { Err(Reported.into()) }
 }
 
-/// Decodes `range`. One that counts from the end takes a pass over the headers first, for which a
-/// stream is copied to a temporary file.
+/// Decodes `range`. A range from the end needs a first pass over the headers, so a stream is
+/// spooled to a temporary file.
 fn decode_range(
     input: Input,
     range: Range,
-    output: &mut Output,
+    output: &mut OutputFile,
     options: &Options,
 ) -> Result<Totals, huff::Error> {
     if !range.is_from_end() {
@@ -163,8 +163,8 @@ fn decode_range(
     })
 }
 
-/// Copies what is not compressed, as it arrives.
-fn pass_through(input: &mut InputFile, output: &mut Output, limit: u64) -> Result<Totals> {
+/// Copies uncompressed input to the output as it arrives.
+fn pass_through(input: &mut InputFile, output: &mut OutputFile, limit: u64) -> Result<Totals> {
     let mut source = Source::new(input.input());
     let mut buffer = vec![0; BUFFER_BYTES / 8];
     loop {

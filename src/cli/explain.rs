@@ -7,19 +7,19 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
 use huff::internal::explain::{
-    AdaptiveReport, BwtReport, Detail, Invalid, LzReport, LzwReport, OwnCodeReport, Report, Scan,
-    StaticReport, TableReport, Tally, Unit, given,
+    AdaptiveReport, BwtReport, Detail, InputScan, Invalid, LzReport, LzwReport, OwnCodeReport,
+    Report, StaticReport, SymbolUnit, TableReport, Tally, given,
 };
 use huff::internal::limits::MAX_COUNTS_FILE_BYTES;
 use huff::internal::{DEFAULT_WINDOW, METHODS};
 use huff::{Input, Method, Options, Table};
 
-use super::flags::Level;
+use super::flags::{LevelFlag, table};
 use super::input::{self, InputFile, is_standard};
 use super::message::Name;
 use super::print::Printing;
-use super::progress::Progress;
-use super::{Usage, flags, tables};
+use super::progress::ProgressMeter;
+use super::{flags, usage_error};
 
 const EXAMPLES: &str = r"Examples:
   huff explain --text abracadabra --steps --bits
@@ -53,13 +53,13 @@ pub struct Args {
     unit: Option<UnitName>,
     /// The coder to show
     #[arg(long, default_value = "static")]
-    method: Coder,
-    /// Spell the input with a built-in table, or one from `huff train`
+    method: MethodName,
+    /// Code the input with a built-in table, or one from `huff train`
     #[arg(long, value_name = "NAME|FILE", value_hint = clap::ValueHint::FilePath)]
     #[arg(conflicts_with_all = ["method", "svg", "dot"])]
     table: Option<OsString>,
     #[command(flatten)]
-    level: Level,
+    level: LevelFlag,
     /// The weight at which the adaptive tree rescales, from 512
     #[arg(long, value_name = "N")]
     window: Option<u32>,
@@ -75,7 +75,7 @@ pub struct Args {
     /// Check a code of your own, such as a=0,b=10,c=11
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     code: Option<String>,
-    /// Read these bits with the code
+    /// Decode these bits with the code
     #[arg(long, value_name = "BITS", conflicts_with_all = ["svg", "dot"])]
     decode: Option<String>,
     /// Print the tree as an SVG picture
@@ -99,7 +99,7 @@ enum UnitName {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Coder {
+enum MethodName {
     Static,
     Adaptive,
     Lzw,
@@ -121,7 +121,7 @@ pub fn run(args: Args) -> Result<()> {
     } else {
         args.printing.charset().show(report.text())
     };
-    let table = args.table.as_deref().filter(|name| tables::built_in(name).is_none());
+    let table = args.table.as_deref().filter(|name| table::built_in(name).is_none());
     let inputs = [args.input_path(), args.counts_path(), table.map(Path::new)];
     args.printing.print(text, inputs.into_iter().flatten())
 }
@@ -135,7 +135,7 @@ impl Args {
             "this method codes bytes, and takes no other --unit"
         } else if !is_static && (self.code.is_some() || self.decode.is_some()) {
             "--code and --decode are for a code that stays the same, not for this method"
-        } else if self.method == Coder::Lzw && (self.svg || self.dot) {
+        } else if self.method == MethodName::Lzw && (self.svg || self.dot) {
             "the lzw method has a dictionary, and no tree to draw"
         } else if self.bits && !self.has_message() {
             "--bits needs --text or a file to code"
@@ -149,14 +149,15 @@ impl Args {
         } else {
             return Ok(());
         };
-        Err(Usage::error(mistake))
+        Err(usage_error(mistake))
     }
 
     fn is_static(&self) -> bool {
-        self.method == Coder::Static && self.table.is_none()
+        self.method == MethodName::Static && self.table.is_none()
     }
 
-    /// Whether there is real input. Beside a list, standard input must be named.
+    /// Whether there is a message to code. With `--counts` or `--code`, standard input is read only
+    /// if `-` names it.
     fn has_message(&self) -> bool {
         self.file.is_some() || self.text.is_some() || (self.counts.is_none() && self.code.is_none())
     }
@@ -167,21 +168,30 @@ impl Args {
     }
 
     fn counts_path(&self) -> Option<&Path> {
-        // `@=5` gives the sign itself a weight, and so does `@:5` unless there is such a file.
+        // `@=5` gives the symbol `@` a weight, and so does `@:5` unless there is a file `:5`.
         let name = self.counts.as_ref()?.strip_prefix('@')?;
         let is_weight = name.starts_with('=') || name.starts_with(':') && !Path::new(name).exists();
         (!name.is_empty() && !is_weight).then(|| Path::new(name))
     }
 
     fn report(&self) -> Result<Box<dyn Report>> {
-        let code =
-            self.code.as_deref().map(given::codewords).transpose().map_err(wrong("--code"))?;
+        let code = self
+            .code
+            .as_deref()
+            .map(given::codewords)
+            .transpose()
+            .map_err(invalid_value("--code"))?;
         let decode = self.decode.as_deref().map(given::bit_string).transpose();
         let (steps, bits, all, charset) =
             (self.steps, self.bits, self.all, self.printing.charset());
-        let detail =
-            Detail { steps, bits, all, decode: decode.map_err(wrong("--decode"))?, charset };
-        let table = self.table.as_deref().map(tables::load).transpose()?;
+        let detail = Detail {
+            steps,
+            bits,
+            all,
+            decode: decode.map_err(invalid_value("--decode"))?,
+            charset,
+        };
+        let table = self.table.as_deref().map(table::load).transpose()?;
         let options = self.options(table.as_ref())?;
         let counts = self.counts.as_deref().map(|counts| self.given_counts(counts)).transpose()?;
         let message =
@@ -202,25 +212,25 @@ impl Args {
         };
         Ok(match (self.method, table) {
             (_, Some(table)) => Box::new(TableReport::new(tally, scan, &table, detail)),
-            (Coder::Static, _) => Box::new(StaticReport::new(tally, Some(scan), detail)),
-            (Coder::Adaptive, _) => {
+            (MethodName::Static, _) => Box::new(StaticReport::new(tally, Some(scan), detail)),
+            (MethodName::Adaptive, _) => {
                 let window = self.window.unwrap_or(DEFAULT_WINDOW);
                 Box::new(AdaptiveReport::new(tally, scan, window, detail))
             }
-            (Coder::Lzw, _) => Box::new(LzwReport::new(tally, scan, detail)),
-            (Coder::Lz, _) => Box::new(LzReport::new(tally, scan, &options, detail)?),
-            (Coder::Bwt, _) => Box::new(BwtReport::new(tally, scan, &options, detail)?),
+            (MethodName::Lzw, _) => Box::new(LzwReport::new(tally, scan, detail)),
+            (MethodName::Lz, _) => Box::new(LzReport::new(tally, scan, &options, detail)?),
+            (MethodName::Bwt, _) => Box::new(BwtReport::new(tally, scan, &options, detail)?),
         })
     }
 
-    /// The method with which real input is compressed for its real size.
+    /// The method that compresses the message, to measure its real compressed size.
     fn real_method(&self) -> Method {
         match self.method {
-            Coder::Static => Method::Auto,
-            Coder::Adaptive => Method::Adaptive,
-            Coder::Lzw => Method::Lzw,
-            Coder::Lz => Method::Lz,
-            Coder::Bwt => Method::Bwt,
+            MethodName::Static => Method::Auto,
+            MethodName::Adaptive => Method::Adaptive,
+            MethodName::Lzw => Method::Lzw,
+            MethodName::Lz => Method::Lz,
+            MethodName::Bwt => Method::Bwt,
         }
     }
 
@@ -229,14 +239,14 @@ impl Args {
         let options = self.level.0.into_iter().fold(options, Options::level);
         let options = self.window.into_iter().fold(options, Options::window);
         let options = table.into_iter().cloned().fold(options, Options::table);
-        options.check().map_err(Usage::error)?;
+        options.check().map_err(usage_error)?;
         Ok(options)
     }
 
-    /// The command that has the same options.
+    /// The `huff compress` command with the same options.
     fn real_command(&self) -> String {
         let method =
-            (self.method != Coder::Static).then(|| METHODS[self.real_method() as usize].name);
+            (self.method != MethodName::Static).then(|| METHODS[self.real_method() as usize].name);
         let flags = [
             method.map(|name| format!(" --method {name}")),
             self.table.as_ref().map(|name| format!(" --table {}", Name(Path::new(name)))),
@@ -251,7 +261,7 @@ impl Args {
     fn given_counts(&self, counts: &str) -> Result<Tally> {
         let tally = match self.counts_path() {
             Some(path) => counts_file(path)?,
-            None => given::weights(counts).map_err(wrong("--counts"))?,
+            None => given::weights(counts).map_err(invalid_value("--counts"))?,
         };
         Ok(if self.unit == Some(UnitName::Pair) {
             tally.pairs().context("as pairs")?
@@ -265,18 +275,20 @@ impl Args {
     }
 
     /// Reads the message, whose code may come from `counts`.
-    fn scan(&self, options: &Options, counts: Option<&Tally>) -> Result<(Scan, Tally)> {
+    fn scan(&self, options: &Options, counts: Option<&Tally>) -> Result<(InputScan, Tally)> {
         let text = self.text.as_ref().map(|text| text.as_encoded_bytes());
         let unit = match self.unit {
-            Some(UnitName::Pair) if text.is_some_and(|text| !text.is_ascii()) => Unit::CharPair,
-            Some(UnitName::Pair) => Unit::BytePair,
-            Some(UnitName::Char) => Unit::Char,
-            None if text.is_some() && self.is_static() => Unit::Char,
-            None if counts.is_some_and(Tally::has_wide_characters) => Unit::Char,
-            Some(UnitName::Byte) | None => Unit::Byte,
+            Some(UnitName::Pair) if text.is_some_and(|text| !text.is_ascii()) => {
+                SymbolUnit::CharPair
+            }
+            Some(UnitName::Pair) => SymbolUnit::BytePair,
+            Some(UnitName::Char) => SymbolUnit::Char,
+            None if text.is_some() && self.is_static() => SymbolUnit::Char,
+            None if counts.is_some_and(Tally::has_wide_characters) => SymbolUnit::Char,
+            Some(UnitName::Byte) | None => SymbolUnit::Byte,
         };
         let read = |input: Input| {
-            Scan::read(input, unit, options, self.real_command()).context(self.message_name())
+            InputScan::read(input, unit, options, self.real_command()).context(self.message_name())
         };
         let Some(path) = self.input_path() else {
             return read(Input::Memory(text.unwrap_or_default()));
@@ -290,11 +302,11 @@ impl Args {
             }
         })?;
         if self.file.is_none() && file.is_terminal() {
-            return Err(Usage::error(
+            return Err(usage_error(
                 "give a file, --text or --counts\ntry `huff explain --text abracadabra`",
             ));
         }
-        let progress = Progress::new(file.size_bytes());
+        let progress = ProgressMeter::new(file.size_bytes());
         read(file.with_progress(&progress).input())
     }
 }
@@ -307,6 +319,6 @@ fn counts_file(path: &Path) -> Result<Tally> {
 }
 
 /// Makes a problem with the value of `flag` a usage error.
-fn wrong(flag: &str) -> impl Fn(Invalid) -> anyhow::Error {
-    move |problem| Usage::error(format_args!("{flag}: {problem}"))
+fn invalid_value(flag: &str) -> impl Fn(Invalid) -> anyhow::Error {
+    move |problem| usage_error(format_args!("{flag}: {problem}"))
 }

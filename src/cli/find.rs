@@ -1,4 +1,4 @@
-//! Which files a command works on: its arguments, a list of names, and what lies in directories.
+//! Which files a command works on: its arguments, a list of names, and directory walks.
 
 use std::fs::{self, Metadata};
 use std::io::{BufRead, BufReader, Read};
@@ -16,27 +16,27 @@ use super::os;
 const MAX_NAME_BYTES: u64 = 128 << 10;
 
 /// A file to work on.
-pub struct Entry {
+pub struct FoundFile {
     pub path: PathBuf,
-    /// Its size, if it is a regular file that tells it.
+    /// The size, if this is a regular file.
     pub size_bytes: Option<u64>,
-    /// How many of the directories that it lies in were walked by name. `--output-dir` keeps those.
+    /// How many of the path's parent directories `--output-dir` recreates.
     pub depth: usize,
 }
 
-impl Entry {
+impl FoundFile {
     fn new(path: PathBuf, metadata: Option<Metadata>, depth: usize) -> Self {
         Self { path, size_bytes: metadata.filter(Metadata::is_file).map(|file| file.len()), depth }
     }
 }
 
 /// Lists all files before any is written, so that no output is taken for an input. `is_wanted`
-/// picks among those in directories, and `fail` is told of those that cannot be walked.
+/// filters the files in directories, and `fail` gets the errors of the walk.
 pub fn find(
     flags: &Inputs,
     is_wanted: &dyn Fn(&Path) -> bool,
     fail: impl Fn(anyhow::Error),
-) -> Result<Vec<Entry>> {
+) -> Result<Vec<FoundFile>> {
     let more = match &flags.files_from {
         Some(list) => read_list(InputFile::open(list)?, flags.null)
             .with_context(|| input::name_of(list).to_string())?,
@@ -46,7 +46,7 @@ pub fn find(
     for path in flags.files.iter().cloned().chain(more) {
         let metadata = input::metadata_of(&path).ok().flatten();
         if input::is_standard(&path) || !metadata.as_ref().is_some_and(Metadata::is_dir) {
-            entries.push(Entry::new(path, metadata, 0));
+            entries.push(FoundFile::new(path, metadata, 0));
         } else if flags.recursive {
             walk(&path, is_wanted, &mut entries, &fail);
         } else {
@@ -68,7 +68,7 @@ fn read_list(list: InputFile, is_null: bool) -> Result<Vec<PathBuf>> {
         }
         let mut name = record.strip_suffix(&[end]).unwrap_or(&record);
         if !is_null {
-            // As editors on Windows save it.
+            // Editors on Windows add a CR and a byte-order mark.
             name = name.strip_suffix(b"\r").unwrap_or(name);
             name = name.strip_prefix("\u{feff}".as_bytes()).filter(|_| number == 1).unwrap_or(name);
         }
@@ -89,7 +89,7 @@ fn read_list(list: InputFile, is_null: bool) -> Result<Vec<PathBuf>> {
 fn walk(
     root: &Path,
     is_wanted: &dyn Fn(&Path) -> bool,
-    entries: &mut Vec<Entry>,
+    entries: &mut Vec<FoundFile>,
     fail: impl Fn(anyhow::Error),
 ) {
     let by_name = |a: &walkdir::DirEntry, b: &walkdir::DirEntry| {
@@ -103,7 +103,7 @@ fn walk(
             Ok(found) if found.file_type().is_file() && is_wanted(found.path()) => {
                 let metadata = fs::symlink_metadata(found.path()).ok();
                 let depth = found.depth().saturating_sub(usize::from(!is_named));
-                entries.push(Entry::new(found.into_path(), metadata, depth));
+                entries.push(FoundFile::new(found.into_path(), metadata, depth));
             }
             Ok(_) => {}
             Err(error) => {

@@ -11,7 +11,7 @@ use huff::{Input, ReadAt, Stream};
 
 use super::message::Name;
 use super::pipe::Throughput;
-use super::progress::Progress;
+use super::progress::ProgressMeter;
 use super::{os, signals};
 
 /// Whether `path` is `-`, which stands for standard input or output.
@@ -24,7 +24,7 @@ pub fn name_of(path: &Path) -> Name<'_> {
     Name(if is_standard(path) { Path::new("stdin") } else { path })
 }
 
-/// The state of the input at `path`, without opening it. On Windows a stream has none.
+/// The metadata of the input at `path`, without opening it. On Windows a stream has none.
 pub fn metadata_of(path: &Path) -> io::Result<Option<Metadata>> {
     match is_standard(path) {
         true => os::metadata(&os::duplicate(io::stdin())?),
@@ -32,11 +32,11 @@ pub fn metadata_of(path: &Path) -> io::Result<Option<Metadata>> {
     }
 }
 
-/// The regular file that an output stands for.
+/// An input file whose permissions and times are copied to its output.
 #[derive(Clone, Copy)]
 pub struct Original<'a> {
     pub file: &'a File,
-    /// Its state when it was opened.
+    /// The metadata at the time of opening.
     pub metadata: &'a Metadata,
 }
 
@@ -45,14 +45,15 @@ pub struct InputFile<'a> {
     path: &'a Path,
     file: File,
     metadata: Option<Metadata>,
-    /// Where it starts, if it can be read at any offset. Standard input may be part read.
+    /// The file offset at which the input starts, if it is seekable. Standard input may have been
+    /// partly read already.
     start: Option<u64>,
     /// What [`head`](Self::head) took from a stream, to be read again.
     unread: Vec<u8>,
-    /// Whether a stream has met its end. A terminal would wait for a second one.
+    /// Whether a stream has hit EOF. Reading a terminal again would wait for a second EOF.
     has_ended: bool,
     throughput: Throughput,
-    progress: Option<&'a Progress>,
+    progress: Option<&'a ProgressMeter>,
 }
 
 impl<'a> InputFile<'a> {
@@ -86,22 +87,22 @@ impl<'a> InputFile<'a> {
     }
 
     /// Counts all that is read from now on in `progress`.
-    pub fn with_progress(mut self, progress: &'a Progress) -> Self {
+    pub fn with_progress(mut self, progress: &'a ProgressMeter) -> Self {
         self.progress = Some(progress);
         self
     }
 
-    /// The argument that it was opened by.
+    /// The path as it was given, or `-`.
     pub fn path(&self) -> &'a Path {
         self.path
     }
 
-    /// What messages call it.
+    /// The input's name in messages.
     pub fn name(&self) -> Name<'a> {
         name_of(self.path)
     }
 
-    /// Its state when it was opened. On Windows a stream has none.
+    /// The metadata at the time of opening. On Windows a stream has none.
     pub fn metadata(&self) -> Option<&Metadata> {
         self.metadata.as_ref()
     }
@@ -111,28 +112,26 @@ impl<'a> InputFile<'a> {
         self.metadata().is_some_and(Metadata::is_file)
     }
 
-    /// Itself, if it is a regular file with a name, whose access and times an output takes over.
+    /// The source of the output's permissions and times, if this is a named regular file.
     pub fn named_file(&self) -> Option<Original<'_>> {
         let metadata = self.metadata().filter(|_| self.is_regular() && !is_standard(self.path))?;
         Some(Original { file: &self.file, metadata })
     }
 
-    /// The file itself.
     pub fn file(&self) -> &File {
         &self.file
     }
 
-    /// Its size, unless it is a stream.
+    /// The size, unless this is a stream.
     pub fn size_bytes(&self) -> Option<u64> {
         Some(self.metadata()?.len().saturating_sub(self.start?))
     }
 
-    /// Whether somebody would have to type it.
     pub fn is_terminal(&self) -> bool {
         self.start.is_none() && self.file.is_terminal()
     }
 
-    /// Its bytes: a file's from the start each time, and a stream's only once.
+    /// The content. A file is read from its start on each call, and a stream only once.
     pub fn input(&mut self) -> Input<'_> {
         match self.size_bytes() {
             Some(size_bytes) => Input::File { file: self, size_bytes },
@@ -140,7 +139,8 @@ impl<'a> InputFile<'a> {
         }
     }
 
-    /// Its first `len` bytes or more, or all if it has fewer. [`input`](Self::input) gives them again.
+    /// Peeks at the first `len` bytes or more, or at all if there are fewer. [`input`](Self::input)
+    /// still returns them.
     pub fn head(&mut self, len: usize) -> Result<Vec<u8>, huff::Error> {
         let progress = self.progress.take();
         let head = Source::new(self.input()).peek(len).map(<[u8]>::to_vec);
@@ -161,7 +161,8 @@ impl ReadAt for InputFile<'_> {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let offset = offset.saturating_add(self.start.unwrap_or(0));
         let size_bytes = self.file.read_at(buffer, offset)?;
-        // An early end alone proves nothing: files in `/sys` claim more than they hold.
+        // An early EOF alone does not mean that the file shrank: files in `/sys` overstate their
+        // size.
         let claimed_bytes = self.metadata().map_or(0, Metadata::len);
         if size_bytes == 0 && offset < claimed_bytes && self.file.metadata()?.len() < claimed_bytes
         {
@@ -173,7 +174,8 @@ impl ReadAt for InputFile<'_> {
     fn is_hole(&self, offset: u64, len: usize) -> io::Result<bool> {
         let start = offset.saturating_add(self.start.unwrap_or(0));
         let range = start..start.saturating_add(len as u64);
-        let is_hole = self.metadata().is_some_and(|state| os::is_hole(&self.file, state, range));
+        let is_hole =
+            self.metadata().is_some_and(|metadata| os::is_hole(&self.file, metadata, range));
         self.count(if is_hole { len } else { 0 }).map(|_| is_hole)
     }
 }
@@ -212,7 +214,7 @@ impl Stream for InputFile<'_> {
 }
 
 impl Drop for InputFile<'_> {
-    /// Leaves standard input as plain reads would have, for whoever reads it next.
+    /// Moves standard input to its end, as sequential reads would have, for the next process.
     fn drop(&mut self) {
         if is_standard(self.path) && self.start.is_some() {
             _ = self.file.seek(SeekFrom::End(0));

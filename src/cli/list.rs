@@ -10,9 +10,9 @@ use huff::internal::foreign::Format;
 use huff::internal::{Grouped, Layout, escape_json};
 use serde::Serialize;
 
-use super::batch::{self, Plan};
-use super::decode::{self, Content};
-use super::flags::{FORCE_READING, Inputs, Limit};
+use super::batch::{self, TaskConfig};
+use super::decode::{self, Detected};
+use super::flags::{FORCE_READING, Inputs, SizeLimit};
 use super::input::InputFile;
 use super::{message, output};
 
@@ -37,12 +37,12 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    limit: Limit,
+    limit: SizeLimit,
 }
 
 /// What is shown of a file. The names of the fields are its JSON keys.
 #[derive(Default, Serialize)]
-struct Listing {
+struct FileListing {
     file: String,
     #[serde(skip)]
     shown_name: String,
@@ -53,13 +53,13 @@ struct Listing {
     frames: Option<u64>,
     methods: Vec<String>,
     tables: Vec<String>,
-    /// The sizes of the bases that it needs.
+    /// The sizes of the bases that the file needs.
     bases: Vec<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     planes: Option<Vec<Planes>>,
 }
 
-/// Chunks of planes or records that follow each other and have one layout.
+/// A run of consecutive planes or records chunks with the same layout.
 #[derive(Serialize)]
 struct Planes {
     content_offset: u64,
@@ -71,19 +71,19 @@ pub fn run(args: Args) -> Result<()> {
     list(&args.inputs, &args.limit, args.json)
 }
 
-/// Lists the files that `inputs` names. Those that can be read are listed even if others fail.
-pub fn list(inputs: &Inputs, limit: &Limit, as_json: bool) -> Result<()> {
+/// Lists the files that `inputs` names. Readable files are listed even if others fail.
+pub fn list(inputs: &Inputs, limit: &SizeLimit, as_json: bool) -> Result<()> {
     let options = inputs.options()?.max_size(limit.size_bytes());
-    let plan = Plan {
+    let config = TaskConfig {
         is_wanted: &|path| inputs.has_compressed_name(path),
         is_ordered: true,
         uses_terminal: false,
         thread_bytes: Some(MAX_THREAD_BYTES),
     };
     let listings = Mutex::new(Vec::new());
-    let outcome = batch::run(inputs, &plan, |mut input, _| {
-        let format = Content::of(&mut input, inputs.force)?.format(&input)?;
-        let listing = Listing::of(&mut input, format, &options, inputs.verbose)
+    let outcome = batch::run(inputs, &config, |mut input, _| {
+        let format = Detected::of(&mut input, inputs.force)?.format(&input)?;
+        let listing = FileListing::of(&mut input, format, &options, inputs.verbose)
             .map_err(|error| decode::with_hint(error).context(input.name().to_string()))?;
         listings.lock().unwrap_or_else(PoisonError::into_inner).push(listing);
         Ok(())
@@ -93,7 +93,7 @@ pub fn list(inputs: &Inputs, limit: &Limit, as_json: bool) -> Result<()> {
     output::print(text.as_bytes()).and(outcome)
 }
 
-impl Listing {
+impl FileListing {
     fn of(
         input: &mut InputFile,
         format: Option<Format>,
@@ -143,7 +143,7 @@ impl Listing {
     }
 }
 
-/// How many times smaller a file is than its content, as in `huff compare`. No file is empty.
+/// The compression ratio, as in `huff compare`. `compressed_bytes` is never 0.
 fn ratio(content_bytes: u64, compressed_bytes: u64) -> f64 {
     content_bytes as f64 / compressed_bytes as f64
 }
@@ -158,25 +158,26 @@ fn runs_of(layouts: &[Layout]) -> Vec<Planes> {
     .collect()
 }
 
-fn json(listings: &[Listing]) -> Result<String> {
+fn json(listings: &[FileListing]) -> Result<String> {
     let raw = serde_json::to_string_pretty(listings)?;
-    Ok(escape_json(&raw, |c| c != '\n' && message::steers_terminal(c)) + "\n")
+    Ok(escape_json(&raw, |c| c != '\n' && message::is_terminal_control(c)) + "\n")
 }
 
-fn table(listings: &[Listing]) -> String {
+fn table(listings: &[FileListing]) -> String {
     if listings.is_empty() {
         return String::new();
     }
-    let sum = |field: fn(&Listing) -> u64| listings.iter().map(field).fold(0, u64::saturating_add);
+    let sum =
+        |field: fn(&FileListing) -> u64| listings.iter().map(field).fold(0, u64::saturating_add);
     let compressed_bytes = sum(|listing| listing.compressed_bytes);
     let content_bytes = sum(|listing| listing.content_bytes);
-    let total = (listings.len() > 1).then(|| Listing {
+    let total = (listings.len() > 1).then(|| FileListing {
         shown_name: "(total)".into(),
         format: "-".into(),
         compressed_bytes,
         content_bytes,
         ratio: ratio(content_bytes, compressed_bytes),
-        ..Listing::default()
+        ..FileListing::default()
     });
     let heading = ["compressed", "content", "ratio", "frames", "methods", "file"].map(String::from);
     let mut rows = vec![(heading, &[][..], &[][..])];

@@ -35,7 +35,7 @@ pub struct CompletionsArgs {
 pub struct ManArgs {}
 
 pub fn completions(args: CompletionsArgs) -> Result<()> {
-    // The generator panics if a write fails, so it gets memory to write to.
+    // The generator panics if a write fails, so it writes to memory first.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Command::command(), "huff", &mut script);
     super::output::print(&script)
@@ -67,7 +67,7 @@ pub fn man() -> Result<()> {
     super::output::print(&page)
 }
 
-/// Writes what ends the command's `--help`, line for line.
+/// Writes the examples from the end of the command's `--help`, verbatim.
 fn write_examples(command: &clap::Command, opening: &str, page: &mut Vec<u8>) -> io::Result<()> {
     let Some(examples) = command.get_after_help().or(command.get_after_long_help()) else {
         return Ok(());

@@ -1,4 +1,4 @@
-//! What the user is told on standard error, and how names are shown safely.
+//! Messages on standard error, and the escaping of file names.
 
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write as _};
@@ -9,13 +9,11 @@ use huff::internal::foreign;
 /// A mistake in the arguments, which means exit status 2.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Usage(pub String);
+pub struct UsageError(pub String);
 
-impl Usage {
-    /// The mistake that `message` describes, ready to be returned.
-    pub fn error(message: impl Display) -> anyhow::Error {
-        Self(message.to_string()).into()
-    }
+/// A [`UsageError`] with `message`.
+pub fn usage_error(message: impl Display) -> anyhow::Error {
+    UsageError(message.to_string()).into()
 }
 
 /// A failure whose causes have been reported already.
@@ -23,13 +21,13 @@ impl Usage {
 #[error("some files failed")]
 pub struct Reported;
 
-/// Shows a file name whole, with escapes for what is not UTF-8 or would steer a terminal.
+/// Displays a file name in full, with escapes for invalid UTF-8 and terminal controls.
 #[derive(Clone, Copy, Debug)]
 pub struct Name<'a>(pub &'a Path);
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&escape(self.0.as_os_str().as_encoded_bytes(), steers_terminal))
+        f.pad(&escape(self.0.as_os_str().as_encoded_bytes(), is_terminal_control))
     }
 }
 
@@ -49,8 +47,8 @@ pub fn escape(bytes: &[u8], is_escaped: impl Fn(char) -> bool) -> String {
     text
 }
 
-/// Control characters, line separators, and the marks that reverse the text after them.
-pub fn steers_terminal(character: char) -> bool {
+/// Control characters, line separators, and bidirectional overrides.
+pub fn is_terminal_control(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -60,9 +58,9 @@ pub fn say(message: impl Display) {
     say_verbatim(&format!("huff: {text}\n"));
 }
 
-/// Writes lines to standard error, in one call so that those of other processes do not cut in.
+/// Writes lines to standard error, in one call so that other processes' output does not interleave.
 pub fn say_verbatim(lines: &str) {
-    let text = escape(lines.as_bytes(), |c| c != '\n' && steers_terminal(c));
+    let text = escape(lines.as_bytes(), |c| c != '\n' && is_terminal_control(c));
     // There is nowhere to report that reporting has failed.
     _ = io::stderr().write_all(text.as_bytes());
 }
@@ -86,7 +84,7 @@ pub fn library_error(error: &anyhow::Error) -> Option<&huff::Error> {
     }
 }
 
-/// Whether `error` says that the reader of our output has gone.
+/// Whether `error` is EPIPE: the reader of our output has exited.
 pub fn is_broken_pipe(error: &anyhow::Error) -> bool {
     let kind = match library_error(error) {
         Some(huff::Error::Write(cause)) => Some(cause.kind()),

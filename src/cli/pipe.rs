@@ -1,4 +1,4 @@
-//! Enlarging a pipe once that pays.
+//! Enlarging a pipe's buffer when its throughput is high.
 //!
 //! Linux charges pipe buffers to a quota for each user, 64 MiB by default. Past it, all of that
 //! user's new pipes get 8 KiB. So a slow filter leaves its pipes alone, and a fast one takes little.
@@ -10,7 +10,7 @@ use super::os;
 
 const ENLARGED_BYTES: usize = 256 << 10;
 
-/// A pipe is fast if so many bytes pass within [`FAST_TIME`].
+/// A pipe is fast if this many bytes pass within [`FAST_TIME`].
 const SAMPLE_BYTES: usize = 16 << 20;
 const FAST_TIME: Duration = Duration::from_millis(200);
 
@@ -22,7 +22,7 @@ pub struct Throughput {
 }
 
 impl Throughput {
-    /// For the file that has this state.
+    /// For the file that `metadata` describes.
     pub fn new(metadata: Option<&Metadata>) -> Self {
         Self { since: metadata.is_some_and(os::is_pipe).then(Instant::now), size_bytes: 0 }
     }

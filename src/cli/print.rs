@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use huff::internal::explain::Charset;
 
 use super::input;
-use super::output::{self, Output};
+use super::output::{self, OutputFile};
 
 #[derive(clap::Args)]
 pub struct Printing {
@@ -38,7 +38,7 @@ impl Printing {
         let report = report + "\n";
         let Some(path) = &self.output else { return output::print(report.as_bytes()) };
         let inputs: Vec<_> = inputs.filter_map(|path| input::metadata_of(path).ok()?).collect();
-        let mut output = Output::create(path, self.force, &inputs.iter().collect::<Vec<_>>())?;
+        let mut output = OutputFile::create(path, self.force, &inputs.iter().collect::<Vec<_>>())?;
         let written = output.write_all(report.as_bytes());
         written.with_context(|| format!("{}: cannot write", output::name_of(path)))?;
         output.commit(None)

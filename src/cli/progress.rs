@@ -17,7 +17,7 @@ const WITHOUT_TOTAL: &str = "{decimal_bytes}, {decimal_bytes_per_sec}, {elapsed}
 /// Counts the bytes of a job, and shows them on standard error if that is a terminal and the job
 /// lasts. Dropping it clears the bar.
 #[derive(Debug, Default)]
-pub struct Progress {
+pub struct ProgressMeter {
     /// When the job began, if a bar may be shown at all.
     started: Option<Instant>,
     total_bytes: Option<u64>,
@@ -25,8 +25,8 @@ pub struct Progress {
     bar: OnceLock<ProgressBar>,
 }
 
-impl Progress {
-    /// Starts a job of `total_bytes`, if that is known. [`Progress::default`] is one that never shows.
+impl ProgressMeter {
+    /// Starts a job of `total_bytes`, if that is known. [`ProgressMeter::default`] is one that never shows.
     pub fn new(total_bytes: Option<u64>) -> Self {
         Self {
             started: io::stderr().is_terminal().then(Instant::now),
@@ -67,7 +67,7 @@ impl Progress {
             .with_elapsed(started.elapsed())
             .with_position(done_bytes)
             .with_finish(ProgressFinish::AndClear);
-        // Or the bytes so far would count as done in no time.
+        // Otherwise the ETA would treat the bytes so far as done instantly.
         bar.reset_eta();
         bar
     }

@@ -1,4 +1,4 @@
-//! `--rm`: an input goes only when its output is on the disk and is known to hold the same.
+//! `--rm`: an input is removed only once its output is synced and verified.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
@@ -8,11 +8,11 @@ use huff::internal::count_of;
 use huff::internal::foreign::Format;
 use huff::{Input, Options, ReadAt};
 
-use super::batch::Turn;
+use super::batch::FileJob;
 use super::flags::{Partial, base};
 use super::input::{self, InputFile};
 use super::message::Name;
-use super::output::Output;
+use super::output::OutputFile;
 use super::{decode, os, signals};
 
 /// Which of a job's two files is the compressed one, and how to decode that.
@@ -29,28 +29,28 @@ pub struct Removal {
 }
 
 impl Removal {
-    /// Commits `output`, and removes `input` unless something speaks against that.
+    /// Commits `output`, and removes `input` if that is safe.
     pub fn commit_and_remove(
         &self,
         input: &InputFile,
-        mut output: Output,
+        mut output: OutputFile,
         direction: Direction,
-        turn: &Turn,
+        job: &FileJob,
     ) -> Result<()> {
         let (name, output_path) = (input.name(), output.path());
-        if let Some(reason) = self.reason_to_keep(input, &output, turn) {
+        if let Some(reason) = self.reason_to_keep(input, &output, job) {
             output.commit(input.named_file())?;
             if !input::is_standard(input.path()) {
-                turn.warn(format_args!("{name}: kept, since {reason}"));
+                job.warn(format_args!("{name}: kept, since {reason}"));
             }
             return Ok(());
         }
         let in_output = |what: &str| format!("{}: {what}", Name(output_path));
         let written = output.sync().with_context(|| in_output("cannot write"))?;
-        let base = turn.flags.base.as_deref().map(base::reopen_durably).transpose()?;
+        let base = job.flags.base.as_deref().map(base::reopen_durably).transpose()?;
         let options = &base.into_iter().fold(direction.options.clone(), Options::base);
         let verified = verify(input.file(), written, Direction { options, ..direction });
-        // The output of a file that has changed is a true copy of what was read, and is kept.
+        // If the input has changed, the output is still a true copy of what was read, and is kept.
         let is_unchanged = is_unchanged(input);
         if is_unchanged {
             verified.with_context(|| in_output("does not read back as it was written"))?;
@@ -63,19 +63,24 @@ impl Removal {
         let other_links = input.metadata().map_or(1, os::link_count).saturating_sub(1);
         if other_links > 0 {
             let others = count_of(other_links, "other hard link");
-            turn.warn(format_args!("{name}: removed, but its content stays under {others}"));
+            job.warn(format_args!("{name}: removed, but its content stays under {others}"));
         }
         Ok(())
     }
 
-    fn reason_to_keep(&self, input: &InputFile, output: &Output, turn: &Turn) -> Option<String> {
+    fn reason_to_keep(
+        &self,
+        input: &InputFile,
+        output: &OutputFile,
+        job: &FileJob,
+    ) -> Option<String> {
         Some(if let Some(option) = self.partial.map(Partial::flag) {
             format!("{option} never removes its input")
         } else if !output.is_new_file() {
             "the output is not a file that can be verified".into()
         } else if input.path().is_symlink() {
             "it is a symbolic link".into()
-        } else if let Some(role) = input.metadata().and_then(|file| turn.needed.role_of(file)) {
+        } else if let Some(role) = input.metadata().and_then(|file| job.protected.role_of(file)) {
             format!("it is {role}")
         } else if input.named_file().is_none() {
             "it is not a regular file".into()
@@ -96,27 +101,27 @@ fn is_unchanged(input: &InputFile) -> bool {
 fn verify(input: &File, output: &File, direction: Direction) -> Result<()> {
     let (compressed, plain) =
         if direction.is_compressing { (output, input) } else { (input, output) };
-    let mut comparison = Comparison { file: plain, offset: 0, buffer: Vec::new() };
+    let mut verifier = Verifier { file: plain, offset: 0, buffer: Vec::new() };
     let source = Input::File { file: compressed, size_bytes: compressed.metadata()?.len() };
-    decode::whole(direction.format, source, &mut comparison, direction.options).map_err(
-        |error| match error.downcast() {
+    decode::whole(direction.format, source, &mut verifier, direction.options).map_err(|error| {
+        match error.downcast() {
             Ok(huff::Error::Write(cause)) => cause.into(),
             Ok(other) => other.into(),
             Err(other) => other,
-        },
-    )?;
-    ensure!(plain.read_at(&mut [0], comparison.offset)? == 0, "the sizes differ");
+        }
+    })?;
+    ensure!(plain.read_at(&mut [0], verifier.offset)? == 0, "the sizes differ");
     Ok(())
 }
 
-/// Takes only the bytes that a file has.
-struct Comparison<'a> {
+/// A writer that compares its input with `file`, and fails at the first difference.
+struct Verifier<'a> {
     file: &'a File,
     offset: u64,
     buffer: Vec<u8>,
 }
 
-impl Write for Comparison<'_> {
+impl Write for Verifier<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         signals::check()?;
         // Small enough to stay in the cache between the read and the comparison.

@@ -4,9 +4,9 @@ use std::num::NonZero;
 
 use huff::internal::limits::MAX_THREADS;
 
-use super::os;
+use super::os::{self, Limits};
 
-/// The address space that a thread may reserve beside its buffers: a stack, and glibc's arena of
+/// The address space that a thread may reserve besides its buffers: a stack, and glibc's arena of
 /// 64 MiB, which is cut from a mapping of twice that size.
 const THREAD_ADDRESS_BYTES: u64 = 130 << 20;
 
@@ -14,7 +14,7 @@ const THREAD_ADDRESS_BYTES: u64 = 130 << 20;
 const DESCRIPTORS_PER_FILE: u64 = 5;
 const OTHER_DESCRIPTORS: u64 = 16;
 
-/// What a command may use.
+/// The threads, memory and open files that a command may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Allowance {
     pub threads: usize,
@@ -24,19 +24,8 @@ pub struct Allowance {
     pub files: usize,
 }
 
-/// What the system allows the process. `u64::MAX` stands for no limit.
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// The RAM, or the cgroup's share of it.
-    pub memory_bytes: u64,
-    /// `ulimit -v`, or `ulimit -d` if that is less.
-    pub address_bytes: u64,
-    /// `ulimit -n`.
-    pub descriptors: u64,
-}
-
 impl Allowance {
-    /// For a job that is done before the system could be asked.
+    /// For a job too short to be worth querying the system.
     pub const ONE_THREAD: Self = Self { threads: 1, memory_bytes: u64::MAX, files: 1 };
 
     /// For the number of threads that the user asked for, or else for the cores.
@@ -62,7 +51,7 @@ impl Allowance {
         }
     }
 
-    /// The same, for threads that each take `thread_bytes`.
+    /// This allowance, reduced to the threads that fit its memory at `thread_bytes` each.
     pub fn for_threads_of(self, thread_bytes: usize) -> Self {
         let threads =
             (self.memory_bytes / thread_bytes as u64).clamp(1, self.threads as u64) as usize;

@@ -20,11 +20,11 @@ use super::os;
 /// How long a reader that has stalled can hold up the end of a live stream after a signal.
 const FINISHING_TIMEOUT: Duration = Duration::from_secs(3);
 
-static STATE: OnceLock<State> = OnceLock::new();
+static STATE: OnceLock<SignalState> = OnceLock::new();
 
 #[derive(Default)]
-struct State {
-    /// The signal that has come, or 0.
+struct SignalState {
+    /// The signal that was received, or 0.
     received: Arc<AtomicUsize>,
     delays: Mutex<usize>,
     /// Whether `delays` is 0, in a form that a signal handler can read.
@@ -33,7 +33,7 @@ struct State {
     is_finishing: AtomicBool,
 }
 
-impl State {
+impl SignalState {
     fn install() -> Self {
         let state = Self { may_die: Arc::new(true.into()), ..Self::default() };
         // The handler sets `received` and then reads `may_die`; a `Delay` writes `may_die` and then
@@ -55,22 +55,23 @@ impl State {
         let mut delays = self.delays.lock().unwrap_or_else(PoisonError::into_inner);
         *delays = delays.wrapping_add_signed(change);
         self.may_die.store(*delays == 0, SeqCst);
-        if *delays == 0 && have_come() {
+        if *delays == 0 && is_pending() {
             die_of(self.received.load(SeqCst) as c_int);
         }
     }
 }
 
-/// Whether this is process 1, as in a container. Linux drops the signals that it does not handle.
+/// Whether this is process 1, as in a container. Linux drops the signals for which it has no
+/// handler.
 fn is_init() -> bool {
     std::process::id() == 1
 }
 
-/// Sets up what every command needs. Other handlers wait until they are needed.
+/// Installs the handlers that every command needs. The others are installed on first use.
 pub fn prepare() {
     os::survive_file_size_limit();
     if is_init() {
-        STATE.get_or_init(State::install);
+        STATE.get_or_init(SignalState::install);
     }
 }
 
@@ -82,13 +83,13 @@ pub fn die_of(signal: c_int) -> ! {
     low_level::exit(128 + signal)
 }
 
-/// Puts off death by a signal until it is dropped. Its owner must call [`check`] often.
-pub struct Delay(&'static State);
+/// Defers termination by a signal until it is dropped. Its owner must call [`check`] often.
+pub struct Delay(&'static SignalState);
 
 impl Delay {
-    /// Fails if a signal has come already.
+    /// Fails if a signal is already pending.
     pub fn new() -> io::Result<Self> {
-        let delay = Self(STATE.get_or_init(State::install));
+        let delay = Self(STATE.get_or_init(SignalState::install));
         delay.0.count_delays(1);
         check().map(|()| delay)
     }
@@ -100,19 +101,19 @@ impl Drop for Delay {
     }
 }
 
-/// While it exists, a signal fails nothing and only ends the input, so that the output is finished
-/// and named before the process dies. No other job may run meanwhile.
+/// While it exists, a signal acts as EOF on the input, so that the output is finished and committed
+/// before the process dies. No other job may run meanwhile.
 pub struct Finishing(Delay);
 
 impl Finishing {
-    /// `may_stall` says that a write to the output may block for good.
+    /// `may_stall` says that a write to the output may block forever.
     pub fn new(may_stall: bool) -> io::Result<Self> {
         let delay = Delay::new()?;
         let state = delay.0;
         state.is_finishing.store(true, SeqCst);
         if may_stall {
             thread::Builder::new().spawn(move || {
-                while !have_come() {
+                while !is_pending() {
                     if !state.is_finishing.load(SeqCst) {
                         return;
                     }
@@ -132,23 +133,23 @@ impl Drop for Finishing {
     }
 }
 
-/// Whether a signal has come that is to end the input of a live stream.
+/// Whether a pending signal is to act as EOF on a live stream.
 pub fn end_input() -> bool {
-    have_come() && is_finishing()
+    is_pending() && is_finishing()
 }
 
 fn is_finishing() -> bool {
     STATE.get().is_some_and(|state| state.is_finishing.load(SeqCst))
 }
 
-/// Whether the process is about to die.
-pub fn have_come() -> bool {
+/// Whether a termination signal is pending.
+pub fn is_pending() -> bool {
     STATE.get().is_some_and(|state| state.received.load(SeqCst) != 0)
 }
 
-/// Fails if the process is about to die, and has nothing to finish first.
+/// Fails if a signal is pending, unless a live stream is being finished.
 pub fn check() -> io::Result<()> {
-    if have_come() && !is_finishing() {
+    if is_pending() && !is_finishing() {
         Err(io::Error::other("stopped by a signal"))
     } else {
         Ok(())

@@ -1,12 +1,12 @@
-//! Knowing compressed content by its first bytes, for `--exclude-compressed`.
+//! Detecting compressed content by its magic number, for `--exclude-compressed`.
 
 use huff::internal::{MAGIC, foreign};
 
 /// How many of a file's first bytes [`is_compressed`] looks at.
 pub const HEAD_BYTES: usize = 12;
 
-/// Magic numbers with their offsets, beside those that the decoders know. Zip stands for jar, docx
-/// and the like too.
+/// Magic numbers with their offsets, besides those that `foreign::sniff` knows. Zip stands for jar,
+/// docx and the like too.
 const SIGNATURES: &[(usize, &[u8])] = &[
     (0, &MAGIC),
     (0, b"7z\xBC\xAF\x27\x1C"),

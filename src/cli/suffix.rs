@@ -1,4 +1,4 @@
-//! How the names of compressed files and of their content follow from each other.
+//! Adding and removing the suffixes of compressed files.
 
 use std::path::{self, Path, PathBuf};
 use std::str::FromStr;
@@ -7,7 +7,8 @@ use huff::internal::foreign::Format;
 
 use super::os;
 
-/// The extensions of compressed files, in any case, each with that of its content.
+/// The extensions of compressed files, matched in any case, each with its replacement on
+/// decompression.
 const EXTENSIONS: [(&str, &str); 6] =
     [("huf", ""), ("gz", ""), ("bgz", ""), ("z", ""), ("tgz", "tar"), ("taz", "tar")];
 
@@ -25,7 +26,7 @@ impl FromStr for Custom {
 }
 
 impl Custom {
-    /// `path` without it, if it ends in exactly this and a file's name is left.
+    /// `path` without this suffix, if it ends in exactly this and a file name remains.
     pub fn strip(&self, path: &Path) -> Option<PathBuf> {
         let stem = path.file_name()?.as_encoded_bytes().strip_suffix(self.0.as_bytes())?;
         let is_file_name = !matches!(stem, b"" | b"." | b"..");
@@ -71,8 +72,8 @@ pub fn has(path: &Path, format: Option<Format>) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(&of(format)[1..]))
 }
 
-/// Whether `path` has the suffix of a compressed file, and that says `.huf` where `format` is
-/// another, or the other way round.
+/// Whether `path` has a known suffix that contradicts `format`: `.huf` for a foreign format, or the
+/// reverse.
 pub fn names_other_format(path: &Path, format: Option<Format>) -> bool {
     is_compressed(path) && has(path, None) != format.is_none()
 }

@@ -1,16 +1,13 @@
-//! `huff tables`, and the table that `--table` means.
+//! `huff tables`.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fmt::Write as _;
-use std::fs::File;
-use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
-use huff::Table;
-use huff::internal::limits::MAX_TABLE_FILE_BYTES;
+use anyhow::Result;
 use huff::internal::{Grouped, TABLES, symbol_count};
 
+use super::flags::table;
 use super::message::Name;
 use super::output;
 
@@ -34,7 +31,7 @@ pub fn run(mut args: Args) -> Result<()> {
     }
     let mut text = String::from("identity  symbols  name\n");
     for name in &args.tables {
-        let table = load(name)?;
+        let table = table::load(name)?;
         let symbols = Grouped(symbol_count(&table) as u64);
         write!(text, "{:08x}  {symbols:>7}  ", table.identity())?;
         match TABLES.iter().rfind(|built_in| name == built_in.name) {
@@ -43,29 +40,4 @@ pub fn run(mut args: Args) -> Result<()> {
         }?;
     }
     output::print(text.as_bytes())
-}
-
-/// The table that `--table NAME|FILE` means.
-pub fn load(name: &OsStr) -> Result<Table> {
-    let path = Path::new(name);
-    built_in(name).map_or_else(|| read(path).with_context(|| Name(path).to_string()), Ok)
-}
-
-/// The built-in table of that name. It wins over a file, so a file called `en` is `./en`.
-pub fn built_in(name: &OsStr) -> Option<Table> {
-    name.to_str().and_then(Table::built_in)
-}
-
-fn read(path: &Path) -> Result<Table> {
-    let file = match File::open(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            let names = TABLES.each_ref().map(|table| table.name).join(", ");
-            bail!("no such table file\nthe built-in tables are {names}; `huff train` makes others")
-        }
-        file => file?,
-    };
-    // One byte past the limit is enough to be refused for it.
-    let mut text = Vec::new();
-    file.take(MAX_TABLE_FILE_BYTES as u64 + 1).read_to_end(&mut text)?;
-    Ok(Table::parse(text)?)
 }

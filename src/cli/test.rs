@@ -6,9 +6,9 @@ use std::time::Instant;
 use anyhow::Result;
 use huff::internal::MAX_THREAD_BYTES;
 
-use super::batch::{self, Plan};
-use super::decode::{self, Content};
-use super::flags::{FORCE_READING, Inputs, Limit};
+use super::batch::{self, TaskConfig};
+use super::decode::{self, Detected};
+use super::flags::{FORCE_READING, Inputs, SizeLimit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +23,7 @@ pub struct Args {
     inputs: Inputs,
 
     #[command(flatten)]
-    limit: Limit,
+    limit: SizeLimit,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -31,21 +31,21 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// Decodes the files that `inputs` names.
-pub fn check(inputs: &Inputs, limit: &Limit) -> Result<()> {
+pub fn check(inputs: &Inputs, limit: &SizeLimit) -> Result<()> {
     let options = inputs.options()?.max_size(limit.size_bytes());
-    let plan = Plan {
+    let config = TaskConfig {
         is_wanted: &|path| inputs.has_compressed_name(path),
         is_ordered: false,
         uses_terminal: false,
         thread_bytes: Some(MAX_THREAD_BYTES),
     };
-    batch::run(inputs, &plan, |mut input, turn| {
+    batch::run(inputs, &config, |mut input, job| {
         let (name, started) = (input.name(), Instant::now());
-        let format = Content::of(&mut input, inputs.force)?.format(&input)?;
-        let options = turn.with_threads(&options);
+        let format = Detected::of(&mut input, inputs.force)?.format(&input)?;
+        let options = job.with_threads(&options);
         let totals = decode::whole(format, input.input(), &mut io::sink(), &options)
             .map_err(|error| decode::with_hint(error).context(name.to_string()))?;
-        turn.detail(|| {
+        job.detail(|| {
             let figures =
                 batch::figures(totals.read_bytes, totals.written_bytes, started.elapsed());
             format!("{name}: OK, {figures}")

@@ -14,8 +14,8 @@ use walkdir::WalkDir;
 
 use super::input::{self, InputFile};
 use super::message::{self, Name, percent};
-use super::output::{self, Output};
-use super::progress::Progress;
+use super::output::{self, OutputFile};
+use super::progress::ProgressMeter;
 use super::signals;
 
 const EXAMPLES: &str = "\
@@ -24,7 +24,7 @@ Examples:
   huff train events/ -o events.table         learn from each file below a directory
   huff compress --table log.table line.txt   use it; decompress needs it too";
 
-/// Of files that are larger together, about this much is read, in windows spread evenly.
+/// If the samples total more than this, about this much is read, in evenly spaced windows.
 const MAX_READ_BYTES: u64 = 64 << 20;
 const WINDOW_BYTES: usize = 64 << 10;
 
@@ -59,10 +59,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (paths, states) = find_files(&args.samples)?;
-    let mut output =
-        Output::create(&args.output, args.force, &states.iter().flatten().collect::<Vec<_>>())?;
-    let sample = read_sample(&args, &paths, &states)?;
+    let (paths, metadata) = find_files(&args.samples)?;
+    let mut output = OutputFile::create(
+        &args.output,
+        args.force,
+        &metadata.iter().flatten().collect::<Vec<_>>(),
+    )?;
+    let sample = read_sample(&args, &paths, &metadata)?;
     let (training, held_out) = sample.split();
     if training.is_empty() {
         bail!("nothing to learn from: the samples are empty");
@@ -77,7 +80,7 @@ pub fn run(args: Args) -> Result<()> {
     output
         .write_all(table.to_text().as_bytes())
         .with_context(|| format!("{name}: cannot write"))?;
-    // Data will depend on this file, so it must outlast a crash as that data does.
+    // Compressed data will depend on this file, so it must survive a crash.
     if output.is_new_file() { output.commit_durably(None) } else { output.commit(None) }?;
     if !args.quiet {
         message::say_verbatim(&report(name, table, &training, &held_out)?);
@@ -86,63 +89,64 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 impl Args {
-    fn progress(&self, total_bytes: Option<u64>) -> Progress {
-        if self.quiet { Progress::default() } else { Progress::new(total_bytes) }
+    fn progress(&self, total_bytes: Option<u64>) -> ProgressMeter {
+        if self.quiet { ProgressMeter::default() } else { ProgressMeter::new(total_bytes) }
     }
 }
 
-/// Each sample, or the regular files below it in order of name, with its state.
+/// Each sample, or the regular files below it in order of name, with its metadata.
 fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Option<Metadata>>)> {
     let mut files = Vec::new();
     for sample in samples {
-        let state =
+        let metadata =
             input::metadata_of(sample).with_context(|| input::name_of(sample).to_string())?;
-        if !state.as_ref().is_some_and(Metadata::is_dir) || input::is_standard(sample) {
-            files.push((sample.clone(), state));
+        if !metadata.as_ref().is_some_and(Metadata::is_dir) || input::is_standard(sample) {
+            files.push((sample.clone(), metadata));
             continue;
         }
         for entry in WalkDir::new(sample).sort_by_file_name() {
             let found = entry.and_then(|entry| Ok((entry.metadata()?, entry.into_path())));
-            let (state, path) = found.map_err(|error| {
+            let (metadata, path) = found.map_err(|error| {
                 let name = Name(error.path().unwrap_or(sample)).to_string();
                 let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
                 anyhow::Error::new(cause).context(name)
             })?;
-            files.extend(state.is_file().then_some((path, Some(state))));
+            files.extend(metadata.is_file().then_some((path, Some(metadata))));
         }
     }
     Ok(files.into_iter().unzip())
 }
 
-fn read_sample(args: &Args, paths: &[PathBuf], states: &[Option<Metadata>]) -> Result<Sample> {
+fn read_sample(args: &Args, paths: &[PathBuf], metadata: &[Option<Metadata>]) -> Result<Sample> {
     let total_bytes =
-        states.iter().flatten().fold(0, |total, state| state.len().saturating_add(total));
+        metadata.iter().flatten().fold(0, |total, file| file.len().saturating_add(total));
     let one_in = total_bytes.div_ceil(MAX_READ_BYTES).max(1);
-    let are_files = states.iter().all(|state| state.as_ref().is_some_and(Metadata::is_file));
+    let are_files = metadata.iter().all(|file| file.as_ref().is_some_and(Metadata::is_file));
     let progress = args.progress(are_files.then_some(total_bytes / one_in));
-    let mut reader = Reader { sample: Sample::default(), by_lines: args.lines, one_in, due: 0 };
+    let mut sampler =
+        Sampler { sample: Sample::default(), by_lines: args.lines, one_in, next_window: 0 };
     for path in paths {
         let file = InputFile::open(path)?.with_progress(&progress);
         match file.size_bytes() {
-            Some(size_bytes) if one_in > 1 => reader.read_windows(&file, size_bytes),
-            _ => reader.read_messages(BufReader::new(file)),
+            Some(size_bytes) if one_in > 1 => sampler.read_windows(&file, size_bytes),
+            _ => sampler.read_messages(BufReader::new(file)),
         }
         .with_context(|| format!("{}: cannot read", input::name_of(path)))?;
     }
-    Ok(reader.sample)
+    Ok(sampler.sample)
 }
 
 /// Cuts files into messages for the sample.
-struct Reader {
+struct Sampler {
     sample: Sample,
     by_lines: bool,
-    /// One byte in so many is read.
+    /// The sampling rate: one byte in `one_in` is read.
     one_in: u64,
-    /// Where the next window starts, from the start of the next file.
-    due: u64,
+    /// The offset of the next window, relative to the start of the next file.
+    next_window: u64,
 }
 
-impl Reader {
+impl Sampler {
     fn read_messages(&mut self, mut input: impl BufRead) -> io::Result<()> {
         let mut message = Vec::new();
         loop {
@@ -159,11 +163,11 @@ impl Reader {
     }
 
     fn read_windows(&mut self, file: &InputFile, size_bytes: u64) -> io::Result<()> {
-        while self.due < size_bytes {
+        while self.next_window < size_bytes {
             // A small file is one message or a few, and is read whole.
-            let start = if size_bytes <= WINDOW_BYTES as u64 { 0 } else { self.due };
+            let start = if size_bytes <= WINDOW_BYTES as u64 { 0 } else { self.next_window };
             let mut window = vec![0; (size_bytes - start).min(WINDOW_BYTES as u64) as usize];
-            self.due = self.due.saturating_add(window.len() as u64 * self.one_in);
+            self.next_window = self.next_window.saturating_add(window.len() as u64 * self.one_in);
             let read_bytes = file.read_at(&mut window, start)?;
             let window = &window[..read_bytes];
             self.read_messages(if self.by_lines {
@@ -172,7 +176,7 @@ impl Reader {
                 window
             })?;
         }
-        self.due -= size_bytes;
+        self.next_window -= size_bytes;
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use serde::Serialize;
 
 use super::Charset;
-use super::fields::Fields;
+use super::fields::PayloadFields;
 use super::layout::{self, percent};
 use crate::bits::Buffer;
 use crate::error::{Error, Grouped};
@@ -15,15 +15,15 @@ use crate::parallel::source::{Input, Source};
 
 const BAR_WIDTH: usize = 24;
 
-/// Code tables, and the other bytes of a payload that describe the rest.
+/// The part for code tables and the other header bytes of a payload.
 const TABLES: &str = "tables";
 
 /// The parts of a file, the largest first. Every byte is in one of them.
 #[derive(Debug, Default, Serialize)]
-pub struct Breakdown(Vec<Part>);
+pub struct Breakdown(Vec<FilePart>);
 
 #[derive(Debug, Serialize)]
-struct Part {
+struct FilePart {
     part: String,
     bytes: u64,
 }
@@ -53,7 +53,7 @@ impl Breakdown {
     /// A row for each part, with its share.
     pub fn table(&self, charset: Charset) -> String {
         let size_bytes = self.size_bytes() as f64;
-        let rows = self.0.iter().map(|Part { part, bytes }| {
+        let rows = self.0.iter().map(|FilePart { part, bytes }| {
             let share = *bytes as f64 / size_bytes;
             let bar = charset.bar(share, BAR_WIDTH);
             vec![part.clone(), Grouped(*bytes).to_string(), percent(share), bar]
@@ -68,13 +68,13 @@ impl Breakdown {
         content: &mut Buffer,
     ) -> Result<(), Error> {
         let Payload { coding, bytes, len, options, at, .. } = payload;
-        let (method, mut fields) = (coding.to_string(), Fields::new(options.kernel));
+        let (method, mut fields) = (coding.to_string(), PayloadFields::new(options.kernel));
         match method.as_str() {
             "lz" => fields.add_lz(bytes),
             "long-lz" => fields.add_long_lz(bytes),
             "bwt" => fields.add_bwt(&bytes[bwt::rows_bytes(len)..]),
             _ => {
-                // The description of a payload is its tables, unless it is all of it.
+                // The checksummed prefix counts as tables, unless it is the whole payload.
                 content.clear();
                 let checked_prefix_bytes = decoder.decode(payload, content)?;
                 let table_bytes =
@@ -95,7 +95,7 @@ impl Breakdown {
         let bytes = size_bytes as u64;
         match self.0.iter_mut().find(|part| part.part == name) {
             Some(part) => part.bytes += bytes,
-            None => self.0.extend((bytes > 0).then(|| Part { part: name.to_owned(), bytes })),
+            None => self.0.extend((bytes > 0).then(|| FilePart { part: name.to_owned(), bytes })),
         }
     }
 }

@@ -10,12 +10,12 @@ pub enum Charset {
     /// Box-drawing characters and blocks.
     #[default]
     Unicode,
-    /// For terminals and documents that lack them.
+    /// For terminals and documents without box-drawing characters.
     Ascii,
 }
 
 impl Charset {
-    /// `drawing`, which has no symbol of the user's in it.
+    /// Converts `drawing`, which must contain none of the user's symbols.
     pub(super) fn draw(self, drawing: &str) -> String {
         let spelled = |character: char| match character {
             '┌' | '┴' | '┐' | '├' | '└' => "+".to_owned(),
@@ -32,7 +32,7 @@ impl Charset {
         }
     }
 
-    /// `text`, which may have symbols in it. In ASCII a space is shown as it is typed.
+    /// Converts `text`, which may contain the user's symbols. In ASCII a space becomes `\s`.
     pub fn show(self, text: impl Display) -> String {
         match self {
             Self::Unicode => text.to_string(),
@@ -40,7 +40,7 @@ impl Charset {
         }
     }
 
-    /// A bar for a `share` from 0 to 1 of `width` columns. Anything above 0 can be seen.
+    /// A bar for a `share` from 0 to 1 of `width` columns. Any share above 0 is visible.
     pub(super) fn bar(self, share: f64, width: usize) -> String {
         let (full, parts): (_, &[&str]) = match self {
             Self::Unicode => ("█", &["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"]),

@@ -1,4 +1,4 @@
-//! Any codewords at all, which need not be a prefix code: what is wrong with them, and how they read.
+//! An arbitrary code, which need not be prefix-free: its clashes, ambiguity and decoding.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::{Entry, HashMap};
@@ -6,9 +6,9 @@ use std::collections::hash_map::{Entry, HashMap};
 use bitvec::slice::BitSlice;
 use bitvec::vec::BitVec;
 
-use super::draw::{Kind, Node};
+use super::draw::{DrawnKind, DrawnNode};
 use super::label::Label;
-use super::weight::{Scale, Weight};
+use super::weight::{Weight, WeightScale};
 use crate::code::CodeLengths;
 
 const ROOT: usize = 0;
@@ -20,22 +20,23 @@ pub struct Codebook {
     trie: Vec<Prefix>,
 }
 
-/// The start of one codeword or more.
+/// A trie node: a prefix of one or more codewords.
 #[derive(Debug, Default)]
 struct Prefix {
     children: [Option<usize>; 2],
-    /// The entries whose whole codeword it is.
+    /// The entries whose codeword ends at this node.
     entries: Vec<usize>,
 }
 
-/// How a string of bits reads.
+/// The decodings of a bit string.
 #[derive(Debug)]
 pub struct Readings {
-    /// One way to split the longest start that splits into codewords, and a second if there is one.
-    pub ways: Vec<Vec<usize>>,
-    /// The bits behind that start.
+    /// One parse of the longest decodable prefix, as indices of entries, and a second if there is
+    /// one.
+    pub parses: Vec<Vec<usize>>,
+    /// The bits after that prefix.
     pub rest: BitVec,
-    /// Whether they are the start of a codeword.
+    /// Whether `rest` is the start of a codeword.
     pub is_cut_short: bool,
 }
 
@@ -60,7 +61,7 @@ impl Codebook {
         self.entries.iter().map(|(label, codeword)| (label, codeword.as_bitslice())).collect()
     }
 
-    /// The prefixes that `bits` lead through, for as long as there are any.
+    /// The trie nodes along `bits`, until the path leaves the trie.
     fn walk(&self, bits: &BitSlice) -> impl Iterator<Item = &Prefix> {
         bits.iter().by_vals().scan(&self.trie[ROOT], |at, bit| {
             *at = &self.trie[at.children[usize::from(bit)]?];
@@ -68,7 +69,8 @@ impl Codebook {
         })
     }
 
-    /// For each codeword that another one begins or equals: that other's entry, and its own.
+    /// The pairs of entries in which the first codeword is a prefix of the second, or equals it.
+    /// Each entry is second at most once.
     pub(super) fn clashes(&self) -> Vec<[usize; 2]> {
         let clash = |(index, (_, codeword)): (usize, &(Label, BitVec))| {
             let first = self.walk(codeword).find_map(|prefix| prefix.entries.first())?;
@@ -81,11 +83,12 @@ impl Codebook {
     pub(super) fn kraft_sum(&self) -> Weight {
         let one = 1_u128 << CodeLengths::MAX_BITS;
         let units: u128 = self.entries.iter().map(|(_, codeword)| one >> codeword.len()).sum();
-        Scale::shares_of(one).of(units).reduced()
+        WeightScale::shares_of(one).of(units).reduced()
     }
 
-    /// A shortest string of bits with two readings, if there is any: Sardinas and Patterson's
-    /// test, as a breadth-first search of the places where two readers of one string can stand.
+    /// A shortest string of bits with two readings, if there is any: Sardinas and Patterson's test,
+    /// as a breadth-first search over the pairs of trie nodes that two decoders of one string can
+    /// reach.
     pub(super) fn ambiguous_bits(&self) -> Option<BitVec> {
         const START: [usize; 2] = [ROOT, ROOT];
         let mut reached_by = HashMap::from([(START, (START, false))]);
@@ -133,34 +136,37 @@ impl Codebook {
                 }
             }
         }
-        let way = |mut choice: usize| {
-            let (mut way, mut at) = (Vec::new(), end);
+        let parse = |mut choice: usize| {
+            let (mut parse, mut at) = (Vec::new(), end);
             while at > 0 {
                 let has_choice = endings[at].len() > 1;
                 let entry: usize =
                     endings[at][if has_choice { std::mem::take(&mut choice) } else { 0 }];
                 at -= self.entries[entry].1.len();
-                way.push(entry);
+                parse.push(entry);
             }
-            way.reverse();
-            way
+            parse.reverse();
+            parse
         };
-        let (mut ways, rest) = (vec![way(0), way(1)], bits[end..].to_bitvec());
-        ways.dedup();
-        Readings { ways, is_cut_short: self.walk(&rest).count() == rest.len(), rest }
+        let (mut parses, rest) = (vec![parse(0), parse(1)], bits[end..].to_bitvec());
+        parses.dedup();
+        Readings { parses, is_cut_short: self.walk(&rest).count() == rest.len(), rest }
     }
 
     /// The code as a tree, if it is a prefix code.
-    pub(super) fn tree(&self) -> Option<Node> {
+    pub(super) fn tree(&self) -> Option<DrawnNode> {
         self.clashes().is_empty().then(|| self.subtree(Some(ROOT)))
     }
 
-    fn subtree(&self, at: Option<usize>) -> Node {
-        let kind = at.map_or(Kind::Special("not used"), |at| match self.trie[at].entries.first() {
-            Some(&entry) => Kind::Symbol(self.entries[entry].0.clone()),
-            None => Kind::Children(self.trie[at].children.map(|at| self.subtree(at)).into()),
-        });
-        Node::new(None, kind)
+    fn subtree(&self, at: Option<usize>) -> DrawnNode {
+        let kind =
+            at.map_or(DrawnKind::Special("not used"), |at| match self.trie[at].entries.first() {
+                Some(&entry) => DrawnKind::Symbol(self.entries[entry].0.clone()),
+                None => {
+                    DrawnKind::Children(self.trie[at].children.map(|at| self.subtree(at)).into())
+                }
+            });
+        DrawnNode::new(None, kind)
     }
 }
 
@@ -186,7 +192,7 @@ mod tests {
             for bits in (2..256).map(bits_of) {
                 let (count, readings) = (reading_count(&code, &bits), code.read(&bits));
                 assert_eq!(readings.rest.is_empty(), count > 0);
-                assert!(count == 0 || readings.ways.len() == count.min(2));
+                assert!(count == 0 || readings.parses.len() == count.min(2));
                 shortest = shortest.or((count > 1).then_some(bits.len()));
             }
             let found = code.ambiguous_bits();

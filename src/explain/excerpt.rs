@@ -9,7 +9,7 @@ use super::label::Label;
 
 /// The start of some bytes, a character or a stray byte at a time.
 pub struct Excerpt {
-    /// Each with the offsets of its bytes. An ellipsis has none.
+    /// The displayed text of each cell, with its range of bytes. An ellipsis has an empty range.
     cells: Vec<(Range<usize>, String)>,
 }
 

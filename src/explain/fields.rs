@@ -25,30 +25,30 @@ pub enum Alphabet {
 
 /// Some bytes of a payload, without the code tables among them.
 #[derive(Debug)]
-pub struct Field {
+pub struct PayloadField {
     pub name: String,
     /// The row of a [`Breakdown`](super::breakdown::Breakdown) that it counts toward.
     pub part: &'static str,
     pub size_bytes: usize,
-    /// What it decodes to, if it is a stream.
+    /// The decoded values, if the field is a stream.
     pub stream: Option<(Alphabet, Vec<u8>)>,
 }
 
-/// The fields of one payload or more, of which those of one name are joined. The bytes that are in
-/// no field are sizes and code tables.
-pub struct Fields {
-    pub list: Vec<Field>,
+/// The fields of one or more payloads, merged by name. The bytes in no field are sizes and code
+/// tables.
+pub struct PayloadFields {
+    pub list: Vec<PayloadField>,
     kernel: Kernel,
     scratch: Buffer,
     values: Buffer,
 }
 
-impl Fields {
+impl PayloadFields {
     pub fn new(kernel: Kernel) -> Self {
         Self { list: Vec::new(), kernel, scratch: Buffer::default(), values: Buffer::default() }
     }
 
-    /// Adds those of an lz payload.
+    /// Adds the fields of an lz payload.
     pub fn add_lz(&mut self, mut payload: &[u8]) -> Result<(), Damage> {
         let mut sizes = [0; 5];
         for size in &mut sizes {
@@ -70,7 +70,7 @@ impl Fields {
         Ok(())
     }
 
-    /// Adds those of a long-lz payload: after the filter's byte, lz payloads with their sizes.
+    /// Adds the fields of a long-lz payload: after the filter's byte, lz payloads with their sizes.
     pub fn add_long_lz(&mut self, payload: &[u8]) -> Result<(), Damage> {
         let mut rest = payload.get(1..).ok_or(Damage::ShortPayload)?;
         while !rest.is_empty() {
@@ -80,7 +80,7 @@ impl Fields {
         Ok(())
     }
 
-    /// Adds those of the `parts` that follow the start rows in a bwt payload.
+    /// Adds the fields of the `parts` that follow the start rows in a bwt payload.
     pub fn add_bwt(&mut self, mut parts: &[u8]) -> Result<(), Damage> {
         const PART: &str = "ranks and runs";
         while let Some(&context_bits) = parts.split_off_first() {
@@ -134,7 +134,12 @@ impl Fields {
     /// Returns the field's index.
     fn add(&mut self, name: &str, part: &'static str, size_bytes: usize) -> usize {
         let index = self.list.iter().position(|field| field.name == name).unwrap_or_else(|| {
-            self.list.push(Field { name: name.to_owned(), part, size_bytes: 0, stream: None });
+            self.list.push(PayloadField {
+                name: name.to_owned(),
+                part,
+                size_bytes: 0,
+                stream: None,
+            });
             self.list.len() - 1
         });
         self.list[index].size_bytes += size_bytes;

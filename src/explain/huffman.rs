@@ -1,4 +1,4 @@
-//! What the real tree builder makes of a tally: the tree, its codes and their cost.
+//! A tally's Huffman tree, from the compressor's own builder, with its codes and their cost.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use bitvec::vec::BitVec;
 
 use super::Codebook;
-use super::draw::{Kind, Node};
+use super::draw::{DrawnKind, DrawnNode};
 use super::label::Label;
 use super::tally::{self, Tally};
 use super::weight::Weight;
@@ -24,9 +24,9 @@ pub struct Huffman {
 /// The heap at the start, or after a merge.
 #[derive(Debug)]
 pub struct Heap {
-    /// The left and right node taken, and the node made of them.
+    /// The two nodes that were taken, and their new parent.
     pub merge: Option<[NodeId; 3]>,
-    /// Its lightest nodes, in the order in which they would be taken.
+    /// The lightest nodes, in the order in which they would be taken.
     pub lightest: Vec<NodeId>,
     pub size: usize,
 }
@@ -79,7 +79,8 @@ impl Huffman {
         self.tree.lengths(self.limit_bits())
     }
 
-    /// What the compressor's table for this code takes, if it can name the symbols and needs one.
+    /// The size of the table that the compressor would store. `None` if the symbols have no
+    /// numbers, or there is only one.
     pub fn header_bits(&self) -> Option<u64> {
         let numbers = self.tally.numbers.as_ref().filter(|numbers| numbers.len() > 1)?;
         let (alphabet_size, lengths) = (*numbers.last()? as usize + 1, self.limited());
@@ -96,7 +97,8 @@ impl Huffman {
         self.tally.scale.of(products.sum::<u128>())
     }
 
-    /// The bits that all symbols take in another `code`, or those that it has no codeword for.
+    /// The bits that all symbols take in another `code`, or the symbols that it has no codeword
+    /// for.
     pub fn cost_in(&self, code: &Codebook) -> Result<Weight, Vec<&Label>> {
         let (codewords, labels) = (code.by_label(), self.tally.labels.iter());
         let missing: Vec<_> =
@@ -142,7 +144,7 @@ impl Huffman {
         self.tally.scale.of(self.tree.weights()[id as usize])
     }
 
-    /// The number from 0 of the merge that made a node, unless it is a leaf.
+    /// The index of the merge that made a node, or `None` for a leaf.
     pub fn merge_of(&self, id: NodeId) -> Option<usize> {
         (id as usize).checked_sub(self.codes.len())
     }
@@ -161,23 +163,27 @@ impl Huffman {
         })
     }
 
-    /// The tree below a node. What merges before `first_open_merge` made is folded.
-    pub fn subtree(&self, id: NodeId, first_open_merge: usize) -> Node {
+    /// The tree below a node. The subtrees from merges before `first_open_merge` are folded.
+    pub fn subtree(&self, id: NodeId, first_open_merge: usize) -> DrawnNode {
         let kind = match self.merge_of(id) {
-            None => Kind::Symbol(self.tally.labels[id as usize].clone()),
-            Some(merge) if merge < first_open_merge => Kind::Folded(self.leaves(id).count()),
-            Some(merge) => Kind::Children(
+            None => DrawnKind::Symbol(self.tally.labels[id as usize].clone()),
+            Some(merge) if merge < first_open_merge => DrawnKind::Folded(self.leaves(id).count()),
+            Some(merge) => DrawnKind::Children(
                 self.tree.merges()[merge].map(|id| self.subtree(id, first_open_merge)).into(),
             ),
         };
-        Node::new(Some(self.weight(id)), kind)
+        DrawnNode::new(Some(self.weight(id)), kind)
     }
 
-    /// The whole tree, with its lightest branches folded until it has at most `max_ends` ends.
-    pub fn root(&self, max_ends: usize) -> Option<Node> {
+    /// The whole tree, with its lightest branches folded until it has at most `max_leaves` leaves.
+    pub fn root(&self, max_leaves: usize) -> Option<DrawnNode> {
         let id = self.tree.weights().len().checked_sub(1)? as NodeId;
-        let root = self.subtree(id, self.codes.len().saturating_sub(max_ends));
-        Some(if id == 0 { Node::new(root.weight, Kind::Children(vec![root])) } else { root })
+        let root = self.subtree(id, self.codes.len().saturating_sub(max_leaves));
+        Some(if id == 0 {
+            DrawnNode::new(root.weight, DrawnKind::Children(vec![root]))
+        } else {
+            root
+        })
     }
 
     /// The heap at the start and after each merge: the nodes made and not yet taken.

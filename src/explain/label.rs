@@ -43,18 +43,19 @@ impl Label {
         String::from_utf8_lossy(&self.0).chars().count() == 1
     }
 
-    /// As a string in JSON. Text is itself, and bytes that are not UTF-8 are as they are displayed.
+    /// The JSON string: the text itself, or the escaped form if it is not UTF-8.
     pub fn json_text(&self) -> String {
         str::from_utf8(&self.0).map_or_else(|_| self.to_string(), str::to_owned)
     }
 
-    /// Two digits for each byte. Unlike [`json_text`](Self::json_text), it is never another's.
+    /// The bytes in hex. Unlike [`json_text`](Self::json_text), this is unique to the label.
     pub fn hex(&self) -> String {
         self.0.iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }
 
-/// What the text after a backslash means, and what follows it. Other backslashes are themselves.
+/// Parses the escape after a backslash, and returns its bytes and the remaining text. `None` means
+/// a literal backslash.
 fn unescape(text: &str) -> Option<(Vec<u8>, &str)> {
     let hex = |digits: &str| u32::from_str_radix(digits, 16).ok();
     let (kind, rest) = text.split_at_checked(1)?;
@@ -76,7 +77,7 @@ fn unescape(text: &str) -> Option<(Vec<u8>, &str)> {
     Some((vec![byte], rest))
 }
 
-/// Whether `character` leaves a mark of its own, and does nothing else to the text around it.
+/// Whether `character` has a glyph of its own, and does not affect the text around it.
 pub fn is_visible(character: char) -> bool {
     // `escape_debug` knows the unassigned, private, formatting and combining characters.
     character.is_ascii_graphic()

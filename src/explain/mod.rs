@@ -1,7 +1,7 @@
 //! Statistics and step traces of the real coder, as text, JSON, DOT and SVG.
 //!
-//! A [`Tally`] comes from weights that are [`given`], or from a [`Scan`] of real input. A
-//! [`Report`] says what one of the coders makes of it, and a [`Comparison`] what all of them do.
+//! A [`Tally`] comes from weights that are [`given`], or from a [`InputScan`] of real input. A
+//! [`Report`] shows one coder at work on it, and a [`Comparison`] measures all of them.
 
 mod breakdown;
 mod charset;
@@ -29,7 +29,7 @@ pub use report::{
     AdaptiveReport, BwtReport, Detail, LzReport, LzwReport, OwnCodeReport, Report, StaticReport,
     TableReport,
 };
-pub use scan::{Scan, Unit};
+pub use scan::{InputScan, SymbolUnit};
 pub use tally::Tally;
 
 /// Why something cannot be explained. The message is safe to show in a terminal.
@@ -42,7 +42,7 @@ impl Invalid {
         Self(message.into())
     }
 
-    /// The same, after the place in the input that it is about.
+    /// Prefixes the message with the place in the input that it is about.
     fn at(self, place: impl Display) -> Self {
         Self(format!("{place}: {self}"))
     }

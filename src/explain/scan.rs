@@ -16,12 +16,12 @@ use crate::method::{Method, Options};
 use crate::parallel::BUFFER_BYTES;
 use crate::parallel::source::{Blocking, Input, Source};
 
-/// The number of a last byte that has no partner is its value above this.
+/// The number of byte pairs. An odd last byte gets this plus its value as its symbol.
 const PAIR_COUNT: Symbol = 1 << 16;
 
-/// What input is cut into.
+/// What one symbol of the input is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
+pub enum SymbolUnit {
     /// Bytes.
     Byte,
     /// The code points of UTF-8 text.
@@ -32,23 +32,24 @@ pub enum Unit {
     CharPair,
 }
 
-/// What is kept of real input, beside its counts.
+/// What is kept of real input, besides its counts.
 #[derive(Debug)]
-pub struct Scan {
-    pub(super) unit: Unit,
-    /// The start, which holds all that any trace shows: a chunk, or for lz and bwt a window.
+pub struct InputScan {
+    pub(super) unit: SymbolUnit,
+    /// The start of the input, enough for any trace: a chunk, or for lz and bwt a window.
     pub(super) head: Vec<u8>,
     pub(super) size_bytes: u64,
-    /// The whole `.huf` output, and the command that writes it.
+    /// The parts of the whole `.huf` output.
     pub(super) breakdown: Breakdown,
+    /// The command that writes that output.
     pub(super) command: String,
 }
 
-impl Scan {
+impl InputScan {
     /// Reads all of `input`, and compresses it with `options`, which are those of `command`.
     pub fn read(
         input: Input,
-        unit: Unit,
+        unit: SymbolUnit,
         options: &Options,
         command: String,
     ) -> Result<(Self, Tally), Invalid> {
@@ -74,7 +75,8 @@ impl Scan {
         let breakdown = Breakdown::of(Input::Stream(&mut output), options);
         let breakdown = output.0.failure.map_or(breakdown.map_err(Invalid::from), Err)?;
         let scan = Self { unit, head, size_bytes: source.offset(), breakdown, command };
-        let tally = if unit == Unit::CharPair { scan.count_head() } else { counter.finish()? };
+        let tally =
+            if unit == SymbolUnit::CharPair { scan.count_head() } else { counter.finish()? };
         Ok((scan, tally))
     }
 
@@ -83,10 +85,11 @@ impl Scan {
         let mut rest = &self.head[..];
         std::iter::from_fn(move || {
             let is_start = |&index: &usize| match self.unit {
-                Unit::Byte | Unit::BytePair => true,
-                Unit::Char | Unit::CharPair => rest[index] & 0xC0 != 0x80,
+                SymbolUnit::Byte | SymbolUnit::BytePair => true,
+                SymbolUnit::Char | SymbolUnit::CharPair => rest[index] & 0xC0 != 0x80,
             };
-            let parts = if matches!(self.unit, Unit::Byte | Unit::Char) { 1 } else { 2 };
+            let parts =
+                if matches!(self.unit, SymbolUnit::Byte | SymbolUnit::Char) { 1 } else { 2 };
             let len = (0..rest.len()).filter(is_start).nth(parts).unwrap_or(rest.len());
             rest.split_off(..len).filter(|_| len > 0).map(|bytes| Label(bytes.to_vec()))
         })
@@ -102,7 +105,7 @@ impl Scan {
 
 /// Counts symbols by their numbers, a chunk at a time.
 struct Counter {
-    unit: Unit,
+    unit: SymbolUnit,
     kernel: Kernel,
     counts: Counts,
     /// Text that is not counted yet: between chunks, the start of a character.
@@ -111,11 +114,11 @@ struct Counter {
 }
 
 impl Counter {
-    fn new(unit: Unit, kernel: Kernel) -> Self {
+    fn new(unit: SymbolUnit, kernel: Kernel) -> Self {
         let alphabet_size = match unit {
-            Unit::Byte => 256,
-            Unit::BytePair => PAIR_COUNT as usize + 256,
-            Unit::Char | Unit::CharPair => char::MAX as usize + 1,
+            SymbolUnit::Byte => 256,
+            SymbolUnit::BytePair => PAIR_COUNT as usize + 256,
+            SymbolUnit::Char | SymbolUnit::CharPair => char::MAX as usize + 1,
         };
         Self {
             unit,
@@ -128,14 +131,14 @@ impl Counter {
 
     fn add(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Invalid> {
         match self.unit {
-            Unit::Byte => self.counts.add_bytes(self.kernel, chunk),
-            Unit::BytePair => {
+            SymbolUnit::Byte => self.counts.add_bytes(self.kernel, chunk),
+            SymbolUnit::BytePair => {
                 // All chunks but the last have an even size.
                 let (pairs, odd) = chunk.as_chunks();
                 pairs.iter().for_each(|&pair| self.counts.add(u16::from_be_bytes(pair).into(), 1));
                 odd.iter().for_each(|&byte| self.counts.add(PAIR_COUNT + Symbol::from(byte), 1));
             }
-            Unit::Char | Unit::CharPair => return self.add_text(chunk, is_last),
+            SymbolUnit::Char | SymbolUnit::CharPair => return self.add_text(chunk, is_last),
         }
         Ok(())
     }
@@ -160,15 +163,17 @@ impl Counter {
         check_symbol_count(numbers.len())?;
         let label = |&number: &Symbol| {
             Label(match self.unit {
-                Unit::BytePair if number < PAIR_COUNT => (number as u16).to_be_bytes().to_vec(),
-                Unit::Byte | Unit::BytePair => vec![number as u8],
+                SymbolUnit::BytePair if number < PAIR_COUNT => {
+                    (number as u16).to_be_bytes().to_vec()
+                }
+                SymbolUnit::Byte | SymbolUnit::BytePair => vec![number as u8],
                 _ => String::from_iter(char::from_u32(number)).into_bytes(),
             })
         };
         let noun = match self.unit {
-            Unit::Byte => "byte",
-            Unit::Char => "character",
-            Unit::BytePair | Unit::CharPair => Tally::PAIR,
+            SymbolUnit::Byte => "byte",
+            SymbolUnit::Char => "character",
+            SymbolUnit::BytePair | SymbolUnit::CharPair => Tally::PAIR,
         };
         let counts = numbers.iter().map(|&number| self.counts[number as usize]).collect();
         let tally = Tally::of_counts(numbers.iter().map(label).collect(), counts, noun);

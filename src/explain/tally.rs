@@ -1,7 +1,7 @@
 //! The symbols to be coded, with their weights.
 
 use super::label::Label;
-use super::weight::{self, Scale, Weight};
+use super::weight::{self, Weight, WeightScale};
 use super::{Invalid, layout};
 use crate::code::{Counts, Symbol};
 use crate::error::Grouped;
@@ -12,12 +12,12 @@ use crate::limits::MAX_EXPLAINED_SYMBOLS;
 pub struct Tally {
     pub(super) labels: Vec<Label>,
     pub(super) counts: Counts,
-    pub(super) scale: Scale,
+    pub(super) scale: WeightScale,
     /// What one symbol is called, such as "byte".
     pub(super) noun: &'static str,
-    /// The symbols' numbers in their alphabet, if they have any. A stored table names them so.
+    /// The symbols' numbers in their alphabet, if they have any, as a stored table lists them.
     pub(super) numbers: Option<Vec<Symbol>>,
-    /// What the user should know of how the weights were taken.
+    /// Notes for the user on how the weights were interpreted.
     pub(super) notes: Vec<String>,
 }
 
@@ -25,7 +25,7 @@ impl Tally {
     pub(super) const PAIR: &str = "pair";
 
     pub(super) fn of_counts(labels: Vec<Label>, counts: Counts, noun: &'static str) -> Self {
-        Self { labels, counts, scale: Scale::WHOLE, noun, numbers: None, notes: Vec::new() }
+        Self { labels, counts, scale: WeightScale::WHOLE, noun, numbers: None, notes: Vec::new() }
     }
 
     pub(super) fn of_weights(entries: Vec<(Label, Weight)>) -> Result<Self, Invalid> {
@@ -49,17 +49,17 @@ impl Tally {
             })?,
         };
         let total = scale.of(counts.total());
-        if scale != Scale::WHOLE && (total.value() - 1.0).abs() > 1e-9 {
+        if scale != WeightScale::WHOLE && (total.value() - 1.0).abs() > 1e-9 {
             notes.push(format!("The weights add up to {total}; probabilities are shares of that."));
         }
         Ok(Self { scale, notes, ..Self::of_counts(labels, counts, "symbol") })
     }
 
-    /// Every two symbols in a row, with the product of their probabilities.
+    /// Every ordered pair of symbols, with the product of their probabilities.
     pub fn pairs(self) -> Result<Self, Invalid> {
         check_symbol_count(self.labels.len().saturating_pow(2))?;
         let joint = if self.labels.iter().all(Label::is_single) { "" } else { "·" };
-        let scale = Scale::shares_of(u128::from(self.counts.total()).pow(2));
+        let scale = WeightScale::shares_of(u128::from(self.counts.total()).pow(2));
         let symbols = || self.labels.iter().zip(self.counts.iter().map(|&n| u128::from(n)));
         let products = symbols().flat_map(|(first, first_count)| {
             symbols().map(move |(second, second_count)| {
@@ -71,7 +71,8 @@ impl Tally {
         Ok(Self { noun: Self::PAIR, notes: [self.notes, pairs.notes].concat(), ..pairs })
     }
 
-    /// Whether a symbol has a character of several bytes, which bytes alone would not find.
+    /// Whether a symbol has a multi-byte character, which a message split into bytes would not
+    /// match.
     pub fn has_wide_characters(&self) -> bool {
         self.labels.iter().any(|label| str::from_utf8(&label.0).is_ok_and(|text| !text.is_ascii()))
     }

@@ -24,8 +24,8 @@ pub enum Notation {
 
 /// What one unit of a tree's weights is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scale {
-    /// The units that make one.
+pub struct WeightScale {
+    /// The number of units in a weight of 1.
     pub denominator: u128,
     /// How weights are shown.
     pub notation: Notation,
@@ -37,11 +37,11 @@ pub struct Weight {
     /// The numerator.
     pub units: u128,
     /// The denominator.
-    pub scale: Scale,
+    pub scale: WeightScale,
 }
 
-impl Scale {
-    /// That of counts.
+impl WeightScale {
+    /// The scale of whole counts.
     pub const WHOLE: Self = Self { denominator: 1, notation: Notation::Decimal };
 
     /// Shares of `denominator`, as decimals if that is a power of ten.
@@ -51,7 +51,7 @@ impl Scale {
         Self { denominator, notation }
     }
 
-    /// So many units.
+    /// A weight of `units`.
     pub fn of(self, units: impl Into<u128>) -> Weight {
         Weight { units: units.into(), scale: self }
     }
@@ -67,14 +67,14 @@ impl Weight {
     pub fn reduced(self) -> Self {
         let divisor = gcd(self.units, self.scale.denominator);
         let denominator = self.scale.denominator / divisor;
-        Scale { denominator, notation: Notation::Fraction }.of(self.units / divisor)
+        WeightScale { denominator, notation: Notation::Fraction }.of(self.units / divisor)
     }
 }
 
-/// `weights` in their largest common unit, if the tree builder has room for that.
-pub fn exact(weights: &[Weight]) -> Option<(Counts, Scale)> {
-    let mut scale = Scale::WHOLE;
-    for Weight { scale: Scale { denominator, notation }, .. } in weights {
+/// `weights` in their largest common unit, if their sum fits the tree builder's limit.
+pub fn exact(weights: &[Weight]) -> Option<(Counts, WeightScale)> {
+    let mut scale = WeightScale::WHOLE;
+    for Weight { scale: WeightScale { denominator, notation }, .. } in weights {
         let factor = denominator / gcd(*denominator, scale.denominator);
         scale.denominator = scale.denominator.checked_mul(factor)?;
         scale.notation = scale.notation.max(*notation);
@@ -89,8 +89,8 @@ pub fn exact(weights: &[Weight]) -> Option<(Counts, Scale)> {
     Some((weights.iter().map(units).collect::<Option<_>>()?, scale))
 }
 
-/// `weights`, for which [`exact`] has no room, rounded to some decimal place.
-pub fn rounded(weights: &[Weight]) -> Result<(Counts, Scale), Invalid> {
+/// `weights` rounded to some decimal place, for when [`exact`] fails.
+pub fn rounded(weights: &[Weight]) -> Result<(Counts, WeightScale), Invalid> {
     let total: f64 = weights.iter().map(|weight| weight.value()).sum();
     let places = ROUNDED_DIGITS - 1 - total.log10().floor() as i32;
     let Some(denominator) = u32::try_from(places).ok().and_then(|n| 10_u128.checked_pow(n)) else {
@@ -105,7 +105,7 @@ pub fn rounded(weights: &[Weight]) -> Result<(Counts, Scale), Invalid> {
         ))),
         units => Ok(units),
     };
-    Ok((weights.iter().map(units).collect::<Result<_, _>>()?, Scale::shares_of(denominator)))
+    Ok((weights.iter().map(units).collect::<Result<_, _>>()?, WeightScale::shares_of(denominator)))
 }
 
 fn gcd(a: u128, b: u128) -> u128 {
@@ -114,7 +114,7 @@ fn gcd(a: u128, b: u128) -> u128 {
 
 impl fmt::Display for Weight {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { units, scale: Scale { denominator, notation } } = *self;
+        let Self { units, scale: WeightScale { denominator, notation } } = *self;
         let (one, suffix) = match notation {
             Notation::Fraction if units % denominator != 0 => {
                 return write!(f, "{units}/{denominator}");

@@ -8,10 +8,11 @@ use crate::error::{Damage, Grouped};
 /// Every `offset` counts bytes from the start of the compressed input.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// What can befall a `.huf` job too: reading, writing, spooling, options and the size limit.
+    /// An error that a `.huf` job can have too: reading, writing, spooling, options and the size
+    /// limit.
     #[error(transparent)]
     Common(#[from] crate::Error),
-    /// The input is in a format that is known by its first bytes and not read.
+    /// The input is in a known but unsupported format.
     #[error("this is {name} data, which huff cannot read: try `{program}`")]
     Unreadable {
         /// The format's name.
@@ -34,7 +35,7 @@ pub enum Error {
     Damaged {
         /// The input's format.
         format: Format,
-        /// Where the fault showed, which may be long after the damage.
+        /// Where the fault was detected, which may be long after the damage.
         offset: u64,
         /// What is wrong.
         fault: Fault,
@@ -44,7 +45,7 @@ pub enum Error {
     TrailingData {
         /// The input's format.
         format: Format,
-        /// Where its data ends.
+        /// Where the valid data ends.
         offset: u64,
     },
     /// The input has more bytes than a pack header can count.
@@ -58,16 +59,16 @@ pub enum Error {
 /// What is wrong with damaged data.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
-    /// The input does not start as its format does.
+    /// The input does not start with its format's magic number.
     #[error("no magic number")]
     Magic,
-    /// A gzip member's content is not what was checked when it was written.
+    /// A gzip member's CRC-32 does not match.
     #[error("checksum mismatch")]
     Checksum,
     /// The content is longer or shorter than a gzip trailer or a pack header says.
     #[error("the content is not of the recorded size")]
     Size,
-    /// A gzip header or a Deflate block is impossible, in the words of the Deflate decoder.
+    /// A gzip header or a Deflate block is invalid. The text is the Deflate decoder's.
     #[error("{0}")]
     Deflate(String),
     /// A compress header has flags that no version defines.

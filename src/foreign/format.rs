@@ -1,14 +1,14 @@
-//! Which format some bytes are in, and what each format can be asked for.
+//! Detecting a format, and the options that each supports.
 
 use std::fmt;
 
-use super::{Error, gzip};
+use super::Error;
 use crate::method::{Method, Options};
 
 /// How many of a file's first bytes [`sniff`] looks at.
 pub const SNIFF_BYTES: usize = 4;
 
-/// Formats that are known by their first bytes and not read, each with a program that reads it.
+/// Known but unsupported formats: the magic number, the name, and a program that reads it.
 const UNREADABLE: [(&[u8], &str, &str); 8] = [
     (b"\x1F\x1F", "old pack", "ancient"),
     (b"\x1F\xA0", "SCO compress -H (LZH)", "gzip -d"),
@@ -32,13 +32,13 @@ pub enum Format {
 }
 
 impl Format {
-    /// Every one of them.
+    /// All three formats.
     pub const ALL: [Self; 3] = [Self::Gzip, Self::Compress, Self::Pack];
 
-    /// The most memory that writing any of them takes for each thread.
+    /// The most memory per thread that writing any format takes.
     pub const THREAD_BYTES: usize = 24 << 20;
 
-    /// The usual end of a file's name, with its dot.
+    /// The usual file suffix, with its dot.
     pub fn suffix(self) -> &'static str {
         match self {
             Self::Gzip => ".gz",
@@ -47,9 +47,9 @@ impl Format {
         }
     }
 
-    /// The level unless another is chosen. Only gzip has levels.
+    /// The default level, which is gzip's own. Only gzip has levels.
     pub fn default_level(self) -> u8 {
-        gzip::DEFAULT_LEVEL
+        6
     }
 
     pub(super) fn magic(self) -> [u8; 2] {
@@ -76,7 +76,8 @@ impl Format {
                 "only the huf and gzip formats can be rsyncable"
             }
             _ if options.is_rsyncable && options.flush_after.is_some() => return options.check(),
-            // The levels ask for the fastest or the smallest that there is, and get it.
+            // A level only asks for the fastest or smallest coding available, so every format
+            // accepts it.
             (_, Method::Auto | Method::Best)
             | (Self::Gzip, Method::Block | Method::Sampled | Method::Lz)
             | (Self::Compress, Method::Lzw)
@@ -99,8 +100,8 @@ impl fmt::Display for Format {
     }
 }
 
-/// The format of a file whose first [`SNIFF_BYTES`], or all if it has fewer, are in `start`.
-/// One that is known and not read is [`Error::Unreadable`]; `.huf` and all else is `None`.
+/// The format of a file whose first [`SNIFF_BYTES`], or all if it has fewer, are in `start`. A
+/// known but unsupported format is [`Error::Unreadable`]; `.huf` and all else is `None`.
 pub fn sniff(start: &[u8]) -> Result<Option<Format>, Error> {
     match UNREADABLE.iter().find(|(magic, ..)| start.starts_with(magic)) {
         Some(&(_, name, program)) => Err(Error::Unreadable { name, program }),

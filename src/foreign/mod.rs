@@ -1,4 +1,4 @@
-//! The formats that people already have: gzip, compress and pack.
+//! The formats of other tools: gzip, compress and pack.
 //!
 //! Each has a folder, with a file that writes it and one that reads it.
 
@@ -6,6 +6,7 @@ mod compress;
 mod error;
 mod format;
 mod gzip;
+mod members;
 mod pack;
 mod reader;
 mod serial;
@@ -17,7 +18,7 @@ use std::io::Write;
 
 pub use error::{Error, Fault};
 pub use format::{Format, SNIFF_BYTES, sniff};
-use reader::Reader;
+use reader::MemberReader;
 use sink::Sink;
 
 use crate::method::Options;
@@ -45,12 +46,12 @@ pub fn compress(
 /// of the formats, as for gzip.
 ///
 /// None of these formats can be checked before its end. So after an error `out` has all that was
-/// decoded until the fault showed, which may be wrong.
+/// decoded before the fault was detected, which may be wrong.
 pub fn decompress(
     format: Format,
     input: Input,
     out: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<Totals, Error> {
-    Reader::new(format, input).decode(Sink::new(out), options)
+    members::decode(MemberReader::new(format, input), Sink::new(out), options)
 }

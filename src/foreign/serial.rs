@@ -6,7 +6,7 @@ use crate::code::{CodeTable, Symbol};
 /// The length of a byte without a codeword: too long for any write.
 const MISSING_BITS: u32 = BitWriter::MAX_BITS + 1;
 
-/// The bytes' part of a [`CodeTable`], laid out for long runs of bytes.
+/// The entries of a [`CodeTable`] for the 256 bytes, laid out for bulk encoding.
 pub struct Literals {
     /// The [`entry`] of each byte.
     entries: [u64; 256],
@@ -41,8 +41,8 @@ impl Literals {
     }
 }
 
-/// A field of 1 to 32 bits in the highest of a word, and its length in the low half. As in Huff0,
-/// the same word then serves as shift count, as bits to add and as length to sum.
+/// Packs 1 to 32 bits into the top of a word, and their length into its low half. As in Huff0, one
+/// word then serves as shift count, as bits to add and as length to sum.
 pub fn entry(bits: u64, len_bits: u32) -> u64 {
     bits << (u64::BITS - len_bits) | u64::from(len_bits)
 }
@@ -88,7 +88,7 @@ fn try_write<const N: usize, T: Copy>(
     });
     let fits = len_bits <= BitWriter::MAX_BITS;
     if fits {
-        // The lengths have spoilt only the lowest six bits.
+        // The lengths have overwritten only the lowest six bits.
         writer.write(bits >> (u64::BITS - len_bits), len_bits);
     }
     fits

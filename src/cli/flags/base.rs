@@ -14,7 +14,7 @@ pub fn open(path: &Path) -> Result<Base> {
     open_after(path, |_| {})
 }
 
-/// Opens it anew, as whoever decompresses later will, and puts it on the disk if it is not yet.
+/// Reopens the base by name, as a later decompression will, and syncs it to disk.
 pub fn reopen_durably(path: &Path) -> Result<Base> {
     // Some systems cannot sync a file that is open only for reading.
     open_after(path, |file| _ = os::sync(file))

@@ -1,4 +1,4 @@
-//! The options that steer only the encoder.
+//! The options that affect only the encoder.
 
 use std::time::Duration;
 
@@ -10,9 +10,9 @@ use huff::internal::foreign::Format;
 use huff::internal::{DEFAULT_LEVEL, METHODS};
 use huff::{Element, Method, Options};
 
-use crate::cli::Usage;
+use crate::cli::usage_error;
 
-/// A word of the command line, what it means, and its help.
+/// A value's name on the command line, the value, and its help.
 type Choice<T> = (&'static str, T, &'static str);
 
 const ELEMENTS: &[Choice<Element>] = &[
@@ -60,19 +60,19 @@ fn one_of<T: Copy + Send + Sync + 'static>(
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Compressing")]
-pub struct Encoding {
+pub struct EncodeFlags {
     #[command(flatten)]
-    level: Level,
+    level: LevelFlag,
 
-    /// How to model the input, instead of a choice for each part
+    /// Use this method, instead of choosing one for each chunk
     #[arg(long, value_parser = one_of(methods()))]
     method: Option<Method>,
 
-    /// The type of the numbers in the input, tried beside the guess
+    /// The type of the numbers in the input; the detected type is tried too
     #[arg(long, value_name = "TYPE", value_parser = one_of(ELEMENTS))]
     element: Option<Element>,
 
-    /// The width of the records in the input, tried beside the guess
+    /// The width of the records in the input; the detected width is tried too
     #[arg(long, value_name = "BYTES")]
     record: Option<usize>,
 
@@ -80,7 +80,7 @@ pub struct Encoding {
     #[arg(long, value_name = "N")]
     window: Option<u32>,
 
-    /// Send what was read from a pipe once it has waited MS milliseconds
+    /// Flush data from a pipe once it has waited MS milliseconds
     #[arg(long, value_name = "MS")]
     pub flush: Option<u32>,
 
@@ -89,7 +89,7 @@ pub struct Encoding {
     // The full path keeps clap from taking `None` for "not given".
     pub format: std::option::Option<Format>,
 
-    /// Cut by content, so that an edit changes only the output near it
+    /// Split at content-defined boundaries, so that an edit changes only the output near it
     #[arg(long)]
     rsyncable: bool,
 
@@ -102,8 +102,8 @@ pub struct Encoding {
     pub exclude_compressed: bool,
 }
 
-impl Encoding {
-    /// Adds these choices to `options`. Those that contradict each other are a usage error.
+impl EncodeFlags {
+    /// Adds these choices to `options`. A conflict between them is a usage error.
     pub fn apply(&self, mut options: Options) -> Result<Options> {
         // As a method, `auto` overrides the level like most others.
         let given = self.level.0.filter(|_| self.method != Some(Method::Auto));
@@ -121,32 +121,34 @@ impl Encoding {
         }
         if let Some(wait_ms) = self.flush {
             if self.if_smaller {
-                return Err(Usage::error(
+                return Err(usage_error(
                     "--if-smaller must see all its input first, so it cannot --flush",
                 ));
             }
             options = options.flush_after(Duration::from_millis(wait_ms.into()));
         }
         let checked = self.format.map_or_else(|| options.check(), |format| format.check(&options));
-        checked.map(|()| options).map_err(Usage::error)
+        checked.map(|()| options).map_err(usage_error)
     }
 }
 
 /// The level that the last of `-1` to `-9`, `--fast` and `--best` stands for, if any.
-pub struct Level(pub Option<u8>);
+pub struct LevelFlag(pub Option<u8>);
 
-impl Level {
-    /// The ids of their arguments, which are also their short forms.
+impl LevelFlag {
+    /// The clap ids of the level flags, which are also their short forms.
     const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 }
 
-impl clap::Args for Level {
+impl clap::Args for LevelFlag {
     fn augment_args(command: Command) -> Command {
         command.args(Self::DIGITS.map(|digit| {
             let flag = Arg::new(digit).short(digit.chars().next()).action(ArgAction::SetTrue);
             match digit {
-                "1" => flag.long("fast").help("Huffman coding alone; -2 to -8 find repeats, ever harder, and -3 is the default"),
-                "9" => flag.long("best").help("Compress smallest"),
+                "1" => flag.long("fast").help(
+                    "Huffman coding alone; -2 to -8 add ever deeper match searches (default: -3)",
+                ),
+                "9" => flag.long("best").help("Try several methods, and keep the smallest output"),
                 _ => flag.hide(true),
             }
         }))
@@ -157,7 +159,7 @@ impl clap::Args for Level {
     }
 }
 
-impl clap::FromArgMatches for Level {
+impl clap::FromArgMatches for LevelFlag {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let is_given = |digit: &&str| matches.value_source(digit) == Some(ValueSource::CommandLine);
         let given = Self::DIGITS.into_iter().filter(is_given);

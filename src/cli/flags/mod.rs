@@ -3,6 +3,7 @@
 pub mod base;
 mod encoding;
 mod size;
+pub mod table;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -10,13 +11,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Arg;
 use clap::builder::RangedU64ValueParser;
-pub use encoding::{Encoding, Level};
+pub use encoding::{EncodeFlags, LevelFlag};
 use huff::Options;
 use huff::internal::Kernel;
 use huff::internal::limits::MAX_THREADS;
 pub use size::{Range, parse_size};
 
-use super::{Usage, suffix, tables};
+use super::{suffix, usage_error};
 
 /// The help of `-f` for a command that writes no file.
 pub const FORCE_READING: &str = "Read compressed data from a terminal";
@@ -55,11 +56,11 @@ pub struct Inputs {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
-    /// Walk directories, passing over symbolic links
+    /// Walk directories, skipping symbolic links
     #[arg(short, long)]
     pub recursive: bool,
 
-    /// Also work on the files that LIST names, one a line; - reads it from standard input
+    /// Also read file names from LIST, one per line; - is standard input
     #[arg(long, value_name = "LIST")]
     pub files_from: Option<PathBuf>,
 
@@ -67,7 +68,7 @@ pub struct Inputs {
     #[arg(long, requires = "files_from")]
     pub null: bool,
 
-    /// The suffix of compressed files; when they are read, -r takes no other
+    /// The suffix of compressed files; when reading them, -r takes no other
     #[arg(short = 'S', long, allow_hyphen_values = true)]
     pub suffix: Option<suffix::Custom>,
 
@@ -98,7 +99,7 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Whether there may be more than one.
+    /// Whether there may be more than one input.
     pub fn may_be_several(&self) -> bool {
         self.files.len() > 1 || self.recursive || self.files_from.is_some()
     }
@@ -118,7 +119,7 @@ impl Inputs {
             (None, Some(text)) => {
                 let text = text.to_string_lossy();
                 text.parse().ok().filter(|&threads| threads <= MAX_THREADS).ok_or_else(|| {
-                    Usage::error(format!(
+                    usage_error(format!(
                         "HUFF_THREADS={text}: not a number from 0 to {MAX_THREADS}"
                     ))
                 })?
@@ -131,14 +132,14 @@ impl Inputs {
     /// The file that `--table` names, unless it names a built-in table.
     pub fn table_file(&self) -> Option<&Path> {
         let name = self.table.as_deref()?;
-        tables::built_in(name).is_none().then_some(Path::new(name))
+        table::built_in(name).is_none().then_some(Path::new(name))
     }
 
     /// The library's options, with the table, the base and the kernel.
     pub fn options(&self) -> Result<Options> {
         let mut options = options_from_environment()?;
         if let Some(table) = &self.table {
-            options = options.table(tables::load(table)?);
+            options = options.table(table::load(table)?);
         }
         if let Some(path) = &self.base {
             options = options.base(base::open(path)?);
@@ -163,7 +164,7 @@ pub struct Outputs {
     #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     pub stdout: bool,
 
-    /// Write one input to PATH; with a slash at its end, as --output-dir
+    /// Write one input to PATH; PATH/ is the same as --output-dir
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
 
@@ -175,7 +176,7 @@ pub struct Outputs {
     #[arg(short, long, overrides_with = "rm")]
     keep: bool,
 
-    // As gzip is told to store no name or time. We never do.
+    // gzip's flag for storing no name or time. huff never stores them.
     #[arg(short, long, hide = true)]
     no_name: bool,
 
@@ -187,7 +188,7 @@ pub struct Outputs {
 // How much of the content is decoded.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Decompressing")]
-pub struct Decoding {
+pub struct DecodeFlags {
     /// Decode only these bytes of the content, such as 1G:4M, 100K: or -1M:, to standard output or -o
     #[arg(
         long,
@@ -197,23 +198,23 @@ pub struct Decoding {
     )]
     pub range: Option<Range>,
 
-    /// Recover the whole chunks of a damaged file, with zeros for what is lost
+    /// Recover the valid chunks of a damaged file, with zeros for what is lost
     #[arg(long)]
     pub salvage: bool,
 
     #[command(flatten)]
-    pub limit: Limit,
+    pub limit: SizeLimit,
 }
 
-// The guard against a small file that stands for a huge one.
+// The guard against decompression bombs.
 #[derive(clap::Args)]
-pub struct Limit {
-    /// Fail once a file's content would pass SIZE; K, M, G and T are powers of 1024
+pub struct SizeLimit {
+    /// Fail if a file's content exceeds SIZE; K, M, G and T are powers of 1024
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_size: Option<u64>,
 }
 
-/// An option by which the output may be less than the whole, checked content.
+/// An option whose output may be only part of the content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Partial {
     Range,
@@ -221,7 +222,7 @@ pub enum Partial {
 }
 
 impl Partial {
-    /// How it is typed.
+    /// The option as it is written on the command line.
     pub fn flag(self) -> &'static str {
         match self {
             Self::Range => "--range",
@@ -230,14 +231,14 @@ impl Partial {
     }
 }
 
-impl Decoding {
-    /// The option, if any, that asks for less than everything.
+impl DecodeFlags {
+    /// `--range` or `--salvage`, if either was given.
     pub fn partial(&self) -> Option<Partial> {
         self.range.map(|_| Partial::Range).or(self.salvage.then_some(Partial::Salvage))
     }
 }
 
-impl Limit {
+impl SizeLimit {
     /// The most content to decode from one file.
     pub fn size_bytes(&self) -> u64 {
         self.max_size.unwrap_or(u64::MAX)

@@ -19,7 +19,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     size_bytes.ok_or("a size must be below 2^64".into())
 }
 
-/// A stretch of content: `START:LENGTH`, or `START:` for all that follows. `-START` counts back
+/// A range of the content: `START:LENGTH`, or `START:` for all that follows. `-START` counts back
 /// from the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {

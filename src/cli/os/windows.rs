@@ -1,4 +1,4 @@
-//! What can be done on Windows. The module `unix` says what each item is for.
+//! The Windows implementation. The module `unix` documents each item.
 
 use std::ffi::{OsString, c_int};
 use std::fs::{self, File, Metadata, OpenOptions};
@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::cli::resources::Limits;
+use super::Limits;
 
 pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).write(true).create_new(true).open(path)
@@ -82,7 +82,7 @@ pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-/// The devices that every folder seems to hold.
+/// Opens the reserved device names `NUL` and `CON`.
 pub fn inherited(path: &Path) -> Option<File> {
     let is_device = ["NUL", "CON"].iter().any(|name| path.as_os_str().eq_ignore_ascii_case(name));
     is_device.then(|| OpenOptions::new().write(true).open(path).ok())?
@@ -99,7 +99,7 @@ pub fn wait_readable(_: &File, _: Duration) -> io::Result<bool> {
 }
 
 /// A console reads bytes in its own code page, so text goes through the standard library, which
-/// sends UTF-16. That refuses a byte that is not UTF-8, which then goes as it is.
+/// sends UTF-16. The library refuses invalid UTF-8, so such bytes are written raw.
 pub fn write(mut file: &File, parts: &[IoSlice]) -> io::Result<usize> {
     let bytes = parts.iter().find(|part| !part.is_empty()).map_or(&[][..], |part| part);
     if !file.is_terminal() || !io::stdout().is_terminal() {

@@ -1,4 +1,4 @@
-//! `--output-dir`: the outputs in a directory of their own, in the tree that the inputs had.
+//! `--output-dir`: recreating the inputs' tree in another directory.
 
 use std::fs;
 use std::io;
@@ -14,7 +14,7 @@ use crate::cli::os;
 /// The directory for all outputs of a command.
 pub struct Folder<'a> {
     root: &'a Path,
-    /// Whether new directories must be on the disk before they are used, since inputs will go.
+    /// Whether to sync new directories before they are used, since `--rm` will remove the inputs.
     is_durable: bool,
     /// Keeps a thread from using a directory that another has created and not yet synced.
     creating: Mutex<()>,
@@ -25,7 +25,8 @@ impl<'a> Folder<'a> {
         Self { root, is_durable, creating: Mutex::default() }
     }
 
-    /// Moves the path `beside` here, with the last `depth` of its directories, which it creates.
+    /// Maps the default output path `beside` into this directory. Its last `depth` parent
+    /// directories are kept, and created.
     pub fn place(&self, beside: &Path, depth: usize) -> Result<PathBuf> {
         let _guard = self.creating.lock().unwrap_or_else(PoisonError::into_inner);
         let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.is_dir();
@@ -48,7 +49,7 @@ impl<'a> Folder<'a> {
             return Ok(());
         }
         match create() {
-            // Another process has been quicker.
+            // Another process created it first.
             Err(_) if path.is_dir() => Ok(()),
             Ok(()) if self.is_durable => {
                 os::sync_directory(directory_of(path), || fs::File::open(path))

@@ -1,4 +1,5 @@
-//! The one path to an output file: its name holds the old file or the whole new one.
+//! All output goes through here. A file is replaced atomically: its name refers to the old file or
+//! the complete new one.
 
 mod folder;
 mod sparse;
@@ -28,12 +29,12 @@ pub fn name_of(path: &Path) -> Name<'_> {
 
 /// Writes `bytes` to standard output.
 pub fn print(bytes: &[u8]) -> Result<()> {
-    let mut output = Output::create(Path::new("-"), false, &[])?;
+    let mut output = OutputFile::create(Path::new("-"), false, &[])?;
     output.write_all(bytes).context("stdout: cannot write")
 }
 
 /// An open output, unbuffered. Dropping it before [`commit`](Self::commit) leaves no new file.
-pub struct Output<'a> {
+pub struct OutputFile<'a> {
     path: &'a Path,
     file: File,
     /// The temporary name of a new file. Anything else is written into directly.
@@ -43,7 +44,7 @@ pub struct Output<'a> {
     throughput: Throughput,
 }
 
-impl<'a> Output<'a> {
+impl<'a> OutputFile<'a> {
     /// Opens `path`, or standard output for `-`. An existing file is refused unless `may_replace`,
     /// and always if it is one of `inputs`. Errors name the file.
     ///
@@ -76,22 +77,21 @@ impl<'a> Output<'a> {
             if self.is_new_file() { Some(Sparse::default()) } else { Sparse::resume(&self.file) };
     }
 
-    /// The argument that it was opened by.
+    /// The path as it was given, or `-`.
     pub fn path(&self) -> &'a Path {
         self.path
     }
 
-    /// Whether it is a regular file of our own, which nobody sees before the commit.
+    /// Whether the data goes to a temporary file, which gets its name only on commit.
     pub fn is_new_file(&self) -> bool {
         self.staged.is_some()
     }
 
-    /// Whether somebody would have to read it.
     pub fn is_terminal(&self) -> bool {
         !self.is_new_file() && self.file.is_terminal()
     }
 
-    /// Puts all that was written on the disk, and gives the file to read it back from there.
+    /// Syncs the file and drops it from the page cache, and returns it for reading back.
     pub fn sync(&mut self) -> io::Result<&File> {
         self.end_holes()?;
         os::sync(&self.file)?;
@@ -99,8 +99,8 @@ impl<'a> Output<'a> {
         Ok(&self.file)
     }
 
-    /// Gives a new file its name, with the access rights and times of `source`, or without one
-    /// the mode that any new file gets there. Errors name the file.
+    /// Renames a new file into place, with the permissions and times of `source`, or else the
+    /// directory's default mode. Errors name the file.
     pub fn commit(mut self, source: Option<Original>) -> Result<()> {
         let ended = self.end_holes();
         let Some(staged) = self.staged else {
@@ -133,13 +133,13 @@ impl<'a> Output<'a> {
             .with_context(cannot_sync)
     }
 
-    /// Writes the zeros that are held back, and makes no more holes. A commit does this too.
+    /// Extends the file over a trailing hole, and makes no more holes. A commit does this too.
     pub fn end_holes(&mut self) -> io::Result<()> {
         self.sparse.take().map_or(Ok(()), |sparse| sparse.end(&self.file))
     }
 }
 
-impl Write for Output<'_> {
+impl Write for OutputFile<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.write_vectored(&[IoSlice::new(bytes)])
     }
@@ -158,7 +158,8 @@ impl Write for Output<'_> {
     }
 }
 
-/// What stands at `path`, if it is to be written into; `None` if a new file may take that name.
+/// Opens `path` if it is to be written in place, as a FIFO is. `None` if a new file may take that
+/// name.
 fn open_existing(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result<Option<File>> {
     if let Some(file) = os::inherited(path) {
         return Ok(Some(file));
@@ -167,7 +168,7 @@ fn open_existing(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
         entry => entry?,
     };
-    // A link to nothing is an entry like a file: it is replaced, and never followed.
+    // A dangling symbolic link is replaced like a file, and never followed.
     if let Ok(target) = fs::metadata(path) {
         refuse_inputs(&target, inputs)?;
         if target.is_dir() {
@@ -182,7 +183,8 @@ fn open_existing(path: &Path, may_replace: bool, inputs: &[&Metadata]) -> Result
     if may_replace { Ok(None) } else { bail!(EXISTS) }
 }
 
-/// The standard stream that is the file `target`: a link to it must not be replaced.
+/// The standard stream, if any, that `target` is. A link such as `/dev/stdout` must not be
+/// replaced.
 fn standard_stream(target: &Metadata) -> Option<File> {
     let is_target = |file: &File| file.metadata().is_ok_and(|own| os::is_same_file(&own, target));
     let input = target.is_file().then(|| os::duplicate(io::stdin()));
@@ -191,15 +193,15 @@ fn standard_stream(target: &Metadata) -> Option<File> {
 }
 
 fn refuse_inputs(output: &Metadata, inputs: &[&Metadata]) -> Result<()> {
-    // A terminal or a socket has two directions, and may well be both.
-    let gives_back = output.is_file() || os::is_pipe(output) || os::is_disk(output);
-    if gives_back && inputs.iter().any(|input| os::is_same_file(input, output)) {
+    // A terminal or a socket is bidirectional, and may be both input and output.
+    let reads_back_writes = output.is_file() || os::is_pipe(output) || os::is_disk(output);
+    if reads_back_writes && inputs.iter().any(|input| os::is_same_file(input, output)) {
         bail!("the output is the same file as the input");
     }
     Ok(())
 }
 
-/// Does what the file system allows: the content matters more than its times and mode.
+/// Copies the times and permissions on a best-effort basis: the content matters more.
 fn copy_metadata(file: &File, source: Original) {
     if let (Ok(accessed), Ok(modified)) = (source.metadata.accessed(), source.metadata.modified()) {
         _ = file.set_times(fs::FileTimes::new().set_accessed(accessed).set_modified(modified));
@@ -207,8 +209,8 @@ fn copy_metadata(file: &File, source: Original) {
     os::copy_access(file, source.file, source.metadata);
 }
 
-/// Gives `file` the mode that `>` would give `path`. That follows the umask or the directory's
-/// default ACL, and an empty file shows the outcome.
+/// Gives `file` the mode that `>` would give `path`. That depends on the umask or the directory's
+/// default ACL, so an empty file is created as a probe.
 fn grant_default_access(file: &File, path: &Path) -> io::Result<()> {
     let (empty, _name) = Staged::beside(path, |path| File::create_new(path))?;
     let permissions = empty.metadata()?.permissions();

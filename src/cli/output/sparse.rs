@@ -5,24 +5,24 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use crate::cli::os;
 
-/// The file is judged in aligned cells of this size. Ordinary data shows in a cell's first bytes,
-/// so the search reads a few hundred bytes of each mebibyte.
+/// Holes are detected in aligned cells of this size. Ordinary data has a nonzero byte near a cell's
+/// start, so the search reads only a few hundred bytes of each MiB.
 const CELL_BYTES: usize = 32 << 10;
 
 /// A shorter hole frees no block of a file system.
 const MIN_HOLE_BYTES: usize = 4 << 10;
 
-/// The state of a file that is written at its end. The shell may have given the same open file to
-/// others, so this only ever moves forward from where it stands, and never truncates.
+/// The state of a file that is written sequentially. Other processes may share its file offset, so
+/// this only seeks forward from the current position, and never truncates.
 #[derive(Debug, Default)]
 pub struct Sparse {
     offset: u64,
-    /// The zeros by which the file's position and size lag behind `offset`.
+    /// The pending zeros: the file's position and size are this much less than `offset`.
     skipped_bytes: i64,
 }
 
 impl Sparse {
-    /// Goes on with a file that somebody else has opened, if what is skipped will read as zeros.
+    /// Continues an inherited file, if skipped bytes will read as zeros.
     pub fn resume(mut file: &File) -> Option<Self> {
         let metadata = os::metadata(file).ok()?.filter(Metadata::is_file)?;
         let offset = file.stream_position().ok()?;
@@ -30,8 +30,8 @@ impl Sparse {
             .then_some(Self { offset, skipped_bytes: 0 })
     }
 
-    /// Skips the zeros that `bytes` starts with, or writes up to the next hole.
-    /// Returns how many bytes that took care of.
+    /// Skips the zeros that `bytes` starts with, or writes up to the next hole. Returns the number
+    /// of bytes consumed.
     pub fn write(&mut self, mut file: &File, bytes: &[u8]) -> io::Result<usize> {
         let to_boundary = CELL_BYTES - (self.offset % CELL_BYTES as u64) as usize;
         let (first, rest) = bytes.split_at(to_boundary.min(bytes.len()));

@@ -24,7 +24,8 @@ pub struct Staged {
 }
 
 impl Staged {
-    /// Creates a file in the directory of `target`. Its name is short however long that one is.
+    /// Creates a file in the directory of `target`. Its name is short, whatever the length of the
+    /// target's.
     pub fn beside(
         target: &Path,
         create: fn(&Path) -> io::Result<File>,

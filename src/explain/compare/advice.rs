@@ -13,7 +13,7 @@ pub fn of(input_bytes: u64, methods: &[Outcome]) -> String {
     let smallest = methods.iter().min_by_key(|outcome| outcome.compressed_bytes);
     let about = if smallest.is_some_and(|it| it.sampled_bytes.is_some()) { "about " } else { "" };
     let smallest = smallest.map_or("auto", |outcome| outcome.method);
-    // Whether `size_bytes` saves at least so many hundredths of `other_bytes`.
+    // Whether `size_bytes` saves at least `percent` % of `other_bytes`.
     let saves = |size_bytes: u64, percent: u64, other_bytes: u64| {
         size_bytes * 100 <= other_bytes * (100 - percent)
     };

@@ -1,4 +1,4 @@
-//! The time that a thread has worked, which a busy machine does not stretch.
+//! Thread CPU time, which the load on the machine does not inflate.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ pub fn now() -> Duration {
     Duration::try_from(time).unwrap_or_default()
 }
 
-/// Other systems count CPU time too coarsely, so this is the time that has passed.
+/// Other systems count CPU time too coarsely, so this is wall-clock time.
 #[cfg(not(unix))]
 pub fn now() -> Duration {
     static START: std::sync::LazyLock<std::time::Instant> =

@@ -2,11 +2,13 @@
 
 mod advice;
 mod clock;
+mod coder;
 mod outcome;
 mod plan;
 mod subject;
 
-use outcome::{Coder, Outcome};
+use coder::Coder;
+use outcome::Outcome;
 use plan::Entrant;
 use serde::Serialize;
 use subject::OnProgress;
@@ -30,14 +32,14 @@ pub struct Comparison {
     entropy: f64,
     methods: Vec<Outcome>,
     levels: Vec<Outcome>,
-    /// A familiar yardstick.
+    /// A familiar baseline.
     gzip: Outcome,
     advice: String,
 }
 
 impl Comparison {
-    /// Runs them on one thread: the slow ones on a sample of a large input, unless `is_exact`.
-    /// `on_progress` hears of as many bytes in all as the subject has.
+    /// Runs every coder on one thread. Unless `is_exact`, the slow ones get a sample of a large
+    /// input. The byte counts given to `on_progress` add up to the subject's size.
     pub fn run(
         subject: &Subject,
         options: &Options,
@@ -113,7 +115,8 @@ impl Comparison {
     }
 }
 
-/// The outcome for `subject`, from a sample. `default` has run on all of it.
+/// The outcome for `subject`, estimated from a sample. `default` is the default coder with its
+/// outcome on the whole subject.
 fn estimate(
     entrant: &Entrant,
     subject: &Subject,

@@ -1,9 +1,8 @@
-//! One coder run both ways: its size, its speeds, and the check that it gives the input back.
+//! One coder's round trip: its size, its speeds, and the verification.
 
 use std::io::{self, Write};
 use std::time::Duration;
 
-use flate2::write::{GzDecoder, GzEncoder};
 use serde::Serialize;
 
 use super::clock;
@@ -12,19 +11,12 @@ use super::subject::{OnProgress, Store, Subject};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::explain::Invalid;
-use crate::method::Options;
 use crate::parallel::BUFFER_BYTES;
-use crate::parallel::passes::for_each_chunk;
 use crate::parallel::source::{Input, Source};
 
-/// A job is repeated for so long, and its fastest run counts: the first also pays for its memory.
+/// A job is repeated for this long, and its fastest run counts, since the first also allocates
+/// memory.
 const TIMING: Duration = Duration::from_millis(25);
-
-pub enum Coder {
-    Huff(Options),
-    /// Deflate at its usual level.
-    Gzip,
-}
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Outcome {
@@ -39,37 +31,6 @@ pub struct Outcome {
     pub sampled_bytes: Option<u64>,
 }
 
-impl Coder {
-    fn compress(&self, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Error> {
-        match self {
-            Self::Huff(options) => input.compress(out, options).map(drop),
-            Self::Gzip => {
-                let mut encoder = GzEncoder::new(out, flate2::Compression::default());
-                pour(input, &mut encoder)?;
-                encoder.try_finish().map_err(Error::Write)
-            }
-        }
-    }
-
-    fn decompress(&self, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Error> {
-        match self {
-            Self::Huff(options) => input.decompress(out, options).map(drop),
-            Self::Gzip => {
-                let mut decoder = GzDecoder::new(out);
-                pour(input, &mut decoder)?;
-                decoder.try_finish().map_err(Error::Write)
-            }
-        }
-    }
-
-    /// The size of its output for `subject`.
-    pub fn size_of(&self, subject: &Subject) -> Result<u64, Error> {
-        let mut packed = Store::default();
-        subject.pass(&|_| (), |content| self.compress(content.input(), &mut packed))?;
-        Ok(packed.size_bytes())
-    }
-}
-
 impl Entrant {
     /// Takes two passes over `subject`.
     pub fn measure(&self, subject: &Subject, on_progress: OnProgress) -> Result<Outcome, Invalid> {
@@ -78,14 +39,14 @@ impl Entrant {
         let compress_time = subject.pass(on_progress, |content| {
             fastest(|| {
                 packed.clear();
-                Ok(time_apart_from(&mut packed, |out| coder.compress(content.input(), out))?)
+                Ok(time_without_writes(&mut packed, |out| coder.compress(content.input(), out))?)
             })
         })?;
         let decompress_time = subject.pass(on_progress, |content| {
             fastest(|| {
                 let mut checker = Checker::new(content.input());
                 let time =
-                    time_apart_from(&mut checker, |out| coder.decompress(packed.input(), out))?;
+                    time_without_writes(&mut checker, |out| coder.decompress(packed.input(), out))?;
                 if checker.equal_bytes != Some(size_bytes) {
                     return Err(Invalid::new(format!(
                         "the {method} method did not give the input back; has the input changed?"
@@ -107,10 +68,6 @@ impl Entrant {
     }
 }
 
-fn pour(input: Input, out: &mut impl Write) -> Result<(), Error> {
-    for_each_chunk(input, |chunk| out.write_all(chunk).map_err(Error::Write))
-}
-
 /// The least of the times that some runs of `job` return.
 fn fastest(mut job: impl FnMut() -> Result<Duration, Invalid>) -> Result<Duration, Invalid> {
     let start = clock::now();
@@ -123,8 +80,8 @@ fn fastest(mut job: impl FnMut() -> Result<Duration, Invalid>) -> Result<Duratio
     Ok(least)
 }
 
-/// How long `job` takes, less the time that `out` takes to keep or check what it is given.
-fn time_apart_from(
+/// How long `job` takes, less the time spent writing to `out`.
+fn time_without_writes(
     out: &mut (dyn Write + Send),
     job: impl FnOnce(&mut Timed) -> Result<(), Error>,
 ) -> Result<Duration, Error> {
@@ -149,7 +106,7 @@ impl Write for Timed<'_> {
     }
 }
 
-/// An output that is compared with what it should be, and not kept.
+/// A writer that compares its input with `expected`, and keeps nothing.
 struct Checker<'a> {
     expected: Source<'a>,
     buffer: Buffer,

@@ -1,6 +1,6 @@
 //! What a comparison runs, and on how much of a large input.
 
-use super::outcome::Coder;
+use super::coder::Coder;
 use crate::limits::{COMPARED_SAMPLE_BYTES, COMPARED_SLOW_SAMPLE_BYTES};
 use crate::method::levels::{DEFAULT_LEVEL, LAST_HASHING_LEVEL, LEVEL_RANGE};
 use crate::method::{METHODS, Method, Options};
@@ -10,10 +10,10 @@ pub struct Entrant {
     pub method: &'static str,
     pub level: Option<u8>,
     pub coder: Coder,
-    /// The most input that it runs on by default.
+    /// The largest input that is coded whole. A larger one is sampled, unless `--exact` is given.
     pub max_bytes: u64,
-    /// Whether it finds distant repeats, as the default does. A sample has fewer of those, so its
-    /// size is estimated from how it compares with the default on the sample.
+    /// Whether the coder finds distant matches, as the default does. A sample has fewer of them, so
+    /// the estimate scales the default's real size by the ratio of the two on the sample.
     pub finds_repeats: bool,
 }
 

@@ -1,4 +1,4 @@
-//! The bytes that a comparison reads again and again, in bounded memory.
+//! The input of a comparison, which is reread many times in bounded memory.
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -9,13 +9,13 @@ use crate::limits::MAX_COMPARED_IN_MEMORY_BYTES;
 use crate::parallel::passes::{Spool, for_each_chunk};
 use crate::parallel::source::{Input, ReadAt, Source};
 
-/// A sample is so many stretches, spread evenly.
-const SAMPLE_STRETCHES: u64 = 4;
+/// A sample consists of this many evenly spaced regions.
+const SAMPLE_REGIONS: u64 = 4;
 
-/// Is told of so many more bytes that are done.
+/// A callback that gets the number of bytes done since its last call.
 pub type OnProgress<'a> = &'a (dyn Fn(u64) + Sync);
 
-/// Bytes in memory, or in a temporary file once they are many.
+/// Bytes in memory, which spill to a temporary file above [`MAX_COMPARED_IN_MEMORY_BYTES`].
 #[derive(Default)]
 pub struct Store {
     memory: Vec<u8>,
@@ -65,9 +65,9 @@ impl Write for Store {
 }
 
 /// The input of a comparison.
-pub struct Subject<'a>(Place<'a>);
+pub struct Subject<'a>(Storage<'a>);
 
-enum Place<'a> {
+enum Storage<'a> {
     Copy(Store),
     File(&'a dyn ReadAt, u64),
 }
@@ -79,7 +79,7 @@ impl<'a> Subject<'a> {
             Input::File { file, size_bytes }
                 if size_bytes > MAX_COMPARED_IN_MEMORY_BYTES as u64 =>
             {
-                Ok(Self(Place::File(file, size_bytes)))
+                Ok(Self(Storage::File(file, size_bytes)))
             }
             _ => Self::copy_of(input),
         }
@@ -89,39 +89,39 @@ impl<'a> Subject<'a> {
     pub fn copy_of(input: Input) -> Result<Self, Error> {
         let mut store = Store::default();
         for_each_chunk(input, |chunk| store.append(chunk))?;
-        Ok(Self(Place::Copy(store)))
+        Ok(Self(Storage::Copy(store)))
     }
 
-    /// How many bytes it has.
+    /// The size of the input.
     pub fn size_bytes(&self) -> u64 {
         match &self.0 {
-            Place::Copy(store) => store.size_bytes,
-            Place::File(_, size_bytes) => *size_bytes,
+            Storage::Copy(store) => store.size_bytes,
+            Storage::File(_, size_bytes) => *size_bytes,
         }
     }
 
-    /// A sample of `size_bytes`, which is less than it has.
+    /// A sample of `size_bytes`, which must be less than the subject's size.
     pub(super) fn sample(&self, size_bytes: u64) -> Result<Subject<'static>, Error> {
         // Whole pages, so that the elements of an array keep their alignment.
         const ALIGNMENT_BYTES: u64 = 4096;
         let (mut store, mut buffer) = (Store::default(), Buffer::default());
-        let (len, stride) = (size_bytes / SAMPLE_STRETCHES, self.size_bytes() / SAMPLE_STRETCHES);
+        let (len, stride) = (size_bytes / SAMPLE_REGIONS, self.size_bytes() / SAMPLE_REGIONS);
         self.pass(&|_| (), |content| {
             let mut source = Source::new(content.input());
-            (0..SAMPLE_STRETCHES).try_for_each(|index| {
+            (0..SAMPLE_REGIONS).try_for_each(|index| {
                 let start = (index * stride + (stride - len) / 2) / ALIGNMENT_BYTES;
                 source.restart_at(start * ALIGNMENT_BYTES);
                 store.append(source.take(len as usize, &mut buffer)?.fetch(&mut buffer)?)
             })
         })?;
-        Ok(Subject(Place::Copy(store)))
+        Ok(Subject(Storage::Copy(store)))
     }
 
-    /// Lets `job` read the bytes as often as it likes. `on_progress` hears of each once.
+    /// Lets `job` read the bytes as often as it likes. `on_progress` counts each byte once.
     pub(super) fn pass<T>(&self, on_progress: OnProgress, job: impl FnOnce(&dyn Reread) -> T) -> T {
         let input = match self.0 {
-            Place::Copy(ref store) => store.input(),
-            Place::File(file, size_bytes) => Input::File { file, size_bytes },
+            Storage::Copy(ref store) => store.input(),
+            Storage::File(file, size_bytes) => Input::File { file, size_bytes },
         };
         match input {
             Input::File { file, size_bytes } => {
@@ -139,7 +139,7 @@ impl<'a> Subject<'a> {
 
 /// An input that can be read more than once.
 pub trait Reread {
-    /// It, from its start.
+    /// The input, from its start.
     fn input(&self) -> Input<'_>;
 }
 
@@ -149,7 +149,8 @@ impl Reread for &[u8] {
     }
 }
 
-/// A file up to the size that it had at first, so that all methods see the same of a growing log.
+/// A file that reports progress. It is cut to its initial size, so that all methods see the same
+/// bytes of a growing log.
 struct Watched<'a> {
     file: &'a dyn ReadAt,
     size_bytes: u64,
@@ -178,7 +179,7 @@ impl ReadAt for Watched<'_> {
 mod tests {
     use super::*;
 
-    /// A file that has always grown.
+    /// A file that never reaches EOF.
     struct Endless;
 
     impl ReadAt for Endless {

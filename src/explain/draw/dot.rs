@@ -1,12 +1,12 @@
 //! A picture in Graphviz's DOT language.
 
-use super::{Kind, Panel, Picture, Placed};
+use super::{DrawnKind, Panel, Picture, Placed};
 use crate::explain::layout::digits;
 
 /// Trees with more leaves grow to the right, so that a page can show them at full size.
 const MAX_UPRIGHT_LEAVES: usize = 32;
 
-/// Panels are added until they have so many nodes, which `dot` lays out in seconds.
+/// Panels are added until they have this many nodes, which `dot` lays out in seconds.
 const MAX_NODES: usize = 3000;
 
 const STYLE: &str = r##"  graph [ordering=out, bgcolor=white, fontname="Helvetica", nodesep=0.2, ranksep=0.3, pad=0.2];
@@ -92,9 +92,9 @@ fn attributes(at: &Placed, has_code: bool) -> String {
     let label =
         parts.into_iter().flatten().collect::<Vec<_>>().join(" : ") + &code.unwrap_or_default();
     let shape = match at.node.kind {
-        Kind::Children(_) => ", shape=ellipse, margin=0.02",
-        Kind::Symbol(_) => r##", fillcolor="#ddeeff", color="#2f6fbd""##,
-        Kind::Special(_) | Kind::Folded(_) => r#", style="filled,rounded,dashed""#,
+        DrawnKind::Children(_) => ", shape=ellipse, margin=0.02",
+        DrawnKind::Symbol(_) => r##", fillcolor="#ddeeff", color="#2f6fbd""##,
+        DrawnKind::Special(_) | DrawnKind::Folded(_) => r#", style="filled,rounded,dashed""#,
     };
     let mark = if at.node.is_marked { r##", fillcolor="#ffe9b8", color="#b86e00""## } else { "" };
     format!("label=\"{label}\"{shape}{mark}")

@@ -13,25 +13,25 @@ use crate::text::count_of;
 
 /// A tree, whichever coder it comes from.
 #[derive(Clone, Debug, Serialize)]
-pub struct Node {
+pub struct DrawnNode {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<Weight>,
     #[serde(flatten)]
-    pub kind: Kind,
-    /// Whether the step that is shown has made or changed it.
+    pub kind: DrawnKind,
+    /// Whether the displayed step created or changed this node.
     #[serde(skip)]
     pub is_marked: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Kind {
+pub enum DrawnKind {
     /// A leaf that stands for no input, such as an escape.
     Special(&'static str),
-    /// A subtree of so many leaves that is not drawn.
+    /// A subtree that is not drawn, with its number of leaves.
     Folded(usize),
     /// The branch 0 and the branch 1. Only the root above a lone symbol has no second.
-    Children(Vec<Node>),
+    Children(Vec<DrawnNode>),
     #[serde(untagged)]
     Symbol(Label),
 }
@@ -40,7 +40,7 @@ pub enum Kind {
 #[derive(Debug)]
 pub struct Panel {
     pub caption: String,
-    pub trees: Vec<Node>,
+    pub trees: Vec<DrawnNode>,
     /// Whether the paths to the leaves are codewords yet.
     pub has_codes: bool,
 }
@@ -55,16 +55,16 @@ pub struct Picture {
 
 /// A node with its place in a drawing.
 struct Placed<'a> {
-    node: &'a Node,
-    /// The bits that lead to it from the root. Their number is its depth.
+    node: &'a DrawnNode,
+    /// The bits from the root to this node. Their number is its depth.
     path: BitVec,
-    /// Its middle, along the row of leaves.
+    /// The position of the node's centre along the row of leaves.
     centre: usize,
     parent: Option<usize>,
 }
 
-impl Node {
-    pub fn new(weight: Option<Weight>, kind: Kind) -> Self {
+impl DrawnNode {
+    pub fn new(weight: Option<Weight>, kind: DrawnKind) -> Self {
         Self { weight, kind, is_marked: false }
     }
 
@@ -73,16 +73,16 @@ impl Node {
     }
 
     fn children(&self) -> &[Self] {
-        if let Kind::Children(children) = &self.kind { children } else { &[] }
+        if let DrawnKind::Children(children) = &self.kind { children } else { &[] }
     }
 
-    /// What a leaf is called. No symbol is shown with a real space, so none looks like the others.
+    /// A leaf's name. Symbols never show a real space, so none looks like a folded subtree.
     fn name(&self) -> Option<String> {
         match &self.kind {
-            Kind::Symbol(label) => Some(label.to_string()),
-            Kind::Special(name) => Some(format!("({name})")),
-            Kind::Folded(leaf_count) => Some(count_of(*leaf_count, "symbol")),
-            Kind::Children(_) => None,
+            DrawnKind::Symbol(label) => Some(label.to_string()),
+            DrawnKind::Special(name) => Some(format!("({name})")),
+            DrawnKind::Folded(leaf_count) => Some(count_of(*leaf_count, "symbol")),
+            DrawnKind::Children(_) => None,
         }
     }
 
@@ -95,8 +95,8 @@ impl Node {
         self.place(|_, _| 0).0
     }
 
-    /// The nodes in pre-order, and the breadth of all. Each leaf has the room that `breadth`
-    /// gives it at its depth, and each parent is midway between its children.
+    /// The nodes in pre-order, and their total breadth. Each leaf has the room that `breadth` gives
+    /// it at its depth, and each parent is midway between its children.
     fn place(&self, breadth: impl Fn(&Self, usize) -> usize) -> (Vec<Placed<'_>>, usize) {
         let (mut placed, mut end) = (Vec::new(), 0);
         let mut pending = vec![Placed { node: self, path: BitVec::new(), centre: 0, parent: None }];
@@ -133,7 +133,7 @@ impl Placed<'_> {
 
 impl Picture {
     /// The picture of one finished tree, or of none.
-    pub(super) fn of_tree(tree: Option<Node>) -> Self {
+    pub(super) fn of_tree(tree: Option<DrawnNode>) -> Self {
         let caption = if tree.is_some() { "" } else { "There are no symbols, and so no tree." };
         let panel =
             Panel { caption: caption.to_owned(), trees: Vec::from_iter(tree), has_codes: true };

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Kind, Node, Panel, Picture, Placed};
+use super::{DrawnKind, DrawnNode, Panel, Picture, Placed};
 use crate::explain::layout::digits;
 
 /// Trees and panels wrap at this width, and a wider tree grows to the right instead of down.
@@ -87,13 +87,18 @@ impl Figure {
         }
     }
 
-    fn outline(&mut self, node: &Node, (x, y): (usize, usize), (width, height): (usize, usize)) {
+    fn outline(
+        &mut self,
+        node: &DrawnNode,
+        (x, y): (usize, usize),
+        (width, height): (usize, usize),
+    ) {
         let radius = if node.children().is_empty() { 4 } else { NODE_HEIGHT / 2 };
         let class = match node.kind {
             _ if node.is_marked => "marked",
-            Kind::Children(_) => "fork",
-            Kind::Symbol(_) => "leaf",
-            Kind::Special(_) | Kind::Folded(_) => "other",
+            DrawnKind::Children(_) => "fork",
+            DrawnKind::Symbol(_) => "leaf",
+            DrawnKind::Special(_) | DrawnKind::Folded(_) => "other",
         };
         self.markup += &format!(
             "<rect class=\"{class}\" x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" \
@@ -109,7 +114,7 @@ impl Figure {
     }
 }
 
-/// Sets figures in rows, as many as there is room for. Returns how many that is.
+/// Lays out as many figures as fit, in rows, and returns their number too.
 fn flow(parts: impl Iterator<Item = Figure>, gap: usize) -> (Figure, usize) {
     let (mut whole, mut count) = (Figure::default(), 0);
     let (mut x, mut y) = (0, 0);
@@ -161,19 +166,19 @@ fn code_width(len_bits: usize) -> usize {
 }
 
 /// The width of a node with its name, if any, below its weight.
-fn box_width(node: &Node) -> usize {
+fn box_width(node: &DrawnNode) -> usize {
     let name_width = node.name().map_or(0, |name| text_width(&name));
     (name_width.max(text_width(&node.weight_text())) + 14).max(NODE_HEIGHT).next_multiple_of(2)
 }
 
-fn widest_fork(tree: &Node) -> usize {
-    let children = tree.children().iter().map(widest_fork);
+fn widest_internal_node(tree: &DrawnNode) -> usize {
+    let children = tree.children().iter().map(widest_internal_node);
     children.max().map_or(0, |widest| widest.max(box_width(tree)))
 }
 
 /// The root at the top, and the branch 0 to the left.
-fn upright(tree: &Node, has_codes: bool) -> Figure {
-    let least = widest_fork(tree).max(if tree.children().is_empty() { 0 } else { 36 });
+fn upright(tree: &DrawnNode, has_codes: bool) -> Figure {
+    let least = widest_internal_node(tree).max(if tree.children().is_empty() { 0 } else { 36 });
     let (nodes, width) = tree.place(|leaf, depth| {
         box_width(leaf).max(least).max(if has_codes { code_width(depth) } else { 0 }) + 10
     });
@@ -202,9 +207,9 @@ fn upright(tree: &Node, has_codes: bool) -> Figure {
 }
 
 /// The root at the left, the branch 0 above the branch 1, and a line for each leaf.
-fn sideways(tree: &Node, has_codes: bool) -> Figure {
+fn sideways(tree: &DrawnNode, has_codes: bool) -> Figure {
     let (nodes, _) = tree.place(|_, _| NODE_HEIGHT + 8);
-    // Each level is as wide as its own forks need.
+    // Each level is as wide as its internal nodes need.
     let mut starts = vec![0; nodes.iter().map(|at| at.path.len()).max().unwrap_or(0) + 2];
     for at in nodes.iter().filter(|at| !at.node.children().is_empty()) {
         starts[at.path.len() + 1] = starts[at.path.len() + 1].max(box_width(at.node) + 20);
@@ -234,6 +239,6 @@ fn sideways(tree: &Node, has_codes: bool) -> Figure {
     figure
 }
 
-fn name_class(node: &Node) -> &'static str {
-    if matches!(node.kind, Kind::Symbol(_)) { "name" } else { "" }
+fn name_class(node: &DrawnNode) -> &'static str {
+    if matches!(node.kind, DrawnKind::Symbol(_)) { "name" } else { "" }
 }

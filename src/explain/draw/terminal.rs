@@ -2,16 +2,16 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Kind, Node, Placed};
+use super::{DrawnKind, DrawnNode, Placed};
 use crate::explain::Charset;
 use crate::explain::layout::{LINE_WIDTH, digits};
 
 /// `tree` from the top down, as a textbook has it, or as an outline if that would be too wide.
-pub fn draw(tree: &Node, charset: Charset) -> String {
+pub fn draw(tree: &DrawnNode, charset: Charset) -> String {
     let nodes = tree.nodes();
     let weight_width = nodes.iter().map(|at| at.node.weight_text().len()).max().unwrap_or(0);
     let text_width =
-        |leaf: &Node| name_of(leaf, charset).map_or(0, |name| name.width()).max(weight_width);
+        |leaf: &DrawnNode| name_of(leaf, charset).map_or(0, |name| name.width()).max(weight_width);
     let roomy = tree.place(|leaf, _| (text_width(leaf) + 2).max(8).next_multiple_of(2));
     let tight = tree.place(|leaf, _| (text_width(leaf) + 1).max(4));
     let fitting = [roomy, tight].into_iter().find(|&(_, width)| width <= LINE_WIDTH);
@@ -20,11 +20,11 @@ pub fn draw(tree: &Node, charset: Charset) -> String {
         .join("\n")
 }
 
-fn name_of(node: &Node, charset: Charset) -> Option<String> {
+fn name_of(node: &DrawnNode, charset: Charset) -> Option<String> {
     node.name().map(|name| charset.show(name))
 }
 
-/// Two lines for each level: the weights, and below each a fork or a leaf's name.
+/// Two lines for each level: the weights, and below each its two edges or a leaf's name.
 fn top_down(nodes: &[Placed], charset: Charset) -> Vec<String> {
     let depth = nodes.iter().map(|at| at.path.len()).max().unwrap_or(0);
     let mut lines = vec![String::new(); 2 * depth + 2];
@@ -79,9 +79,9 @@ fn outline(nodes: &[Placed], charset: Charset) -> Vec<String> {
     let with_path = |(line, at): (String, &Placed)| {
         let (padding, path) = (" ".repeat(width - line.width()), digits(&at.path));
         match at.node.kind {
-            Kind::Children(_) => line,
-            Kind::Folded(_) => format!("{line}{padding}  {path}{}", charset.draw("…")),
-            Kind::Symbol(_) | Kind::Special(_) => format!("{line}{padding}  {path}"),
+            DrawnKind::Children(_) => line,
+            DrawnKind::Folded(_) => format!("{line}{padding}  {path}{}", charset.draw("…")),
+            DrawnKind::Symbol(_) | DrawnKind::Special(_) => format!("{line}{padding}  {path}"),
         }
     };
     lines.into_iter().zip(nodes).map(with_path).collect()

@@ -8,7 +8,7 @@ use crate::code::CodeLengths;
 use crate::explain::label::{Label, quoted};
 use crate::explain::{Codebook, Invalid, Tally};
 
-/// What stands between a symbol and its value. No value has either.
+/// The separators between a symbol and its value. No value contains either.
 const SIGNS: [char; 2] = ['=', ':'];
 
 /// Reads `a=45,b=13`, `a:45,b:13`, or `45,13`.

@@ -15,7 +15,7 @@ pub use sheet::weights_file;
 use super::Invalid;
 use super::label::Label;
 
-/// The names of symbols that were given without: letters while they last, or else numbers.
+/// The name of an unnamed symbol: a letter if there are at most 26, or else a number.
 fn automatic_name(index: usize, symbol_count: usize) -> String {
     match symbol_count {
         ..=26 => char::from(b'A' + index as u8).to_string(),

@@ -2,21 +2,21 @@
 
 use crate::explain::Invalid;
 use crate::explain::label::quoted;
-use crate::explain::weight::{Notation, Scale, Weight};
+use crate::explain::weight::{Notation, Weight, WeightScale};
 
-/// What stands between thousands anywhere, and never before decimals.
+/// Thousands separators that no locale uses as a decimal mark.
 const GROUP_MARKS: [char; 7] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’', '_'];
 
 const MINUS_SIGNS: [char; 2] = ['-', '−'];
 
-/// The sign before the decimals. The other one may stand between thousands.
+/// The decimal separator. The other character may separate thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
     Point,
     Comma,
 }
 
-/// Whether `text` was meant as a number, be it a good one or not.
+/// Whether `text` was meant as a number, even if it is malformed.
 pub fn looks_numeric(text: &str) -> bool {
     let digits = text.trim().trim_start_matches(['+', '-', '−', '.', ',']);
     digits.starts_with(|first: char| first.is_ascii_digit())
@@ -38,7 +38,7 @@ pub fn parse(text: &str, mark: DecimalMark) -> Result<Weight, Invalid> {
 fn unsigned(text: &str, mark: DecimalMark) -> Option<Weight> {
     if let Some((numerator, denominator)) = text.split_once('/') {
         let denominator = denominator.trim().parse().ok().filter(|&number| number > 0)?;
-        let scale = Scale { denominator, notation: Notation::Fraction };
+        let scale = WeightScale { denominator, notation: Notation::Fraction };
         return Some(scale.of(numerator.trim().parse::<u128>().ok()?));
     }
     let (text, notation, percent_places) = match text.strip_suffix('%') {
@@ -57,11 +57,11 @@ fn unsigned(text: &str, mark: DecimalMark) -> Option<Weight> {
     let units: u128 = format!("0{whole}{decimals}").parse().ok()?;
     let places = decimals.len() as i64 - i64::from(exponent.parse::<i8>().ok()?);
     let power = |exponent: i64| 10_u128.checked_pow(exponent.max(0) as u32);
-    let scale = Scale { denominator: power(places.max(0) + percent_places)?, notation };
+    let scale = WeightScale { denominator: power(places.max(0) + percent_places)?, notation };
     Some(scale.of(units.checked_mul(power(-places)?)?))
 }
 
-/// `text` without the marks between its thousands, if they stand where such marks do.
+/// `text` without its thousands separators, if they are in valid positions.
 fn ungrouped(text: &str, group_mark: char) -> Option<String> {
     let groups: Vec<&str> = text.split(|c| c == group_mark || GROUP_MARKS.contains(&c)).collect();
     let is_regular = match groups[..] {

@@ -8,7 +8,8 @@ use crate::explain::Invalid;
 use crate::limits::MAX_EXPLAINED_SYMBOLS;
 use crate::text::{self, BadText, line_ends};
 
-/// Of those that fit a file equally well, the first is taken: `a;0,5` splits at a comma too.
+/// The cell separators. Of those that fit a file equally well the first wins, since `a;0,5` splits
+/// at a comma too.
 const SEPARATORS: [u8; 6] = *b"\t;|=, ";
 
 /// How many rows the separator is guessed from.
@@ -18,14 +19,14 @@ const MAX_CELLS: usize = 4 * MAX_EXPLAINED_SYMBOLS;
 
 /// A row that is not blank.
 #[derive(Debug)]
-pub struct Row {
+pub struct SheetRow {
     /// The line that it starts on, from 1.
     pub line: usize,
-    /// The cells that are not empty, each after the number of its column.
+    /// The cells that are not empty, each with its column index.
     pub cells: Vec<(usize, String)>,
 }
 
-impl Row {
+impl SheetRow {
     /// The text in `column`.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.iter().find(|cell| cell.0 == column).map_or("", |cell| &cell.1)
@@ -47,7 +48,7 @@ impl Row {
     }
 }
 
-/// The text of a file, with the way out if it is none.
+/// Decodes a file as text. An error says how to save it instead.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     if let [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] = bytes {
         return Err(Invalid::new("this is a workbook; save its sheet as CSV"));
@@ -58,10 +59,11 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     })
 }
 
-/// The rows of `text`, and the separator that gives most of them a number beside something else.
-pub fn split(text: &str) -> Result<(Vec<Row>, u8), Invalid> {
+/// The rows of `text`, and its separator: the one that splits the most rows into a number and
+/// another cell.
+pub fn split(text: &str) -> Result<(Vec<SheetRow>, u8), Invalid> {
     let fitting_rows = |separator: &u8| {
-        let fits = |row: &Row| {
+        let fits = |row: &SheetRow| {
             let has_weight = row
                 .filled()
                 .any(|(_, text)| looks_numeric(text) && !text.contains(['\t', ';', '|', '=']));
@@ -74,7 +76,7 @@ pub fn split(text: &str) -> Result<(Vec<Row>, u8), Invalid> {
     let has_empty_column = text.lines().any(|line| line.starts_with(',') || line.ends_with(','));
     let separator = if has_empty_column && fitting_rows(&best) == 0 { b',' } else { best };
     let mut cell_count = 0;
-    let counted = |row: Row| {
+    let counted = |row: SheetRow| {
         cell_count += row.cells.len();
         let too_many = || Invalid::new(format!("more than {} cells", Grouped(MAX_CELLS as u64)));
         if cell_count > MAX_CELLS { Err(row.blame(too_many())) } else { Ok(row) }
@@ -82,7 +84,7 @@ pub fn split(text: &str) -> Result<(Vec<Row>, u8), Invalid> {
     Ok((rows(text, separator).map(counted).collect::<Result<_, _>>()?, separator))
 }
 
-fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+fn rows(text: &str, separator: u8) -> impl Iterator<Item = SheetRow> {
     let bytes = text.as_bytes();
     let mut format = csv::ReaderBuilder::new();
     let reader = format.has_headers(false).flexible(true).delimiter(separator).from_reader(bytes);
@@ -96,7 +98,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         // A run of spaces is one separator.
         let cells = record.iter().filter(|text| separator != b' ' || !text.is_empty()).enumerate();
         let cells = cells.filter(|(_, text)| !text.is_empty()).take(MAX_CELLS + 1);
-        Row { line, cells: cells.map(|(column, text)| (column, text.to_owned())).collect() }
+        SheetRow { line, cells: cells.map(|(column, text)| (column, text.to_owned())).collect() }
     });
     rows.filter(|row| row.filled().next().is_some())
 }

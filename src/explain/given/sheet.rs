@@ -3,21 +3,21 @@
 use std::collections::BTreeSet;
 
 use super::number::{self, DecimalMark, looks_numeric};
-use super::rows::{self, Row};
+use super::rows::{self, SheetRow};
 use super::{Names, automatic_name, list};
 use crate::explain::label::{Label, quoted};
 use crate::explain::weight::Weight;
 use crate::explain::{Invalid, Tally, layout};
 use crate::limits::MAX_COUNTS_FILE_BYTES;
 
-/// The starts of the headings that pick two columns out of more, the likeliest first.
+/// Heading prefixes that select the two columns among several, the likeliest first.
 const SYMBOL_HEADINGS: [&str; 5] = ["symbol", "char", "letter", "word", "name"];
 const WEIGHT_HEADINGS: [&str; 4] = ["count", "weight", "freq", "prob"];
 
 /// What programs write for a missing number. It is no heading.
 const MISSING: [&str; 7] = ["n/a", "na", "nan", "null", "none", "inf", "-"];
 
-type Entry = (Label, Weight);
+type WeightedLabel = (Label, Weight);
 
 /// The columns that are read. Weights may come without symbols.
 #[derive(Clone, Copy)]
@@ -37,7 +37,8 @@ pub fn weights_file(bytes: &[u8]) -> Result<Tally, Invalid> {
     if is_one_line && text.contains('=') {
         return list::weights(text.trim());
     }
-    // A symbol of a sheet may have a colon in it, so only what is no sheet is a list with colons.
+    // A symbol in a sheet may contain a colon, so a list with colons is tried only if the sheet
+    // fails to parse.
     let may_be_list = text.contains(':') && (is_one_line || !text.contains(','));
     sheet(&text).or_else(|problem| match may_be_list {
         true => list::weights(&text.trim().replace(['\n', '\r'], ",")).or(Err(problem)),
@@ -47,32 +48,32 @@ pub fn weights_file(bytes: &[u8]) -> Result<Tally, Invalid> {
 
 fn sheet(text: &str) -> Result<Tally, Invalid> {
     let (rows, separator) = rows::split(text)?;
-    let rows = upright(rows);
+    let rows = transposed(rows);
     let (heading, body) = split_heading(&rows)?;
     let columns = columns(heading, body)?;
     let mark = decimal_mark(body, columns.weight, separator)?;
     let (entries, total) = without_total(body, columns, mark)?;
-    let doubt = doubt_about_top(&rows[..rows.len() - body.len()], columns, &entries);
+    let warning = warning_about_skipped(&rows[..rows.len() - body.len()], columns, &entries);
     let mut tally = Tally::of_weights(entries)?;
-    tally.notes.extend(doubt);
+    tally.notes.extend(warning);
     tally.notes.extend(
         total.map(|label| format!("The last row, {label}, is left out as the sum of the others.")),
     );
     Ok(tally)
 }
 
-/// Turns a row of symbols above a row of weights into two columns.
-fn upright(rows: Vec<Row>) -> Vec<Row> {
+/// Transposes a row of symbols above a row of weights into two columns.
+fn transposed(rows: Vec<SheetRow>) -> Vec<SheetRow> {
     let [symbols, weights] = &rows[..] else { return rows };
     if weights.cells.len() < 3 || !weights.filled().skip(1).all(|(_, text)| looks_numeric(text)) {
         return rows;
     }
-    let columns = |row: &Row| row.cells.iter().map(|cell| cell.0).collect::<Vec<_>>();
+    let columns = |row: &SheetRow| row.cells.iter().map(|cell| cell.0).collect::<Vec<_>>();
     if columns(symbols) != columns(weights) || symbols.filled().skip(1).any(|c| looks_numeric(c.1))
     {
         return rows;
     }
-    let row = |(symbol, weight): (&(usize, String), &(usize, String))| Row {
+    let row = |(symbol, weight): (&(usize, String), &(usize, String))| SheetRow {
         line: weights.line,
         cells: vec![(0, symbol.1.clone()), (1, weight.1.clone())],
     };
@@ -82,15 +83,15 @@ fn upright(rows: Vec<Row>) -> Vec<Row> {
 /// Splits the row of headings, if there is one, from the rows of weights. Titles may come before
 /// it, and every row after it is one of weights.
 ///
-/// A first row whose weight is spoilt has no number either, and must not pass for headings.
-fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
+/// A first row with a malformed weight has no number either, but must not be taken for headings.
+fn split_heading(rows: &[SheetRow]) -> Result<(Option<&SheetRow>, &[SheetRow]), Invalid> {
     let no_weights =
         Invalid::new("no weights found; a row has a symbol and a number, as in `a,45`");
-    if !rows.iter().any(Row::has_number) {
+    if !rows.iter().any(SheetRow::has_number) {
         return Err(no_weights);
     }
     let has_symbols = rows.iter().any(|row| row.cells.len() > 1 && row.has_number());
-    let known_headings = |row: &Row| {
+    let known_headings = |row: &SheetRow| {
         [&SYMBOL_HEADINGS[..], &WEIGHT_HEADINGS].iter().filter_map(|it| titled(row, it)).count()
     };
     let mut heading: Option<usize> = None;
@@ -98,14 +99,14 @@ fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
         let is_lone = has_symbols && row.cells.len() == 1;
         let has_weight_heading = titled(row, &WEIGHT_HEADINGS).is_some();
         let is_data = match row.filled().collect::<Vec<_>>()[..] {
-            // A lone letter has lost its weight. Anything longer is a title.
+            // A lone letter is a symbol without its weight. Anything longer is a title.
             [(_, text)] if is_lone => text.chars().count() == 1,
             _ if row.has_number() => true,
             // What came before may have been a title in two cells.
             _ if has_weight_heading => {
                 heading.is_some_and(|last| known_headings(&rows[last]) >= known_headings(row))
             }
-            [_, (_, text)] if is_spoilt_number(text) => true,
+            [_, (_, text)] if is_malformed_number(text) => true,
             _ => heading.is_some(),
         };
         if is_data {
@@ -118,14 +119,18 @@ fn split_heading(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), Invalid> {
     Err(no_weights)
 }
 
-/// What to say of those `skipped` rows above the weights that may be symbols without one.
-fn doubt_about_top(skipped: &[Row], columns: Columns, entries: &[Entry]) -> Option<String> {
+/// A warning about the `skipped` rows above the weights that may be symbols without a weight.
+fn warning_about_skipped(
+    skipped: &[SheetRow],
+    columns: Columns,
+    entries: &[WeightedLabel],
+) -> Option<String> {
     let is_known =
-        |row: &Row| titled(row, &WEIGHT_HEADINGS).or(titled(row, &SYMBOL_HEADINGS)).is_some();
-    let loosest = entries.iter().map(|(label, _)| shape(label)).max()?;
-    let doubt = |row: &Row| {
+        |row: &SheetRow| titled(row, &WEIGHT_HEADINGS).or(titled(row, &SYMBOL_HEADINGS)).is_some();
+    let loosest = entries.iter().map(|(label, _)| heading_likeness(label)).max()?;
+    let doubt = |row: &SheetRow| {
         let label = Label::parse(row.cell(columns.symbol?)).ok()?;
-        (shape(&label) <= loosest).then(|| {
+        (heading_likeness(&label) <= loosest).then(|| {
             format!("Line {}, {label}, has no weight and is left out as a heading.", row.line)
         })
     };
@@ -134,27 +139,28 @@ fn doubt_about_top(skipped: &[Row], columns: Columns, entries: &[Entry]) -> Opti
     (!is_sure).then(|| layout::some_of(doubts.iter(), " "))
 }
 
-/// From a single character, over a word, to what looks like a title or a setting.
-fn shape(label: &Label) -> u8 {
+/// How much `label` looks like a heading: 0 for a character, 1 for a word, and 2 for a title or a
+/// setting.
+fn heading_likeness(label: &Label) -> u8 {
     match label.is_single() {
         true => 0,
         false => 1 + u8::from(label.0.iter().any(|byte| b" =".contains(byte))),
     }
 }
 
-fn is_spoilt_number(text: &str) -> bool {
+fn is_malformed_number(text: &str) -> bool {
     let is_missing = MISSING.contains(&text.to_lowercase().as_str());
     is_missing || text.starts_with('#') || text.contains(char::is_numeric)
 }
 
 /// The column whose heading starts with the earliest of `starts`.
-fn titled(heading: &Row, starts: &[&str]) -> Option<usize> {
+fn titled(heading: &SheetRow, starts: &[&str]) -> Option<usize> {
     let column = |start| heading.filled().find(|cell| cell.1.to_lowercase().starts_with(start));
     starts.iter().find_map(column).map(|(column, _)| column)
 }
 
-fn columns(heading: Option<&Row>, body: &[Row]) -> Result<Columns, Invalid> {
-    let used: BTreeSet<usize> = body.iter().flat_map(Row::filled).map(|cell| cell.0).collect();
+fn columns(heading: Option<&SheetRow>, body: &[SheetRow]) -> Result<Columns, Invalid> {
+    let used: BTreeSet<usize> = body.iter().flat_map(SheetRow::filled).map(|cell| cell.0).collect();
     let numbers_in = |column| body.iter().filter(|row| looks_numeric(row.cell(column))).count();
     let named =
         heading.and_then(|row| titled(row, &SYMBOL_HEADINGS).zip(titled(row, &WEIGHT_HEADINGS)));
@@ -173,13 +179,13 @@ fn columns(heading: Option<&Row>, body: &[Row]) -> Result<Columns, Invalid> {
     Ok(Columns { symbol: Some(symbol), weight })
 }
 
-fn is_within(heading: Option<&Row>, column: usize) -> bool {
+fn is_within(heading: Option<&SheetRow>, column: usize) -> bool {
     heading.and_then(|row| row.filled().last()).is_some_and(|(last, _)| column <= last)
 }
 
-fn too_many_columns(body: &[Row]) -> Invalid {
+fn too_many_columns(body: &[SheetRow]) -> Invalid {
     let mut used = BTreeSet::new();
-    let brings_a_third = |row: &&Row| {
+    let brings_a_third = |row: &&SheetRow| {
         used.extend(row.filled().map(|cell| cell.0));
         used.len() > 2
     };
@@ -189,15 +195,15 @@ fn too_many_columns(body: &[Row]) -> Invalid {
     ))
 }
 
-/// The mark under which the weights make sense. `1,234` alone makes sense under both.
-fn decimal_mark(body: &[Row], column: usize, separator: u8) -> Result<DecimalMark, Invalid> {
+/// The decimal mark with which the weights parse. `1,234` alone parses with both, and is an error.
+fn decimal_mark(body: &[SheetRow], column: usize, separator: u8) -> Result<DecimalMark, Invalid> {
     let mut doubtful = None;
     for row in body {
         let text = row.cell(column);
         match (number::parse(text, DecimalMark::Point), number::parse(text, DecimalMark::Comma)) {
             (Ok(_), Err(_)) => return Ok(DecimalMark::Point),
             (Err(_), Ok(_)) => return Ok(DecimalMark::Comma),
-            // Where commas part the cells, a point is a decimal point.
+            // In a comma-separated file, a point is a decimal point.
             (Ok(_), Ok(_)) if text.contains(',') || (text.contains('.') && separator != b',') => {
                 doubtful = doubtful.or(Some(row));
             }
@@ -207,15 +213,19 @@ fn decimal_mark(body: &[Row], column: usize, separator: u8) -> Result<DecimalMar
     let Some(row) = doubtful else { return Ok(DecimalMark::Point) };
     let text = row.cell(column).trim();
     Err(row.blame(Invalid::new(format!(
-        "{} is ambiguous: write {} if the mark parts thousands, or add a 0 if decimals follow it",
+        "{} is ambiguous: write {} if the mark separates thousands, or add a 0 if decimals follow it",
         quoted(text),
         quoted(&text.replace(['.', ','], "")),
     ))))
 }
 
-fn entries(body: &[Row], columns: Columns, mark: DecimalMark) -> Result<Vec<Entry>, Invalid> {
+fn entries(
+    body: &[SheetRow],
+    columns: Columns,
+    mark: DecimalMark,
+) -> Result<Vec<WeightedLabel>, Invalid> {
     let (mut names, mut first) = (Names::default(), None);
-    let mut entry = |index: usize, row: &Row| {
+    let mut entry = |index: usize, row: &SheetRow| {
         let text = row.cell(columns.weight);
         let other =
             if mark == DecimalMark::Point { DecimalMark::Comma } else { DecimalMark::Point };
@@ -233,21 +243,22 @@ fn entries(body: &[Row], columns: Columns, mark: DecimalMark) -> Result<Vec<Entr
         };
         Ok((label, weight))
     };
-    let placed = |(index, row): (usize, &Row)| entry(index, row).map_err(|error| row.blame(error));
+    let placed =
+        |(index, row): (usize, &SheetRow)| entry(index, row).map_err(|error| row.blame(error));
     body.iter().enumerate().map(placed).collect()
 }
 
-/// The entries of `body`, and apart from them the name of a last row that sums up the others.
+/// The entries of `body` without a final row of totals, and that row's name.
 ///
-/// That name must say so, or be the only word among single characters: in a list of words, the
-/// commonest may happen to weigh as much as the rest.
+/// The name must say "total" or "sum", or be the only word among single characters: in a list of
+/// words, the commonest may happen to weigh as much as the rest.
 fn without_total(
-    body: &[Row],
+    body: &[SheetRow],
     columns: Columns,
     mark: DecimalMark,
-) -> Result<(Vec<Entry>, Option<Label>), Invalid> {
-    // Among several columns, the name may stand in another than that of the symbols. It may then be
-    // in any language, unless the row has a blank that could be a symbol.
+) -> Result<(Vec<WeightedLabel>, Option<Label>), Invalid> {
+    // With several columns, the name may be outside the symbol column. Any word then counts, unless
+    // the symbol cell holds a blank that could be a symbol.
     if let [rows @ .., last] = body
         && let Some(symbol) = columns.symbol.map(|column| last.cell(column))
         && symbol.trim().is_empty()
@@ -280,7 +291,7 @@ fn names_a_total(name: &str) -> bool {
     name.contains("total") || name.trim_end_matches(':') == "sum"
 }
 
-fn is_sum(total: Weight, others: &[Entry], is_named_so: bool) -> bool {
+fn is_sum(total: Weight, others: &[WeightedLabel], is_named_so: bool) -> bool {
     let sum: f64 = others.iter().map(|(_, weight)| weight.value()).sum();
     // Decimals are saved as they are displayed, rounded, so they may miss their sum a little.
     let has_decimals = others.iter().any(|(_, weight)| weight.scale.denominator > 1);

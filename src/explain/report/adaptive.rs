@@ -2,15 +2,15 @@
 
 use serde::Serialize;
 
-use super::coded::{Coded, Piece};
+use super::coded::{CodedInput, CodedSymbol};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
-use crate::explain::draw::{Kind, Node, Panel, terminal};
+use crate::explain::draw::{DrawnKind, DrawnNode, Panel, terminal};
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{digits, paragraph, sections};
-use crate::explain::weight::Scale;
-use crate::explain::{Invalid, Picture, Scan, Tally};
+use crate::explain::weight::WeightScale;
+use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::limits::{MAX_TRACE_STEPS, MAX_TRACE_SYMBOLS};
 use crate::method::adaptive::{self, Model, NodeKind};
 use crate::text::count_of;
@@ -22,36 +22,36 @@ const RULE: &str = "Coder and decoder start from the same tree and change it ali
 #[derive(Debug)]
 pub struct AdaptiveReport {
     huffman: Huffman,
-    scan: Scan,
+    scan: InputScan,
     window: u32,
     detail: Detail,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct StepJson {
     #[serde(flatten)]
-    sent: Piece,
+    sent: CodedSymbol,
     escape: bool,
     rescale: bool,
-    tree: Node,
+    tree: DrawnNode,
 }
 
 #[derive(Serialize)]
 struct Json<'a> {
     #[serde(flatten)]
     facts: Facts<'a>,
-    /// This and the next are known if the trace reaches the end.
+    /// `end_code` and `sent_bits` are known only if the trace reaches the end.
     end_code: Option<String>,
     sent_bits: Option<u64>,
     #[serde(flatten)]
-    steps: Option<Steps<Step>>,
+    steps: Option<Steps<StepJson>>,
     #[serde(flatten)]
-    coded: Option<Coded>,
+    coded: Option<CodedInput>,
 }
 
 impl AdaptiveReport {
     /// `scan` has compressed its input with this method and `window`, and `tally` has its bytes.
-    pub fn new(tally: Tally, scan: Scan, window: u32, detail: Detail) -> Self {
+    pub fn new(tally: Tally, scan: InputScan, window: u32, detail: Detail) -> Self {
         Self { huffman: Huffman::new(tally), scan, window, detail }
     }
 
@@ -70,11 +70,11 @@ impl AdaptiveReport {
         stop_note(max_bytes, self.scan.size_bytes, "byte")
     }
 
-    fn steps(&self) -> Vec<Step> {
+    fn steps(&self) -> Vec<StepJson> {
         let mut steps = Vec::new();
         self.trace(MAX_TRACE_STEPS, |byte, step, model| {
             let (escape, rescale) = (step.is_escaped, step.is_rescaled);
-            steps.push(Step {
+            steps.push(StepJson {
                 sent: piece(byte, step),
                 escape,
                 rescale,
@@ -84,15 +84,15 @@ impl AdaptiveReport {
         steps
     }
 
-    fn coded(&self) -> Option<Coded> {
+    fn coded(&self) -> Option<CodedInput> {
         self.detail.bits.then(|| {
             let mut pieces = Vec::new();
             self.trace(MAX_TRACE_SYMBOLS, |byte, step, _| pieces.push(piece(byte, step)));
-            Coded::new(pieces, self.stop(MAX_TRACE_SYMBOLS))
+            CodedInput::new(pieces, self.stop(MAX_TRACE_SYMBOLS))
         })
     }
 
-    /// The last codeword and the bits of all, if the input is short enough to be traced.
+    /// The end codeword and the total bits, if the input is short enough to be traced.
     fn end(&self) -> Option<(String, u64)> {
         self.stop(MAX_TRACE_SYMBOLS).is_none().then(|| {
             let mut sent_bits = 0;
@@ -103,8 +103,8 @@ impl AdaptiveReport {
         })
     }
 
-    /// Each tree that is shown, under what led to it.
-    fn captioned_trees(&self) -> Vec<(String, Node)> {
+    /// Each tree that is shown, with its caption.
+    fn captioned_trees(&self) -> Vec<(String, DrawnNode)> {
         if !self.detail.steps {
             let caption =
                 format!("After {}", count_of(self.scan.head.len().min(MAX_TRACE_SYMBOLS), "byte"));
@@ -120,9 +120,9 @@ impl AdaptiveReport {
     }
 }
 
-impl Step {
+impl StepJson {
     fn caption(&self, number: usize) -> String {
-        let Piece { symbol, code } = &self.sent;
+        let CodedSymbol { symbol, code } = &self.sent;
         let sent = match code.split_at(code.len().saturating_sub(8)) {
             (escape, byte) if self.escape => format!("is new: send escape {escape}, then {byte}"),
             _ => format!("is known: send {code}"),
@@ -132,23 +132,23 @@ impl Step {
     }
 }
 
-fn piece(byte: u8, step: adaptive::Step) -> Piece {
-    Piece { symbol: Label(vec![byte]), code: digits(&step.sent.bits()) }
+fn piece(byte: u8, step: adaptive::Step) -> CodedSymbol {
+    CodedSymbol { symbol: Label(vec![byte]), code: digits(&step.sent.bits()) }
 }
 
-fn tree(model: &Model, marked: Option<u8>) -> Node {
-    fn subtree(nodes: &[adaptive::Node], place: usize, marked: Option<u8>) -> Node {
+fn tree(model: &Model, marked: Option<u8>) -> DrawnNode {
+    fn subtree(nodes: &[adaptive::Node], place: usize, marked: Option<u8>) -> DrawnNode {
         let adaptive::Node { weight, kind } = nodes[place];
         let is_marked = marked.is_some_and(|byte| kind == NodeKind::Byte(byte));
         let kind = match kind {
             NodeKind::Inner(places) => {
-                Kind::Children(places.map(|at| subtree(nodes, at, marked)).into())
+                DrawnKind::Children(places.map(|at| subtree(nodes, at, marked)).into())
             }
-            NodeKind::Byte(byte) => Kind::Symbol(Label(vec![byte])),
-            NodeKind::Escape => Kind::Special("escape"),
-            NodeKind::End => Kind::Special("end"),
+            NodeKind::Byte(byte) => DrawnKind::Symbol(Label(vec![byte])),
+            NodeKind::Escape => DrawnKind::Special("escape"),
+            NodeKind::End => DrawnKind::Special("end"),
         };
-        Node { weight: Some(Scale::WHOLE.of(weight)), kind, is_marked }
+        DrawnNode { weight: Some(WeightScale::WHOLE.of(weight)), kind, is_marked }
     }
     subtree(&model.nodes().collect::<Vec<_>>(), 0, marked)
 }

@@ -2,16 +2,16 @@
 
 use serde::Serialize;
 
-use super::streams::{self, Streams};
+use super::streams::{self, ShownStreams};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
 use crate::error::Grouped;
 use crate::explain::excerpt::Excerpt;
-use crate::explain::fields::Fields;
+use crate::explain::fields::PayloadFields;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, paragraph, sections};
-use crate::explain::{Invalid, Picture, Scan, Tally};
+use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::method::{Options, bwt};
 use crate::text::count_of;
 
@@ -23,29 +23,29 @@ const RUNS: &str = "Each run of zeros, which may be empty, makes a token with th
     run at the end is not sent. As run,rank:";
 
 const LEGEND: &str = "The tokens are Huffman coded. After a +, the run or the rank is in the extras. \
-    Many tokens are dealt to several streams, by how high the ranks before them were.";
+    A long input's tokens are split into several streams, by the size of the preceding ranks.";
 
-/// The most columns of a rotation.
+/// The maximum width of a rotation, in columns.
 const ROTATION_WIDTH: usize = 56;
 
 /// Block sorting at work on the first chunk of real input.
 #[derive(Debug)]
 pub struct BwtReport {
     huffman: Huffman,
-    scan: Scan,
+    scan: InputScan,
     /// The row that starts at offset 0.
     start_row: usize,
     /// The first rows, as many as are shown.
-    rows: Vec<Row>,
-    streams: Streams,
+    rows: Vec<Rotation>,
+    streams: ShownStreams,
     detail: Detail,
 }
 
 #[derive(Debug, Serialize)]
-struct Row {
-    /// The offset in the input at which its rotation starts.
+struct Rotation {
+    /// The input offset at which this row's rotation starts.
     position: usize,
-    /// Its last byte, unless that is the end mark.
+    /// The rotation's last byte, unless that is the end mark.
     #[serde(flatten)]
     last: Option<Ranked>,
 }
@@ -65,29 +65,32 @@ struct Json<'a> {
     start_row: usize,
     streams: Vec<streams::Json<'a>>,
     #[serde(flatten)]
-    steps: Option<Steps<&'a Row>>,
+    steps: Option<Steps<&'a Rotation>>,
 }
 
 impl BwtReport {
     /// `scan` has compressed its input with `options`, which name this method.
     pub fn new(
         tally: Tally,
-        scan: Scan,
+        scan: InputScan,
         options: &Options,
         detail: Detail,
     ) -> Result<Self, Invalid> {
-        let (mut fields, mut rows, mut start_row) = (Fields::new(options.kernel), Vec::new(), 0);
+        let (mut fields, mut rows, mut start_row) =
+            (PayloadFields::new(options.kernel), Vec::new(), 0);
         if !scan.head.is_empty() {
             let trace = bwt::Trace::of(options.kernel, &scan.head);
             fields.add_bwt(&trace.parts).map_err(|damage| damage.at(0))?;
             let ranked = |(&byte, rank)| Ranked { symbol: Label(vec![byte]), rank };
             let mut column = trace.column.iter().zip(trace.ranks()).map(ranked);
-            let row =
-                |position| Row { position, last: (position > 0).then(|| column.next()).flatten() };
+            let row = |position| Rotation {
+                position,
+                last: (position > 0).then(|| column.next()).flatten(),
+            };
             rows.extend(trace.offsets(detail.max_steps()).into_iter().map(row));
             start_row = trace.start_row;
         }
-        let (huffman, streams) = (Huffman::new(tally), Streams::new(fields));
+        let (huffman, streams) = (Huffman::new(tally), ShownStreams::new(fields));
         Ok(Self { huffman, scan, start_row, rows, streams, detail })
     }
 
@@ -108,7 +111,7 @@ impl BwtReport {
              sorted, and the last column has the byte before each. Bytes that come before the same \
              text end up together there."
         );
-        let rows = self.rows.iter().enumerate().map(|(number, Row { position, last })| {
+        let rows = self.rows.iter().enumerate().map(|(number, Rotation { position, last })| {
             let (before, suffix) = input.split_at(*position);
             let parts = [suffix, mark.as_bytes(), before];
             let start: Vec<u8> =
@@ -124,7 +127,7 @@ impl BwtReport {
     fn ranks(&self) -> String {
         let (mark, charset) = (self.end_mark(), self.detail.charset);
         let ranked = || self.rows.iter().filter_map(|row| row.last.as_ref());
-        let last = |row: &Row| {
+        let last = |row: &Rotation| {
             row.last.as_ref().map_or(mark.to_owned(), |last| charset.show(&last.symbol))
         };
         let more = self.stop().map(|_| charset.draw("…"));

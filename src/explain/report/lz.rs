@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::streams::{self, Streams};
+use super::streams::{self, ShownStreams};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
 use crate::error::Grouped;
 use crate::explain::excerpt::Excerpt;
-use crate::explain::fields::Fields;
+use crate::explain::fields::PayloadFields;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, LINE_WIDTH, paragraph, sections};
-use crate::explain::{Invalid, Picture, Scan, Tally};
+use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::kernel::lz::Sequence;
 use crate::limits::MAX_TRACE_STEPS;
 use crate::method::{LzTrace, Options};
@@ -24,35 +24,35 @@ const RULE: &str = "The input becomes runs of literals, and matches. A match cop
 
 const LEGEND: &str = "Each match has a token and an offset code. The token 3,9 is 3 literals and \
     then a length of 9; after a +, the number is in the extras. An offset code is the offset, or a \
-    range in which the offset bits choose; r1 to r8 repeat the offset of so many matches before.";
+    range in which the offset bits choose; rN repeats the offset of the Nth last match, up to r8.";
 
 /// How much is shown before the text that a match copies.
 const CONTEXT_BYTES: usize = 16;
 
-/// The most columns of a step's text in a table.
+/// The maximum width of a step's text in a table, in columns.
 const TEXT_WIDTH: usize = 44;
 
 /// The match stage at work on the first chunk of real input.
 #[derive(Debug)]
 pub struct LzReport {
     huffman: Huffman,
-    scan: Scan,
-    /// The size of that chunk.
+    scan: InputScan,
+    /// The size of the traced chunk.
     len: usize,
-    steps: Vec<Span>,
-    streams: Streams,
+    steps: Vec<LzStep>,
+    streams: ShownStreams,
     detail: Detail,
 }
 
 /// A run of literals, or a match.
 #[derive(Debug)]
-struct Span {
+struct LzStep {
     bytes: Range<usize>,
     offset: Option<usize>,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct StepJson {
     position: usize,
     length: usize,
     offset: Option<usize>,
@@ -67,18 +67,18 @@ struct Json<'a> {
     traced_bytes: usize,
     streams: Vec<streams::Json<'a>>,
     #[serde(flatten)]
-    steps: Option<Steps<Step>>,
+    steps: Option<Steps<StepJson>>,
 }
 
 impl LzReport {
     /// `scan` has compressed its input with `options`, which name this method.
     pub fn new(
         tally: Tally,
-        scan: Scan,
+        scan: InputScan,
         options: &Options,
         detail: Detail,
     ) -> Result<Self, Invalid> {
-        let (mut fields, mut steps, mut end) = (Fields::new(options.kernel), Vec::new(), 0);
+        let (mut fields, mut steps, mut end) = (PayloadFields::new(options.kernel), Vec::new(), 0);
         if !scan.head.is_empty() {
             let LzTrace { len, sequences, payload } = LzTrace::of(&scan.head, options);
             fields.add_lz(&payload).map_err(|damage| damage.at(0))?;
@@ -88,15 +88,15 @@ impl LzReport {
             for (size_bytes, offset) in spans.chain([(len, None)]) {
                 let bytes = end..len.min(end + size_bytes);
                 end = bytes.end;
-                steps.extend((!bytes.is_empty()).then_some(Span { bytes, offset }));
+                steps.extend((!bytes.is_empty()).then_some(LzStep { bytes, offset }));
             }
         }
-        let (huffman, streams) = (Huffman::new(tally), Streams::new(fields));
+        let (huffman, streams) = (Huffman::new(tally), ShownStreams::new(fields));
         Ok(Self { huffman, scan, len: end, steps, streams, detail })
     }
 
-    /// The first `max_steps` steps, and what to say if they end before the input does.
-    fn steps(&self, max_steps: usize) -> (&[Span], Option<String>) {
+    /// The first `max_steps` steps, and a note if they end before the input does.
+    fn steps(&self, max_steps: usize) -> (&[LzStep], Option<String>) {
         let shown = &self.steps[..self.steps.len().min(max_steps)];
         let end = shown.last().map_or(0, |last| last.bytes.end);
         (shown, stop_note(end, self.scan.size_bytes, "byte"))
@@ -108,7 +108,7 @@ impl LzReport {
 
     fn table(&self) -> String {
         let (steps, stop) = self.steps(self.detail.max_steps());
-        let rows = (1_usize..).zip(steps).map(|(number, Span { bytes, offset })| {
+        let rows = (1_usize..).zip(steps).map(|(number, LzStep { bytes, offset })| {
             let kind = if offset.is_some() { "match" } else { "literals" };
             let offset =
                 offset.map(|offset| Grouped(offset as u64).to_string()).unwrap_or_default();
@@ -124,7 +124,7 @@ impl LzReport {
     fn marked_steps(&self) -> String {
         let (steps, stop) = self.steps(MAX_TRACE_STEPS);
         let mut lines = Vec::new();
-        for (number, Span { bytes, offset }) in (1_usize..).zip(steps) {
+        for (number, LzStep { bytes, offset }) in (1_usize..).zip(steps) {
             let text = self.excerpt(bytes.clone(), TEXT_WIDTH).text();
             let Some(offset) = *offset else {
                 lines.push(format!("step {number}: {}  {text}", count_of(bytes.len(), "literal")));
@@ -161,9 +161,7 @@ impl LzReport {
         let matches = self.steps.iter().filter(|step| step.offset.is_some());
         let matched_bytes: usize = matches.map(|step| step.bytes.len()).sum();
         let gain = match matched_bytes {
-            0 => {
-                "The search found no match; it passes over repeats of only a few bytes.".to_owned()
-            }
+            0 => "The search found no match; it skips repeats of only a few bytes.".to_owned(),
             _ => format!(
                 "Matches stand for {} of the {}.",
                 Grouped(matched_bytes as u64),
@@ -194,7 +192,7 @@ impl Report for LzReport {
     }
 
     fn json(&self) -> String {
-        let step = |Span { bytes, offset }: &Span| Step {
+        let step = |LzStep { bytes, offset }: &LzStep| StepJson {
             position: bytes.start,
             length: bytes.len(),
             offset: *offset,

@@ -4,13 +4,13 @@ use bitvec::order::Lsb0;
 use bitvec::view::BitView;
 use serde::Serialize;
 
-use super::coded::{Coded, Piece};
+use super::coded::{CodedInput, CodedSymbol};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, digits, paragraph, sections};
-use crate::explain::{Invalid, Picture, Scan, Tally};
+use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::limits::{MAX_TRACE_STEPS, MAX_TRACE_SYMBOLS};
 use crate::method::lzw::{self, FIRST_CODE};
 
@@ -18,16 +18,16 @@ use crate::method::lzw::{self, FIRST_CODE};
 #[derive(Debug)]
 pub struct LzwReport {
     huffman: Huffman,
-    scan: Scan,
+    scan: InputScan,
     /// The first steps, as many as any part of the report shows.
     trace: Vec<lzw::Step>,
     detail: Detail,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct StepJson {
     #[serde(flatten)]
-    sent: Piece,
+    sent: CodedSymbol,
     number: u32,
     added: Option<Added>,
 }
@@ -46,14 +46,14 @@ struct Json<'a> {
     facts: Facts<'a>,
     sent_bits: Option<u32>,
     #[serde(flatten)]
-    steps: Option<Steps<Step>>,
+    steps: Option<Steps<StepJson>>,
     #[serde(flatten)]
-    coded: Option<Coded>,
+    coded: Option<CodedInput>,
 }
 
 impl LzwReport {
     /// `scan` has compressed its input with this method, and `tally` has its bytes.
-    pub fn new(tally: Tally, scan: Scan, detail: Detail) -> Self {
+    pub fn new(tally: Tally, scan: InputScan, detail: Detail) -> Self {
         let mut trace = Vec::new();
         lzw::trace(&scan.head, |step| {
             trace.extend((trace.len() < MAX_TRACE_SYMBOLS).then_some(step))
@@ -61,14 +61,14 @@ impl LzwReport {
         Self { huffman: Huffman::new(tally), scan, trace, detail }
     }
 
-    /// The first `max_steps` steps, and what to say if they end before the input does.
-    fn steps(&self, max_steps: usize) -> (Vec<Step>, Option<String>) {
+    /// The first `max_steps` steps, and a note if they end before the input does.
+    fn steps(&self, max_steps: usize) -> (Vec<StepJson>, Option<String>) {
         let shown = &self.trace[..self.trace.len().min(max_steps)];
         let step = |&lzw::Step { start, len, code, field, len_bits, defined }| {
             let string = |len: usize| Label(self.scan.head[start..][..len].to_vec());
             let bits = &(field as usize).view_bits::<Lsb0>()[..len_bits as usize].to_bitvec();
-            Step {
-                sent: Piece { symbol: string(len), code: digits(bits) },
+            StepJson {
+                sent: CodedSymbol { symbol: string(len), code: digits(bits) },
                 number: code,
                 added: defined.map(|number| Added { symbol: string(len + 1), number }),
             }
@@ -77,22 +77,22 @@ impl LzwReport {
         (shown.iter().map(step).collect(), stop_note(end, self.scan.size_bytes, "byte"))
     }
 
-    /// The bits of all steps, if the input is short enough to be traced.
+    /// The total bits sent, if the input is short enough to be traced.
     fn sent_bits(&self) -> Option<u32> {
         let is_whole = self.steps(MAX_TRACE_SYMBOLS).1.is_none();
         is_whole.then(|| self.trace.iter().map(|step| step.len_bits).sum())
     }
 
-    fn coded(&self) -> Option<Coded> {
+    fn coded(&self) -> Option<CodedInput> {
         let (steps, stop) = self.detail.bits.then(|| self.steps(MAX_TRACE_SYMBOLS))?;
-        Some(Coded::new(steps.into_iter().map(|step| step.sent).collect(), stop))
+        Some(CodedInput::new(steps.into_iter().map(|step| step.sent).collect(), stop))
     }
 
     fn table(&self) -> String {
         let charset = self.detail.charset;
         let (steps, stop) =
             self.steps(if self.detail.steps { MAX_TRACE_STEPS } else { self.detail.max_rows() });
-        let rows = (1..).zip(steps).map(|(index, Step { sent, number, added }): (usize, _)| {
+        let rows = (1..).zip(steps).map(|(index, StepJson { sent, number, added }): (usize, _)| {
             let added = added.map(|Added { symbol, number }| format!("{number} = {symbol}"));
             let cells =
                 [index.to_string(), charset.show(sent.symbol), number.to_string(), sent.code];

@@ -14,13 +14,14 @@ use crate::explain::weight::Weight;
 use crate::limits::MAX_TRACE_STEPS;
 use crate::text::count_of;
 
-/// The most nodes of a heap that are listed: any heap of bytes is whole.
+/// The most heap nodes that are listed. This covers any heap of bytes.
 const MAX_LISTED_NODES: usize = 256;
 
-/// A node is named by its symbols if it has so few.
+/// A node with at most this many leaves is named by its symbols.
 const MAX_NAMED_LEAVES: usize = 6;
 
-/// The forests of more symbols are drawn folded, and only the newest tree and the two that go next.
+/// With more symbols than this, a panel shows only the newest tree and the two to be merged next,
+/// folded.
 const MAX_UNFOLDED_LEAVES: usize = 32;
 const FOLDED_TREES: usize = 2;
 
@@ -29,18 +30,18 @@ const RULE: &str = "Each step takes the two lightest nodes from the heap, and pu
     and symbols are older than parents.";
 
 #[derive(Serialize)]
-pub struct Step<'a> {
-    left: Entry<'a>,
-    right: Entry<'a>,
+pub struct StepJson<'a> {
+    left: HeapNode<'a>,
+    right: HeapNode<'a>,
     weight: Weight,
-    heap: Vec<Entry<'a>>,
+    heap: Vec<HeapNode<'a>>,
     heap_size: usize,
 }
 
-/// A leaf, or the node that a step has made, counted from 1.
+/// A leaf, or an internal node with the step that made it, counted from 1.
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Entry<'a> {
+enum HeapNode<'a> {
     Leaf {
         weight: Weight,
         #[serde(flatten)]
@@ -56,19 +57,19 @@ fn heaps(huffman: &Huffman, max_listed: usize) -> impl Iterator<Item = Heap> {
     huffman.heaps(max_listed.min(MAX_LISTED_NODES)).take(1 + MAX_TRACE_STEPS)
 }
 
-/// What to say if not all merges are shown.
+/// A note, if not all merges are shown.
 pub fn stop(huffman: &Huffman) -> Option<String> {
     stop_note(MAX_TRACE_STEPS, huffman.codes.len().saturating_sub(1) as u64, "merge")
 }
 
-pub fn steps(huffman: &Huffman) -> Vec<Step<'_>> {
+pub fn steps(huffman: &Huffman) -> Vec<StepJson<'_>> {
     let entry = |id: NodeId| match (huffman.merge_of(id), huffman.weight(id)) {
-        (Some(merge), weight) => Entry::Parent { weight, step: merge + 1 },
-        (None, weight) => Entry::Leaf { weight, symbol: &huffman.tally.labels[id as usize] },
+        (Some(merge), weight) => HeapNode::Parent { weight, step: merge + 1 },
+        (None, weight) => HeapNode::Leaf { weight, symbol: &huffman.tally.labels[id as usize] },
     };
     let step = |Heap { merge, lightest, size }| {
         let [left, right, made] = merge?;
-        Some(Step {
+        Some(StepJson {
             left: entry(left),
             right: entry(right),
             weight: huffman.weight(made),

@@ -3,19 +3,19 @@
 use serde::Serialize;
 
 use super::Detail;
-use super::coded::Coded;
+use super::coded::CodedInput;
 use crate::explain::huffman::Huffman;
 use crate::explain::layout::{self, paragraph, sections};
-use crate::explain::{Invalid, Scan, Tally};
+use crate::explain::{InputScan, Invalid, Tally};
 use crate::text::count_of;
 
 /// Real input, all of whose symbols have a codeword.
 #[derive(Debug)]
 pub struct Message {
-    scan: Scan,
-    /// The code of its own counts.
+    scan: InputScan,
+    /// The Huffman code of the message's own counts.
     own: Huffman,
-    /// What it takes in the given code.
+    /// The message's size in the given code.
     size_bits: u64,
 }
 
@@ -27,7 +27,7 @@ pub struct Json {
 
 impl Message {
     /// Fails with the symbols that `given` has no codeword for.
-    pub fn new(scan: Scan, tally: Tally, given: &Huffman) -> Result<Self, Invalid> {
+    pub fn new(scan: InputScan, tally: Tally, given: &Huffman) -> Result<Self, Invalid> {
         let (own, code) = (Huffman::new(tally), given.codebook());
         let size_bits = own.cost_in(&code).map_err(|missing| {
             let hint = match given.tally.labels.iter().all(|label| label.is_single()) {
@@ -40,11 +40,11 @@ impl Message {
         Ok(Self { scan, own, size_bits: size_bits.units as u64 })
     }
 
-    pub fn coded(&self, given: &Huffman) -> Coded {
-        Coded::of(&self.scan, &self.own.tally, &given.codebook())
+    pub fn coded(&self, given: &Huffman) -> CodedInput {
+        CodedInput::of(&self.scan, &self.own.tally, &given.codebook())
     }
 
-    /// Its bits, if it is short or they are asked for, and their number.
+    /// The message's size, after its coded bits if it is short or `--bits` was given.
     pub fn text(&self, given: &Huffman, detail: &Detail) -> String {
         let Tally { counts, noun, .. } = &self.own.tally;
         let is_shown = detail.bits || counts.total() <= detail.max_rows() as u64;

@@ -29,7 +29,7 @@ use crate::error::Grouped;
 use crate::limits::{MAX_DRAWN_LEAVES, MAX_TRACE_STEPS};
 use crate::text::{count_of, escape_json};
 
-/// How many rows of a table, and ends of a tree, a terminal gets unless it asks for all.
+/// The most table rows and tree leaves that are printed without `--all`.
 const SHORT_ROWS: usize = 32;
 
 /// The same facts in three forms.
@@ -67,7 +67,7 @@ impl Detail {
         if self.steps || self.all { MAX_TRACE_STEPS } else { SHORT_ROWS }
     }
 
-    /// The `stop` below such a table, with the way to see more.
+    /// The `stop` note below a table of steps, with a hint on how to see more.
     fn with_hint(&self, stop: Option<String>) -> String {
         let hint = if self.max_steps() == SHORT_ROWS { " --steps shows more." } else { "" };
         stop.map(|stop| stop + hint).unwrap_or_default()
@@ -97,7 +97,7 @@ impl<T> Steps<T> {
     }
 }
 
-/// What to say below a trace of `shown` steps out of `total`, if they are not all.
+/// The note below a trace that shows only `shown` of `total` steps.
 fn stop_note(shown: usize, total: u64, noun: &str) -> Option<String> {
     let shown = Grouped(shown as u64);
     (shown.0 < total).then(|| format!("This stops after {shown} of {}.", count_of(total, noun)))

@@ -1,11 +1,11 @@
-//! The report on somebody's own code.
+//! The report on a code given with `--code`.
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::coded::{Coded, Decoded};
+use super::coded::{CodedInput, Decoded};
 use super::summary::{self, Facts};
 use super::{Detail, Report, check_drawable, to_json};
 use crate::explain::draw::terminal;
@@ -13,7 +13,7 @@ use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, digits, paragraph, percent, sections};
 use crate::explain::weight::Weight;
-use crate::explain::{Codebook, Invalid, Picture, Scan, Tally};
+use crate::explain::{Codebook, InputScan, Invalid, Picture, Tally};
 use crate::text::count_of;
 
 /// Whether a code can be decoded, and how far it is from Huffman's for a tally.
@@ -21,7 +21,7 @@ use crate::text::count_of;
 pub struct OwnCodeReport {
     code: Codebook,
     huffman: Option<Huffman>,
-    scan: Option<Scan>,
+    scan: Option<InputScan>,
     detail: Detail,
 }
 
@@ -35,16 +35,16 @@ struct Json<'a> {
     kraft_sum: f64,
     ambiguous_bits: Option<String>,
     #[serde(flatten)]
-    cost: Option<Cost>,
+    cost: Option<CostJson>,
     #[serde(flatten)]
-    coded: Option<Coded>,
+    coded: Option<CodedInput>,
     #[serde(flatten)]
     decoded: Option<Decoded>,
 }
 
-/// What the code makes of a tally.
+/// The cost of a tally in the code.
 #[derive(Serialize)]
-struct Cost {
+struct CostJson {
     /// The symbols without a codeword.
     missing: Vec<String>,
     missing_hex: Vec<String>,
@@ -54,25 +54,30 @@ struct Cost {
 
 impl OwnCodeReport {
     /// `scan` is where `tally` comes from, if that is real input.
-    pub fn new(code: Codebook, tally: Option<Tally>, scan: Option<Scan>, detail: Detail) -> Self {
+    pub fn new(
+        code: Codebook,
+        tally: Option<Tally>,
+        scan: Option<InputScan>,
+        detail: Detail,
+    ) -> Self {
         Self { code, huffman: tally.map(Huffman::new), scan, detail }
     }
 
-    fn cost(&self, huffman: &Huffman) -> Cost {
+    fn cost(&self, huffman: &Huffman) -> CostJson {
         let cost = huffman.cost_in(&self.code);
         let missing = |name: fn(&Label) -> String| {
             cost.as_ref().err().into_iter().flatten().map(|label| name(label)).collect()
         };
-        Cost {
+        CostJson {
             missing: missing(Label::json_text),
             missing_hex: missing(Label::hex),
             own_bits: cost.ok(),
         }
     }
 
-    fn coded(&self) -> Option<Coded> {
+    fn coded(&self) -> Option<CodedInput> {
         let (scan, huffman) = (self.scan.as_ref()?, self.huffman.as_ref()?);
-        self.detail.bits.then(|| Coded::of(scan, &huffman.tally, &self.code))
+        self.detail.bits.then(|| CodedInput::of(scan, &huffman.tally, &self.code))
     }
 
     fn decoded(&self) -> Option<Decoded> {

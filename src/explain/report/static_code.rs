@@ -2,20 +2,20 @@
 
 use serde::Serialize;
 
-use super::coded::{Coded, Decoded};
+use super::coded::{CodedInput, Decoded};
 use super::message::{self, Message};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, check_drawable, merges, to_json};
 use crate::explain::draw::terminal;
 use crate::explain::huffman::Huffman;
 use crate::explain::layout::{paragraph, sections};
-use crate::explain::{Invalid, Picture, Scan, Tally};
+use crate::explain::{InputScan, Invalid, Picture, Tally};
 
 /// A tally's code, its tree and what it costs.
 #[derive(Debug)]
 pub struct StaticReport {
     huffman: Huffman,
-    scan: Option<Scan>,
+    scan: Option<InputScan>,
     message: Option<Message>,
     detail: Detail,
 }
@@ -25,29 +25,29 @@ struct Json<'a> {
     #[serde(flatten)]
     facts: Facts<'a>,
     #[serde(flatten)]
-    steps: Option<Steps<merges::Step<'a>>>,
+    steps: Option<Steps<merges::StepJson<'a>>>,
     #[serde(flatten)]
     message: Option<message::Json>,
     #[serde(flatten)]
-    coded: Option<Coded>,
+    coded: Option<CodedInput>,
     #[serde(flatten)]
     decoded: Option<Decoded>,
 }
 
 impl StaticReport {
     /// `scan` is where `tally` comes from, if that is real input.
-    pub fn new(tally: Tally, scan: Option<Scan>, detail: Detail) -> Self {
+    pub fn new(tally: Tally, scan: Option<InputScan>, detail: Detail) -> Self {
         Self { huffman: Huffman::new(tally), scan, message: None, detail }
     }
 
     /// Codes the message that `scan` has read and `tally` has counted, unless a symbol has no code.
-    pub fn with_message(self, scan: Scan, tally: Tally) -> Result<Self, Invalid> {
+    pub fn with_message(self, scan: InputScan, tally: Tally) -> Result<Self, Invalid> {
         Ok(Self { message: Some(Message::new(scan, tally, &self.huffman)?), ..self })
     }
 
-    fn coded(&self) -> Option<Coded> {
+    fn coded(&self) -> Option<CodedInput> {
         let scan = self.scan.as_ref().filter(|_| self.detail.bits)?;
-        Some(Coded::of(scan, &self.huffman.tally, &self.huffman.codebook()))
+        Some(CodedInput::of(scan, &self.huffman.tally, &self.huffman.codebook()))
     }
 
     fn decoded(&self) -> Option<Decoded> {

@@ -2,13 +2,13 @@
 
 use serde::Serialize;
 
-use super::coded::{Coded, Piece};
+use super::coded::{CodedInput, CodedSymbol};
 use super::summary::{self, Facts};
 use super::{Detail, stop_note};
 use crate::code::Counts;
 use crate::error::Grouped;
 use crate::explain::draw::Panel;
-use crate::explain::fields::{Alphabet, Field, Fields};
+use crate::explain::fields::{Alphabet, PayloadField, PayloadFields};
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, digits, paragraph, sections};
@@ -24,13 +24,13 @@ const NOTE: &str = "`code bits` are those of one Huffman code for the stream, an
 
 /// The fields of a payload that are not empty.
 #[derive(Debug)]
-pub struct Streams(Vec<Stream>);
+pub struct ShownStreams(Vec<ShownStream>);
 
 #[derive(Debug)]
-struct Stream {
+struct ShownStream {
     name: String,
     size_bytes: usize,
-    /// Its first values and the code of all, unless it is plain bits.
+    /// The first values and the Huffman code of the whole stream. `None` for raw bits.
     code: Option<(Vec<Label>, Huffman)>,
 }
 
@@ -41,12 +41,12 @@ pub struct Json<'a> {
     #[serde(flatten)]
     facts: Option<Facts<'a>>,
     #[serde(flatten)]
-    coded: Option<Coded>,
+    coded: Option<CodedInput>,
 }
 
-impl Streams {
-    pub fn new(fields: Fields) -> Self {
-        let stream = |Field { name, size_bytes, stream, .. }| {
+impl ShownStreams {
+    pub fn new(fields: PayloadFields) -> Self {
+        let stream = |PayloadField { name, size_bytes, stream, .. }| {
             let code = stream.filter(|(_, values)| !values.is_empty()).map(|(alphabet, values)| {
                 let label = |&value: &u8| label(alphabet, value);
                 let (counts, start) = (Counts::of(&values), values.iter().take(MAX_TRACE_SYMBOLS));
@@ -55,15 +55,15 @@ impl Streams {
                 let tally = Tally::of_counts(present.iter().map(label).collect(), counts, "symbol");
                 (start.map(label).collect(), Huffman::new(tally))
             });
-            (size_bytes > 0 || code.is_some()).then_some(Stream { name, size_bytes, code })
+            (size_bytes > 0 || code.is_some()).then_some(ShownStream { name, size_bytes, code })
         };
         Self(fields.list.into_iter().filter_map(stream).collect())
     }
 
-    /// A table of them, and on request the code or the bits of each. `legend` says how to read their
-    /// symbols.
+    /// A table of the streams, and on request the code or the bits of each. `legend` says how to
+    /// read their symbols.
     pub fn text(&self, legend: &str, detail: &Detail) -> String {
-        let row = |Stream { name, size_bytes, code }: &Stream| {
+        let row = |ShownStream { name, size_bytes, code }: &ShownStream| {
             let figures = code.as_ref().map_or_else(Default::default, |(_, huffman)| {
                 let symbols = Grouped(huffman.tally.counts.total()).to_string();
                 [symbols, format!("{:.4}", huffman.entropy()), huffman.total_bits().to_string()]
@@ -102,9 +102,9 @@ impl Streams {
         streams.collect()
     }
 
-    /// The tree of each.
+    /// The tree of each stream.
     pub fn picture(&self) -> Picture {
-        let panel = |stream: &Stream| {
+        let panel = |stream: &ShownStream| {
             let tree = stream.code.as_ref()?.1.root(usize::MAX)?;
             Some(Panel { caption: stream.name.clone(), trees: vec![tree], has_codes: true })
         };
@@ -113,15 +113,17 @@ impl Streams {
     }
 }
 
-impl Stream {
-    fn coded(&self, detail: &Detail) -> Option<Coded> {
+impl ShownStream {
+    fn coded(&self, detail: &Detail) -> Option<CodedInput> {
         let (start, huffman) = self.code.as_ref().filter(|_| detail.bits)?;
         let code = huffman.codebook();
         let codewords = code.by_label();
-        let piece =
-            |symbol: &Label| Piece { symbol: symbol.clone(), code: digits(codewords[symbol]) };
+        let piece = |symbol: &Label| CodedSymbol {
+            symbol: symbol.clone(),
+            code: digits(codewords[symbol]),
+        };
         let stop = stop_note(start.len(), huffman.tally.counts.total(), "symbol");
-        Some(Coded::new(start.iter().map(piece).collect(), stop))
+        Some(CodedInput::new(start.iter().map(piece).collect(), stop))
     }
 }
 

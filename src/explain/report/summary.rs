@@ -9,7 +9,7 @@ use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, digits, paragraph, percent, sections, size_cells};
 use crate::explain::weight::Weight;
-use crate::explain::{Charset, Scan, Tally};
+use crate::explain::{Charset, InputScan, Tally};
 use crate::text::count_of;
 
 const BAR_WIDTH: usize = 12;
@@ -17,7 +17,7 @@ const BAR_WIDTH: usize = 12;
 /// The keys that every report on a tally has.
 #[derive(Serialize)]
 pub struct Facts<'a> {
-    symbols: Vec<Row<'a>>,
+    symbols: Vec<SymbolRow<'a>>,
     total_bits: Weight,
     fixed_bits: Weight,
     limited_bits: Weight,
@@ -30,7 +30,7 @@ pub struct Facts<'a> {
 }
 
 #[derive(Serialize)]
-struct Row<'a> {
+struct SymbolRow<'a> {
     #[serde(flatten)]
     symbol: &'a Label,
     count: Weight,
@@ -40,7 +40,7 @@ struct Row<'a> {
     canonical: Option<String>,
 }
 
-/// What real input takes.
+/// The sizes of real input and of its compressed output.
 #[derive(Serialize)]
 pub struct Sizes<'a> {
     input_bytes: u64,
@@ -53,7 +53,7 @@ pub struct Sizes<'a> {
 }
 
 impl<'a> Sizes<'a> {
-    pub fn of(Scan { size_bytes, breakdown, command, .. }: &'a Scan) -> Self {
+    pub fn of(InputScan { size_bytes, breakdown, command, .. }: &'a InputScan) -> Self {
         let (input_bytes, compressed_bytes) = (*size_bytes, breakdown.size_bytes());
         Self { input_bytes, compressed_bytes, header_bits: None, breakdown, command }
     }
@@ -73,7 +73,7 @@ impl<'a> Sizes<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub fn of(huffman: &'a Huffman, scan: Option<&'a Scan>) -> Self {
+    pub fn of(huffman: &'a Huffman, scan: Option<&'a InputScan>) -> Self {
         let total_bits = huffman.total_bits();
         Self {
             symbols: rows(huffman, usize::MAX),
@@ -89,11 +89,11 @@ impl<'a> Facts<'a> {
     }
 }
 
-fn rows(huffman: &Huffman, max_rows: usize) -> Vec<Row<'_>> {
+fn rows(huffman: &Huffman, max_rows: usize) -> Vec<SymbolRow<'_>> {
     let canonical = huffman.canonical();
     let row = |index: usize| {
         let count = huffman.weight(index as u32);
-        Row {
+        SymbolRow {
             symbol: &huffman.tally.labels[index],
             count,
             probability: huffman.share(count),
@@ -105,7 +105,7 @@ fn rows(huffman: &Huffman, max_rows: usize) -> Vec<Row<'_>> {
     huffman.by_weight().into_iter().take(max_rows).map(row).collect()
 }
 
-/// What is coded, in a line.
+/// One line with the number of symbols.
 pub fn heading(tally: &Tally) -> String {
     if tally.is_whole() {
         let distinct = Grouped(tally.labels.len() as u64);
@@ -157,7 +157,7 @@ pub fn averages(huffman: &Huffman) -> String {
 }
 
 /// The total bits beside those of simpler codes, if the weights are counts.
-pub fn totals(huffman: &Huffman, scan: Option<&Scan>, charset: Charset) -> String {
+pub fn totals(huffman: &Huffman, scan: Option<&InputScan>, charset: Charset) -> String {
     if !huffman.tally.is_whole() {
         return String::new();
     }
@@ -177,8 +177,8 @@ pub fn totals(huffman: &Huffman, scan: Option<&Scan>, charset: Charset) -> Strin
     layout::table(&["", ">bits", ""], cells)
 }
 
-/// What real input takes with this code, with the table that a decoder needs too, and as a file.
-pub fn sizes(huffman: &Huffman, scan: &Scan, detail: &Detail) -> String {
+/// The size of real input in this code alone, with its code table, and as a `.huf` file.
+pub fn sizes(huffman: &Huffman, scan: &InputScan, detail: &Detail) -> String {
     let bytes = |bits: u128| bits.div_ceil(8) as u64;
     let mut rows = vec![("this code alone".to_owned(), bytes(huffman.total_bits().units))];
     rows.extend(huffman.header_bits().map(|header_bits| {
@@ -188,7 +188,7 @@ pub fn sizes(huffman: &Huffman, scan: &Scan, detail: &Detail) -> String {
     Sizes::of(scan).tables(rows, detail)
 }
 
-/// What another coder has sent, beside the code of `huffman`.
+/// Compares another coder's `sent_bits` with the static code `huffman`.
 pub fn against_static(sent_bits: impl TryInto<u64>, huffman: &Huffman) -> String {
     paragraph(&format!(
         "That makes {} in all. One static Huffman code takes {}, and a table besides.",
@@ -197,8 +197,8 @@ pub fn against_static(sent_bits: impl TryInto<u64>, huffman: &Huffman) -> String
     ))
 }
 
-/// Why the real file has the size that it has, where that may surprise.
-pub fn size_note(huffman: &Huffman, scan: &Scan) -> Option<String> {
+/// Explains the real file's size, where it may surprise.
+pub fn size_note(huffman: &Huffman, scan: &InputScan) -> Option<String> {
     let (coded_bytes, size_bytes) = (huffman.total_bits().value() / 8.0, scan.size_bytes as f64);
     let compressed_bytes = scan.breakdown.size_bytes() as f64;
     let reason = if compressed_bytes < 0.98 * coded_bytes {

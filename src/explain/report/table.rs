@@ -1,14 +1,14 @@
-//! The report on a table: how the real encoder spells a message with its symbols.
+//! The report on a table: how the real encoder parses a message into its symbols.
 
 use serde::Serialize;
 
-use super::coded::{Coded, Piece};
+use super::coded::{CodedInput, CodedSymbol};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, digits, paragraph, sections};
-use crate::explain::{Invalid, Picture, Scan, Tally};
+use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::limits::MAX_TRACE_SYMBOLS;
 use crate::method::table::{Table, symbol_count};
 use crate::text::count_of;
@@ -17,10 +17,10 @@ use crate::text::count_of;
 #[derive(Debug)]
 pub struct TableReport {
     huffman: Huffman,
-    scan: Scan,
+    scan: InputScan,
     symbol_count: usize,
     /// The first symbols, as many as any part of the report shows.
-    spelling: Vec<Piece>,
+    spelling: Vec<CodedSymbol>,
     detail: Detail,
 }
 
@@ -30,39 +30,40 @@ struct Json<'a> {
     facts: Facts<'a>,
     sent_bits: Option<usize>,
     #[serde(flatten)]
-    steps: Option<Steps<&'a Piece>>,
+    steps: Option<Steps<&'a CodedSymbol>>,
     #[serde(flatten)]
-    coded: Option<Coded>,
+    coded: Option<CodedInput>,
 }
 
 impl TableReport {
     /// `scan` has compressed its input with `table`, and `tally` has its bytes.
-    pub fn new(tally: Tally, scan: Scan, table: &Table, detail: Detail) -> Self {
+    pub fn new(tally: Tally, scan: InputScan, table: &Table, detail: Detail) -> Self {
         let mut spelling = Vec::new();
         table.trace(&scan.head, |string, codeword| {
-            let piece = || Piece { symbol: Label(string.to_vec()), code: digits(&codeword.bits()) };
+            let piece =
+                || CodedSymbol { symbol: Label(string.to_vec()), code: digits(&codeword.bits()) };
             spelling.extend((spelling.len() < MAX_TRACE_SYMBOLS).then(piece));
         });
         let (huffman, symbol_count) = (Huffman::new(tally), symbol_count(table));
         Self { huffman, scan, symbol_count, spelling, detail }
     }
 
-    /// The first `max_symbols` symbols, and what to say if they end before the input does.
-    fn start(&self, max_symbols: usize) -> (&[Piece], Option<String>) {
+    /// The first `max_symbols` symbols, and a note if they end before the input does.
+    fn start(&self, max_symbols: usize) -> (&[CodedSymbol], Option<String>) {
         let shown = &self.spelling[..self.spelling.len().min(max_symbols)];
         let end = shown.iter().map(|piece| piece.symbol.0.len()).sum();
         (shown, stop_note(end, self.scan.size_bytes, "byte"))
     }
 
-    /// The bits of all symbols, if the input is short enough to be traced.
+    /// The total bits sent, if the input is short enough to be traced.
     fn sent_bits(&self) -> Option<usize> {
         let (pieces, stop) = self.start(MAX_TRACE_SYMBOLS);
         stop.is_none().then(|| pieces.iter().map(|piece| piece.code.len()).sum())
     }
 
-    fn coded(&self) -> Option<Coded> {
+    fn coded(&self) -> Option<CodedInput> {
         let (pieces, stop) = self.detail.bits.then(|| self.start(MAX_TRACE_SYMBOLS))?;
-        Some(Coded::new(pieces.to_vec(), stop))
+        Some(CodedInput::new(pieces.to_vec(), stop))
     }
 }
 
@@ -76,7 +77,7 @@ impl Report for TableReport {
             count_of(self.symbol_count, "symbol")
         );
         let (pieces, stop) = self.start(detail.max_steps());
-        let rows = pieces.iter().map(|Piece { symbol, code }| {
+        let rows = pieces.iter().map(|CodedSymbol { symbol, code }| {
             vec![detail.charset.show(symbol), code.len().to_string(), code.clone()]
         });
         let table = layout::table(&["symbol", ">length", "code"], rows);

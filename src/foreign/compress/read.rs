@@ -7,21 +7,21 @@ use super::{
 };
 use crate::bits::{BitReader, Buffer};
 use crate::error::Damage;
-use crate::foreign::reader::{Member, Reader, WINDOW_BYTES};
+use crate::foreign::reader::{Member, MemberReader, WINDOW_BYTES};
 use crate::foreign::{Error, Fault};
 use crate::method::lzw::{FIRST_CODE, RESET_CODE, Strings};
 use crate::parallel::BUFFER_BYTES;
 
 pub struct Decoder {
     strings: Strings,
-    /// The codes that are learnt. Without block mode they start at [`RESET_CODE`].
+    /// The codes of dictionary entries. Without block mode they start at [`RESET_CODE`].
     codes: Range<u32>,
     width_bits: u32,
     max_width_bits: u32,
 }
 
 impl Member for Decoder {
-    fn start(reader: &mut Reader) -> Result<Self, Error> {
+    fn start(reader: &mut MemberReader) -> Result<Self, Error> {
         let flags_offset = reader.source.offset() + 2;
         let flags = reader.take(3, "header")?[2];
         let (max_bits, unknown) = (flags & WIDTH_MASK, flags & !(BLOCK_MODE | WIDTH_MASK));
@@ -43,7 +43,7 @@ impl Member for Decoder {
         Ok(Self { strings, codes, width_bits: MIN_WIDTH_BITS, max_width_bits })
     }
 
-    fn decode(&mut self, reader: &mut Reader, out: &mut Buffer) -> Result<bool, Error> {
+    fn decode(&mut self, reader: &mut MemberReader, out: &mut Buffer) -> Result<bool, Error> {
         let offset = reader.source.offset();
         let window = reader.window(WINDOW_BYTES)?;
         let is_last = window.len() < WINDOW_BYTES;
@@ -84,7 +84,7 @@ impl Decoder {
             let left_bits = input.len() * 8 - bits.position_bits();
             let code = bits.read(width_bits) as u32;
             if left_bits < width_bits as usize {
-                // The only sign of a cut that there can be: more is left than padding explains.
+                // The only possible sign of truncation: more bits remain than padding explains.
                 return if left_bits < 8 || code == 0 { Ok(()) } else { Err(Damage::ShortPayload) };
             }
             if code == RESET_CODE && self.codes.start == FIRST_CODE {

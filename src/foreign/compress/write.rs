@@ -12,13 +12,13 @@ use crate::parallel::source::{Input, Source};
 
 const CODE_LIMIT: u32 = 1 << MAX_WIDTH_BITS;
 
-/// How often a full dictionary is judged.
+/// How often the ratio is checked once the dictionary is full.
 const CHECK_GAP_BYTES: u64 = 10_000;
 
 /// Compresses `input`, and returns its size.
 pub fn write(input: Input, sink: &mut Sink) -> Result<u64, Error> {
     let (mut source, mut pieces) = (Source::new(input), BitPieces::default());
-    // Less than a window is all there is, and cannot make more entries than it has bytes.
+    // An input shorter than a window cannot make more entries than it has bytes.
     let known_bytes = source.peek(BUFFER_BYTES)?.len().min(BUFFER_BYTES) as u32;
     let mut encoder = Encoder::new(FIRST_CODE..CODE_LIMIT.min(FIRST_CODE + known_bytes));
     let [first, second] = Format::Compress.magic();
@@ -28,7 +28,7 @@ pub fn write(input: Input, sink: &mut Sink) -> Result<u64, Error> {
         let ahead = source.peek(BUFFER_BYTES)?;
         let (window, is_last) =
             (&ahead[..ahead.len().min(BUFFER_BYTES)], ahead.len() < BUFFER_BYTES);
-        // A phrase that starts in the window's end might go on behind it.
+        // A phrase that starts near the window's end might continue past it.
         let end = if is_last { window.len() } else { window.len() - MAX_STRING_BYTES };
         let mut done = 0;
         // Two bytes a byte at worst, and room for the clears.
@@ -38,7 +38,7 @@ pub fn write(input: Input, sink: &mut Sink) -> Result<u64, Error> {
                 let written_bytes = written_bytes + writer.len_bits() as u64 / 8;
                 if done < window.len() {
                     // `compress` has read one byte more by now.
-                    encoder.judge(read_bytes + done as u64 + 1, written_bytes, writer);
+                    encoder.clear_if_worse(read_bytes + done as u64 + 1, written_bytes, writer);
                 }
             }
             if is_last {
@@ -56,7 +56,7 @@ struct Encoder {
     dictionary: Dictionary,
     codes_written: usize,
     next_check: u64,
-    /// The ratio at the last check since a clear, in 256ths.
+    /// The compression ratio at the last check since a clear, in 256ths.
     last_ratio: u64,
 }
 
@@ -81,15 +81,15 @@ impl Encoder {
 
     /// Clears a full dictionary when the ratio of the whole file has fallen.
     ///
-    /// This is the rule of `compress`. The one of the `lzw` method is better in sum but worse on
-    /// some files, and nobody who replaces `compress` should get a larger file.
+    /// This is the rule of `compress`. The `lzw` method's rule is better overall but worse on some
+    /// files, and nobody who replaces `compress` should get a larger file.
     #[inline(always)]
-    fn judge(&mut self, read_bytes: u64, written_bytes: u64, writer: &mut BitWriter) {
+    fn clear_if_worse(&mut self, read_bytes: u64, written_bytes: u64, writer: &mut BitWriter) {
         if read_bytes < self.next_check || !self.dictionary.is_full() {
             return;
         }
         self.next_check = read_bytes + CHECK_GAP_BYTES;
-        // From 8 MiB on it rounds differently, to stay within 32 bits.
+        // From 8 MiB on, `compress` rounds differently to stay within 32 bits.
         let ratio = match read_bytes {
             ..0x80_0000 => (read_bytes << 8) / written_bytes,
             _ => read_bytes / (written_bytes >> 8),

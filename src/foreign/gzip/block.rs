@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::header::Header;
+use super::header::DynamicHeader;
 use super::tokens::{
     self, DISTANCES, END_OF_BLOCK, EXTRA_BITS, LITERALS_AND_LENGTHS, SymbolCounts, TABLE_LEN, Token,
 };
@@ -17,7 +17,7 @@ const DYNAMIC: u64 = 2;
 
 const MAX_STORED_BYTES: usize = 0xFFFF;
 
-/// The most that a stored block takes beside its content: its kind, padding, and its size twice.
+/// The most that a stored block takes besides its content: its type, padding, and its size twice.
 const STORED_HEADER_BYTES: usize = 6;
 
 /// The codes that need no header, and so serve a few dozen bytes best.
@@ -27,21 +27,22 @@ static FIXED_CODES: LazyLock<[CodeLengths; 2]> = LazyLock::new(|| {
     })
 });
 
-/// What one block is to hold.
-pub struct Block<'a> {
+/// The input of one block.
+pub struct DeflateBlock<'a> {
     pub content: &'a [u8],
-    /// Without them, every byte is a literal.
+    /// `None` if every byte is a literal.
     pub tokens: Option<&'a [Token]>,
     pub counts: &'a SymbolCounts,
 }
 
-/// The most that so many blocks take for this much content, with their [`align`]ment.
+/// An upper bound on the size of `blocks` blocks that hold `content_bytes`, with their
+/// [`align`]ment.
 pub fn max_size_bytes(content_bytes: usize, blocks: usize) -> usize {
-    // None takes more than it would stored.
+    // No block is larger than its stored form.
     content_bytes + (blocks + content_bytes / MAX_STORED_BYTES + 2) * STORED_HEADER_BYTES
 }
 
-/// About what a block takes for `len` bytes with these `counts`.
+/// The estimated size of a block of `len` bytes with these `counts`.
 #[inline(always)]
 pub fn estimated_bits(len: usize, counts: &SymbolCounts) -> u64 {
     const HEADER_BITS: u64 = 100;
@@ -62,7 +63,7 @@ pub fn estimated_bits(len: usize, counts: &SymbolCounts) -> u64 {
     HEADER_BITS + coded_bits.min(8 * len as u64)
 }
 
-/// The counts of each of the two codes, with the end of the block.
+/// The histograms of the two alphabets, with the end-of-block symbol.
 fn by_alphabet(counts: &SymbolCounts) -> [Counts; 2] {
     let mut alphabets = [LITERALS_AND_LENGTHS, DISTANCES]
         .map(|symbols| counts[symbols].iter().map(|&count| u64::from(count)).collect::<Counts>());
@@ -81,8 +82,8 @@ fn code_for(counts: &Counts) -> CodeLengths {
     CodeLengths::new(counts.len(), symbols, vec![1; 2])
 }
 
-impl Block<'_> {
-    /// Writes it as the kind of block that takes the fewest bits.
+impl DeflateBlock<'_> {
+    /// Writes the block in the type that takes the fewest bits.
     pub fn write(&self, is_final: bool, writer: &mut BitWriter) {
         let alphabets = by_alphabet(self.counts);
         let cost_bits = |codes: &[CodeLengths; 2]| {
@@ -90,7 +91,7 @@ impl Block<'_> {
             costs.sum::<Option<u64>>().expect("a codeword for each symbol")
         };
         let own_codes = alphabets.each_ref().map(code_for);
-        let header = Header::new(&own_codes);
+        let header = DynamicHeader::new(&own_codes);
         let (own_bits, fixed_bits) =
             (header.len_bits() + cost_bits(&own_codes), cost_bits(&FIXED_CODES));
         let coded_bits = own_bits.min(fixed_bits) + tokens::extra_bits(self.counts);
@@ -132,7 +133,7 @@ fn write_tokens(tokens: &[Token], codes: &[CodeLengths; 2], writer: &mut BitWrit
     serial::write::<4, _>(tokens, |token| entries[token.symbol()] | token.high_extra(), writer)
 }
 
-/// Ends the blocks so far with a byte, so that those of another thread can follow.
+/// Pads to a byte boundary with an empty stored block, so that another thread's blocks can follow.
 pub fn align(writer: &mut BitWriter) {
     if writer.padding_bits() > 0 {
         write_stored(&[], false, writer);

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::block::{self, Block};
-use super::levels::{Effort, Level, Refinement};
-use super::optimal::{Parser, Prices};
+use super::block::{self, DeflateBlock};
+use super::levels::{MatchLevel, Refinement, Strategy};
+use super::optimal::{Parser, SymbolPrices};
 use super::search::{Searcher, Window};
 use super::tokens::{self, SYMBOLS, SymbolCounts, Tokens};
 use crate::bits::{BitWriter, Buffer};
@@ -20,40 +20,41 @@ pub struct Encoder {
     searcher: Searcher,
     parser: Parser,
     sequences: Vec<Sequence>,
-    /// The cheapest way to code the piece so far.
-    best: Plan,
-    rival: Plan,
+    /// The cheapest coding of the piece so far.
+    best: PieceCoding,
+    candidate: PieceCoding,
 }
 
-/// A way to code a piece.
+/// One coding of a piece: its tokens and its block boundaries.
 #[derive(Debug, Default)]
-struct Plan {
+struct PieceCoding {
     /// One for each block.
     spans: Vec<Span<SYMBOLS>>,
-    /// Without them, every byte is a literal.
+    /// False if every byte is a literal.
     has_tokens: bool,
     tokens: Tokens,
 }
 
 impl Encoder {
-    /// Appends the blocks of the piece in `window`. They end with a byte, so that the next can follow.
+    /// Appends the blocks of the piece in `window`. They end on a byte boundary, so that the next
+    /// piece can follow.
     pub fn encode(
         &mut self,
         kernel: Kernel,
-        effort: Effort,
+        strategy: Strategy,
         window: Window,
         is_last: bool,
         out: &mut Buffer,
     ) {
-        match effort {
-            Effort::Literals(search) => self.best.split_bytes(kernel, search, window.content()),
-            Effort::Matches(level) => self.plan_matches(kernel, level, window),
+        match strategy {
+            Strategy::Literals(search) => self.best.split_bytes(kernel, search, window.content()),
+            Strategy::Matches(level) => self.plan_matches(kernel, level, window),
         }
         self.best.write(window.content(), is_last, out);
     }
 
-    fn plan_matches(&mut self, kernel: Kernel, level: &Level, window: Window) {
-        let Self { sample, searcher, parser, sequences, best, rival } = self;
+    fn plan_matches(&mut self, kernel: Kernel, level: &MatchLevel, window: Window) {
+        let Self { sample, searcher, parser, sequences, best, candidate } = self;
         let content = window.content();
         let texture = Texture::of(kernel, content, sample);
         searcher.find_sequences(kernel, &level.search, window, texture, sequences);
@@ -61,10 +62,10 @@ impl Encoder {
         if let Some(Refinement { depth, passes }) = level.refinement {
             let matches = searcher.find_matches(kernel, depth, window);
             for _ in 0..passes {
-                let blocks = best.blocks().map(|(range, counts)| (range, Prices::of(counts)));
+                let blocks = best.blocks().map(|(range, counts)| (range, SymbolPrices::of(counts)));
                 parser.parse(window, matches, &blocks.collect::<Vec<_>>(), sequences);
-                rival.split_tokens(kernel, level, content, sequences);
-                if !best.take_if_cheaper(rival) {
+                candidate.split_tokens(kernel, level, content, sequences);
+                if !best.take_if_cheaper(candidate) {
                     break;
                 }
             }
@@ -72,13 +73,13 @@ impl Encoder {
         // In a small alphabet, such as DNA's, matches arise by chance and cost more than they save.
         if 2 * best.cost_bits() > u64::from(texture.entropy) * content.len() as u64 {
             let search = Search { granule_bytes: level.granule_bytes, ..Search::CLOSE };
-            rival.split_bytes(kernel, search, content);
-            best.take_if_cheaper(rival);
+            candidate.split_bytes(kernel, search, content);
+            best.take_if_cheaper(candidate);
         }
     }
 }
 
-impl Plan {
+impl PieceCoding {
     /// Codes `content` as literals.
     fn split_bytes(&mut self, kernel: Kernel, search: Search, content: &[u8]) {
         let mut spans = Vec::new();
@@ -95,7 +96,7 @@ impl Plan {
     fn split_tokens(
         &mut self,
         kernel: Kernel,
-        level: &Level,
+        level: &MatchLevel,
         content: &[u8],
         sequences: &[Sequence],
     ) {
@@ -118,11 +119,11 @@ impl Plan {
         self.spans.iter().map(|span| span.cost_bits).sum()
     }
 
-    /// Swaps with `rival` if that is cheaper, and says whether it did.
-    fn take_if_cheaper(&mut self, rival: &mut Self) -> bool {
-        let is_cheaper = rival.cost_bits() < self.cost_bits();
+    /// Swaps with `candidate` if that is cheaper, and returns whether it did.
+    fn take_if_cheaper(&mut self, candidate: &mut Self) -> bool {
+        let is_cheaper = candidate.cost_bits() < self.cost_bits();
         if is_cheaper {
-            std::mem::swap(self, rival);
+            std::mem::swap(self, candidate);
         }
         is_cheaper
     }
@@ -141,13 +142,14 @@ impl Plan {
         for (granules, counts) in self.blocks() {
             let is_final = is_last && granules.end == content.len();
             let (tokens, range) = self.has_tokens.then(|| self.tokens.of(granules.clone())).unzip();
-            let block = Block { content: &content[range.unwrap_or(granules)], tokens, counts };
+            let block =
+                DeflateBlock { content: &content[range.unwrap_or(granules)], tokens, counts };
             block.write(is_final, &mut writer);
         }
         if !is_last {
             block::align(&mut writer);
         } else if content.is_empty() {
-            Block { content, tokens: None, counts: &[0; _] }.write(true, &mut writer);
+            DeflateBlock { content, tokens: None, counts: &[0; _] }.write(true, &mut writer);
         }
         let size_bytes = writer.finish();
         out.advance(size_bytes);

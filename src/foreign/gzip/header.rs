@@ -1,4 +1,4 @@
-//! The header of a dynamic block: its code lengths, in runs that have a Huffman code themselves.
+//! The header of a dynamic block: its code lengths, run-length coded and then Huffman coded.
 
 use crate::bits::BitWriter;
 use crate::code::{CodeLengths, CodeTable, Counts, Symbol, Tree};
@@ -11,23 +11,23 @@ const MAX_LENGTH_CODE_BITS: u8 = 7;
 /// The fewest code lengths that are sent for literals and lengths, for distances, and for runs.
 const LEAST_SENT: [usize; 3] = [257, 1, 4];
 
-pub struct Header {
+pub struct DynamicHeader {
     /// How many code lengths are sent of each code, in the order of [`LEAST_SENT`].
     sent: [usize; 3],
-    runs: Vec<Run>,
+    runs: Vec<LengthRun>,
     table: CodeTable,
     /// The lengths of `table`, in [`LENGTH_ORDER`].
     own_lengths: [u8; LENGTH_ORDER.len()],
 }
 
-/// One code length or several, as a symbol and a field after it.
-struct Run {
+/// A run of code lengths, as a symbol and its extra bits.
+struct LengthRun {
     symbol: Symbol,
     extra: u64,
     extra_bits: u32,
 }
 
-impl Header {
+impl DynamicHeader {
     /// For the code of literals and lengths, and that of distances.
     pub fn new(codes: &[CodeLengths; 2]) -> Self {
         let [literals, distances] = codes.each_ref().map(spread);
@@ -36,14 +36,15 @@ impl Header {
         runs.iter().for_each(|run| counts.add(run.symbol, 1));
         let table = CodeTable::canonical(&Tree::build(&counts).lengths(MAX_LENGTH_CODE_BITS));
         let own_lengths = LENGTH_ORDER.map(|symbol| table.field(symbol).1 as u8);
-        // The first four stand for no length above zero, so more than those are always sent.
+        // The first four symbols code no nonzero length of their own, so more than four are always
+        // sent.
         let unused = own_lengths.iter().rev().take_while(|&&len| len == 0).count();
         let sent = [literals.len(), distances.len(), own_lengths.len() - unused];
         Self { sent, runs, table, own_lengths }
     }
 
     pub fn len_bits(&self) -> u64 {
-        let run_bits = |run: &Run| self.table.field(run.symbol).1 + run.extra_bits;
+        let run_bits = |run: &LengthRun| self.table.field(run.symbol).1 + run.extra_bits;
         14 + 3 * self.sent[2] as u64 + u64::from(self.runs.iter().map(run_bits).sum::<u32>())
     }
 
@@ -66,12 +67,12 @@ fn spread(code: &CodeLengths) -> Vec<u8> {
     lengths
 }
 
-fn runs_of(lengths: &[u8]) -> Vec<Run> {
+fn runs_of(lengths: &[u8]) -> Vec<LengthRun> {
     let mut runs = Vec::with_capacity(lengths.len());
     for equal in lengths.chunk_by(|left, right| left == right) {
         let mut left = equal.len();
         while left > 0 {
-            // Each symbol stands for `least` lengths, and as many more as its field says.
+            // Each symbol stands for `least` lengths, and as many more as its extra bits say.
             let (symbol, least, extra_bits) = match (equal[0], left) {
                 (0, 11..) => (18, 11, 7),
                 (0, 3..) => (17, 3, 3),
@@ -79,7 +80,7 @@ fn runs_of(lengths: &[u8]) -> Vec<Run> {
                 (len, _) => (len.into(), 1, 0),
             };
             let extra = (left - least).min((1 << extra_bits) - 1);
-            runs.push(Run { symbol, extra: extra as u64, extra_bits });
+            runs.push(LengthRun { symbol, extra: extra as u64, extra_bits });
             left -= least + extra;
         }
     }

@@ -7,24 +7,21 @@ use crate::method::levels::table;
 use crate::method::lz::{HashSearch, HashTable};
 use crate::method::{Method, Options};
 
-/// The level unless another is chosen, as in gzip.
-pub const DEFAULT_LEVEL: u8 = 6;
-
 /// How a piece is coded.
 #[derive(Clone, Copy, Debug)]
-pub enum Effort {
-    /// With Huffman codes alone, in the blocks that this search finds.
+pub enum Strategy {
+    /// Huffman coding only, with block boundaries from this search.
     Literals(Search),
-    Matches(&'static Level),
+    Matches(&'static MatchLevel),
 }
 
-/// How hard to look for matches.
+/// The parameters of a level that searches for matches.
 #[derive(Debug)]
-pub struct Level {
+pub struct MatchLevel {
     pub search: HashSearch,
     /// Blocks end at about multiples of this.
     pub granule_bytes: usize,
-    /// The price-based parse, which starts from the result of that search.
+    /// The price-based parse, which starts from the result of `search`.
     pub refinement: Option<Refinement>,
 }
 
@@ -33,23 +30,23 @@ pub struct Level {
 pub struct Refinement {
     /// The most nodes that a position visits in its tree.
     pub depth: usize,
-    /// How often it runs, each time with the prices of the parse before.
+    /// The number of passes, each with the prices of the previous parse.
     pub passes: usize,
 }
 
-const fn hashing(granule_kib: usize, tables: &'static [HashTable]) -> Level {
+const fn hashing(granule_kib: usize, tables: &'static [HashTable]) -> MatchLevel {
     let search = HashSearch { tables, max_extra_span: 0, max_offset: MAX_OFFSET };
-    Level { search, granule_bytes: granule_kib << 10, refinement: None }
+    MatchLevel { search, granule_bytes: granule_kib << 10, refinement: None }
 }
 
-const fn parsing(depth: usize, passes: usize) -> Level {
-    Level { refinement: Some(Refinement { depth, passes }), ..hashing(2, DEFAULT_TABLES) }
+const fn parsing(depth: usize, passes: usize) -> MatchLevel {
+    MatchLevel { refinement: Some(Refinement { depth, passes }), ..hashing(2, DEFAULT_TABLES) }
 }
 
 const DEFAULT_TABLES: &[HashTable] = &[table(4, 1, 15), table(8, 2, 13), table(32, 4, 12)];
 
 /// The levels, from 2 up.
-static LEVELS: [Level; 8] = [
+static LEVELS: [MatchLevel; 8] = [
     hashing(32, &[table(6, 3, 13)]),
     hashing(32, &[table(5, 2, 14)]),
     hashing(16, &[table(5, 1, 15)]),
@@ -63,11 +60,11 @@ static LEVELS: [Level; 8] = [
     parsing(32, 3),
 ];
 
-impl Effort {
+impl Strategy {
     pub fn of(options: &Options) -> Self {
         match (options.method, options.level_number()) {
             (Method::Block, _) => Self::Literals(Search::CLOSE),
-            // Few boundaries to weigh, and few tables to build.
+            // Few boundaries to evaluate, and few tables to build.
             (Method::Sampled, _) | (Method::Auto, 1) => {
                 Self::Literals(Search { granule_bytes: 64 << 10, ..Search::CLOSE })
             }
@@ -79,7 +76,7 @@ impl Effort {
     pub fn thread_bytes(self) -> usize {
         match self {
             Self::Literals(_) => 2 << 20,
-            Self::Matches(Level { refinement: None, .. }) => 6 << 20,
+            Self::Matches(MatchLevel { refinement: None, .. }) => 6 << 20,
             Self::Matches(_) => Format::THREAD_BYTES,
         }
     }

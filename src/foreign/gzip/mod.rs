@@ -15,6 +15,5 @@ mod tests;
 mod tokens;
 mod write;
 
-pub use levels::DEFAULT_LEVEL;
 pub use read::Decoder;
 pub use write::write;

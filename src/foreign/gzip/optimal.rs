@@ -1,7 +1,7 @@
 //! The price-based parse of levels 8 and 9.
 //!
-//! Deflate has no recent offsets and no runs of literals, so a price does not depend on the way
-//! before it. The cheapest way is then found from the end, with one cost for each position.
+//! Deflate has no recent offsets and no literal runs, so a price does not depend on the path before
+//! it. The cheapest path is therefore found backwards, with one cost for each position.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::kernel::lz::{MAX_COMPARED_BYTES, MIN_MATCH_BYTES, Sequence, common_pr
 use crate::method::lz::prices::{PRICE_BITS, price};
 use crate::method::lz::tree::Matches;
 
-/// Of each match, only so many of the longest lengths are tried. All would gain 0.1 %.
+/// Only this many of each match's longest lengths are tried. Trying all would gain 0.1 %.
 const TRIED_LENGTHS: usize = 4;
 const _: () = assert!(TRIED_LENGTHS <= MIN_MATCH_BYTES + 1);
 
@@ -21,12 +21,12 @@ const _: () = assert!(TRIED_LENGTHS <= MIN_MATCH_BYTES + 1);
 const IMPOSSIBLE: u32 = u32::MAX / 4;
 
 /// What each symbol of a block costs with its extra bits, in sixteenths of a bit.
-pub struct Prices {
+pub struct SymbolPrices {
     symbols: [u32; SYMBOLS],
     lengths: [u32; MAX_MATCH_BYTES + 1],
 }
 
-impl Prices {
+impl SymbolPrices {
     pub fn of(counts: &SymbolCounts) -> Self {
         let mut symbols = [0; SYMBOLS];
         for alphabet in [LITERALS_AND_LENGTHS, DISTANCES] {
@@ -47,9 +47,9 @@ impl Prices {
 /// Working memory for parsing.
 #[derive(Debug, Default)]
 pub struct Parser {
-    /// From each position to the end.
+    /// The cost of the cheapest path from each position to the end.
     costs: Vec<u32>,
-    /// The first step of that way: a length above an offset, or zero for a literal.
+    /// The first step of that path: `len << 16 | offset`, or zero for a literal.
     steps: Vec<u32>,
 }
 
@@ -59,7 +59,7 @@ impl Parser {
         &mut self,
         window: Window,
         matches: &Matches,
-        blocks: &[(Range<usize>, Prices)],
+        blocks: &[(Range<usize>, SymbolPrices)],
         sequences: &mut Vec<Sequence>,
     ) {
         let content = window.content();
@@ -70,7 +70,7 @@ impl Parser {
         for (range, prices) in blocks.iter().rev() {
             for index in range.clone().rev() {
                 let costs = &mut self.costs[index..];
-                // A cost above its step, so that the least is the cheapest.
+                // `cost << 32 | step`, so that the minimum is the cheapest step.
                 let mut best =
                     u64::from(costs[1] + prices.symbols[usize::from(content[index])]) << 32;
                 for found in matches.at(index) {
@@ -97,7 +97,7 @@ impl Parser {
         self.trace(sequences);
     }
 
-    /// Replaces `sequences` with those of the way from the first position.
+    /// Replaces `sequences` with those of the cheapest path from the first position.
     fn trace(&self, sequences: &mut Vec<Sequence>) {
         sequences.clear();
         let (mut index, mut literals) = (0, 0);

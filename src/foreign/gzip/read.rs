@@ -3,7 +3,7 @@
 use flate2::{Decompress, DecompressError, FlushDecompress, Status};
 
 use crate::bits::Buffer;
-use crate::foreign::reader::{Member, Reader};
+use crate::foreign::reader::{Member, MemberReader};
 use crate::foreign::{Error, Fault};
 use crate::parallel::BUFFER_BYTES;
 
@@ -13,11 +13,11 @@ const WINDOW_BITS: u8 = 15;
 pub struct Decoder(Decompress);
 
 impl Member for Decoder {
-    fn start(_: &mut Reader) -> Result<Self, Error> {
+    fn start(_: &mut MemberReader) -> Result<Self, Error> {
         Ok(Self(Decompress::new_gzip(WINDOW_BITS)))
     }
 
-    fn decode(&mut self, reader: &mut Reader, out: &mut Buffer) -> Result<bool, Error> {
+    fn decode(&mut self, reader: &mut MemberReader, out: &mut Buffer) -> Result<bool, Error> {
         let Self(inflater) = self;
         let (read_before, written_before) = (inflater.total_in(), inflater.total_out());
         let (input, room) = (reader.ready()?, &mut out.room(BUFFER_BYTES)[..BUFFER_BYTES]);

@@ -10,10 +10,10 @@ use crate::method::lz::{HashSearch, HashTable};
 /// What a match costs in the hash search, in half bits, without the logarithm of its offset.
 const MATCH_PRICE: u16 = 16;
 
-/// The bytes that choose a tree. The matches of three bytes come from a table beside it.
+/// The number of bytes hashed to select a tree. Three-byte matches come from a separate table.
 const TREE_KEY_BYTES: usize = 4;
 
-/// A piece of the input, after the bytes that its matches may refer to.
+/// A piece of the input, preceded by the history that its matches may refer to.
 #[derive(Clone, Copy)]
 pub struct Window<'a> {
     pub bytes: &'a [u8],
@@ -47,7 +47,7 @@ impl Searcher {
         texture: Texture,
         sequences: &mut Vec<Sequence>,
     ) {
-        // Short matches pay in binary data, where literals are dear.
+        // Short matches pay in binary data, where literals are expensive.
         let tables = search.tables.iter().enumerate().map(|(index, &table)| {
             let key_bytes = table.key_bytes - usize::from(index == 0 && !texture.is_text);
             HashTable { key_bytes, ..table }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::block::{Block, max_size_bytes};
+use super::block::{DeflateBlock, max_size_bytes};
 use super::tokens::{self, DISTANCES, EXTRA_BITS, MAX_MATCH_BYTES, MAX_OFFSET, Token, Tokens};
 use crate::bits::{BitReader, BitWriter};
 use crate::kernel::lz::Sequence;
@@ -34,7 +34,7 @@ fn checked_block(sequences: &[Sequence], mut next_literal: impl FnMut() -> u8) -
     let tokens = all.of(0..content.len()).0;
     let mut packed = vec![0; max_size_bytes(content.len(), 1) + 8];
     let mut writer = BitWriter::new(&mut packed);
-    Block { content: &content, tokens: Some(tokens), counts: &tokens::count(tokens) }
+    DeflateBlock { content: &content, tokens: Some(tokens), counts: &tokens::count(tokens) }
         .write(true, &mut writer);
     let size_bytes = writer.finish();
     packed.truncate(size_bytes);

@@ -85,10 +85,10 @@ impl Token {
     }
 }
 
-/// So many literals are copied without a look at how many there are.
-const STEP_LITERALS: usize = 16;
+/// Up to this many literals are copied as one fixed-size block, whatever their count.
+const WILD_COPY_LITERALS: usize = 16;
 
-/// A place between two matches or literals.
+/// A position between two matches or literals.
 #[derive(Clone, Copy, Debug, Default)]
 struct Cut {
     tokens: usize,
@@ -98,7 +98,7 @@ struct Cut {
 /// The tokens of a piece, in granules. A block may end where a granule does.
 #[derive(Debug, Default)]
 pub struct Tokens {
-    /// With room after the last cut.
+    /// The tokens, and spare capacity after the last cut.
     all: Vec<Token>,
     /// Where each granule starts, and then where the last ends.
     cuts: Vec<Cut>,
@@ -109,15 +109,15 @@ impl Tokens {
     /// Makes these the tokens of `content`, which has these `sequences` and then literals.
     #[inline(always)]
     pub fn fill(&mut self, content: &[u8], mut sequences: &[Sequence], granule_bytes: usize) {
-        if self.all.len() < content.len() + STEP_LITERALS {
+        if self.all.len() < content.len() + WILD_COPY_LITERALS {
             // Zeroed memory from the allocator costs nothing until it is touched.
-            self.all = vec![0; content.len() + STEP_LITERALS].into_iter().map(Token).collect();
+            self.all = vec![0; content.len() + WILD_COPY_LITERALS].into_iter().map(Token).collect();
         }
         self.granule_bytes = granule_bytes;
         self.cuts.clear();
         self.cuts.push(Cut::default());
         let (all, mut count) = (&mut self.all[..], 0);
-        // The content that has its tokens, and the end of the last match.
+        // The content offset up to which tokens exist, and the end of the last match.
         let (mut done, mut matched) = (0, 0);
         for start in (0..content.len()).step_by(granule_bytes) {
             let end = content.len().min(start + granule_bytes);
@@ -136,8 +136,8 @@ impl Tokens {
         }
     }
 
-    /// The tokens of the granules in `range` of the content, and what they stand for, which is
-    /// that range but for the matches across its ends.
+    /// The tokens of the granules in `range` of the content, and the range that they cover. The two
+    /// ranges differ where a match crosses an end.
     pub fn of(&self, range: Range<usize>) -> (&[Token], Range<usize>) {
         let [start, end] =
             [range.start, range.end].map(|at| self.cuts[at.div_ceil(self.granule_bytes)]);
@@ -149,9 +149,9 @@ impl Tokens {
 #[inline(always)]
 fn put_literals(bytes: &[u8], count: usize, out: &mut [Token]) -> usize {
     let token = |byte: u8| Token(byte.into());
-    match bytes.first_chunk::<STEP_LITERALS>() {
-        Some(step) if count <= STEP_LITERALS => {
-            out[..STEP_LITERALS].copy_from_slice(&step.map(token))
+    match bytes.first_chunk::<WILD_COPY_LITERALS>() {
+        Some(step) if count <= WILD_COPY_LITERALS => {
+            out[..WILD_COPY_LITERALS].copy_from_slice(&step.map(token))
         }
         _ => out.iter_mut().zip(&bytes[..count]).for_each(|(out, &byte)| *out = token(byte)),
     }
@@ -174,7 +174,7 @@ fn put_match(sequence: &Sequence, out: &mut [Token]) -> usize {
 
 /// How often each symbol occurs in `tokens`.
 pub fn count(tokens: &[Token]) -> SymbolCounts {
-    // Several tables, so that equal symbols close together do not wait for each other.
+    // Four histograms, so that nearby equal symbols do not stall on one counter.
     let mut tables = [[0_u32; TABLE_LEN]; 4];
     let (steps, rest) = tokens.as_chunks::<4>();
     for step in steps {

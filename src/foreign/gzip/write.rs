@@ -3,7 +3,7 @@
 use crc32fast::Hasher;
 
 use super::deflate::Encoder;
-use super::levels::Effort;
+use super::levels::Strategy;
 use super::search::Window;
 use super::tokens::MAX_OFFSET;
 use crate::bits::Buffer;
@@ -16,29 +16,31 @@ use crate::parallel::source::{Claim, Input, Source};
 /// What follows the magic number: Deflate, no fields, no time, no hint and an unknown system.
 const HEADER_REST: [u8; 8] = [8, 0, 0, 0, 0, 0, 0, 255];
 
-/// What a thread codes at a time. With its output, it stays in L2.
+/// The input of one job. With its output, it stays in L2.
 const PIECE_BYTES: usize = 256 << 10;
 
-/// [`PIECE_BYTES`] of input. It has less at the end, at a content-defined cut, or when it has
-/// waited long enough.
-struct Piece<'a> {
-    /// The input before it that its matches may refer to, and then its content.
+/// [`PIECE_BYTES`] of input, or less at the end, at a content-defined cut, or after the flush
+/// timeout.
+struct PieceJob<'a> {
+    /// The history that matches may refer to, followed by the piece's content.
     window: Claim<'a>,
     history_bytes: usize,
-    effort: Effort,
+    strategy: Strategy,
     is_first: bool,
     is_last: bool,
     crc: Hasher,
 }
 
-impl Piece<'_> {
+impl PieceJob<'_> {
     fn content_bytes(&self) -> usize {
         self.window.size_bytes() - self.history_bytes
     }
 
-    /// Puts `history` before the content, in `buffer`, and makes it that of the next piece.
+    /// Puts `history` before the content in `buffer`, and replaces it with the next piece's
+    /// history.
     ///
-    /// Reading it from the file again would give wrong matches if the file had changed meanwhile.
+    /// Reading the history from the file again would give wrong matches if the file had changed
+    /// meanwhile.
     fn prepend(&mut self, history: &mut Buffer, buffer: &mut Buffer) -> Result<(), Error> {
         if let Claim::Borrowed(content) = self.window {
             buffer.clear();
@@ -54,19 +56,19 @@ impl Piece<'_> {
     }
 }
 
-impl Job for Piece<'_> {
+impl Job for PieceJob<'_> {
     fn is_large(&self) -> bool {
         !self.is_last && self.content_bytes() >= PIECE_BYTES / 3
     }
 
     fn thread_bytes(&self) -> usize {
-        self.effort.thread_bytes()
+        self.strategy.thread_bytes()
     }
 }
 
 /// Compresses `input`, and returns its size.
 pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Error> {
-    let (effort, mut history) = (Effort::of(options), Buffer::default());
+    let (strategy, mut history) = (Strategy::of(options), Buffer::default());
     let (mut source, mut crc, mut size_bytes) = (Source::new(input), Hasher::new(), 0_u64);
     pipeline::run(
         &options.crew,
@@ -82,8 +84,8 @@ pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Er
                 source.take_within(PIECE_BYTES, options.flush_after, buffer)?
             };
             let (is_last, crc) = (source.has_ended(), Hasher::new());
-            let mut piece = Piece { window, history_bytes: 0, effort, is_first, is_last, crc };
-            if let Effort::Matches(_) = effort {
+            let mut piece = PieceJob { window, history_bytes: 0, strategy, is_first, is_last, crc };
+            if let Strategy::Matches(_) = strategy {
                 piece.prepend(&mut history, buffer)?;
             }
             Ok(Some(piece))
@@ -96,7 +98,7 @@ pub fn write(input: Input, sink: &mut Sink, options: &Options) -> Result<u64, Er
                 coded.extend(&Format::Gzip.magic());
                 coded.extend(&HEADER_REST);
             }
-            encoder.encode(options.kernel, effort, window, piece.is_last, coded);
+            encoder.encode(options.kernel, strategy, window, piece.is_last, coded);
             Ok(())
         },
         |(_, coded), piece| {

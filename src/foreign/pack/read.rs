@@ -6,7 +6,7 @@ use super::mirror;
 use crate::bits::{BitReader, Buffer};
 use crate::code::{CodeLengths, MAX_SERIAL_BITS, Symbol, SymbolDecoder};
 use crate::error::Damage;
-use crate::foreign::reader::{Member, Reader, WINDOW_BYTES};
+use crate::foreign::reader::{Member, MemberReader, WINDOW_BYTES};
 use crate::foreign::{Error, Fault};
 use crate::parallel::BUFFER_BYTES;
 
@@ -17,19 +17,19 @@ const _: () = assert!(MAX_DEPTH <= MAX_SERIAL_BITS);
 const LOOKUP_BITS: u8 = 12;
 
 pub struct Decoder {
-    /// A symbol is a leaf's number from the back, so the end is 0.
+    /// Symbols number the leaves from the last, so the end marker is 0.
     code: SymbolDecoder,
     /// The byte of each symbol from 1 on.
     bytes: Vec<u8>,
     /// The content that the header promises and that is not decoded yet.
-    due_bytes: usize,
+    remaining_bytes: usize,
     /// The bits of the next input byte that were read already.
     used_bits: u32,
     mirrored: Buffer,
 }
 
 impl Member for Decoder {
-    fn start(reader: &mut Reader) -> Result<Self, Error> {
+    fn start(reader: &mut MemberReader) -> Result<Self, Error> {
         let tree_offset = reader.source.offset() + 6;
         let header = reader.take(7, "header")?;
         let size_bytes = u32::from_be_bytes([header[2], header[3], header[4], header[5]]);
@@ -53,24 +53,24 @@ impl Member for Decoder {
         Ok(Self {
             code: SymbolDecoder::new(&code, LOOKUP_BITS),
             bytes,
-            due_bytes: size_bytes as usize,
+            remaining_bytes: size_bytes as usize,
             used_bits: 0,
             mirrored: Buffer::default(),
         })
     }
 
-    fn decode(&mut self, reader: &mut Reader, out: &mut Buffer) -> Result<bool, Error> {
-        // No more is looked at than this member can need, as a file may hold very many.
-        let wanted_bytes = (4 * self.due_bytes.min(WINDOW_BYTES) + 8).min(WINDOW_BYTES);
+    fn decode(&mut self, reader: &mut MemberReader, out: &mut Buffer) -> Result<bool, Error> {
+        // Peek at no more than this member can need, since a file may hold many members.
+        let wanted_bytes = (4 * self.remaining_bytes.min(WINDOW_BYTES) + 8).min(WINDOW_BYTES);
         self.mirrored.clear();
         self.mirrored.extend(reader.window(wanted_bytes)?);
         let window = mirror(&mut self.mirrored);
         let mut bits = BitReader::new(window);
         bits.skip(self.used_bits);
 
-        let room_bytes = self.due_bytes.min(BUFFER_BYTES);
+        let room_bytes = self.remaining_bytes.min(BUFFER_BYTES);
         let (room, mut len) = (&mut out.room(room_bytes)[..room_bytes], 0);
-        // Stops before the first codeword that is not a byte for which there is room.
+        // Stops before the end marker, a truncated codeword, or a byte that does not fit `room`.
         let (is_whole, is_end, len_bits) = loop {
             let (symbol, len_bits) = self.code.decode(bits.peek());
             let is_whole = bits.position_bits() + len_bits as usize <= 8 * window.len();
@@ -82,10 +82,10 @@ impl Member for Decoder {
             len += 1;
         };
         out.advance(len);
-        self.due_bytes -= len;
+        self.remaining_bytes -= len;
 
         let position_bits = bits.position_bits();
-        match (is_whole, is_end, self.due_bytes) {
+        match (is_whole, is_end, self.remaining_bytes) {
             (false, ..) if window.len() < wanted_bytes => {
                 Err(reader.truncated(window.len(), "content"))
             }
@@ -108,12 +108,12 @@ impl Member for Decoder {
 /// The depth of each leaf, last leaf first, from the header's count for each level.
 fn lengths_of(levels: &[u8]) -> Result<Vec<u8>, Damage> {
     let mut lengths = Vec::new();
-    let mut inner_nodes = 1_usize;
+    let mut internal_nodes = 1_usize;
     for (depth, &count) in (1..).zip(levels) {
         let leaves = usize::from(count) + if usize::from(depth) == levels.len() { 2 } else { 0 };
-        inner_nodes = (2 * inner_nodes).checked_sub(leaves).ok_or(Damage::OverfullTable)?;
+        internal_nodes = (2 * internal_nodes).checked_sub(leaves).ok_or(Damage::OverfullTable)?;
         lengths.extend(iter::repeat_n(depth, leaves));
     }
     lengths.reverse();
-    if inner_nodes == 0 { Ok(lengths) } else { Err(Damage::IncompleteTable) }
+    if internal_nodes == 0 { Ok(lengths) } else { Err(Damage::IncompleteTable) }
 }

@@ -15,8 +15,8 @@ use crate::parallel::source::Input;
 /// The deepest tree that the original `unpack` reads.
 const MAX_DEPTH: u8 = 24;
 
-/// The end must be the last leaf. As the first of the lightest symbols it lands on the deepest
-/// level, and there the first symbol is the last leaf. The bytes follow it.
+/// The end marker must be the last leaf. As the first of the lightest symbols it lands on the
+/// deepest level, and there the first symbol is the last leaf. The bytes follow it.
 const END: Symbol = 0;
 
 /// Compresses `input`, and returns its size.

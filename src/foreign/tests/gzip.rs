@@ -1,7 +1,7 @@
 use super::*;
 use crate::kernel::Kernel;
 
-/// What `options` make of `content`, which is read back.
+/// Compresses `content` with `options`, and checks the round trip.
 fn checked(content: &[u8], options: &Options) -> Vec<u8> {
     let packed = written_with(Format::Gzip, Input::Memory(content), options).unwrap();
     assert!(read(Format::Gzip, &packed).unwrap() == content, "{} bytes", content.len());
@@ -103,7 +103,7 @@ fn each_level_writes_the_same_bytes_on_any_threads_and_kernel_and_from_a_pipe() 
 }
 
 #[test]
-fn header_fields_are_passed_over() {
+fn header_fields_are_skipped() {
     let builder = flate2::GzBuilder::new().filename("name").comment("why").extra(*b"xy\x01\0z");
     let mut encoder = builder.write(Vec::new(), flate2::Compression::best());
     encoder.write_all(&b"abc".repeat(1000)).unwrap();

@@ -48,7 +48,7 @@ impl Read for Trickle<'_> {
     }
 }
 
-/// Unlike stretches, over two chunks long.
+/// Regions with different statistics, over two chunks long in all.
 fn mixed() -> Vec<u8> {
     let mut random = Random::new(1);
     let (text, noise) = (random.skewed(700_000, 40), random.bytes(300_000));

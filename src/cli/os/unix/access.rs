@@ -1,4 +1,4 @@
-//! Who may use an output: its mode, owner, ACL and extended attributes.
+//! An output's permissions: its mode, owner, ACL and extended attributes.
 
 use std::fs::{DirBuilder, File, Metadata, OpenOptions, Permissions};
 use std::io;
@@ -10,20 +10,21 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).write(true).create_new(true).mode(0o600).open(path)
 }
 
-/// Creates a directory for the outputs of the files in `source`, and no more open than that.
+/// Creates a directory for the outputs of the files in `source`, no more permissive than that.
 pub fn create_directory_like(path: &Path, source: &Metadata) -> io::Result<()> {
     DirBuilder::new().mode(source.mode() & 0o777 | 0o700).create(path)
 }
 
-/// Gives the private `file` the access rights of `source`, whose state is `metadata`. Where not
-/// all of them can be set, it grants less, and never more.
+/// Gives the private `file` the permissions of `source`, which `metadata` describes. Where not all
+/// of them can be set, it grants less, and never more.
 pub fn copy_access(file: &File, source: &File, metadata: &Metadata) {
     // The group comes before the mode that applies to it, and the owner last, since only the owner
     // may set the rest.
     let has_group = fchown(file, None, Some(metadata.gid())).is_ok();
     let mut mode = metadata.mode() & 0o1777;
     if !has_group {
-        // Members of either group now fall in the other class, so both get what both had.
+        // The group differs, so users move between "group" and "other". Both classes get only the
+        // bits that both had.
         let common = mode >> 3 & mode & 0o7;
         mode = mode & 0o1700 | common << 3 | common;
     }
@@ -40,8 +41,9 @@ pub fn copy_access(file: &File, source: &File, metadata: &Metadata) {
     }
 }
 
-/// Copies the `user.*` attributes, and says whether `file` now has the ACL of `source`, or like it
-/// none. With an ACL, the mode's group bits are a mask, and say nothing about the group.
+/// Copies the `user.*` attributes, and the ACL. Returns whether `file` now has the same ACL as
+/// `source`, which may be none. With an ACL, the mode's group bits are a mask, and say nothing
+/// about the group.
 #[cfg(target_os = "linux")]
 fn copy_attributes(file: &File, source: &File, has_group: bool) -> bool {
     use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};

@@ -1,4 +1,4 @@
-//! Files: their names, identity and holes, and getting them onto the disk.
+//! Files: their names, identity and holes, and syncing.
 
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
@@ -11,12 +11,12 @@ use std::path::{Path, PathBuf};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 
-/// The path that `bytes` spell, if they can.
+/// `bytes` as a path, if the system's encoding allows it.
 pub fn path_from(bytes: &[u8]) -> Option<PathBuf> {
     Some(OsStr::from_bytes(bytes).into())
 }
 
-/// The state of an open file, unless it is a stream that has none.
+/// The metadata of an open file. On Windows a stream has none.
 pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
     file.metadata().map(Some)
 }
@@ -26,12 +26,12 @@ pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
-/// Whether writing to this replaces what it holds.
+/// Whether this is a block device, whose content a write destroys.
 pub fn is_disk(metadata: &Metadata) -> bool {
     metadata.file_type().is_block_device()
 }
 
-/// How many names a file has.
+/// The number of hard links.
 pub fn link_count(metadata: &Metadata) -> u64 {
     metadata.nlink()
 }
@@ -43,7 +43,7 @@ pub fn may_append(file: &File) -> bool {
 
 /// Whether a file was touched in a way that its size and modification time need not show.
 pub fn was_touched(before: &Metadata, after: &Metadata) -> bool {
-    // Removing another of its names moves the change time too.
+    // Removing another hard link changes the ctime too.
     let changed = |metadata: &Metadata| (metadata.ctime(), metadata.ctime_nsec());
     !is_same_file(before, after) || (before.nlink() == 1 && changed(before) != changed(after))
 }
@@ -68,7 +68,7 @@ pub fn close(file: File) -> io::Result<()> {
     io_close::Close::close(file)
 }
 
-/// Renames `from` in one step with the check that `to` is free. `None` if the system cannot.
+/// Renames `from` atomically, unless `to` exists. `None` if the system cannot do that.
 pub fn rename_if_free(from: &Path, to: &Path) -> Option<io::Result<()>> {
     #[cfg(any(target_os = "linux", target_vendor = "apple"))]
     {
@@ -90,7 +90,7 @@ pub fn forget_cached(_file: &File) {
     let _ = rustix::fs::fadvise(_file, 0, None, rustix::fs::Advice::DontNeed);
 }
 
-/// Puts a file on the disk, as far as its file system can.
+/// Syncs a file to disk. A file system that does not support syncing is no error.
 pub fn sync(file: &File) -> io::Result<()> {
     let is_unsupported = |error: &io::Error| {
         let refusals = [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::NOSYS];
@@ -104,7 +104,8 @@ pub fn sync(file: &File) -> io::Result<()> {
     outcome.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
-/// Puts the names in `directory` on the disk. `_open_inside` opens something in it.
+/// Syncs `directory`. If it cannot be opened, Linux syncs the file system of the file that
+/// `_open_inside` opens.
 pub fn sync_directory(
     directory: &Path,
     _open_inside: impl FnOnce() -> io::Result<File>,

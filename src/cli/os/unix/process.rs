@@ -7,9 +7,9 @@ use std::sync::Arc;
 use rustix::process::{Resource, getrlimit};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
 
-use crate::cli::resources::Limits;
+use crate::cli::os::Limits;
 
-/// The signal by which shells and `tar` know that the reader had enough.
+/// The signal that tells shells and `tar` that the reader closed the pipe.
 pub const BROKEN_PIPE: Option<c_int> = Some(SIGPIPE);
 
 /// The command line, with wildcards expanded where no shell does that.
@@ -17,7 +17,7 @@ pub fn arguments() -> Vec<OsString> {
     std::env::args_os().collect()
 }
 
-/// The signals that ask a process to end, less those that it was started to ignore, as by `nohup`.
+/// The termination signals, except those that were ignored at startup, as under `nohup`.
 pub fn ending_signals() -> impl Iterator<Item = c_int> {
     [SIGINT, SIGTERM, SIGHUP, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal))
 }
@@ -38,7 +38,7 @@ pub fn survive_file_size_limit() {
     _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
 }
 
-/// What the process may use.
+/// The resource limits of the process.
 pub fn limits() -> Limits {
     let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
     Limits {
@@ -55,7 +55,7 @@ fn memory_bytes() -> u64 {
 
     let system = rustix::system::sysinfo();
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    // A limit on any group above ours holds too. In a container, ours is mounted as the root.
+    // The limits of ancestor cgroups apply too. In a container, our cgroup is mounted as the root.
     let limits = groups.lines().filter_map(|line| {
         let (root, name, group) = match line.split_once(':')?.1.split_once(":/")? {
             ("", group) => ("/sys/fs/cgroup", "memory.max", group),

@@ -14,8 +14,8 @@ use rustix::fs::{Mode, OFlags};
 const MAX_LINKS: usize = 40;
 
 // Before `main`, Rust's runtime opens /dev/null in place of a closed standard stream, and the data
-// would vanish with status 0. This runs earlier still, and opens it for the wrong direction, so that
-// each use fails as on a closed file. It makes only system calls, which need no runtime.
+// would vanish with status 0. This runs earlier still, and opens /dev/null in the wrong direction,
+// so that each use fails with EBADF. It makes only system calls, which need no runtime.
 ctor::declarative::ctor! {
     #[ctor]
     fn keep_closed_streams_closed() {
@@ -66,7 +66,7 @@ pub fn enlarge_pipe(_pipe: &File, _size_bytes: usize) {
     }
 }
 
-/// Waits for at most `timeout` until a read would not block, and says whether that is so.
+/// Waits for at most `timeout`, and returns whether `file` is readable.
 pub fn wait_readable(file: &File, timeout: Duration) -> io::Result<bool> {
     let timeout = Timespec::try_from(timeout).ok();
     // On macOS `poll` misses the end of a named FIFO, and does not work on devices.

@@ -1,5 +1,4 @@
-//! The files that a command needs beside the input at hand: the other inputs, their outputs, the
-//! table and the base.
+//! What an output must not replace: the other inputs, their outputs, the table and the base.
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -14,14 +13,14 @@ use super::message::Name;
 use super::os;
 use super::output::directory_of;
 
-/// What not even `-f` may overwrite.
-pub struct Needed<'a> {
+/// The files that not even `-f` may overwrite.
+pub struct Protected<'a> {
     /// The inputs, by file name.
     inputs: HashMap<&'a OsStr, Vec<&'a Path>>,
-    /// `None` for an only input, which is guarded as its output is opened.
+    /// `None` if there is a single input, which is checked when its output is opened.
     claims: Option<Mutex<Claims>>,
-    /// The files without which no output can be read, each with what it is.
-    keys: Vec<(&'static str, Metadata)>,
+    /// The table and the base, which decompression depends on, each with its name in messages.
+    dependencies: Vec<(&'static str, Metadata)>,
 }
 
 #[derive(Default)]
@@ -33,7 +32,7 @@ struct Claims {
 }
 
 impl Claims {
-    /// One spelling for all paths to a name in a directory.
+    /// The canonical path of a directory entry. A symbolic link in the last component is kept.
     fn entry_of(&mut self, path: &Path) -> PathBuf {
         let canonical = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
         let directory = self.directories.entry(directory_of(path).to_owned());
@@ -41,34 +40,40 @@ impl Claims {
     }
 }
 
-impl<'a> Needed<'a> {
+impl<'a> Protected<'a> {
     /// For a command with these `flags`, which works on `inputs`.
     pub fn new(flags: &Inputs, inputs: impl ExactSizeIterator<Item = &'a Path>) -> Self {
-        let keys = [("the table in use", flags.table_file()), ("the base", flags.base.as_deref())];
-        let keys = keys.into_iter().filter_map(|(role, path)| Some((role, path?.metadata().ok()?)));
+        let dependencies =
+            [("the table in use", flags.table_file()), ("the base", flags.base.as_deref())];
+        let dependencies = dependencies
+            .into_iter()
+            .filter_map(|(role, path)| Some((role, path?.metadata().ok()?)));
         let claims = (inputs.len() > 1).then(Mutex::default);
         let mut by_name = HashMap::<_, Vec<_>>::new();
         // Without -f nothing is overwritten.
         for input in inputs.filter(|_| flags.force) {
             by_name.entry(input.file_name().unwrap_or_default()).or_default().push(input);
         }
-        Self { inputs: by_name, claims, keys: keys.collect() }
+        Self { inputs: by_name, claims, dependencies: dependencies.collect() }
     }
 
-    /// The table and the base, as far as they are files.
-    pub fn keys(&self) -> impl Iterator<Item = &Metadata> {
-        self.keys.iter().map(|(_, key)| key)
+    /// The table file and the base, if they were given.
+    pub fn dependencies(&self) -> impl Iterator<Item = &Metadata> {
+        self.dependencies.iter().map(|(_, metadata)| metadata)
     }
 
-    /// What `file` is, if no output of this command can be read without it.
+    /// "the table in use" or "the base", if `file` is one of them.
     pub fn role_of(&self, file: &Metadata) -> Option<&'static str> {
-        self.keys.iter().find(|(_, key)| os::is_same_file(key, file)).map(|&(role, _)| role)
+        self.dependencies
+            .iter()
+            .find(|(_, metadata)| os::is_same_file(metadata, file))
+            .map(|&(role, _)| role)
     }
 
-    /// Reserves `path` for the output of `input`. Fails if that would take the place of a needed
-    /// file, as for `a.gz` after `a.huf`.
+    /// Reserves `path` for the output of `input`. Fails if that would replace a protected file, as
+    /// for `a.gz` after `a.huf`.
     pub fn claim_output(&self, path: &Path, input: &Path) -> Result<()> {
-        if !self.keys.is_empty()
+        if !self.dependencies.is_empty()
             && let Some(role) = path.metadata().ok().and_then(|old| self.role_of(&old))
         {
             bail!("{}: the output is {role}", Name(path));
