@@ -1,7 +1,8 @@
 //! Enlarging a pipe's buffer when its throughput is high.
 //!
 //! Linux charges pipe buffers to a quota for each user, 64 MiB by default. Past it, all of that
-//! user's new pipes get 8 KiB. So a slow filter leaves its pipes alone, and a fast one takes little.
+//! user's new pipes get 8 KiB. So a slow filter leaves its pipes alone, and a fast one enlarges
+//! them only a little.
 
 use std::fs::{File, Metadata};
 use std::time::{Duration, Instant};

@@ -26,7 +26,7 @@ pub struct ProgressMeter {
 }
 
 impl ProgressMeter {
-    /// Starts a job of `total_bytes`, if that is known. [`ProgressMeter::default`] is one that never shows.
+    /// Starts a job of `total_bytes`, if that is known. The default meter never shows.
     pub fn new(total_bytes: Option<u64>) -> Self {
         Self {
             started: io::stderr().is_terminal().then(Instant::now),

@@ -1,4 +1,4 @@
-//! The report on the lz method: the literals and matches that the real search finds, and their streams.
+//! The report on the lz method: the literals and matches of the real search, and their streams.
 
 use std::ops::Range;
 
