@@ -5,7 +5,7 @@
 //! of steps is fixed: a forged permutation gives wrong bytes, which the chunk's check refuses.
 
 use super::MAX_WALKS;
-use crate::kernel::zeroed;
+use crate::kernel::{prefetch_item, zeroed};
 
 /// A run is written in steps of so many entries.
 const RUN_STEP: usize = 8;
@@ -91,6 +91,9 @@ impl Filling<'_> {
         let step = |index: &mut u32| {
             let entry = entries[*index as usize];
             *index = index_of(first_rows[usize::from(entry as u8)] + (entry >> 8));
+            if let Some(next) = entries.get(*index as usize) {
+                prefetch_item(next);
+            }
             entry as u8
         };
         let mut indices = [0; MAX_WALKS];

@@ -18,8 +18,8 @@ use crate::error::Damage;
 use crate::kernel::{Kernel, zeroed};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 
-/// The most walks of the inverse, enough to keep the memory busy, and the least that each does.
-const MAX_WALKS: usize = 32;
+/// The most walks of the inverse, enough to hide the latency of memory, and the least content of each.
+const MAX_WALKS: usize = 256;
 const MIN_WALK_BYTES: usize = 16 << 10;
 
 /// The size of a start row in a payload.
