@@ -168,16 +168,16 @@ fn how_base_differs(needed_bytes: u64, given_bytes: u64) -> String {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Damage {
-    /// No chunk header stands where one must, or it fails its own check.
-    #[error("the chunk header fails its check")]
+    /// A chunk header lacks its marker, or fails its header checksum.
+    #[error("the chunk header fails its checksum")]
     Header,
-    /// What was decoded is not what was checked when it was written.
+    /// The decoded bytes do not match their checksum.
     #[error("checksum mismatch: recorded {recorded:08x}, computed {computed:08x}")]
     #[non_exhaustive]
     Checksum {
         /// The CRC-32 in the input.
         recorded: u32,
-        /// The CRC-32 of what is there.
+        /// The CRC-32 of the decoded bytes.
         computed: u32,
     },
     /// A chunk is missing, repeated or out of order.
@@ -187,18 +187,18 @@ pub enum Damage {
     )]
     #[non_exhaustive]
     Sequence {
-        /// The offset in the frame's content that was due.
+        /// The expected offset in the frame's content.
         expected: u64,
         /// The offset that the header gives.
         found: u64,
     },
-    /// A chunk of another frame stands in this one.
+    /// The frame holds a chunk of another frame.
     #[error("the frame holds a chunk of another frame")]
     ForeignChunk,
     /// A size or number is out of its range, or disagrees with another.
     #[error("impossible size")]
     Size,
-    /// A code table has more codewords than its lengths have room for.
+    /// A code table is over-subscribed: its lengths have no room for all its codewords.
     #[error("over-full code table")]
     OverfullTable,
     /// A code table leaves bit strings without a symbol.
@@ -252,10 +252,10 @@ pub enum Damage {
     /// The sequences take more or fewer literals or long lengths than there are.
     #[error("the streams disagree in length")]
     Streams,
-    /// A group declares a window that is empty or larger than any may be.
+    /// A group declares a window that is empty or larger than 16 MiB.
     #[error("the window is empty or past the limit of 16 MiB")]
     WindowSize,
-    /// A sorted chunk names a row that it does not have.
+    /// A start row of a bwt chunk is out of range.
     #[error("a start row is out of range")]
     StartRow,
     /// A chunk takes bytes from beyond the end of its base.
@@ -271,7 +271,7 @@ impl Damage {
 }
 
 impl From<Error> for io::Error {
-    /// Gives back an I/O error as it came, and wraps any other.
+    /// Returns an I/O error unchanged, and wraps any other.
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Read(error) | Error::Write(error) => return error,

@@ -4,8 +4,7 @@
 pub use crate::bits::{Buffer, varint};
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
 pub use crate::error::Grouped;
-pub use crate::frame::recover::{Layout, Loss, Salvaged, salvage, summarize};
-pub use crate::frame::{MAGIC, MAX_THREAD_BYTES};
+pub use crate::frame::{Layout, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize};
 pub use crate::kernel::Kernel;
 pub use crate::method::adaptive::DEFAULT_WINDOW;
 pub use crate::method::levels::DEFAULT_LEVEL;

@@ -15,7 +15,7 @@
 //! | many slices, with no allocation | [`Compressor`] | [`Decompressor`] |
 //! | from a reader to a writer, on many threads | [`compress_stream`] | [`decompress_stream`] |
 //! | as a `Write` or a `Read` | [`Encoder`] | [`Decoder`], [`SeekDecoder`] |
-//! | a file that threads read side by side | [`Input::compress`] | [`Input::decompress`] |
+//! | a file that threads read in parallel | [`Input::compress`] | [`Input::decompress`] |
 //!
 //! [`content_size`] and [`Input::summarize`] read the headers alone.
 //!
@@ -30,7 +30,7 @@
 //! It may write other bytes for the same input, add variants to the enums and fields to their
 //! variants, and reword a message.
 
-// What only the command's modules use is dead without them.
+// Some items are used only by the modules of the `cli` feature.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
@@ -59,7 +59,7 @@ pub use api::{
     decompress_with,
 };
 pub use error::{Damage, Error};
-pub use frame::recover::Summary;
+pub use frame::Summary;
 pub use method::base::Base;
 pub use method::table::{Table, TableError};
 pub use method::{Element, Method, Options};

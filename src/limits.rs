@@ -1,4 +1,5 @@
-//! Every limit on what `huff` accepts. `docs/limits.md` lists them for users.
+//! The limits on what `huff` accepts, except those private to one method, format or command.
+//! `docs/limits.md` lists them all.
 
 use std::ops::RangeInclusive;
 
@@ -8,10 +9,10 @@ pub const MAX_CHUNK_BYTES: usize = 1 << 20;
 /// The most content that one group holds, and so the furthest that a match reaches.
 pub const MAX_GROUP_BYTES: usize = 16 << 20;
 
-/// The most content of a chunk that is a whole window: a sorted one, or a long one of matches.
+/// The most content of a bwt or long-lz chunk, which is a whole window.
 pub const MAX_WINDOW_BYTES: usize = MAX_GROUP_BYTES;
 
-/// The most parts that one chunk takes from a base.
+/// The most spans that one chunk takes from a base.
 pub const MAX_SPANS: usize = 1 << 17;
 
 /// The widest record of the records method.
@@ -20,7 +21,7 @@ pub const MAX_RECORD_BYTES: usize = 4096;
 /// The most threads that one job uses.
 pub const MAX_THREADS: usize = 256;
 
-/// The root weights at which an adaptive tree may be told to rescale.
+/// The valid adaptive windows: the root weights at which the tree is rescaled.
 pub const WINDOW_RANGE: RangeInclusive<u32> = 512..=1 << 24;
 
 /// The largest table file.
@@ -47,11 +48,12 @@ pub const MAX_TRACE_SYMBOLS: usize = 10_000;
 /// The most leaves of a tree that is drawn as a picture.
 pub const MAX_DRAWN_LEAVES: usize = 1024;
 
-/// The most of an input, or of an output, that `huff compare` keeps in memory and not in a file.
+/// The largest input or output that `huff compare` keeps in memory and not in a file.
 pub const MAX_COMPARED_IN_MEMORY_BYTES: usize = 32 << 20;
 
-/// The most input that `huff compare` gives by default to a coder that is slower than the default.
+/// The sample that `huff compare`, without `--exact`, gives to coders slower than the default
+/// level.
 pub const COMPARED_SAMPLE_BYTES: usize = 16 << 20;
 
-/// The same for the slowest coders.
+/// The sample for the slowest coders.
 pub const COMPARED_SLOW_SAMPLE_BYTES: usize = 2 << 20;

@@ -1,14 +1,14 @@
-//! What all parts share about text: reading it as an editor saved it, and writing it for people.
+//! Shared text handling: decoding text files, counting lines, and formatting for people.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::Grouped;
 
-/// Where a file stops being text.
+/// The position of invalid UTF-8 or UTF-16 in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BadText {
-    /// Whether it starts as UTF-16 does.
+    /// Whether the file has a UTF-16 byte-order mark.
     pub is_utf16: bool,
     /// Counted from 1.
     pub line: usize,
@@ -61,7 +61,7 @@ pub fn count_of(number: impl TryInto<u64>, noun: &str) -> String {
 }
 
 /// `json` with an escape for each character that `is_escaped` picks, which must occur only in
-/// strings. JSON itself lets some stand that would steer a terminal.
+/// strings. JSON allows some terminal control characters unescaped.
 pub fn escape_json(json: &str, is_escaped: impl Fn(char) -> bool) -> String {
     let mut text = String::with_capacity(json.len());
     for character in json.chars() {

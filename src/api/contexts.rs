@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::bits::Buffer;
 use crate::error::Error;
-use crate::frame::{self, ALL, Reader, Workspace};
+use crate::frame::{self, ALL, FrameReader, Workspace};
 use crate::method::base::Base;
 use crate::method::{ChunkEncoder, Options};
 use crate::parallel::source::{Input, Source};
@@ -93,8 +93,8 @@ impl Decompressor {
     }
 
     /// Decompresses one or more frames to the start of `out`, on the calling thread, and returns
-    /// the size of their content. If that does not fit, the error is [`Error::TooLarge`].
-    /// Only checked content is written.
+    /// the size of their content. If that does not fit, the error is [`Error::TooLarge`]. Only
+    /// content that has passed its checksum is written.
     ///
     /// ```
     /// let packed = huff::compress(b"abracadabra");
@@ -105,7 +105,7 @@ impl Decompressor {
     /// ```
     pub fn decompress_to_buffer(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize, Error> {
         let options = self.options.clone().max_size(self.options.max_size.min(out.len() as u64));
-        let mut reader: Reader = Reader::new(Source::new(Input::Memory(input)), ALL);
+        let mut reader: FrameReader = FrameReader::new(Source::new(Input::Memory(input)), ALL);
         let mut len = 0;
         loop {
             self.piece.clear();

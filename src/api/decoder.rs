@@ -4,14 +4,14 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use crate::bits::Buffer;
-use crate::frame::{ALL, Reader, Workspace};
+use crate::frame::{ALL, FrameReader, Workspace};
 use crate::method::Options;
 use crate::parallel::source::{Blocking, Input, Source, Stream};
 
 /// Decompresses all frames of a reader, on the calling thread.
 ///
-/// It gives out only bytes that have passed their check. An error that is not the inner reader's
-/// own holds an [`Error`](crate::Error), and after any error all reads fail.
+/// It returns only bytes that have passed their checksum. Any error other than the inner reader's
+/// own wraps an [`Error`](crate::Error), and after any error all reads fail.
 ///
 /// ```
 /// use std::io::Read;
@@ -22,7 +22,7 @@ use crate::parallel::source::{Blocking, Input, Source, Stream};
 /// assert_eq!(text, "abracadabra");
 /// # Ok::<(), std::io::Error>(())
 /// ```
-pub struct Decoder<R: Read>(Content<Blocking<R>>);
+pub struct Decoder<R: Read>(ContentReader<Blocking<R>>);
 
 impl<R: Read> Decoder<R> {
     /// A decoder with the default options.
@@ -32,7 +32,7 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with the table and size limit of `options`.
     pub fn with_options(input: R, options: &Options) -> Self {
-        Self(Content::new(Blocking(input), options))
+        Self(ContentReader::new(Blocking(input), options))
     }
 
     /// Ends with the first frame, and reads no byte after it. That takes many small reads, so give
@@ -59,12 +59,12 @@ impl<R: Read> Decoder<R> {
         &self.0.stream().0
     }
 
-    /// The inner reader. Reading from it spoils the data for this decoder.
+    /// The inner reader. Reading from it corrupts the stream for this decoder.
     pub fn get_mut(&mut self) -> &mut R {
         &mut self.0.stream_mut().0
     }
 
-    /// Gives the inner reader back. But for [`single_frame`](Self::single_frame), more may have
+    /// Returns the inner reader. Unless [`single_frame`](Self::single_frame) is set, more may have
     /// been read from it than was decoded.
     pub fn into_inner(self) -> R {
         self.0.into_stream().0
@@ -96,24 +96,24 @@ impl<R: Read> fmt::Debug for Decoder<R> {
 }
 
 /// The content of a stream, decoded a piece at a time.
-pub(super) struct Content<S> {
-    pub reader: Reader<'static, S>,
+pub(super) struct ContentReader<S> {
+    pub reader: FrameReader<'static, S>,
     options: Options,
     workspace: Workspace,
-    /// The last piece, which ends at the reader's position.
+    /// The content of the last piece, which ends at the reader's position.
     pub piece: Buffer,
-    pub given_bytes: usize,
+    pub consumed_bytes: usize,
     pub has_failed: bool,
 }
 
-impl<S: Stream> Content<S> {
+impl<S: Stream> ContentReader<S> {
     pub fn new(stream: S, options: &Options) -> Self {
         Self {
-            reader: Reader::new(Source::new(Input::Stream(stream)), ALL),
+            reader: FrameReader::new(Source::new(Input::Stream(stream)), ALL),
             options: options.clone(),
             workspace: Workspace::default(),
             piece: Buffer::default(),
-            given_bytes: 0,
+            consumed_bytes: 0,
             has_failed: false,
         }
     }
@@ -122,20 +122,20 @@ impl<S: Stream> Content<S> {
         if self.has_failed {
             return Err(io::Error::other("an earlier read has failed"));
         }
-        while self.given_bytes == self.piece.len() {
+        while self.consumed_bytes == self.piece.len() {
             self.piece.clear();
-            self.given_bytes = 0;
+            self.consumed_bytes = 0;
             let outcome =
                 self.reader.decode_next(&mut self.workspace, &self.options, &mut self.piece);
             self.has_failed = outcome.is_err();
             let Some(wanted) = outcome? else { break };
-            self.given_bytes = wanted.start;
+            self.consumed_bytes = wanted.start;
         }
-        Ok(&self.piece[self.given_bytes..])
+        Ok(&self.piece[self.consumed_bytes..])
     }
 
     pub fn consume(&mut self, len: usize) {
-        self.given_bytes = self.piece.len().min(self.given_bytes + len);
+        self.consumed_bytes = self.piece.len().min(self.consumed_bytes + len);
     }
 
     pub fn stream(&self) -> &S {

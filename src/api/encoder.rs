@@ -15,11 +15,11 @@ use crate::parallel::passes::{Spool, for_each_chunk};
 /// With [`Options::threads`], other threads do the coding while the caller goes on writing. The
 /// output is written by the calling thread alone.
 ///
-/// [`finish`](Self::finish) ends the frame. An encoder that is only dropped leaves it open, so
-/// that a reader sees it as truncated and not as all there was.
+/// [`finish`](Self::finish) ends the frame. Dropping the encoder leaves the frame open, so that a
+/// reader sees it as truncated and not as complete.
 ///
-/// [`flush`](Write::flush) sends what was written so far, ready to decode, with at most 7 bytes
-/// around it. With [`Method::Static`], nothing can be sent before `finish`.
+/// [`flush`](Write::flush) sends what was written so far, ready to decode, with at most 7 bytes of
+/// framing. With [`Method::Static`], nothing can be sent before `finish`.
 ///
 /// ```
 /// use std::io::Write;
@@ -35,7 +35,7 @@ pub struct Encoder<W: Write> {
     workers: Workers,
     pending: Vec<u8>,
     spool: Option<Spool>,
-    /// Set while the frame is written to, and so left set by a failure.
+    /// Set during each write to the frame, so it stays set after a failure.
     is_broken: bool,
 }
 
@@ -74,7 +74,7 @@ impl<W: Write> Encoder<W> {
         self.writer.get_ref()
     }
 
-    /// The output. Writing to it spoils the frame, but what was written can be taken away.
+    /// The output. Writing to it corrupts the frame, but the bytes already written may be removed.
     ///
     /// ```
     /// use std::io::Write;
@@ -111,7 +111,7 @@ impl<W: Write> Encoder<W> {
         Ok(self.writer.into_inner())
     }
 
-    /// Takes as many of `bytes` as fit the job or the live chunk, and returns their number.
+    /// Buffers as many of `bytes` as fit the window or the live chunk, and returns their number.
     fn append(&mut self, bytes: &[u8]) -> Result<usize, Error> {
         if self.room() == 0 {
             self.send_pending(false)?;
@@ -150,7 +150,8 @@ impl<W: Write> Encoder<W> {
         }
     }
 
-    /// Runs `step`, unless an earlier one has left part of a chunk in the output.
+    /// Runs `step`, unless an earlier step has failed and may have left part of a chunk in the
+    /// output.
     fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
         if std::mem::replace(&mut self.is_broken, true) {
             return Err(Error::Write(io::Error::other("an earlier write has failed")));

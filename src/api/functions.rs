@@ -19,7 +19,8 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
         .expect("the default options agree, and memory takes any write")
 }
 
-/// Compresses `input`. It fails only if the options contradict each other or are out of range.
+/// Compresses `input`. It fails only if the options contradict each other or are out of range, or
+/// if their base cannot be read.
 ///
 /// ```
 /// use huff::{Error, Method, Options};
@@ -107,7 +108,7 @@ pub fn decompress_into(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Re
 
 /// Decompresses all of `input` to `out`, in bounded memory. Returns the number of bytes written.
 ///
-/// After an error, `out` has the checked content that came before the damage.
+/// After an error, `out` has the verified content that came before the damage.
 ///
 /// A read cannot be interrupted. So that an idle reader does not hold up an error, the threads
 /// finish their work after each short read. To keep them busy on a pipe or a socket, make it a

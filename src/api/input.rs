@@ -1,30 +1,29 @@
-//! What can be done with an [`Input`].
+//! The operations on an [`Input`].
 
 use std::io::Write;
 use std::ops::Range;
 
 use crate::error::Error;
-use crate::frame::recover::{self, Summary};
-use crate::frame::{self, ALL};
+use crate::frame::{self, ALL, Summary};
 use crate::method::Options;
 use crate::parallel::Totals;
 use crate::parallel::source::Input;
 
 impl Input<'_> {
-    /// Compresses all of it to `out` as one frame, in bounded memory.
+    /// Compresses the whole input to `out` as one frame, in bounded memory.
     pub fn compress(self, mut out: impl Write + Send, options: &Options) -> Result<Totals, Error> {
         frame::compress(self, &mut out, options)
     }
 
     /// Decompresses all its frames to `out`, in bounded memory.
     ///
-    /// After an error, `out` has the checked content that came before the damage.
+    /// After an error, `out` has the verified content that came before the damage.
     pub fn decompress(self, out: impl Write + Send, options: &Options) -> Result<Totals, Error> {
         self.decompress_range(ALL, out, options)
     }
 
-    /// Like [`decompress`](Self::decompress), for what the content has of `range`. It decodes only
-    /// the windows that hold the range, and any short frames before it.
+    /// Like [`decompress`](Self::decompress), but writes only the content within `range`. It
+    /// decodes only the windows that hold the range, and any short frames before it.
     pub fn decompress_range(
         self,
         range: Range<u64>,
@@ -36,6 +35,6 @@ impl Input<'_> {
 
     /// Reads its headers and decodes nothing, so damage inside a payload goes unnoticed.
     pub fn summarize(self) -> Result<Summary, Error> {
-        recover::summarize(self, false)
+        frame::summarize(self, false)
     }
 }

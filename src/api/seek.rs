@@ -4,15 +4,15 @@ use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::time::Duration;
 
-use super::decoder::Content;
+use super::decoder::ContentReader;
 use crate::method::Options;
 use crate::parallel::source::Stream;
 
 /// Reads any part of the content, and decodes only the windows that hold it.
 ///
 /// The format has no index. The first seek to a far offset hops from header to header, and later
-/// ones use what it learnt. A seek clears an earlier error, and starts the count for
-/// [`Options::max_size`] anew.
+/// seeks reuse the positions found. A seek clears an earlier error, and restarts the count for
+/// [`Options::max_size`].
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -25,18 +25,19 @@ use crate::parallel::source::Stream;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekDecoder<R: Read + Seek> {
-    content: Content<Seeking<R>>,
+    content: ContentReader<Seeking<R>>,
     /// Where the compressed data starts in the inner reader.
     origin: u64,
     /// The content offset of the next byte, which may lie past the end.
     position: u64,
-    /// Whether `content` stands at `position`. Moving it waits for a read.
-    is_in_place: bool,
+    /// Whether `content` is at `position`. Moving it is deferred until the next read.
+    is_positioned: bool,
     size_bytes: Option<u64>,
 }
 
 impl<R: Read + Seek> SeekDecoder<R> {
-    /// A decoder with the default options, for the data from where `input` stands to its end.
+    /// A decoder with the default options, for the data from the current position of `input` to its
+    /// end.
     pub fn new(input: R) -> io::Result<Self> {
         Self::with_options(input, &Options::new())
     }
@@ -44,8 +45,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
     /// A decoder with the table and size limit of `options`.
     pub fn with_options(mut input: R, options: &Options) -> io::Result<Self> {
         let origin = input.stream_position()?;
-        let content = Content::new(Seeking(input), options);
-        Ok(Self { content, origin, position: 0, is_in_place: false, size_bytes: None })
+        let content = ContentReader::new(Seeking(input), options);
+        Ok(Self { content, origin, position: 0, is_positioned: false, size_bytes: None })
     }
 
     /// The inner reader.
@@ -53,9 +54,9 @@ impl<R: Read + Seek> SeekDecoder<R> {
         &self.content.stream().0
     }
 
-    /// The inner reader, which may be moved freely.
+    /// The inner reader. The caller may seek it freely.
     pub fn get_mut(&mut self) -> &mut R {
-        self.is_in_place = false;
+        self.is_positioned = false;
         &mut self.content.stream_mut().0
     }
 
@@ -67,7 +68,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
     fn move_content_to(&mut self, offset: u64) -> io::Result<()> {
         let at = self.origin + self.content.reader.seek(offset);
         self.content.piece.clear();
-        (self.content.given_bytes, self.content.has_failed) = (0, false);
+        (self.content.consumed_bytes, self.content.has_failed) = (0, false);
         self.get_mut().seek(SeekFrom::Start(at)).map(drop)
     }
 
@@ -91,12 +92,12 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
         self.position = position.ok_or_else(|| {
             io::Error::new(ErrorKind::InvalidInput, "seek to an impossible offset")
         })?;
-        let Content { reader, piece, given_bytes, has_failed, .. } = &mut self.content;
+        let ContentReader { reader, piece, consumed_bytes, has_failed, .. } = &mut self.content;
         match reader.position().checked_sub(self.position) {
             Some(left) if left <= piece.len() as u64 && !piece.is_empty() && !*has_failed => {
-                *given_bytes = piece.len() - left as usize;
+                *consumed_bytes = piece.len() - left as usize;
             }
-            _ => self.is_in_place = false,
+            _ => self.is_positioned = false,
         }
         Ok(self.position)
     }
@@ -108,9 +109,9 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
 
 impl<R: Read + Seek> BufRead for SeekDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if !self.is_in_place {
+        if !self.is_positioned {
             self.move_content_to(self.position)?;
-            self.is_in_place = true;
+            self.is_positioned = true;
         }
         self.content.fill_buf()
     }

@@ -1,7 +1,7 @@
 //! The threads of an [`Encoder`](super::Encoder).
 //!
-//! The pipeline pulls its input and lives within one call. An encoder is pushed to, and its jobs
-//! outlast the call that starts them, so each runs on a thread that owns all it needs.
+//! The pipeline pulls its input and lives within one call. An encoder has input pushed to it, and
+//! its jobs outlive the call that starts them, so each job runs on a thread that owns all it needs.
 
 use std::collections::VecDeque;
 use std::io::Write;
@@ -11,42 +11,42 @@ use std::thread::{self, JoinHandle};
 
 use crate::code::CodeLengths;
 use crate::error::Error;
-use crate::frame::{Batch, FrameWriter};
+use crate::frame::{CodedWindow, FrameWriter};
 use crate::method::{ChunkEncoder, Options};
 
 /// Codes jobs, and writes them in the order in which they were started.
 pub struct Workers {
     pub options: Options,
     whole_code: Option<Arc<CodeLengths>>,
-    /// Oldest first. One without a thread is done.
+    /// The jobs not yet written, oldest first. A job without a thread is already coded.
     started: VecDeque<(Slot, Option<AssertUnwindSafe<JoinHandle<()>>>)>,
     free: Vec<Slot>,
-    /// How much input the jobs so far have had.
+    /// The input offset of the next job.
     offset: u64,
 }
 
 /// A job's memory. It is shared so that it is not lost if no thread can be started.
 #[derive(Clone, Default)]
-struct Slot(Arc<Mutex<Job>>);
+struct Slot(Arc<Mutex<WindowJob>>);
 
 #[derive(Default)]
-struct Job {
+struct WindowJob {
     content: Vec<u8>,
     offset: u64,
     is_last: bool,
     error: Option<Error>,
     encoder: ChunkEncoder,
-    batch: Batch,
+    coded: CodedWindow,
 }
 
 impl Slot {
-    fn job(&self) -> MutexGuard<'_, Job> {
+    fn job(&self) -> MutexGuard<'_, WindowJob> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn encode(&self, options: &Options, whole_code: Option<&CodeLengths>) {
-        let Job { content, offset, error, encoder, batch, .. } = &mut *self.job();
-        *error = batch.encode(encoder, content, *offset, options, whole_code).err();
+        let WindowJob { content, offset, error, encoder, coded, .. } = &mut *self.job();
+        *error = coded.encode(encoder, content, *offset, options, whole_code).err();
     }
 }
 
@@ -66,8 +66,8 @@ impl Workers {
         self.whole_code = Some(Arc::new(whole_code));
     }
 
-    /// Starts to code `content`, and leaves another vector in its place. Writes the oldest job if
-    /// all threads are busy, and every job after the last.
+    /// Starts to code `content`, and swaps a spare vector into its place. If all threads are busy,
+    /// it first writes the oldest job. With `is_last`, it writes all jobs.
     pub fn start(
         &mut self,
         content: &mut Vec<u8>,
@@ -113,7 +113,7 @@ impl Workers {
             }
             let mut job = slot.job();
             job.error.take().map_or(Ok(()), Err)?;
-            writer.write_batch(&job.batch, &job.content, job.is_last)?;
+            writer.write_window(&job.coded, &job.content, job.is_last)?;
             drop(job);
             self.free.push(slot);
         }

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut, Range};
 use super::varint;
 use crate::kernel::{SLACK_BYTES, zeroed};
 
-/// A growing byte string with initialised room after its end.
+/// A growable byte string with initialised spare *room* after its end.
 ///
 /// A `Vec` would zero that room again for every chunk; this keeps it from one use to the next.
 #[derive(Debug, Default)]
@@ -15,7 +15,7 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    /// An empty buffer whose room is the present content of `storage`.
+    /// An empty buffer that uses the bytes of `storage` as its room.
     pub fn reusing(storage: Vec<u8>) -> Self {
         Self { storage, len: 0 }
     }
@@ -26,7 +26,7 @@ impl Buffer {
         self.storage
     }
 
-    /// The next `size_bytes + SLACK_BYTES` bytes after the end, with any content.
+    /// The `size_bytes + SLACK_BYTES` bytes after the end, with unspecified content.
     /// [`advance`](Self::advance) keeps what was written there.
     #[inline]
     pub fn room(&mut self, size_bytes: usize) -> &mut [u8] {
@@ -55,7 +55,7 @@ impl Buffer {
         }
     }
 
-    /// Makes a gap of `size_bytes` at `offset`, with any content.
+    /// Inserts `size_bytes` of unspecified content at `offset`.
     pub fn insert_gap(&mut self, offset: usize, size_bytes: usize) {
         let moved_bytes = self.len - offset;
         self.tail_and_room(moved_bytes, size_bytes).copy_within(..moved_bytes, size_bytes);
@@ -73,14 +73,14 @@ impl Buffer {
         }
     }
 
-    /// Takes the first `size_bytes` of the room into the content.
+    /// Appends the first `size_bytes` of the room to the content.
     #[inline]
     pub fn advance(&mut self, size_bytes: usize) {
         self.len += size_bytes;
         debug_assert!(self.len <= self.storage.len());
     }
 
-    /// Appends `size_bytes` with any content, and returns them.
+    /// Appends `size_bytes` of unspecified content, and returns them.
     #[inline]
     pub fn grow_by(&mut self, size_bytes: usize) -> &mut [u8] {
         self.room(size_bytes);
@@ -95,7 +95,7 @@ impl Buffer {
         self.advance(bytes.len());
     }
 
-    /// Puts `bytes` in the place of `range`, which is no shorter.
+    /// Replaces `range` with `bytes`, which must not be longer.
     pub fn replace(&mut self, range: Range<usize>, bytes: &[u8]) {
         let end = range.start + bytes.len();
         self[range.clone()][..bytes.len()].copy_from_slice(bytes);
@@ -115,7 +115,7 @@ impl Buffer {
         self.len = self.len.min(len);
     }
 
-    /// Forgets the content.
+    /// Empties the buffer, and keeps its memory.
     pub fn clear(&mut self) {
         self.len = 0;
     }

@@ -1,12 +1,12 @@
-//! A bit string that is too long to keep.
+//! A bit string that is written out piece by piece, and never held whole.
 
 use super::{BitWriter, Buffer};
 
-/// One long bit string, made in pieces that need not end with a byte.
+/// One long bit string, made in pieces that need not end at a byte boundary.
 #[derive(Debug, Default)]
 pub struct BitPieces {
     buffer: Buffer,
-    /// The bits behind the last whole byte, and their number.
+    /// The bits after the last whole byte, and their number.
     carry: (u64, u32),
 }
 

@@ -4,8 +4,8 @@ use crate::error::Damage;
 
 /// Reads bit fields from a slice, lowest bit first.
 ///
-/// Past the end it reads zeros, so a decoding loop needs no check of its own:
-/// [`finish`](Self::finish) tells whether it went too far.
+/// Past the end it reads zeros, so a decoding loop needs no bounds check of its own:
+/// [`finish`](Self::finish) reports an overrun.
 #[derive(Clone, Debug)]
 pub struct BitReader<'a> {
     bytes: &'a [u8],
@@ -33,7 +33,7 @@ impl<'a> BitReader<'a> {
         word >> (self.position_bits % 8)
     }
 
-    /// Passes over `len_bits` bits.
+    /// Skips `len_bits` bits.
     #[inline(always)]
     pub fn skip(&mut self, len_bits: u32) {
         self.position_bits += len_bits as usize;
@@ -47,7 +47,7 @@ impl<'a> BitReader<'a> {
         value
     }
 
-    /// Reads what [`write_gamma`](super::BitWriter::write_gamma) wrote, unless it is too large.
+    /// Reads an Elias gamma code. `None` if the value is 2^28 or more.
     #[inline]
     pub fn read_gamma(&mut self) -> Option<u32> {
         let word = self.peek();
@@ -64,8 +64,8 @@ impl<'a> BitReader<'a> {
         self.position_bits
     }
 
-    /// Checks that all bits read were there and that zeros pad them to a byte, and returns the
-    /// number of bytes that they take.
+    /// Checks that no bit was read past the end and that the padding is zero. Returns the number of
+    /// bytes read.
     #[inline]
     pub fn finish(mut self) -> Result<usize, Damage> {
         let size_bytes = self.position_bits.div_ceil(8);
@@ -86,7 +86,7 @@ impl<'a> BitReader<'a> {
     }
 }
 
-/// The fewer than eight bytes from `start` on, filled up with zeros.
+/// The last bytes, from `start` on, zero-extended to a word. There are fewer than eight.
 #[inline]
 fn last_word(bytes: &[u8], start: usize) -> u64 {
     let rest = bytes.get(start..).unwrap_or_default();

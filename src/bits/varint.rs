@@ -30,7 +30,7 @@ pub fn take(bytes: &mut &[u8]) -> Result<usize, Damage> {
         let byte = *bytes.split_off_first().ok_or(Damage::ShortPayload)?;
         value |= usize::from(byte & 0x7F) << (7 * index);
         match byte {
-            // Each value has one spelling: the shortest.
+            // Only the shortest encoding of a value is valid.
             0 if index > 0 => break,
             ..0x80 => return Ok(value),
             _ => {}

@@ -55,7 +55,7 @@ impl<'a> BitWriter<'a> {
         self.whole_bytes * 8 + self.pending_bits as usize
     }
 
-    /// The bits that are lacking to a whole byte.
+    /// The number of bits up to the next byte boundary.
     #[inline]
     pub fn padding_bits(&self) -> u32 {
         (self.len_bits().wrapping_neg() % 8) as u32

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::sync::OnceLock;
 
-use super::batch::Batch;
 use super::framing::Framing;
 use super::layout::{Header, LONG_FORM, frame_start};
+use super::window::CodedWindow;
 use super::writer::FrameWriter;
 use crate::bits::Buffer;
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
@@ -17,27 +17,28 @@ use crate::parallel::pipeline::{self, Job};
 use crate::parallel::source::{Claim, Input, Source};
 use crate::parallel::{Totals, passes};
 
-/// A window of input, or less at the end, at a cut or when it has waited long enough.
-struct Piece<'a> {
-    content: Content<'a>,
-    /// Where it starts in the input.
+/// Up to a window of input. It is shorter at the end of the input, at an rsyncable cut, or after a
+/// flush timeout.
+struct EncodeJob<'a> {
+    content: JobInput<'a>,
+    /// The input offset of the content.
     offset: u64,
     budget: Budget,
     is_last: bool,
 }
 
-enum Content<'a> {
+enum JobInput<'a> {
     /// To be coded as chunks.
     Window(Claim<'a>),
     /// Part of a live chunk, whose segments are coded in order.
     Segment(Claim<'a>),
-    /// A whole window in a hole of a sparse file. All of these share one batch.
+    /// A whole window in a hole of a sparse file. It is coded once, and reused for all holes.
     Hole,
 }
 
-impl Job for Piece<'_> {
+impl Job for EncodeJob<'_> {
     fn is_large(&self) -> bool {
-        matches!(self.content, Content::Window(_)) && !self.is_last
+        matches!(self.content, JobInput::Window(_)) && !self.is_last
     }
 
     fn thread_bytes(&self) -> usize {
@@ -51,8 +52,8 @@ impl Job for Piece<'_> {
     }
 }
 
-/// Compresses `input` to `out` on many threads: as one frame, or if it is to be rsyncable, as a
-/// frame for each piece, since the headers of a frame depend on all that comes before them.
+/// Compresses `input` to `out` on many threads, as one frame. Rsyncable output has a frame for each
+/// window instead, because a header depends on all that precedes it in its frame.
 pub fn compress(
     input: Input,
     out: &mut (dyn Write + Send),
@@ -86,32 +87,32 @@ pub fn compress_slice(
     let is_static = options.method == Method::Static;
     let code = is_static.then(|| whole_code(Input::Memory(input), options)).transpose()?;
     let bytes = Buffer::reusing(std::mem::take(out));
-    let (mut batch, mut framing) = (Batch::in_place(bytes), Framing::default());
-    batch.bytes.extend(&frame_start(LONG_FORM));
+    let (mut coded, mut framing) = (CodedWindow::in_place(bytes), Framing::default());
+    coded.bytes.extend(&frame_start(LONG_FORM));
     let mut is_short = false;
     let windows = input.chunks(window_bytes).chain(input.is_empty().then_some(input));
     for (window, offset) in windows.zip((0..).step_by(window_bytes)) {
-        let mut at = batch.bytes.len();
-        batch.encode(encoder, window, offset, options, code.as_ref())?;
-        if let Some([head, check]) = framing.short_frame(&batch, window.len() == input.len()) {
-            batch.bytes.replace(0..at + Header::BYTES, head.bytes());
-            batch.bytes.extend(check.bytes());
+        let mut at = coded.bytes.len();
+        coded.encode(encoder, window, offset, options, code.as_ref())?;
+        if let Some([head, checksum]) = framing.short_frame(&coded, window.len() == input.len()) {
+            coded.bytes.replace(0..at + Header::BYTES, head.bytes());
+            coded.bytes.extend(checksum.bytes());
             is_short = true;
             break;
         }
-        if let Some(header) = framing.group_header(&batch) {
-            batch.bytes[at..][..Header::BYTES].copy_from_slice(&header);
+        if let Some(header) = framing.group_header(&coded) {
+            coded.bytes[at..][..Header::BYTES].copy_from_slice(&header);
             at += Header::BYTES;
         }
-        for &chunk in &batch.chunks {
-            batch.bytes[at..][..Header::BYTES].copy_from_slice(&framing.chunk_header(chunk));
+        for &chunk in &coded.chunks {
+            coded.bytes[at..][..Header::BYTES].copy_from_slice(&framing.chunk_header(chunk));
             at += Header::BYTES + chunk.payload_bytes;
         }
     }
     if !is_short {
-        batch.bytes.extend(&framing.end());
+        coded.bytes.extend(&framing.end());
     }
-    *out = batch.bytes.into_vec();
+    *out = coded.bytes.into_vec();
     Ok(())
 }
 
@@ -133,67 +134,62 @@ fn write_frames(
     let (mut source, mut writer) = (Source::new(input), FrameWriter::new(out));
     let (budget, mut live_len) = (options.budget(), 0);
     let max_len = budget.window_bytes;
-    let hole = OnceLock::<(Vec<u8>, Batch)>::new();
+    let hole = OnceLock::<(Vec<u8>, CodedWindow)>::new();
     pipeline::run(
         &options.crew,
         &source.status(),
-        |(buffer, _): &mut (Buffer, Batch)| {
+        |(buffer, _): &mut (Buffer, CodedWindow)| {
             let offset = source.offset();
             let content = if source.has_ended() {
                 return Ok(None);
             } else if options.is_rsyncable && offset == 0 {
-                // An edit costs the rest of its piece, and the start is where dumps have a date.
-                Content::Window(source.take_to_cut(max_len / 4, buffer)?)
+                // The first window is short: an edit changes the rest of its window, and dumps
+                // start with a date.
+                JobInput::Window(source.take_to_cut(max_len / 4, buffer)?)
             } else if source.skip_hole(max_len)? {
-                Content::Hole
+                JobInput::Hole
             } else if options.is_rsyncable {
-                Content::Window(source.take_to_cut(max_len, buffer)?)
+                JobInput::Window(source.take_to_cut(max_len, buffer)?)
             } else {
                 let room = if live_len > 0 { MAX_CHUNK_BYTES - live_len } else { max_len };
                 let claim = source.take_within(room, options.flush_after, buffer)?;
                 let len = claim.size_bytes();
                 if live_len > 0 || (len < MAX_CHUNK_BYTES && !source.has_ended()) {
                     live_len = (live_len + len) % MAX_CHUNK_BYTES;
-                    Content::Segment(claim)
+                    JobInput::Segment(claim)
                 } else {
-                    Content::Window(claim)
+                    JobInput::Window(claim)
                 }
             };
-            Ok(Some(Piece { content, offset, budget, is_last: source.has_ended() }))
+            Ok(Some(EncodeJob { content, offset, budget, is_last: source.has_ended() }))
         },
-        |encoder: &mut ChunkEncoder, (buffer, batch), piece| {
-            match &mut piece.content {
-                Content::Window(claim) => {
-                    batch.encode(
-                        encoder,
-                        claim.fetch(buffer)?,
-                        piece.offset,
-                        options,
-                        whole_code,
-                    )?;
+        |encoder: &mut ChunkEncoder, (buffer, coded), job| {
+            match &mut job.content {
+                JobInput::Window(claim) => {
+                    coded.encode(encoder, claim.fetch(buffer)?, job.offset, options, whole_code)?;
                 }
-                Content::Segment(_) => {}
-                Content::Hole => {
+                JobInput::Segment(_) => {}
+                JobInput::Hole => {
                     hole.get_or_init(|| {
-                        let (zeros, mut batch) = (vec![0; max_len], Batch::default());
-                        batch.add_alone(encoder, &zeros, options, whole_code);
-                        (zeros, batch)
+                        let (zeros, mut coded) = (vec![0; max_len], CodedWindow::default());
+                        coded.add_alone(encoder, &zeros, options, whole_code);
+                        (zeros, coded)
                     });
                 }
             }
             Ok(())
         },
-        |(buffer, batch), Piece { content, is_last, .. }| {
+        |(buffer, coded), EncodeJob { content, is_last, .. }| {
             match content {
-                Content::Window(mut claim) => {
-                    writer.write_batch(batch, claim.fetch(buffer)?, is_last)?;
+                JobInput::Window(mut claim) => {
+                    writer.write_window(coded, claim.fetch(buffer)?, is_last)?;
                 }
-                Content::Segment(mut claim) => {
+                JobInput::Segment(mut claim) => {
                     writer.write_segment(claim.fetch(buffer)?, options, is_last)?;
                 }
-                Content::Hole => {
-                    let (zeros, batch) = hole.get().expect("the job has coded it");
-                    writer.write_batch(batch, zeros, is_last)?;
+                JobInput::Hole => {
+                    let (zeros, coded) = hole.get().expect("the job has coded it");
+                    writer.write_window(coded, zeros, is_last)?;
                 }
             }
             if options.is_rsyncable && !is_last {

@@ -1,14 +1,14 @@
-//! Decompressing: no byte leaves here before its chunk or segment has passed its check.
+//! Decompressing a whole input, or a range of its content. No byte is written before its chunk or
+//! segment has passed its checksum.
 
 use std::io::Write;
 use std::ops::Range;
 
-use super::reader::{ALL, Coded, Piece, Reader};
-use super::walker::{Chunk, Record, Segment};
+use super::decode::Workspace;
+use super::reader::{ALL, FrameReader, Piece, PieceKind};
 use crate::bits::Buffer;
 use crate::error::Error;
-use crate::kernel::crc;
-use crate::method::{ChunkDecoder, LiveDecoder, Options, Payload};
+use crate::method::{ChunkDecoder, Options};
 use crate::parallel::Totals;
 use crate::parallel::pipeline::{self, Job};
 use crate::parallel::source::{Input, Source};
@@ -16,103 +16,32 @@ use crate::parallel::source::{Input, Source};
 /// The most memory that decompressing takes for each thread, whatever a file declares.
 pub const MAX_THREAD_BYTES: usize = 112 << 20;
 
-/// From this much content on, a job pays for starting a thread.
+/// The least content for which a job justifies starting a thread.
 const LARGE_JOB_BYTES: usize = 256 << 10;
 
-/// One thread's working memory.
-#[derive(Debug, Default)]
-pub struct Workspace {
-    /// What the walker reads into.
-    pub(super) payload: Buffer,
-    pub(super) decoder: ChunkDecoder,
-}
+/// A piece and the result of decoding it. The error is kept with the job because the valid chunks
+/// of a damaged group are still written.
+struct DecodeJob<'a>(Piece<'a>, Result<(), Error>);
 
-/// Appends the chunk's content to `out` if it passes its check. Its matches may reach
-/// `history_bytes` back into `out`.
-pub(super) fn decode_chunk(
-    decoder: &mut ChunkDecoder,
-    chunk: &mut Chunk,
-    buffer: &mut Buffer,
-    history_bytes: usize,
-    options: &Options,
-    out: &mut Buffer,
-) -> Result<(), Error> {
-    let &mut Chunk { coding, len, at, check, .. } = chunk;
-    let (bytes, start) = (chunk.payload.fetch(buffer)?, out.len());
-    decoder
-        .decode_with_crc(
-            Payload { coding, bytes, len, history_bytes, options, at },
-            check.seed,
-            out,
-        )
-        .and_then(|continued| check.verify(continued).map_err(|damage| damage.at(at)))
-        .inspect_err(|_| out.truncate(start))
-}
-
-/// Appends the content of a segment to `out`, and checks it.
-pub(super) fn decode_segment(
-    live: &mut LiveDecoder,
-    segment: &mut Segment,
-    buffer: &mut Buffer,
-    options: &Options,
-    out: &mut Buffer,
-) -> Result<(), Error> {
-    let (payload, start) = (segment.payload.fetch(buffer)?, out.len());
-    live.decode(payload, segment.is_stored, options, segment.at, out)?;
-    let described = if segment.is_stored { &[] } else { payload };
-    let continued = crc(segment.check.seed, &[described, &out[start..]]);
-    segment.check.verify(continued).map_err(|damage| damage.at(segment.at))
-}
-
-impl Piece<'_> {
-    /// Appends its content to `out`, as far as that is wanted and passes its checks.
-    pub fn decode(
-        &mut self,
-        decoder: &mut ChunkDecoder,
-        buffer: &mut Buffer,
-        options: &Options,
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        let (group, chunks) = match &mut self.coded {
-            Coded::Chunk(chunk) => return decode_chunk(decoder, chunk, buffer, 0, options, out),
-            Coded::Group(group, chunks) => (group, chunks.fetch(buffer)?),
-            Coded::Segment => return Ok(()),
-        };
-        let (mut walker, start, unused) = (group.walker(chunks), out.len(), &mut Buffer::default());
-        // Untouched memory costs nothing, and growing would move the window.
-        out.reserve(self.wanted.end);
-        while walker.is_in_group() && out.len() - start < self.wanted.end {
-            let Some(Record::Chunk(mut chunk)) = walker.next(unused)? else {
-                unreachable!("a group has only chunks")
-            };
-            decode_chunk(decoder, &mut chunk, unused, out.len() - start, options, out)?;
-        }
-        Ok(())
-    }
-}
-
-/// A piece, and then how decoding it went: a damaged group still has content to give.
-struct Decoding<'a>(Piece<'a>, Result<(), Error>);
-
-impl Job for Decoding<'_> {
+impl Job for DecodeJob<'_> {
     fn is_large(&self) -> bool {
-        !matches!(self.0.coded, Coded::Segment) && self.0.wanted.end >= LARGE_JOB_BYTES
+        !matches!(self.0.kind, PieceKind::Segment) && self.0.wanted.end >= LARGE_JOB_BYTES
     }
 
     fn thread_bytes(&self) -> usize {
-        match &self.0.coded {
-            Coded::Chunk(chunk) => chunk.coding.decoding_bytes(),
-            Coded::Group(group, _) => 4 * group.content_bytes(),
-            Coded::Segment => 0,
+        match &self.0.kind {
+            PieceKind::Chunk(chunk) => chunk.coding.decoding_bytes(),
+            PieceKind::Group(group, _) => 4 * group.content_bytes(),
+            PieceKind::Segment => 0,
         }
     }
 }
 
-/// Decompresses to `out` what the content of all frames together has of `range`, on many threads.
-/// `out` is flushed after each job.
+/// Decompresses `range` of the concatenated content of all frames to `out`, on many threads. `out`
+/// is flushed after each job.
 ///
-/// It reads nothing after the range. Before it, it decodes only what has no checked size: short
-/// frames, and live chunks that start less than a chunk's size before the range.
+/// Nothing after the range is read. Before the range, only parts whose size has no checksum are
+/// decoded: short frames, and live chunks that start less than a chunk's size before the range.
 pub fn decompress_range(
     input: Input,
     out: &mut (dyn Write + Send),
@@ -121,22 +50,22 @@ pub fn decompress_range(
 ) -> Result<Totals, Error> {
     let mut source = Source::new(input);
     let status = source.status();
-    let mut reader = Reader::new(source, range);
+    let mut reader = FrameReader::new(source, range);
     pipeline::run(
         &options.crew,
         &status,
         |(payload, content): &mut (Buffer, Buffer)| {
             content.clear();
-            Ok(reader.next(payload, options, content)?.map(|piece| Decoding(piece, Ok(()))))
+            Ok(reader.next(payload, options, content)?.map(|piece| DecodeJob(piece, Ok(()))))
         },
-        |decoder: &mut ChunkDecoder, (payload, content), Decoding(piece, outcome)| {
+        |decoder: &mut ChunkDecoder, (payload, content), DecodeJob(piece, outcome)| {
             *outcome = piece.decode(decoder, payload, options, content);
             Ok(())
         },
-        |(_, content), Decoding(Piece { wanted, .. }, outcome)| {
-            let checked =
+        |(_, content), DecodeJob(Piece { wanted, .. }, outcome)| {
+            let verified =
                 content.get(wanted.start..wanted.end.min(content.len())).unwrap_or_default();
-            out.write_all(checked).and_then(|()| out.flush()).map_err(Error::Write).and(outcome)
+            out.write_all(verified).and_then(|()| out.flush()).map_err(Error::Write).and(outcome)
         },
     )?;
     Ok(Totals::new(reader.source().offset(), reader.wanted_bytes()))
@@ -153,7 +82,7 @@ pub fn decompress_slice(
         return Ok(());
     }
     out.clear();
-    let mut reader: Reader = Reader::new(Source::new(Input::Memory(input)), ALL);
+    let mut reader: FrameReader = FrameReader::new(Source::new(Input::Memory(input)), ALL);
     while reader.decode_next(workspace, options, out)?.is_some() {}
     Ok(())
 }

@@ -1,33 +1,35 @@
-//! What stands around each payload of a frame that is being written.
+//! The headers and checksums around the payloads of a frame that is being written.
 
-use super::batch::{Batch, Sealed};
-use super::layout::{Head, Header, SHORT_FORM, crc, frame_start, kind, live_seed};
+use super::layout::{Head, Header, SHORT_FORM, crc, extend_chain, frame_start, kind, live_seed};
+use super::window::{CodedChunk, CodedWindow};
 use crate::bits::varint;
 use crate::method::Coding;
 
 /// A lone chunk with less content than this is written as a short frame.
 const SHORT_FRAME_BYTES: usize = 1 << 20;
 
-/// How far a frame has come.
+/// The state of a frame that is being written.
 #[derive(Debug, Default)]
 pub struct Framing {
-    /// Known from the first header on.
+    /// `None` until the first header is made.
     tag: Option<u32>,
-    /// The content before the open chunk.
+    /// The content offset of the current chunk.
     start: u64,
-    /// The CRC-32 of all chunks' checks.
+    /// The CRC-32 over the checksums of all chunks so far.
     chain: u32,
 }
 
 impl Framing {
-    /// Whether a header was given out, so that the frame is a long one.
+    /// Whether a header has been made, so that the frame is a long one.
     pub fn has_begun(&self) -> bool {
         self.tag.is_some()
     }
 
-    /// What comes before and after the payload, if `batch` is the whole of a short frame.
-    pub fn short_frame(&self, batch: &Batch, is_last: bool) -> Option<[Head; 2]> {
-        let [Sealed { coding, len, payload_bytes, check }] = batch.chunks[..] else { return None };
+    /// The bytes before and after the payload, if `coded` is to be a whole short frame.
+    pub fn short_frame(&self, coded: &CodedWindow, is_last: bool) -> Option<[Head; 2]> {
+        let [CodedChunk { coding, len, payload_bytes, checksum }] = coded.chunks[..] else {
+            return None;
+        };
         if !is_last || self.has_begun() || len >= SHORT_FRAME_BYTES {
             return None;
         }
@@ -38,39 +40,39 @@ impl Framing {
         if coding != Coding::STORED {
             varint::write(payload_bytes, |byte| before.push(byte));
         }
-        after.extend(&crc(check, &[before.bytes()]).to_le_bytes());
+        after.extend(&crc(checksum, &[before.bytes()]).to_le_bytes());
         Some([before, after])
     }
 
-    /// The header that stands before the chunks of `batch`, if they form a group.
-    pub fn group_header(&mut self, batch: &Batch) -> Option<[u8; Header::BYTES]> {
-        let first = batch.chunks.first().filter(|_| batch.is_group)?;
-        self.tag.get_or_insert(first.check);
-        let mut header = Header { kind: kind::GROUP, check: self.chain, ..Header::default() };
-        for chunk in &batch.chunks {
+    /// The group header, if the chunks of `coded` form a group.
+    pub fn group_header(&mut self, coded: &CodedWindow) -> Option<[u8; Header::BYTES]> {
+        let first = coded.chunks.first().filter(|_| coded.is_group)?;
+        self.tag.get_or_insert(first.checksum);
+        let mut header = Header { kind: kind::GROUP, checksum: self.chain, ..Header::default() };
+        for chunk in &coded.chunks {
             header.len += chunk.len as u32;
             header.payload_bytes += (Header::BYTES + chunk.payload_bytes) as u32;
-            header.check = crc(header.check, &[&chunk.check.to_le_bytes()]);
+            header.checksum = extend_chain(header.checksum, chunk.checksum);
         }
         Some(self.placed(header))
     }
 
-    /// The header of the next chunk, which it then moves past.
-    pub fn chunk_header(&mut self, chunk: Sealed) -> [u8; Header::BYTES] {
-        self.tag.get_or_insert(chunk.check);
+    /// Makes the header of the next chunk, and moves past that chunk.
+    pub fn chunk_header(&mut self, chunk: CodedChunk) -> [u8; Header::BYTES] {
+        self.tag.get_or_insert(chunk.checksum);
         let header = self.placed(Header {
             kind: kind::CHUNK,
             method: chunk.coding.to_byte(),
             len: chunk.len as u32,
             payload_bytes: chunk.payload_bytes as u32,
-            check: chunk.check,
+            checksum: chunk.checksum,
             ..Header::default()
         });
-        self.close_chunk(chunk.len, chunk.check);
+        self.close_chunk(chunk.len, chunk.checksum);
         header
     }
 
-    /// The header of a live chunk, and what the checks of its segments start from.
+    /// The header of a live chunk, and the seed for the checksum of its first segment.
     pub fn live_header(
         &mut self,
         coding: Coding,
@@ -81,7 +83,7 @@ impl Framing {
             kind: kind::LIVE,
             method: coding.to_byte(),
             payload_bytes: preamble.len() as u32,
-            check: crc(0, &[preamble]),
+            checksum: crc(0, &[preamble]),
             ..Header::default()
         };
         let tag = *self.tag.get_or_insert_with(|| crc(0, &[first_content]));
@@ -89,16 +91,17 @@ impl Framing {
     }
 
     /// Moves past a chunk.
-    pub fn close_chunk(&mut self, len: usize, check: u32) {
+    pub fn close_chunk(&mut self, len: usize, checksum: u32) {
         self.start += len as u64;
-        self.chain = crc(self.chain, &[&check.to_le_bytes()]);
+        self.chain = extend_chain(self.chain, checksum);
     }
 
-    /// The end of a long frame.
+    /// The end header of a long frame.
     pub fn end(&self) -> [u8; Header::BYTES] {
-        self.placed(Header { kind: kind::END, check: self.chain, ..Header::default() })
+        self.placed(Header { kind: kind::END, checksum: self.chain, ..Header::default() })
     }
 
+    /// Serializes `header` with the frame's tag and the current content offset.
     fn placed(&self, header: Header) -> [u8; Header::BYTES] {
         Header { tag: self.tag.unwrap_or_default(), start: self.start, ..header }.to_bytes()
     }

@@ -1,4 +1,4 @@
-//! The fixed parts of the container, and what each check covers.
+//! The fixed parts of the container, and what each checksum covers.
 
 pub use crate::kernel::crc;
 use crate::limits::MAX_CHUNK_BYTES;
@@ -10,16 +10,16 @@ pub const MAGIC: [u8; 3] = [0xF9, b'H', b'F'];
 /// The high half of the byte after the magic number. The low half is the form.
 pub const VERSION: u8 = 1;
 
-/// A frame of one chunk, with the least around it.
+/// A frame of one chunk, with minimal overhead.
 pub const SHORT_FORM: u8 = 0;
-/// A frame of chunks with headers, and an end.
+/// A frame of chunks with headers, and an end header.
 pub const LONG_FORM: u8 = 1;
 
 /// The magic number and the byte after it.
 pub const FRAME_START_BYTES: usize = 4;
 
 /// A CRC-32, little-endian.
-pub const CHECK_BYTES: usize = 4;
+pub const CHECKSUM_BYTES: usize = 4;
 
 /// The bytes that a frame of this form starts with.
 pub const fn frame_start(form: u8) -> [u8; FRAME_START_BYTES] {
@@ -45,25 +45,27 @@ pub struct Header {
     pub kind: u8,
     /// The method byte.
     pub method: u8,
-    /// The same in all headers of a frame, to tell them from those of a frame stored inside it.
+    /// The same in all headers of a frame. It distinguishes them from the headers of a frame that
+    /// is stored inside it.
     pub tag: u32,
-    /// How much content the frame has before this.
+    /// The size of the frame's content before this header.
     pub start: u64,
     /// The size of the chunk's or group's content.
     pub len: u32,
     /// The size of the payload, the preamble, or a group's chunks.
     pub payload_bytes: u32,
-    /// The check of the chunk, of the preamble, or of all checks up to the group's or frame's end.
-    pub check: u32,
+    /// The checksum of the chunk or preamble. For a group or the end, the CRC-32 over all chunk
+    /// checksums up to the end of the group or frame.
+    pub checksum: u32,
 }
 
 impl Header {
-    /// Its size.
+    /// The size of a header.
     pub const BYTES: usize = 32;
-    /// What it starts with, for a reader that has lost its place.
+    /// The first bytes of a header, which salvage searches for.
     pub const MARKER: [u8; 2] = [0xF9, b'c'];
 
-    /// The most content that the chunk after it may have, whatever `len` says.
+    /// The most content that this header's chunk may have, whatever `len` says.
     pub fn max_len(&self) -> u64 {
         match self.kind {
             kind::GROUP => 0,
@@ -71,7 +73,7 @@ impl Header {
         }
     }
 
-    /// The header with its own check.
+    /// Serializes the header, with its header checksum.
     pub fn to_bytes(self) -> [u8; Self::BYTES] {
         let mut bytes = [0; Self::BYTES];
         bytes[..2].copy_from_slice(&Self::MARKER);
@@ -80,13 +82,13 @@ impl Header {
         bytes[8..16].copy_from_slice(&self.start.to_le_bytes());
         bytes[16..20].copy_from_slice(&self.len.to_le_bytes());
         bytes[20..24].copy_from_slice(&self.payload_bytes.to_le_bytes());
-        bytes[24..28].copy_from_slice(&self.check.to_le_bytes());
-        let own_check = crc(0, &[&bytes[..28]]);
-        bytes[28..].copy_from_slice(&own_check.to_le_bytes());
+        bytes[24..28].copy_from_slice(&self.checksum.to_le_bytes());
+        let header_checksum = crc(0, &[&bytes[..28]]);
+        bytes[28..].copy_from_slice(&header_checksum.to_le_bytes());
         bytes
     }
 
-    /// The header in `bytes`, if it has its marker and passes its own check.
+    /// The header in `bytes`, if it has the marker and passes its header checksum.
     pub fn parse(bytes: &[u8; Self::BYTES]) -> Option<Self> {
         let word = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]);
         (bytes[..2] == Self::MARKER && word(7) == crc(0, &[&bytes[..28]])).then(|| Self {
@@ -96,17 +98,22 @@ impl Header {
             start: u64::from(word(2)) | u64::from(word(3)) << 32,
             len: word(4),
             payload_bytes: word(5),
-            check: word(6),
+            checksum: word(6),
         })
     }
 }
 
-/// What the checks of a live chunk's segments start from, so that they fit no other chunk.
+/// The seed for the checksum of a live chunk's first segment. It ties the segments to their chunk.
 pub fn live_seed(tag: u32, start: u64) -> u32 {
     crc(0, &[&tag.to_le_bytes(), &start.to_le_bytes()])
 }
 
-/// The few bytes that stand before or after the payload of a short frame or a segment.
+/// Continues `chain`, the CRC-32 over the checksums of a frame's chunks, with one more chunk.
+pub fn extend_chain(chain: u32, checksum: u32) -> u32 {
+    crc(chain, &[&checksum.to_le_bytes()])
+}
+
+/// An inline buffer for the bytes before or after the payload of a short frame or a segment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Head {
     bytes: [u8; 16],
@@ -114,19 +121,16 @@ pub struct Head {
 }
 
 impl Head {
-    /// Appends `bytes`.
     pub fn extend(&mut self, bytes: &[u8]) {
         self.bytes[self.len.into()..][..bytes.len()].copy_from_slice(bytes);
         self.len += bytes.len() as u8;
     }
 
-    /// Appends a byte.
     pub fn push(&mut self, byte: u8) {
         self.bytes[usize::from(self.len)] = byte;
         self.len += 1;
     }
 
-    /// The bytes so far.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes[..self.len.into()]
     }

@@ -1,15 +1,15 @@
-//! A short cut for decoding one message in memory that a table coded.
+//! A fast path for decoding one table-coded message in memory.
 //!
-//! Setting up a source and a walker takes as long as decoding a hundred bytes. The general way
-//! takes over to name any fault.
+//! Setting up a source and a walker takes as long as decoding a hundred bytes. On any fault, the
+//! general path takes over and reports it.
 
 use super::layout::{FRAME_START_BYTES, SHORT_FORM, crc, frame_start};
 use crate::bits::{Buffer, varint};
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::{Coding, Options, table};
 
-/// Fills the empty `out`, if `input` is exactly one sound short frame that a table coded.
-/// Otherwise `out` may have anything.
+/// Decodes into the empty `out`, if `input` is exactly one valid, table-coded short frame.
+/// Otherwise returns `None`, and the content of `out` is unspecified.
 pub fn decompress(input: &[u8], out: &mut Buffer, options: &Options) -> Option<()> {
     let (frame, recorded) = input.split_last_chunk()?;
     let (start, mut payload) = frame.split_first_chunk::<FRAME_START_BYTES>()?;

@@ -1,23 +1,28 @@
-//! The `.huf` container: frames of checked chunks.
+//! The `.huf` container: frames of checksummed chunks.
 //!
 //! `docs/format.md` specifies the bytes.
 
-mod batch;
 mod compress;
+mod decode;
 mod decompress;
 mod framing;
 mod layout;
 mod message;
 mod reader;
-pub mod recover;
+mod recover;
+mod summary;
 mod walker;
+mod window;
 mod writer;
 
-pub use batch::Batch;
 pub use compress::{compress, compress_slice, whole_code};
-pub use decompress::{MAX_THREAD_BYTES, Workspace, decompress_range, decompress_slice};
+pub use decode::Workspace;
+pub use decompress::{MAX_THREAD_BYTES, decompress_range, decompress_slice};
 pub use layout::MAGIC;
-pub use reader::{ALL, Reader};
+pub use reader::{ALL, FrameReader};
+pub use recover::{Loss, Salvaged, salvage};
+pub use summary::{Layout, Summary, summarize};
 #[cfg(feature = "cli")]
 pub use walker::{Record, Walker};
+pub use window::CodedWindow;
 pub use writer::FrameWriter;

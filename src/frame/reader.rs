@@ -1,13 +1,13 @@
-//! The part of decompressing that goes in order: which records hold the wanted content.
+//! The sequential part of decompressing: finding the records that hold the wanted content.
 
 use std::ops::Range;
 
-use super::decompress::{Workspace, decode_segment};
-use super::walker::{Chunk, Group, Place, Record, Walker};
+use super::decode::{Workspace, decode_chunk, decode_segment};
+use super::walker::{Chunk, Group, Record, Walker, WalkerPosition};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
-use crate::method::{LiveDecoder, Options};
+use crate::method::{ChunkDecoder, LiveDecoder, Options};
 use crate::parallel::source::{Claim, Source, Stream};
 
 /// All of the content.
@@ -16,48 +16,79 @@ pub const ALL: Range<u64> = 0..u64::MAX;
 /// The least content between two bookmarks, which bounds their memory.
 const BOOKMARK_GAP_BYTES: u64 = 256 << 10;
 
-/// The next content of the input.
+/// The unit of decoding: a chunk, a group or a segment.
 pub(super) struct Piece<'a> {
-    pub coded: Coded<'a>,
+    pub kind: PieceKind<'a>,
     /// The part of its content that is wanted.
     pub wanted: Range<usize>,
 }
 
-/// What is left to do for a piece, which any thread can.
-pub(super) enum Coded<'a> {
+/// What remains to be decoded of a piece. Any thread can do that.
+pub(super) enum PieceKind<'a> {
     Chunk(Chunk<'a>),
-    /// With its chunks.
+    /// A group, and the bytes of its chunks.
     Group(Group, Claim<'a>),
-    /// A segment depends on those before it, and so is decoded already.
+    /// Nothing: a segment depends on those before it, so the reader has decoded it already.
     Segment,
 }
 
-/// A place from which reading can go on.
+impl Piece<'_> {
+    /// Appends the piece's content to `out`, up to the last wanted chunk or the first invalid one.
+    pub fn decode(
+        &mut self,
+        decoder: &mut ChunkDecoder,
+        buffer: &mut Buffer,
+        options: &Options,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let (group, chunks) = match &mut self.kind {
+            PieceKind::Chunk(chunk) => {
+                return decode_chunk(decoder, chunk, buffer, 0, options, out);
+            }
+            PieceKind::Group(group, chunks) => (group, chunks.fetch(buffer)?),
+            PieceKind::Segment => return Ok(()),
+        };
+        let (mut walker, start, unused) =
+            (Walker::in_group(*group, chunks), out.len(), &mut Buffer::default());
+        // Untouched memory costs nothing, and growing later would copy the match window.
+        out.reserve(self.wanted.end);
+        while walker.is_in_group() && out.len() - start < self.wanted.end {
+            let Some(Record::Chunk(mut chunk)) = walker.next(unused)? else {
+                unreachable!("a group has only chunks")
+            };
+            decode_chunk(decoder, &mut chunk, unused, out.len() - start, options, out)?;
+        }
+        Ok(())
+    }
+}
+
+/// A position from which reading can resume after a seek.
 #[derive(Clone, Copy, Debug, Default)]
 struct Bookmark {
-    place: Place,
+    walker: WalkerPosition,
     frame_start: u64,
     position: u64,
 }
 
 /// Reads the frames of an input for a range of their content.
-pub struct Reader<'a, S = &'a mut (dyn Stream + Send)> {
+pub struct FrameReader<'a, S = &'a mut (dyn Stream + Send)> {
     walker: Walker<'a, S>,
-    /// Of the last live chunk, unless that is passed over.
+    /// The decoder of the current live chunk, unless that chunk is skipped.
     live: Option<Box<LiveDecoder>>,
-    /// Like the next two, in the content of all frames together.
+    /// The range to decode. This, `frame_start` and `position` are offsets in the concatenated
+    /// content of all frames.
     wanted: Range<u64>,
     frame_start: u64,
     position: u64,
     wanted_bytes: u64,
     stops_after_frame: bool,
-    /// In order, if the reader seeks.
+    /// Sorted by position, and empty until the first seek.
     bookmarks: Vec<Bookmark>,
-    /// The error in the last group, held back while the valid chunks before it are given out.
+    /// The error in the last group, deferred until the valid chunks before it have been returned.
     pending_error: Option<Error>,
 }
 
-impl<'a, S: Stream> Reader<'a, S> {
+impl<'a, S: Stream> FrameReader<'a, S> {
     /// Starts at the first frame, for the `wanted` part of the content.
     pub fn new(source: Source<'a, S>, wanted: Range<u64>) -> Self {
         Self {
@@ -79,17 +110,14 @@ impl<'a, S: Stream> Reader<'a, S> {
         self.walker.source.stop_reading_ahead();
     }
 
-    /// The input.
     pub fn source(&self) -> &Source<'a, S> {
         &self.walker.source
     }
 
-    /// The input.
     pub fn source_mut(&mut self) -> &mut Source<'a, S> {
         &mut self.walker.source
     }
 
-    /// The input.
     pub fn into_source(self) -> Source<'a, S> {
         self.walker.source
     }
@@ -99,27 +127,27 @@ impl<'a, S: Stream> Reader<'a, S> {
         self.position
     }
 
-    /// How much wanted content there was so far.
+    /// The size of the wanted content so far.
     pub fn wanted_bytes(&self) -> u64 {
         self.wanted_bytes
     }
 
-    /// From now on, wants the content from `offset` on. Goes to the last known place before it, and
-    /// returns the input offset to which a stream must be moved.
+    /// Makes the content from `offset` on the wanted range, and goes to the last bookmark before
+    /// it. Returns the input offset to which the caller must seek a stream.
     pub fn seek(&mut self, offset: u64) -> u64 {
         if self.bookmarks.is_empty() {
             self.bookmarks.push(Bookmark::default());
         }
         let index = self.bookmarks.partition_point(|mark| mark.position <= offset) - 1;
-        let Bookmark { place, frame_start, position } = self.bookmarks[index];
-        self.walker.go_to(place);
+        let Bookmark { walker, frame_start, position } = self.bookmarks[index];
+        self.walker.go_to(walker);
         (self.frame_start, self.position, self.live) = (frame_start, position, None);
         (self.wanted, self.wanted_bytes, self.pending_error) = (offset..u64::MAX, 0, None);
         self.walker.offset()
     }
 
-    /// Appends the next piece's content to `out`, and returns which part of that is wanted, or
-    /// `None` after the last frame. After an error, `out` has gained only checked content.
+    /// Appends the next piece's content to `out`, and returns which part of it is wanted, or `None`
+    /// after the last frame. After an error, `out` has gained only verified content.
     pub fn decode_next(
         &mut self,
         workspace: &mut Workspace,
@@ -134,12 +162,12 @@ impl<'a, S: Stream> Reader<'a, S> {
             return Ok(None);
         };
         let outcome = piece.decode(&mut workspace.decoder, &mut workspace.payload, options, out);
-        let checked_bytes = out.len() - start;
-        match (outcome, piece.coded) {
-            (Err(error), Coded::Group(group, _)) if checked_bytes > piece.wanted.start => {
-                self.position -= (group.content_bytes() - checked_bytes) as u64;
+        let verified_bytes = out.len() - start;
+        match (outcome, piece.kind) {
+            (Err(error), PieceKind::Group(group, _)) if verified_bytes > piece.wanted.start => {
+                self.position -= (group.content_bytes() - verified_bytes) as u64;
                 self.pending_error = Some(error);
-                Ok(Some(piece.wanted.start..checked_bytes))
+                Ok(Some(piece.wanted.start..verified_bytes))
             }
             (outcome, _) => outcome.map(|()| Some(piece.wanted)),
         }
@@ -166,7 +194,7 @@ impl<'a, S: Stream> Reader<'a, S> {
                     self.add_bookmark();
                     let wanted = self.pass(chunk.len, options)?;
                     if !wanted.is_empty() || chunk.len == 0 || !chunk.is_len_certain() {
-                        return Ok(Some(Piece { coded: Coded::Chunk(chunk), wanted }));
+                        return Ok(Some(Piece { kind: PieceKind::Chunk(chunk), wanted }));
                     }
                 }
                 Some(Record::Group(group)) => {
@@ -175,7 +203,7 @@ impl<'a, S: Stream> Reader<'a, S> {
                     let wanted = self.pass(group.content_bytes(), options)?;
                     let chunks = self.walker.take_group(buffer)?;
                     if !wanted.is_empty() {
-                        return Ok(Some(Piece { coded: Coded::Group(group, chunks), wanted }));
+                        return Ok(Some(Piece { kind: PieceKind::Group(group, chunks), wanted }));
                     }
                 }
                 Some(Record::Live { at, start, coding, mut preamble }) => {
@@ -193,7 +221,7 @@ impl<'a, S: Stream> Reader<'a, S> {
                         .inspect_err(|_| out.truncate(start))?;
                     self.walker.segment_decoded(out.len() - start);
                     let wanted = self.pass(out.len() - start, options)?;
-                    return Ok(Some(Piece { coded: Coded::Segment, wanted }));
+                    return Ok(Some(Piece { kind: PieceKind::Segment, wanted }));
                 }
             }
         }
@@ -207,21 +235,21 @@ impl<'a, S: Stream> Reader<'a, S> {
                 || self.stops_after_frame && self.walker.is_between_frames())
     }
 
-    /// Notes the chunk that the walker has just given, whose content starts at `position`.
+    /// Bookmarks the walker's last record, whose content starts at `self.position`.
     fn add_bookmark(&mut self) {
         if let Some(last) = self.bookmarks.last()
             && self.position >= last.position + BOOKMARK_GAP_BYTES
         {
             let (frame_start, position) = (self.frame_start, self.position);
             self.bookmarks.push(Bookmark {
-                place: self.walker.last_place(),
+                walker: self.walker.last_position(),
                 frame_start,
                 position,
             });
         }
     }
 
-    /// Moves past `len` bytes of content, and says which of them are wanted.
+    /// Moves past `len` bytes of content, and returns which of them are wanted.
     fn pass(&mut self, len: usize, options: &Options) -> Result<Range<usize>, Error> {
         let start = self.position;
         self.position += len as u64;

@@ -2,9 +2,9 @@
 
 use std::io::{self, ErrorKind, IoSlice, Write};
 
-use super::batch::Batch;
 use super::framing::Framing;
 use super::layout::{FRAME_START_BYTES, Head, LONG_FORM, crc, frame_start};
+use super::window::CodedWindow;
 use crate::bits::{Buffer, varint};
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
@@ -18,15 +18,15 @@ pub struct FrameWriter<W> {
     out: W,
     written_bytes: u64,
     framing: Framing,
-    live: Option<Box<Live>>,
+    live: Option<Box<OpenLiveChunk>>,
 }
 
 #[derive(Debug)]
-struct Live {
+struct OpenLiveChunk {
     encoder: LiveEncoder,
     payload: Buffer,
     len: usize,
-    check: u32,
+    checksum: u32,
 }
 
 impl<W: Write> FrameWriter<W> {
@@ -50,7 +50,7 @@ impl<W: Write> FrameWriter<W> {
         self.out
     }
 
-    /// How much content the open live chunk has; 0 if there is none.
+    /// The content size of the open live chunk, or 0 if there is none.
     pub fn live_len(&self) -> usize {
         self.live.as_ref().map_or(0, |live| live.len)
     }
@@ -59,37 +59,37 @@ impl<W: Write> FrameWriter<W> {
         self.out.flush().map_err(Error::Write)
     }
 
-    /// Writes the chunks that code `content`. The last batch ends the frame.
-    pub fn write_batch(
+    /// Writes the chunks that code `content`. The last window ends the frame.
+    pub fn write_window(
         &mut self,
-        batch: &Batch,
+        coded: &CodedWindow,
         mut content: &[u8],
         is_last: bool,
     ) -> Result<(), Error> {
-        if let Some([head, check]) = self.framing.short_frame(batch, is_last) {
+        if let Some([head, checksum]) = self.framing.short_frame(coded, is_last) {
             let payload =
-                if batch.chunks[0].coding == Coding::STORED { content } else { &batch.bytes };
-            return self.write(&[head.bytes(), payload, check.bytes()]);
+                if coded.chunks[0].coding == Coding::STORED { content } else { &coded.bytes };
+            return self.write(&[head.bytes(), payload, checksum.bytes()]);
         }
-        let start = self.start_if_due();
-        if let Some(header) = self.framing.group_header(batch) {
+        let start = self.frame_start_if_first();
+        if let Some(header) = self.framing.group_header(coded) {
             self.write(&[start, &header])?;
         }
-        let mut payloads = &batch.bytes[..];
-        for &chunk in batch.chunks.iter().filter(|chunk| chunk.len > 0) {
+        let mut payloads = &coded.bytes[..];
+        for &chunk in coded.chunks.iter().filter(|chunk| chunk.len > 0) {
             let mut payload;
             (payload, content) = content.split_at(chunk.len);
             if chunk.coding != Coding::STORED {
                 (payload, payloads) = payloads.split_at(chunk.payload_bytes);
             }
-            let (start, header) = (self.start_if_due(), self.framing.chunk_header(chunk));
+            let (start, header) = (self.frame_start_if_first(), self.framing.chunk_header(chunk));
             self.write(&[start, &header, payload])?;
         }
         if is_last { self.end() } else { Ok(()) }
     }
 
-    /// Codes and writes a segment, which fits in what is left of the open live chunk. The last
-    /// ends the frame.
+    /// Codes and writes a segment, which must fit in the open live chunk. The last segment ends the
+    /// frame.
     pub fn write_segment(
         &mut self,
         content: &[u8],
@@ -108,19 +108,19 @@ impl<W: Write> FrameWriter<W> {
             None => self.open_live(content, options)?,
         };
         let is_coded = live.encoder.encode(content, &mut live.payload);
-        let (payload, described): (&[u8], &[u8]) =
+        let (payload, prefix): (&[u8], &[u8]) =
             if is_coded { (&live.payload, &live.payload) } else { (content, &[]) };
         let mut head = Head::default();
         varint::write(payload.len() << 1 | usize::from(!is_coded), |byte| head.push(byte));
-        live.check = crc(live.check, &[described, content, head.bytes()]);
+        live.checksum = crc(live.checksum, &[prefix, content, head.bytes()]);
         live.len += content.len();
-        self.write(&[head.bytes(), payload, &live.check.to_le_bytes()])?;
+        self.write(&[head.bytes(), payload, &live.checksum.to_le_bytes()])?;
         self.live = Some(live);
         if self.live_len() == MAX_CHUNK_BYTES { self.close_live() } else { Ok(()) }
     }
 
     /// The first bytes of a long frame, if no header has been written yet.
-    fn start_if_due(&self) -> &'static [u8] {
+    fn frame_start_if_first(&self) -> &'static [u8] {
         if self.framing.has_begun() { &[] } else { &LONG_START }
     }
 
@@ -132,22 +132,26 @@ impl<W: Write> FrameWriter<W> {
         Ok(())
     }
 
-    fn open_live(&mut self, content: &[u8], options: &Options) -> Result<Box<Live>, Error> {
+    fn open_live(
+        &mut self,
+        content: &[u8],
+        options: &Options,
+    ) -> Result<Box<OpenLiveChunk>, Error> {
         let mut preamble = Buffer::default();
         let encoder = LiveEncoder::new(options, &mut preamble);
-        let start = self.start_if_due();
-        let (header, check) = self.framing.live_header(encoder.coding(), &preamble, content);
+        let start = self.frame_start_if_first();
+        let (header, checksum) = self.framing.live_header(encoder.coding(), &preamble, content);
         self.write(&[start, &header, &preamble])?;
-        Ok(Box::new(Live { encoder, payload: preamble, len: 0, check }))
+        Ok(Box::new(OpenLiveChunk { encoder, payload: preamble, len: 0, checksum }))
     }
 
     fn close_live(&mut self) -> Result<(), Error> {
         let Some(live) = self.live.take() else { return Ok(()) };
-        self.framing.close_chunk(live.len, live.check);
+        self.framing.close_chunk(live.len, live.checksum);
         self.write(&[&[0]])
     }
 
-    /// Writes `parts`, in one system call where the output takes that.
+    /// Writes `parts`, in one system call if the output supports vectored writes.
     fn write<const N: usize>(&mut self, parts: &[&[u8]; N]) -> Result<(), Error> {
         let mut slices = parts.map(IoSlice::new);
         let mut rest = &mut slices[..];

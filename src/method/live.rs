@@ -1,8 +1,8 @@
-//! Coding a live chunk: short segments, each sent as soon as it is there.
+//! Coding a live chunk: short segments, each sent as soon as its input arrives.
 //!
 //! The chunk's preamble holds what all its segments share: an adaptive window, or a table's
-//! identity. Adaptive trees and the window of matches carry from segment to segment; any other
-//! segment stands alone.
+//! identity. Adaptive trees and the match window carry over from segment to segment; with any other
+//! method, segments are independent.
 
 use super::table::{self, Table};
 use super::{Carry, ChunkDecoder, ChunkEncoder, Coding, Method, Options, Payload, adaptive, lz};
@@ -10,21 +10,21 @@ use crate::bits::{Buffer, varint};
 use crate::error::{Damage, Error};
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// What carries across the segments of a live chunk.
+/// The state that carries over between the segments of a live chunk.
 #[derive(Debug)]
-enum Model<Lz> {
+enum LiveState<Lz> {
     Adaptive(Box<adaptive::Model>),
     Table(Table),
     Lz(Box<Lz>),
-    /// Nothing: a segment is its length and a payload as a chunk has it.
-    Fresh,
+    /// Each segment is its content size, and then a payload in the format of a chunk's.
+    Stateless,
 }
 
 /// Codes the segments of one live chunk.
 #[derive(Debug)]
 pub struct LiveEncoder {
     coding: Coding,
-    model: Model<lz::LiveEncoder>,
+    state: LiveState<lz::LiveEncoder>,
     options: Options,
     chunks: ChunkEncoder,
 }
@@ -39,23 +39,23 @@ impl LiveEncoder {
             None => Method::Lz,
         };
         let codec = method.row().writes.expect("each of these has a payload of its own");
-        let (coding, model) = match (&options.table, codec.carry) {
+        let (coding, state) = match (&options.table, codec.carry) {
             (Some(table), _) => {
                 table.write_identity(preamble);
-                (table.coding(), Model::Table(table.clone()))
+                (table.coding(), LiveState::Table(table.clone()))
             }
             (None, Some(Carry::AdaptiveTree)) => {
                 let window = options.window_or_default();
                 preamble.push_varint(window as usize);
-                (codec.coding, Model::Adaptive(Box::new(adaptive::Model::new(window))))
+                (codec.coding, LiveState::Adaptive(Box::new(adaptive::Model::new(window))))
             }
-            (None, Some(Carry::Window)) => (codec.coding, Model::Lz(Box::default())),
-            (None, Some(Carry::Nothing)) => (codec.coding, Model::Fresh),
+            (None, Some(Carry::Window)) => (codec.coding, LiveState::Lz(Box::default())),
+            (None, Some(Carry::Nothing)) => (codec.coding, LiveState::Stateless),
             (None, Some(Carry::Table) | None) => unreachable!("no method writes these"),
         };
         Self {
             coding,
-            model,
+            state,
             options: options.clone().method(method),
             chunks: ChunkEncoder::default(),
         }
@@ -69,13 +69,13 @@ impl LiveEncoder {
     /// Codes the next segment into `out`. Returns false if it is to be stored instead.
     pub fn encode(&mut self, segment: &[u8], out: &mut Buffer) -> bool {
         out.clear();
-        match &mut self.model {
-            Model::Adaptive(model) => model.encode_segment(segment, out),
-            Model::Table(table) => {
+        match &mut self.state {
+            LiveState::Adaptive(model) => model.encode_segment(segment, out),
+            LiveState::Table(table) => {
                 out.push_varint(segment.len());
                 table.encode(segment, out);
             }
-            Model::Lz(model) => {
+            LiveState::Lz(model) => {
                 return model.encode(
                     self.options.kernel,
                     &self.options.effort().search,
@@ -83,7 +83,7 @@ impl LiveEncoder {
                     out,
                 );
             }
-            Model::Fresh => {
+            LiveState::Stateless => {
                 out.push_varint(segment.len());
                 if self.chunks.encode(segment, 0, &self.options, None, out).coding != self.coding {
                     return false;
@@ -98,30 +98,30 @@ impl LiveEncoder {
 #[derive(Debug)]
 pub struct LiveDecoder {
     coding: Coding,
-    model: Model<lz::LiveDecoder>,
+    state: LiveState<lz::LiveDecoder>,
     chunks: ChunkDecoder,
     len: usize,
 }
 
 impl LiveDecoder {
-    /// Starts the chunk at offset `at`.
+    /// Starts the chunk at the input offset `at`.
     pub fn new(
         coding: Coding,
         mut preamble: &[u8],
         options: &Options,
         at: u64,
     ) -> Result<Self, Error> {
-        let model = match coding.codec().carry {
+        let state = match coding.codec().carry {
             Some(Carry::AdaptiveTree) => {
                 let window =
                     adaptive::take_window(&mut preamble).map_err(|damage| damage.at(at))?;
-                Model::Adaptive(Box::new(adaptive::Model::new(window)))
+                LiveState::Adaptive(Box::new(adaptive::Model::new(window)))
             }
             Some(Carry::Table) => {
-                Model::Table(table::named_by(coding, &mut preamble, options, at)?.clone())
+                LiveState::Table(table::named_by(coding, &mut preamble, options, at)?.clone())
             }
-            Some(Carry::Window) => Model::Lz(Box::default()),
-            Some(Carry::Nothing) => Model::Fresh,
+            Some(Carry::Window) => LiveState::Lz(Box::default()),
+            Some(Carry::Nothing) => LiveState::Stateless,
             None => {
                 let value = coding.to_byte();
                 return Err(Error::Unsupported { offset: at, field: "live method", value });
@@ -130,10 +130,11 @@ impl LiveDecoder {
         if !preamble.is_empty() {
             return Err(Damage::LongPayload.at(at));
         }
-        Ok(Self { coding, model, chunks: ChunkDecoder::default(), len: 0 })
+        Ok(Self { coding, state, chunks: ChunkDecoder::default(), len: 0 })
     }
 
-    /// Appends the content of the segment at offset `at`, unchecked.
+    /// Appends the content of the segment at the input offset `at`. The caller verifies the
+    /// checksum.
     pub fn decode(
         &mut self,
         mut payload: &[u8],
@@ -144,31 +145,35 @@ impl LiveDecoder {
     ) -> Result<(), Error> {
         let (start, max_len) = (out.len(), MAX_CHUNK_BYTES - self.len);
         let damaged = |damage: Damage| damage.at(at);
-        let len = match self.model {
+        let len = match self.state {
             _ if is_stored => payload.len(),
-            // Its length shows only in decoding.
-            Model::Adaptive(_) => max_len,
-            Model::Table(_) | Model::Lz(_) | Model::Fresh => {
+            // An adaptive segment declares no content size.
+            LiveState::Adaptive(_) => max_len,
+            LiveState::Table(_) | LiveState::Lz(_) | LiveState::Stateless => {
                 varint::take(&mut payload).map_err(damaged)?
             }
         };
         if !(1..=max_len).contains(&len) {
             return Err(damaged(Damage::Size));
         }
-        match &mut self.model {
-            Model::Adaptive(model) if is_stored => {
+        match &mut self.state {
+            LiveState::Adaptive(model) if is_stored => {
                 model.learn(payload);
                 out.extend(payload);
             }
-            Model::Lz(model) if is_stored => {
+            LiveState::Lz(model) if is_stored => {
                 model.learn(payload);
                 out.extend(payload);
             }
             _ if is_stored => out.extend(payload),
-            Model::Lz(model) => model.decode(options.kernel, payload, len, out).map_err(damaged)?,
-            Model::Adaptive(model) => model.decode_segment(payload, len, out).map_err(damaged)?,
-            Model::Table(table) => table.decode(payload, len, out).map_err(damaged)?,
-            Model::Fresh => {
+            LiveState::Lz(model) => {
+                model.decode(options.kernel, payload, len, out).map_err(damaged)?
+            }
+            LiveState::Adaptive(model) => {
+                model.decode_segment(payload, len, out).map_err(damaged)?
+            }
+            LiveState::Table(table) => table.decode(payload, len, out).map_err(damaged)?,
+            LiveState::Stateless => {
                 let (coding, history_bytes) = (self.coding, 0);
                 self.chunks.decode(
                     Payload { coding, bytes: payload, len, history_bytes, options, at },

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 pub struct Crew {
     /// The most threads, the calling one included.
     pub threads: usize,
-    /// What all threads together may use. One thread runs whatever it needs.
+    /// The memory budget of all threads together. One thread always runs, whatever it needs.
     pub memory_bytes: u64,
-    /// Where all but the calling thread come from, if several pipelines share them.
+    /// The pool that all but the calling thread come from, if several pipelines share one.
     pub spare: Option<SpareThreads>,
 }
 
@@ -31,12 +31,12 @@ impl Crew {
 pub struct SpareThreads(Arc<AtomicUsize>);
 
 impl SpareThreads {
-    /// Offers `threads` more.
+    /// Adds `threads` to the pool.
     pub fn give(&self, threads: usize) {
         self.0.fetch_add(threads, Relaxed);
     }
 
-    /// Takes one, and says whether there was one.
+    /// Takes one thread. Returns false if the pool is empty.
     pub fn take(&self) -> bool {
         self.0.fetch_update(Relaxed, Relaxed, |threads| threads.checked_sub(1)).is_ok()
     }

@@ -7,7 +7,7 @@ pub mod source;
 
 pub use crew::{Crew, SpareThreads};
 
-/// How much is read or written at a time where no format decides it.
+/// The size of a read or write where no format sets it.
 pub const BUFFER_BYTES: usize = 1 << 20;
 
 /// How many bytes a job read and wrote.

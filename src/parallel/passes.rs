@@ -29,8 +29,9 @@ impl Input<'_> {
         }
     }
 
-    /// Counts the bytes, and gives `second_pass` the counts and the input once more. A stream is
-    /// kept in a [`Spool`] for that. `admit` sees the size so far, and may end the job.
+    /// Counts the bytes, and gives `second_pass` the histogram and the input again. A stream is
+    /// copied to a [`Spool`] for that. `admit` is called with the size so far, and may abort the
+    /// job.
     pub(crate) fn in_two_passes<T, E: From<Error>>(
         self,
         kernel: Kernel,
@@ -66,7 +67,7 @@ pub fn for_each_chunk<E: From<Error>>(
     Ok(())
 }
 
-/// Counts the bytes of `input`, and shows `visit` each piece.
+/// The byte histogram of `input`. Also calls `visit` with each piece.
 pub fn count<E: From<Error>>(
     input: Input,
     kernel: Kernel,
@@ -80,7 +81,8 @@ pub fn count<E: From<Error>>(
     Ok(counts)
 }
 
-/// A private copy of a stream, for a second pass. It has no name, so nothing is left behind.
+/// A temporary copy of a stream, for a second pass. The file has no name, so it cannot outlive the
+/// process.
 #[derive(Debug)]
 pub struct Spool {
     file: File,

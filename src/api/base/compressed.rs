@@ -1,64 +1,66 @@
-//! A `.huf` file as a base: its content at any offset, in bounded memory and time.
+//! A `.huf` file as a base: random access to its content, in bounded memory and time.
 
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{Plain, read_exact_at};
+use super::{PlainFile, read_exact_at};
 use crate::api::SeekDecoder;
-use crate::method::base::Content;
+use crate::method::base::BaseContent;
 
-/// So many blocks of so many bytes are kept of the content.
-const KEPT_BLOCKS: usize = 32;
+/// The size of the cache of decoded content, in blocks of [`BLOCK_BYTES`].
+const CACHED_BLOCKS: usize = 32;
 const BLOCK_BYTES: u64 = 256 << 10;
 
-/// Compressing in order takes up to three passes: one for each index, and one for the chunks.
+/// How many times over the file may be read before its content is copied. Compressing in order
+/// takes up to three passes: one for each index, and one for the chunks.
 const MAX_PASSES: u64 = 4;
 
-pub struct Compressed {
-    plain: Plain,
+pub struct CompressedFile {
+    plain: PlainFile,
     size_bytes: u64,
-    /// One serves all threads, which bounds the memory.
-    reader: Mutex<Reader>,
-    /// All of the content, once there were too many passes: each miss decodes a whole window.
+    /// Shared by all threads, which bounds the memory.
+    cache: Mutex<BlockCache>,
+    /// A temporary copy of the content, made after [`MAX_PASSES`]. Without it, each cache miss
+    /// decodes a whole window.
     copy: OnceLock<File>,
 }
 
-struct Reader {
+struct BlockCache {
     decoder: SeekDecoder<Cursor>,
-    /// With their offsets, the most recently used first.
+    /// Decoded blocks with their content offsets, the most recently used first.
     blocks: VecDeque<(u64, Vec<u8>)>,
 }
 
-impl Compressed {
+impl CompressedFile {
     /// For a file whose content has `size_bytes`.
-    pub(super) fn new(plain: Plain, size_bytes: u64) -> io::Result<Self> {
+    pub(super) fn new(plain: PlainFile, size_bytes: u64) -> io::Result<Self> {
         let decoder = SeekDecoder::new(Cursor { plain: plain.clone(), offset: 0, read_bytes: 0 })?;
-        let reader = Mutex::new(Reader { decoder, blocks: VecDeque::new() });
-        Ok(Self { plain, size_bytes, reader, copy: OnceLock::new() })
+        let cache = Mutex::new(BlockCache { decoder, blocks: VecDeque::new() });
+        Ok(Self { plain, size_bytes, cache, copy: OnceLock::new() })
     }
 }
 
-impl Content for Compressed {
+impl BaseContent for CompressedFile {
     fn size_bytes(&self) -> u64 {
         self.size_bytes
     }
 
     fn read(&self, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
-        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(copy) = self.copy.get() {
-            drop(reader);
+            drop(cache);
             return read_exact_at(copy, buffer, offset);
         }
         while !buffer.is_empty() {
-            let len = reader.block_from(offset, self.size_bytes)?.read(buffer)?;
+            let len = cache.block_from(offset, self.size_bytes)?.read(buffer)?;
             (buffer, offset) = (&mut buffer[len..], offset + len as u64);
         }
-        if reader.decoder.get_ref().read_bytes / MAX_PASSES > self.plain.size_bytes
-            && self.size_bytes > KEPT_BLOCKS as u64 * BLOCK_BYTES
+        if cache.decoder.get_ref().read_bytes / MAX_PASSES > self.plain.size_bytes
+            && self.size_bytes > CACHED_BLOCKS as u64 * BLOCK_BYTES
         {
-            _ = self.copy.set(reader.copy()?);
+            _ = self.copy.set(cache.copy()?);
         }
         Ok(())
     }
@@ -68,14 +70,14 @@ impl Content for Compressed {
     }
 }
 
-impl Reader {
+impl BlockCache {
     /// The content from `offset` to the end of its block.
     fn block_from(&mut self, offset: u64, size_bytes: u64) -> io::Result<&[u8]> {
         let start = offset - offset % BLOCK_BYTES;
-        let kept = self.blocks.iter().position(|block| block.0 == start);
+        let cached = self.blocks.iter().position(|block| block.0 == start);
         let (_, mut bytes) =
-            self.blocks.remove(kept.unwrap_or(KEPT_BLOCKS - 1)).unwrap_or_default();
-        if kept.is_none() {
+            self.blocks.remove(cached.unwrap_or(CACHED_BLOCKS - 1)).unwrap_or_default();
+        if cached.is_none() {
             bytes.resize((size_bytes - start).min(BLOCK_BYTES) as usize, 0);
             self.decoder.seek(SeekFrom::Start(start))?;
             self.decoder.read_exact(&mut bytes)?;
@@ -101,9 +103,9 @@ impl Reader {
     }
 }
 
-/// A position in the file.
+/// A [`Read`] and [`Seek`] over the file, which counts the bytes read.
 struct Cursor {
-    plain: Plain,
+    plain: PlainFile,
     offset: u64,
     read_bytes: u64,
 }

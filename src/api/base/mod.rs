@@ -7,12 +7,12 @@ use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use compressed::Compressed;
+use compressed::CompressedFile;
 
 use super::decompress;
 use crate::error::Error;
 use crate::frame::MAGIC;
-use crate::method::base::{Base, Content};
+use crate::method::base::{Base, BaseContent};
 use crate::parallel::source::{Input, ReadAt};
 
 impl Base {
@@ -34,9 +34,13 @@ impl Base {
         Self::from_file_until(file, || Ok(()))
     }
 
-    /// The same, but a read fails if `go_on` does. Indexing a large base takes a while.
+    /// Like [`from_file`](Self::from_file), but each read first calls `check_cancelled` and fails
+    /// if that does. Indexing a large base takes a while.
     #[doc(hidden)]
-    pub fn from_file_until(mut file: File, go_on: fn() -> io::Result<()>) -> Result<Self, Error> {
+    pub fn from_file_until(
+        mut file: File,
+        check_cancelled: fn() -> io::Result<()>,
+    ) -> Result<Self, Error> {
         let stamp = stamp_of(&file).map_err(Error::Base)?;
         // The metadata of a block device has no size.
         let size_bytes = file.seek(SeekFrom::End(0)).map_err(|error| match error.kind() {
@@ -45,7 +49,7 @@ impl Base {
             }
             _ => Error::Base(error),
         })?;
-        let plain = Plain { file: Arc::new(file), size_bytes, stamp, go_on };
+        let plain = PlainFile { file: Arc::new(file), size_bytes, stamp, check_cancelled };
         let start = &mut [0; MAGIC.len()][..size_bytes.min(MAGIC.len() as u64) as usize];
         plain.read(start, 0).map_err(Error::Base)?;
         if *start != MAGIC {
@@ -58,7 +62,7 @@ impl Base {
         } else if !summary.tables.is_empty() {
             return Err(refusal("it needs a table file, so decompress it first"));
         }
-        Compressed::new(plain, summary.content_bytes).map(Self::of).map_err(Error::Base)
+        CompressedFile::new(plain, summary.content_bytes).map(Self::of).map_err(Error::Base)
     }
 }
 
@@ -70,7 +74,7 @@ fn refusal(reason: &'static str) -> Error {
     Error::Base(io::Error::new(ErrorKind::InvalidInput, reason))
 }
 
-impl Content for Vec<u8> {
+impl BaseContent for Vec<u8> {
     fn size_bytes(&self) -> u64 {
         self.len() as u64
     }
@@ -89,29 +93,29 @@ impl Content for Vec<u8> {
     }
 }
 
-/// What writing to a file changes.
+/// The size and modification time of a file, to detect a change.
 type Stamp = (u64, Option<SystemTime>);
 
 fn stamp_of(file: &File) -> io::Result<Stamp> {
     file.metadata().map(|metadata| (metadata.len(), metadata.modified().ok()))
 }
 
-/// A file that stands for its own bytes.
+/// A base file that is not compressed.
 #[derive(Clone)]
-struct Plain {
+struct PlainFile {
     file: Arc<File>,
     size_bytes: u64,
     stamp: Stamp,
-    go_on: fn() -> io::Result<()>,
+    check_cancelled: fn() -> io::Result<()>,
 }
 
-impl Content for Plain {
+impl BaseContent for PlainFile {
     fn size_bytes(&self) -> u64 {
         self.size_bytes
     }
 
     fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        (self.go_on)().and_then(|()| read_exact_at(&self.file, buffer, offset))
+        (self.check_cancelled)().and_then(|()| read_exact_at(&self.file, buffer, offset))
     }
 
     fn check_unchanged(&self) -> io::Result<()> {

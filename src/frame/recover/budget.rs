@@ -3,14 +3,16 @@
 use std::ops::Range;
 
 /// Keeps the time linear in the input and output, even if forged headers claim the same bytes many
-/// times, or much content for a few bytes. A decoding attempt is free if its cost is in proportion
-/// to its input, and no earlier attempt has failed there. All others share one allowance, which
-/// grows with the output.
+/// times, or much content for a few bytes.
+///
+/// A decoding attempt is free if its cost is proportional to its input, and no earlier attempt has
+/// failed on that input. All other attempts share one allowance, which grows with the output.
 pub struct WorkBudget {
     /// The input offset up to which attempts have failed.
     failed_until: u64,
     allowance_bytes: u64,
     spent_bytes: u64,
+    /// The size of the output so far, which adds to the allowance.
     pub written_bytes: u64,
 }
 
@@ -23,7 +25,7 @@ impl WorkBudget {
         Self { failed_until: 0, allowance_bytes, spent_bytes: 0, written_bytes: 0 }
     }
 
-    /// Whether an attempt on this part of the input may cost `cost_bytes`. If so, it is charged.
+    /// Whether an attempt on this `part` of the input may cost `cost_bytes`. If so, charges it.
     pub fn admit(&mut self, part: Range<u64>, cost_bytes: u64) -> bool {
         let free_bytes = Self::PER_INPUT_BYTE * part.end.saturating_sub(part.start);
         if part.start >= self.failed_until && cost_bytes <= free_bytes {

@@ -5,36 +5,36 @@ use std::ops::Range;
 use crate::frame::layout::{Header, kind};
 use crate::method::lz;
 
-/// A header that has passed its own check.
+/// A header that has passed its header checksum.
 #[derive(Clone, Copy, Debug)]
 pub struct FoundHeader {
-    /// Its input offset.
+    /// The input offset of the header.
     pub at: u64,
     pub header: Header,
-    /// The input offset after its payload, by the size that it declares. For a live chunk, that
-    /// after the last segment that parses; for a group, that after the header itself.
+    /// The input offset after the payload, by its declared size. A live chunk ends after the last
+    /// segment that parses, and a group header ends after itself.
     pub end: u64,
 }
 
-/// What is left of a frame.
+/// A frame that the scan has found, whole or in part.
 #[derive(Debug)]
 pub struct Candidate {
-    /// Input offsets: from its magic number, or its first valid header if the frame's start is
-    /// lost, to the end that its last header declares.
+    /// The input that the frame takes up: from its magic number, or its first valid header if its
+    /// start is lost, to the end that its last header declares.
     pub extent: Range<u64>,
     pub form: Form,
 }
 
 #[derive(Debug)]
 pub enum Form {
-    /// With the content size that it declares, unless the input ends before the frame does.
+    /// `len` is the declared content size, or `None` if the frame is truncated.
     Short { len: Option<usize> },
-    /// With one or more headers, in input order.
+    /// The valid headers in input order. There is at least one.
     Long(Vec<FoundHeader>),
 }
 
 impl Candidate {
-    /// A short frame has none.
+    /// The valid headers. A short frame has none.
     pub fn headers(&self) -> &[FoundHeader] {
         match &self.form {
             Form::Short { .. } => &[],
@@ -42,7 +42,7 @@ impl Candidate {
         }
     }
 
-    /// Whether it is short, or its end header was found.
+    /// Whether the frame is short, or its end header was found.
     pub fn has_end(&self) -> bool {
         self.headers().last().is_none_or(|last| last.header.kind == kind::END)
     }
@@ -51,10 +51,10 @@ impl Candidate {
         self.headers().last().map_or(self.extent.start, |last| last.at)
     }
 
-    /// Whether a chunk may follow the last that was found.
+    /// Whether another chunk may follow the last one that was found.
     pub fn may_continue(&self) -> bool {
         self.headers().last().is_some_and(|last| {
-            // Only the last chunk of a frame is shorter than a whole one.
+            // A size that is no multiple of an lz chunk's is taken to mark the frame's last chunk.
             let Header { kind, len, .. } = last.header;
             kind == kind::LIVE
                 || kind == kind::GROUP
@@ -62,7 +62,7 @@ impl Candidate {
         })
     }
 
-    /// How much content it had before its first valid header.
+    /// The size of the content before the first valid header.
     pub fn lost_prefix_bytes(&self) -> u64 {
         self.headers().first().map_or(0, |first| first.header.start)
     }

@@ -1,27 +1,28 @@
-//! Reading part of a file: its summary, or what damage has left of it.
+//! Salvage: recovering what damage has left of a file.
 //!
-//! Salvage keeps to these rules:
+//! Salvage writes only content that has passed its checksum, and zeros. It finds chunks by their
+//! headers, assigns them to frames by their tags, and writes them in order of content offset, so a
+//! moved or repeated chunk costs nothing. Lost content whose size the headers give is replaced by
+//! zeros, so that offsets within a frame hold, and every loss is reported. A chunk whose matches
+//! reach into lost content is lost too, as is the rest of a live chunk whose segments share state.
+//! A `.huf` file that was stored inside a damaged chunk is content, and is not decoded. A missing
+//! or wrong table or base is an error and not a loss. Whatever forged headers claim, time and zeros
+//! are linear in the sizes of input and output, and memory is constant.
 //!
-//! 1. It writes only content that has passed its checksum, and zeros.
-//! 2. Lost content whose size the headers give is replaced by zeros, so that offsets within a frame
-//!    hold. Every loss is reported.
-//! 3. A `.huf` file that was stored inside a damaged chunk is content, and is not decoded.
-//! 4. Time and zeros are bounded by the sizes of input and output, and memory by a constant,
-//!    whatever forged headers claim.
+//! It takes three steps, on one batch of headers at a time:
 //!
-//! It takes three steps, on one batch of headers at a time. `scan` finds every candidate frame,
-//! `nesting` tells the top-level frames from the nested ones, and `decode` writes the former.
+//! 1. `scan` finds every candidate frame.
+//! 2. `nesting` separates the top-level frames from those that are stored inside another.
+//! 3. `decode` writes the top-level frames, with `live` for live chunks.
 
 mod budget;
 mod candidate;
 mod decode;
+mod input;
 mod live;
 mod nesting;
 mod output;
-mod probe;
 mod scan;
-mod summary;
 
 pub use decode::salvage;
 pub use output::{Loss, Salvaged};
-pub use summary::{Layout, Summary, summarize};

@@ -1,4 +1,4 @@
-//! The output of salvage, and the list of what it lacks.
+//! The output of salvage, and the list of losses.
 
 use std::fmt;
 use std::io::Write;
@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::error::{Error, Grouped};
 use crate::parallel::Totals;
 
-/// A header's own check is easily forged, so the zeros of all losses together are limited to this
+/// A header checksum is easily forged, so the zeros of all losses together are limited to this
 /// constant plus a multiple of the input's size.
 const MAX_ZEROS: u64 = 256 << 20;
 const MAX_ZEROS_PER_INPUT_BYTE: u64 = 64;
@@ -15,39 +15,39 @@ const MAX_ZEROS_PER_INPUT_BYTE: u64 = 64;
 /// How many losses are listed one by one.
 const MAX_LISTED_LOSSES: usize = 100_000;
 
-/// What salvage did.
+/// The result of salvage.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Salvaged {
     /// The sizes of input and output.
     pub totals: Totals,
-    /// What the output lacks, in order. If nothing, it is all of the content.
+    /// The losses in output order. Empty if all content was recovered.
     pub losses: Vec<Loss>,
 }
 
 /// Content that could not be recovered. Offsets count bytes of the output.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Loss {
-    /// It was replaced by zeros.
+    /// A range that was filled with zeros.
     Zeroed(Range<u64>),
-    /// Its declared size passes the limit on zeros, so it was left out.
+    /// A loss whose declared size exceeds the limit on zeros, and that was left out.
     Unfilled {
-        /// Where it is missing.
+        /// The output offset of the loss.
         offset: u64,
-        /// How much is claimed.
+        /// The declared size.
         size_bytes: u64,
     },
-    /// Its size is unknown, and may be 0.
+    /// A loss of unknown size, which may be 0.
     Unknown {
-        /// Where it is missing.
+        /// The output offset of the loss.
         offset: u64,
         /// Where the input becomes unreadable.
         input_offset: u64,
     },
     /// Every chunk here is valid, but the end header shows that some belong to another frame.
     Mixed(Range<u64>),
-    /// All losses after the longest list.
+    /// All further losses, once the list is full.
     Unlisted {
-        /// How many they are.
+        /// The number of these losses.
         count: u64,
         /// The zeros that were written for them.
         zeroed_bytes: u64,
@@ -55,7 +55,7 @@ pub enum Loss {
 }
 
 impl Loss {
-    /// How many zeros were written for it.
+    /// The number of zeros written for this loss.
     pub fn zeroed_bytes(&self) -> u64 {
         match *self {
             Self::Zeroed(ref range) => range.end - range.start,
@@ -95,8 +95,8 @@ impl fmt::Display for Loss {
     }
 }
 
-/// The output of salvage.
-pub struct Output<'a> {
+/// Writes content and zeros within their limits, and records the losses.
+pub struct SalvageOutput<'a> {
     out: &'a mut dyn Write,
     max_size: u64,
     zeros_left: u64,
@@ -106,7 +106,7 @@ pub struct Output<'a> {
     pub noted_losses: u64,
 }
 
-impl<'a> Output<'a> {
+impl<'a> SalvageOutput<'a> {
     pub fn new(out: &'a mut dyn Write, input_bytes: u64, max_size: u64) -> Self {
         let zeros_left = input_bytes.saturating_mul(MAX_ZEROS_PER_INPUT_BYTE) + MAX_ZEROS;
         Self { out, max_size, zeros_left, written_bytes: 0, losses: Vec::new(), noted_losses: 0 }
@@ -143,7 +143,7 @@ impl<'a> Output<'a> {
         self.note(Loss::Unknown { offset: self.written_bytes, input_offset });
     }
 
-    /// Lists `loss`, or merges it into the last.
+    /// Lists `loss`, or merges it into the previous one.
     pub fn note(&mut self, loss: Loss) {
         self.noted_losses += 1;
         let is_full = self.losses.len() == MAX_LISTED_LOSSES;

@@ -3,47 +3,48 @@
 use std::collections::HashMap;
 
 use super::candidate::{Candidate, Form, FoundHeader};
-use super::probe::{Probe, SCAN_BYTES, unless_damaged};
+use super::input::{DamagedInput, SCAN_BYTES, unless_damaged};
 use crate::error::Error;
 use crate::frame::layout::{FRAME_START_BYTES, Header, LONG_FORM, SHORT_FORM, frame_start, kind};
 use crate::frame::walker::{Record, Resume};
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// How many short frames and headers a batch adds. That many span more input than a chunk, so
-/// frames that are nested in one chunk cannot fill a batch.
+/// The number of short frames and headers that a batch adds. They span more input than a chunk, so
+/// the frames nested in one chunk cannot fill a batch.
 pub const BATCH_RECORDS: usize = 1 << 18;
 
 const HEADER_BYTES: u64 = Header::BYTES as u64;
 
 /// How far the input has been scanned.
 #[derive(Default)]
-pub struct Position {
+pub struct ScanPosition {
     offset: u64,
     /// The input offset up to which segments, and frames without a magic number, have been parsed.
-    /// None is parsed twice, however many headers lead to it.
+    /// It keeps them from being parsed twice, however many headers lead to them.
     parsed_until: u64,
     pub has_ended: bool,
 }
 
-/// Adds a batch to `frames`, which were carried over from the last, and sorts all by their starts.
+/// Adds a batch of candidates to `frames`, which holds those carried over from the previous batch,
+/// and sorts them all by start.
 pub fn scan(
-    probe: &mut Probe,
-    position: &mut Position,
+    input: &mut DamagedInput,
+    position: &mut ScanPosition,
     frames: &mut Vec<Candidate>,
 ) -> Result<(), Error> {
     let unended = frames.iter().enumerate().filter(|(_, frame)| !frame.has_end());
     let open = unended.map(|(index, frame)| (frame.headers()[0].header.tag, index)).collect();
     let last_end = frames.last().map_or(0, |last| last.extent.end);
     let mut offset = frames.first().map_or(0, |first| first.extent.start).max(position.offset);
-    let mut scan = Scan { probe, frames, open, parsed_until: position.parsed_until, records: 0 };
+    let mut scan = Scanner { input, frames, open, parsed_until: position.parsed_until, records: 0 };
     scan.add_frames_without_magic(last_end)?;
     while !scan.is_full() && !position.has_ended {
-        let mut source = scan.probe.source(offset);
+        let mut source = scan.input.source(offset);
         let ahead = source.peek(SCAN_BYTES)?;
         let ahead = &ahead[..ahead.len().min(SCAN_BYTES)];
         let len = if ahead.len() < SCAN_BYTES { ahead.len() } else { SCAN_BYTES - Header::BYTES };
         offset = scan.search(offset, ahead, len)?;
-        position.has_ended = !scan.is_full() && (offset >= scan.probe.size_bytes || len == 0);
+        position.has_ended = !scan.is_full() && (offset >= scan.input.size_bytes || len == 0);
     }
     (position.offset, position.parsed_until) = (offset, scan.parsed_until);
     frames.sort_by_key(|frame| frame.extent.start);
@@ -51,24 +52,24 @@ pub fn scan(
     Ok(())
 }
 
-struct Scan<'a, 's> {
-    probe: &'s mut Probe<'a>,
+struct Scanner<'a, 's> {
+    input: &'s mut DamagedInput<'a>,
     frames: &'s mut Vec<Candidate>,
-    /// For each tag, the index of its last long frame, until the end header is found.
+    /// For each tag, the index in `frames` of its latest long frame, until that frame's end header.
     open: HashMap<u32, usize>,
-    /// As in [`Position`].
+    /// As in [`ScanPosition`].
     parsed_until: u64,
-    /// The short frames and headers that this batch has added.
+    /// The number of short frames and headers that this batch has added.
     records: usize,
 }
 
-impl Scan<'_, '_> {
+impl Scanner<'_, '_> {
     fn is_full(&self) -> bool {
         self.records >= BATCH_RECORDS
     }
 
-    /// Records what starts in the first `len` of `bytes`, which lie at `offset`. Returns the offset
-    /// at which to continue.
+    /// Adds the headers and short frames that start in `bytes[..len]`, which lie at the input
+    /// offset `offset`. Returns the offset at which to continue.
     fn search(&mut self, offset: u64, bytes: &[u8], len: usize) -> Result<u64, Error> {
         let mut index = 0;
         while let Some(skipped) =
@@ -90,8 +91,8 @@ impl Scan<'_, '_> {
     }
 
     fn add_short(&mut self, at: u64) -> Result<(), Error> {
-        let mut walker = self.probe.walker(at, Resume::ShortFrame);
-        let (end, len) = match walker.next(&mut self.probe.workspace.payload) {
+        let mut walker = self.input.walker(at, Resume::ShortFrame);
+        let (end, len) = match walker.next(&mut self.input.workspace.payload) {
             Ok(Some(Record::Chunk(chunk))) => (walker.offset(), Some(chunk.len)),
             Err(Error::Truncated { needed, .. }) => (at + needed, None),
             outcome => return unless_damaged(outcome).map(drop),
@@ -105,16 +106,16 @@ impl Scan<'_, '_> {
     fn add_frames_without_magic(&mut self, mut at: u64) -> Result<(), Error> {
         while at >= self.parsed_until
             && !self.is_full()
-            && self.probe.bytes(at)?.is_some_and(|start| start != frame_start(SHORT_FORM))
+            && self.input.bytes(at)?.is_some_and(|start| start != frame_start(SHORT_FORM))
         {
-            let mut walker = self.probe.walker(at, Resume::ShortFrame);
-            let record = unless_damaged(walker.next(&mut self.probe.workspace.payload))?;
+            let mut walker = self.input.walker(at, Resume::ShortFrame);
+            let record = unless_damaged(walker.next(&mut self.input.workspace.payload))?;
             let Some(Some(Record::Chunk(mut chunk))) = record else { break };
-            match self.probe.decode(&mut chunk) {
+            match self.input.decode(&mut chunk) {
                 Ok(true) => {}
                 // Random bytes can parse as a frame that needs a table.
                 Ok(false) | Err(Error::MissingTable { .. } | Error::WrongTable { .. }) => break,
-                // The head of its payload has passed a check, so it is a frame.
+                // The head of the payload has passed its checksum, so this is a frame.
                 Err(Error::MissingBase { .. } | Error::WrongBase { .. }) => {}
                 Err(error) => return Err(error),
             }
@@ -135,7 +136,7 @@ impl Scan<'_, '_> {
             if header.kind == kind::END {
                 return self.add_frames_without_magic(end).map(|()| end);
             }
-            match self.probe.header(end)? {
+            match self.input.header(end)? {
                 Some(next) if is_successor(&header, &next) => {
                     if self.is_full() {
                         return Ok(end);
@@ -147,14 +148,15 @@ impl Scan<'_, '_> {
         }
     }
 
+    /// The value of [`FoundHeader::end`] for the header at `at`.
     fn chunk_end(&mut self, at: u64, header: &Header) -> Result<u64, Error> {
         let payload_bytes = u64::from(header.payload_bytes).min(header.max_len());
         let mut end = at + HEADER_BYTES + payload_bytes;
         if header.kind != kind::LIVE || end < self.parsed_until {
             return Ok(end);
         }
-        let mut walker = self.probe.walker(end, Resume::Segment { last_check: 0 });
-        let buffer = &mut self.probe.workspace.payload;
+        let mut walker = self.input.walker(end, Resume::Segment { last_checksum: 0 });
+        let buffer = &mut self.input.workspace.payload;
         // A stream that was killed ends between segments, and another may have been appended.
         while !walker.is_at_magic()?
             && unless_damaged(walker.next_segment(buffer))?.flatten().is_some()
@@ -162,9 +164,10 @@ impl Scan<'_, '_> {
             end = walker.offset();
         }
         self.parsed_until = end;
-        Ok(end + u64::from(self.probe.bytes(end)? == Some([0])))
+        Ok(end + u64::from(self.input.bytes(end)? == Some([0])))
     }
 
+    /// Adds a header to the open frame with its tag, or starts a new frame with it.
     fn add_header(&mut self, found: FoundHeader) -> Result<(), Error> {
         let Header { tag, start, kind, .. } = found.header;
         self.records += 1;
@@ -172,7 +175,7 @@ impl Scan<'_, '_> {
             0 => found.at.saturating_sub(FRAME_START_BYTES as u64),
             _ => found.at,
         };
-        let has_start = start == 0 && self.probe.bytes(first_byte)? == Some(frame_start(LONG_FORM));
+        let has_start = start == 0 && self.input.bytes(first_byte)? == Some(frame_start(LONG_FORM));
         let open = self.open.get(&tag).map(|&index| &mut self.frames[index]);
         match open {
             Some(Candidate { extent, form: Form::Long(headers) })

@@ -8,13 +8,13 @@ use super::index::{Index, Keys};
 use crate::error::Error;
 
 /// Where the bytes of a base come from.
-pub trait Content: Send + Sync + UnwindSafe + RefUnwindSafe {
+pub trait BaseContent: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn size_bytes(&self) -> u64;
 
-    /// Fills `buffer` with the bytes from `offset` on, which end within the size.
+    /// Fills `buffer` with the bytes from `offset` on, which must all lie within the base.
     fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
 
-    /// Fails if the bytes may not be what they were at first.
+    /// Fails if the bytes may have changed since the base was opened.
     fn check_unchanged(&self) -> io::Result<()>;
 
     /// Whether any call may fail.
@@ -25,9 +25,9 @@ pub trait Content: Send + Sync + UnwindSafe + RefUnwindSafe {
 
 /// An earlier version of the input, such as the model that a checkpoint was tuned from.
 ///
-/// With [`Options::base`](crate::Options::base), bytes that the base has too cost almost nothing,
-/// and numbers that are close to the base's are coded as differences. **The compressed data cannot
-/// be read without the same base.**
+/// With [`Options::base`](crate::Options::base), bytes that also occur in the base cost almost
+/// nothing, and numbers that are close to the base's are coded as differences. **The compressed
+/// data cannot be read without the same base.**
 ///
 /// Clones share the content, and the index that compressing builds of it.
 ///
@@ -48,13 +48,13 @@ pub trait Content: Send + Sync + UnwindSafe + RefUnwindSafe {
 pub struct Base(Arc<Shared>);
 
 struct Shared {
-    content: Box<dyn Content>,
+    content: Box<dyn BaseContent>,
     /// One for each kind of [`Keys`], built when a search first needs it.
     indexes: [Mutex<Option<Arc<Index>>>; 2],
 }
 
 impl Base {
-    pub(crate) fn of(content: impl Content + 'static) -> Self {
+    pub(crate) fn of(content: impl BaseContent + 'static) -> Self {
         Self(Arc::new(Shared { content: Box::new(content), indexes: Default::default() }))
     }
 

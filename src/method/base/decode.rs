@@ -3,27 +3,28 @@
 use std::ops::Range;
 
 use super::differences::Sections;
-use super::spans::{Head, Kind, hash};
-use super::streams::Streams;
+use super::spans::{PayloadHead, SpanKind, hash};
+use super::streams::StreamCoder;
 use super::{Base, rest};
 use crate::bits::Buffer;
 use crate::error::{Damage, Error};
 use crate::method::{ChunkDecoder, Payload};
 
-/// Spans that lie at most so far apart in the base are read at once, up to so much in all.
+/// Spans are fetched in one read if the gaps between them in the base are at most this...
 const MAX_SKIPPED_BYTES: u64 = 1024;
+/// ...and the read is at most this long.
 const MAX_JOINED_BYTES: u64 = 64 << 10;
 
 /// One thread's working memory for decoding against a base.
 #[derive(Debug, Default)]
 pub struct Decoder {
-    head: Head,
-    streams: Streams,
+    head: PayloadHead,
+    streams: StreamCoder,
     sections: Sections,
-    /// For each span, its offset in the base and its place in `sorted`.
+    /// For each span, its offset in the base and its range in `sorted`.
     reads: Vec<(u64, Range<usize>)>,
     joined: Buffer,
-    /// The chunk's bytes by their origin: differences, copies, and then the rest.
+    /// The chunk's bytes, grouped by origin: differences, then copies, then the rest.
     sorted: Buffer,
 }
 
@@ -31,7 +32,7 @@ impl Decoder {
     /// Appends the content of `payload`.
     pub(super) fn decode(
         &mut self,
-        tools: &mut ChunkDecoder,
+        decoder: &mut ChunkDecoder,
         payload: Payload,
         out: &mut Buffer,
     ) -> Result<(), Error> {
@@ -44,7 +45,7 @@ impl Decoder {
         if base.size_bytes() != needed_bytes {
             return Err(wrong_base);
         }
-        let numbers = self.head.spans.iter().filter(|span| span.kind == Kind::Differences);
+        let numbers = self.head.spans.iter().filter(|span| span.kind == SpanKind::Differences);
         let numbers_bytes = numbers.map(|span| span.len).sum();
         self.sorted.clear();
         self.sorted.reserve(len);
@@ -57,9 +58,9 @@ impl Decoder {
         let (spans_bytes, numbers) = (sorted.len(), &mut sorted[..numbers_bytes]);
         sections.read(options.kernel, &mut bytes, streams, numbers).map_err(damaged)?;
         let (len, history_bytes) = (len - spans_bytes, spans_bytes - numbers_bytes);
-        rest::read(tools, Payload { bytes, len, history_bytes, ..payload }, sorted)?;
+        rest::read(decoder, Payload { bytes, len, history_bytes, ..payload }, sorted)?;
 
-        let (mut next, mut next_rest, mut end) = (Places::new(numbers_bytes), spans_bytes, 0);
+        let (mut next, mut next_rest, mut end) = (Cursors::new(numbers_bytes), spans_bytes, 0);
         for span in &head.spans {
             out.extend(&sorted[next_rest..][..span.start - end]);
             out.extend(&sorted[next.take(span.kind, span.len)]);
@@ -69,35 +70,34 @@ impl Decoder {
         Ok(())
     }
 
-    /// Reads the spans' bytes into `sorted`. It goes through the base in order, which a disk and a
-    /// compressed base both need.
+    /// Reads the spans' bytes into `sorted`. It reads the base in order of offset, which is much
+    /// faster for a disk and for a compressed base.
     fn gather(&mut self, base: &Base, numbers_bytes: usize) -> Result<(), Error> {
         let Self { head, reads, joined, sorted, .. } = self;
-        let mut next = Places::new(numbers_bytes);
+        let mut next = Cursors::new(numbers_bytes);
         reads.clear();
         reads.extend(head.spans.iter().map(|span| (span.source, next.take(span.kind, span.len))));
         reads.sort_unstable_by_key(|&(source, _)| source);
-        sorted.room(next.copies);
-        sorted.advance(next.copies);
+        sorted.grow_by(next.copies);
         let mut reads = &reads[..];
-        while let Some(&(start, ref place)) = reads.first() {
-            let (mut end, mut count) = (start + place.len() as u64, 1);
-            while let Some(&(source, ref place)) = reads.get(count)
-                && let later_end = end.max(source + place.len() as u64)
+        while let Some(&(start, ref target)) = reads.first() {
+            let (mut end, mut count) = (start + target.len() as u64, 1);
+            while let Some(&(source, ref target)) = reads.get(count)
+                && let later_end = end.max(source + target.len() as u64)
                 && source <= end + MAX_SKIPPED_BYTES
                 && later_end - start <= MAX_JOINED_BYTES
             {
                 (end, count) = (later_end, count + 1);
             }
             if count == 1 {
-                base.read(&mut sorted[place.clone()], start)?;
+                base.read(&mut sorted[target.clone()], start)?;
             } else {
                 let len = (end - start) as usize;
                 let joined = &mut joined.room(len)[..len];
                 base.read(joined, start)?;
-                for (source, place) in &reads[..count] {
-                    let bytes = &joined[(source - start) as usize..][..place.len()];
-                    sorted[place.clone()].copy_from_slice(bytes);
+                for (source, target) in &reads[..count] {
+                    let bytes = &joined[(source - start) as usize..][..target.len()];
+                    sorted[target.clone()].copy_from_slice(bytes);
                 }
             }
             reads = &reads[count..];
@@ -106,19 +106,19 @@ impl Decoder {
     }
 }
 
-/// Where the next span of each kind has its bytes in [`Decoder::sorted`].
-struct Places {
+/// The offset in [`Decoder::sorted`] of the next span of each kind.
+struct Cursors {
     numbers: usize,
     copies: usize,
 }
 
-impl Places {
+impl Cursors {
     fn new(numbers_bytes: usize) -> Self {
         Self { numbers: 0, copies: numbers_bytes }
     }
 
-    fn take(&mut self, kind: Kind, len: usize) -> Range<usize> {
-        let next = if kind == Kind::Copy { &mut self.copies } else { &mut self.numbers };
+    fn take(&mut self, kind: SpanKind, len: usize) -> Range<usize> {
+        let next = if kind == SpanKind::Copy { &mut self.copies } else { &mut self.numbers };
         *next += len;
         *next - len..*next
     }

@@ -2,18 +2,19 @@
 
 use smallvec::SmallVec;
 
-use super::scale::{ESCAPE, Scale};
+use super::scale::{DifferenceScale, ESCAPE};
 use super::spans::take;
-use super::streams::Streams;
+use super::streams::StreamCoder;
 use super::{bit_len, difference, element, zigzag};
 use crate::bits::{BitReader, Buffer, varint};
 use crate::error::Damage;
 use crate::kernel::{Kernel, Width};
 
-/// A section's input and its streams stay in L2, and its scale follows the tensors.
+/// Small enough that a section's input and streams stay in L2, and that each tensor gets a scale of
+/// its own.
 const SECTION_BYTES: usize = 128 << 10;
 
-/// The elements from which a scale is chosen.
+/// The number of elements sampled to choose a scale.
 const SAMPLES: usize = 256;
 
 /// The bits of a typical difference that its symbol holds. With more, outliers would escape.
@@ -24,19 +25,19 @@ const SYMBOL_BITS: u32 = 3;
 pub struct Sections {
     symbols: Buffer,
     raw: Buffer,
-    /// The escaped elements.
+    /// The byte planes of the escaped elements.
     planes: [Buffer; 8],
 }
 
 impl Sections {
-    /// Appends the sections that turn the elements of `old` into those of `new`. Returns the size
-    /// of those that are too far off, and are sent whole.
+    /// Appends the sections that turn the elements of `old` into those of `new`. Returns the total
+    /// size in bytes of the escaped elements, which differ too much and are sent whole.
     pub fn write(
         &mut self,
         kernel: Kernel,
         width: Width,
         [new, old]: [&[u8]; 2],
-        streams: &mut Streams,
+        streams: &mut StreamCoder,
         out: &mut Buffer,
     ) -> usize {
         let (width_bytes, mut escapes) = (width.bytes(), 0);
@@ -71,12 +72,13 @@ impl Sections {
         escapes * width_bytes
     }
 
-    /// Takes sections off the front of `payload`, until they have turned all of `elements`.
+    /// Reads sections from the front of `payload` until they have turned all the old `elements`
+    /// into the new ones.
     pub fn read(
         &mut self,
         kernel: Kernel,
         payload: &mut &[u8],
-        streams: &mut Streams,
+        streams: &mut StreamCoder,
         mut elements: &mut [u8],
     ) -> Result<(), Damage> {
         while !elements.is_empty() {
@@ -85,7 +87,13 @@ impl Sections {
             let (width_bytes, pivot) =
                 (usize::from(width_bytes), u16::from_le_bytes(take(payload)?));
             let scale = (Width::ALL.into_iter().find(|width| width.bytes() == width_bytes))
-                .map(|width| Scale { width, mantissa_bits, zero_bits, max_raw_bits, pivot })
+                .map(|width| DifferenceScale {
+                    width,
+                    mantissa_bits,
+                    zero_bits,
+                    max_raw_bits,
+                    pivot,
+                })
                 .filter(|scale| scale.is_valid() && count > 0)
                 .ok_or(Damage::Size)?;
             let section = elements.split_off_mut(..count * width_bytes).ok_or(Damage::Overrun)?;
@@ -115,24 +123,24 @@ impl Sections {
 
 #[inline]
 fn for_each_escape(symbols: &[u8], mut visit: impl FnMut(usize)) {
-    let (steps, rest) = symbols.as_chunks::<32>();
+    let (vectors, rest) = symbols.as_chunks::<32>();
     let mut search = |start: usize, symbols: &[u8]| {
         (start..)
             .zip(symbols)
             .filter(|&(_, &symbol)| symbol == ESCAPE)
             .for_each(|(index, _)| visit(index));
     };
-    for (index, step) in steps.iter().enumerate() {
-        if step.iter().fold(false, |any, &symbol| any | (symbol == ESCAPE)) {
-            search(32 * index, step);
+    for (index, vector) in vectors.iter().enumerate() {
+        if vector.iter().fold(false, |any, &symbol| any | (symbol == ESCAPE)) {
+            search(32 * index, vector);
         }
     }
-    search(32 * steps.len(), rest);
+    search(32 * vectors.len(), rest);
 }
 
-/// The scale under which a sample of the differences is most alike in size: by the exponent of one
-/// of the float formats, or constant, as for integers.
-fn scale_for(width: Width, new: &[u8], old: &[u8]) -> Scale {
+/// The scale that minimises the spread of the symbols in a sample. It tries the exponent of each
+/// float format, and a constant number of raw bits, which suits integers.
+fn scale_for(width: Width, new: &[u8], old: &[u8]) -> DifferenceScale {
     let (width_bytes, magnitude_bits) = (width.bytes(), 8 * width.bytes() as u8 - 1);
     let step = ((new.len() / width_bytes).div_ceil(SAMPLES) | 1) * width_bytes;
     let sample = |start: usize| {
@@ -152,9 +160,9 @@ fn scale_for(width: Width, new: &[u8], old: &[u8]) -> Scale {
         let median = if sizes.is_empty() { 0 } else { *sizes.select_nth_unstable(middle).1 };
         let spread: u32 = sizes.iter().map(|size| size.abs_diff(median).min(8)).sum();
         let max_raw_bits =
-            mantissa_bits.saturating_sub(zero_bits).min(Scale::raw_bits_limit(width));
+            mantissa_bits.saturating_sub(zero_bits).min(DifferenceScale::raw_bits_limit(width));
         let pivot = median.saturating_sub(SYMBOL_BITS) as u16;
-        (spread, Scale { width, mantissa_bits, zero_bits, max_raw_bits, pivot })
+        (spread, DifferenceScale { width, mantissa_bits, zero_bits, max_raw_bits, pivot })
     };
     let mantissas: &[u8] = match width {
         Width::Two => &[7, 10, 15],

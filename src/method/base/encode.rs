@@ -1,13 +1,14 @@
-//! Writing a payload: the two searches, and then whether the base gains anything.
+//! Writing a payload: the searches for numbers and for copies, and the test of whether the base
+//! gains anything.
 
 use std::ops::Range;
 
 use super::differences::Sections;
 use super::index::Index;
-use super::near::{self, Stretch};
+use super::near::{self, Region};
 use super::pages::{Cache, Pages};
-use super::spans::{Diagonal, Head, Kind, Span, hash};
-use super::streams::Streams;
+use super::spans::{BaseSpan, Diagonal, PayloadHead, SpanKind, hash};
+use super::streams::StreamCoder;
 use super::{Base, equal, rest};
 use crate::bits::Buffer;
 use crate::error::Error;
@@ -17,10 +18,10 @@ use crate::limits::{MAX_CHUNK_BYTES, MAX_SPANS};
 use crate::method::levels::DEFAULT_LEVEL;
 use crate::method::{ChunkEncoder, Method, Options};
 
-/// Among differences, from this length on equal elements are cheaper as a copy.
+/// The shortest run of equal bytes among differences that is cheaper as a copy.
 const MIN_EQUAL_BYTES: usize = 128;
 
-/// How much of a chunk is coded alone, to see whether all of it has to be.
+/// The size of the sample that estimates a chunk's size without the base, to avoid coding it twice.
 const SAMPLE_BYTES: usize = 16 << 10;
 
 const _: () = assert!(MAX_CHUNK_BYTES / equal::MIN_COPY_BYTES <= MAX_SPANS);
@@ -28,36 +29,36 @@ const _: () = assert!(MAX_CHUNK_BYTES / equal::MIN_COPY_BYTES <= MAX_SPANS);
 /// One thread's working memory for coding against a base.
 #[derive(Debug, Default)]
 pub struct Encoder {
-    /// Where the base would go on after the last chunk of this window.
-    onward: Diagonal,
+    /// The diagonal that continues the previous chunk of this window.
+    next_diagonal: Diagonal,
     cache: Cache,
     dense: Index,
-    stretches: Vec<Stretch>,
-    head: Head,
+    regions: Vec<Region>,
+    head: PayloadHead,
     /// The base's bytes for the differences, then the copies, then the rest.
     sorted: Buffer,
     /// The chunk's bytes for the differences.
     numbers: Buffer,
-    /// The part of `numbers` that each stretch has.
+    /// For each region, its element width and its range in `numbers`.
     arrays: Vec<(Width, Range<usize>)>,
-    streams: Streams,
+    streams: StreamCoder,
     sections: Sections,
     scratch: Buffer,
     payload: Buffer,
-    rival: Buffer,
+    other_payload: Buffer,
 }
 
 impl Encoder {
     /// Starts a window that lies at `offset` in the input.
     pub fn reset(&mut self, offset: u64) {
-        self.onward = Diagonal::through(0, offset);
+        self.next_diagonal = Diagonal::through(0, offset);
     }
 
-    /// The payload for the window's next chunk, which lies at `offset` in the input, unless that is
-    /// better coded alone.
+    /// The payload for the window's next chunk, which lies at `offset` in the input, or `None` if
+    /// the chunk is better coded without the base.
     pub fn encode(
         &mut self,
-        tools: &mut ChunkEncoder,
+        encoder: &mut ChunkEncoder,
         base: &Base,
         input: &[u8],
         offset: u64,
@@ -65,32 +66,34 @@ impl Encoder {
     ) -> Result<Option<&[u8]>, Error> {
         // A run takes a few bytes anyway, and must come out the same from a hole in a sparse file.
         if input[1..] == input[..input.len() - 1] {
-            self.reset(self.onward.source(input.len()));
+            self.reset(self.next_diagonal.source(input.len()));
             return Ok(None);
         }
-        let (onward, in_place) = (self.onward, Diagonal::through(0, offset));
-        self.find(base, input, onward, Some(in_place))?;
+        let (next_diagonal, in_place) = (self.next_diagonal, Diagonal::through(0, offset));
+        self.find(base, input, next_diagonal, Some(in_place))?;
         let is_covered =
             self.head.spans.iter().map(|span| span.len).sum::<usize>() > input.len() / 256;
-        let escaped_bytes = if is_covered { self.write(tools, input, options) } else { 0 };
+        let escaped_bytes = if is_covered { self.write(encoder, input, options) } else { 0 };
         if is_covered
             && !self.numbers.is_empty()
             && (16 * escaped_bytes > self.numbers.len() || !near::are_floats(&self.numbers))
         {
-            // Records that have moved, as in the pages of a database, look like numbers at first.
-            std::mem::swap(&mut self.payload, &mut self.rival);
-            self.find(base, input, onward, None)?;
-            self.write(tools, input, options);
-            if self.head.spans.is_empty() || self.rival.len() < self.payload.len() {
-                std::mem::swap(&mut self.payload, &mut self.rival);
+            // Records that have moved, as in the pages of a database, can pass for numbers. So try
+            // again with copies alone.
+            std::mem::swap(&mut self.payload, &mut self.other_payload);
+            self.find(base, input, next_diagonal, None)?;
+            self.write(encoder, input, options);
+            if self.head.spans.is_empty() || self.other_payload.len() < self.payload.len() {
+                std::mem::swap(&mut self.payload, &mut self.other_payload);
             }
         }
         base.check_unchanged()?;
-        Ok((is_covered && self.beats_alone(tools, input, options)).then_some(&self.payload))
+        Ok((is_covered && self.beats_alone(encoder, input, options)).then_some(&self.payload))
     }
 
-    /// Fills the spans, and what the differences need. Numbers are looked for only if `in_place` is
-    /// given, the diagonal on which the base has the same offsets as the input.
+    /// Finds the spans, and gathers the bytes for the differences. `first` is the diagonal to try
+    /// first. `in_place` is the diagonal on which base and input have equal offsets; if it is
+    /// `None`, only copies are searched for.
     fn find(
         &mut self,
         base: &Base,
@@ -98,35 +101,35 @@ impl Encoder {
         first: Diagonal,
         in_place: Option<Diagonal>,
     ) -> Result<(), Error> {
-        let Self { onward, cache, dense, stretches, head, sorted, numbers, arrays, .. } = self;
+        let Self { next_diagonal, cache, dense, regions, head, sorted, numbers, arrays, .. } = self;
         let mut pages = Pages::new(base, cache);
-        stretches.clear();
+        regions.clear();
         if let Some(in_place) = in_place {
-            near::find(input, &mut pages, [first, in_place], stretches)?;
+            near::find(input, &mut pages, [first, in_place], regions)?;
         }
-        let mut copies = equal::Search::new(input, &mut pages, dense, first);
+        let mut copies = equal::CopySearch::new(input, &mut pages, dense, first);
         head.base_bytes = base.size_bytes();
         head.spans.clear();
         sorted.clear();
         numbers.clear();
         arrays.clear();
         let mut done = 0;
-        for stretch in &*stretches {
-            copies.find(done..stretch.range.start, &mut head.spans)?;
+        for region in &*regions {
+            copies.find(done..region.range.start, &mut head.spans)?;
             let first = numbers.len();
-            cut(base, input, stretch, &mut head.spans, [numbers, sorted])?;
-            arrays.push((stretch.width, first..numbers.len()));
-            (done, copies.diagonal) = (stretch.range.end, stretch.diagonal);
+            split_region(base, input, region, &mut head.spans, [numbers, sorted])?;
+            arrays.push((region.width, first..numbers.len()));
+            (done, copies.diagonal) = (region.range.end, region.diagonal);
         }
         copies.find(done..input.len(), &mut head.spans)?;
-        *onward = Diagonal::through(0, copies.diagonal.source(input.len()));
+        *next_diagonal = Diagonal::through(0, copies.diagonal.source(input.len()));
         Ok(())
     }
 
-    /// Fills the payload. Returns the size of the numbers that are too far off for a difference.
-    fn write(&mut self, tools: &mut ChunkEncoder, input: &[u8], options: &Options) -> usize {
+    /// Writes `self.payload`. Returns the size in bytes of the escaped numbers.
+    fn write(&mut self, encoder: &mut ChunkEncoder, input: &[u8], options: &Options) -> usize {
         let Self { head, sorted, numbers, arrays, streams, sections, scratch, payload, .. } = self;
-        for span in head.spans.iter().filter(|span| span.kind == Kind::Copy) {
+        for span in head.spans.iter().filter(|span| span.kind == SpanKind::Copy) {
             sorted.extend(&input[span.start..span.end()]);
         }
         head.hash = hash(sorted);
@@ -143,29 +146,30 @@ impl Encoder {
             let pair = [&numbers[range.clone()], &sorted[range.clone()]];
             escaped_bytes += sections.write(options.kernel, *width, pair, streams, payload);
         }
-        rest::write(tools, &sorted[numbers.len()..], copied_bytes, options, scratch, payload);
+        rest::write(encoder, &sorted[numbers.len()..], copied_bytes, options, scratch, payload);
         escaped_bytes
     }
 
     /// Whether the payload is smaller than `input` would be without the base.
-    fn beats_alone(&mut self, tools: &mut ChunkEncoder, input: &[u8], options: &Options) -> bool {
+    fn beats_alone(&mut self, encoder: &mut ChunkEncoder, input: &[u8], options: &Options) -> bool {
         let size_bytes = self.payload.len();
         let mut alone_bytes = |input: &[u8], options: &Options| {
             self.sorted.clear();
-            rest::write_alone(tools, input, options, &mut self.scratch, &mut self.sorted);
+            rest::write_alone(encoder, input, options, &mut self.scratch, &mut self.sorted);
             self.sorted.len().min(input.len())
         };
         if input.len() > 4 * SAMPLE_BYTES {
             let quick = options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
             let sample = &input[input.len() / 2..][..SAMPLE_BYTES];
             let likely_bytes = alone_bytes(sample, &quick) * (input.len() / SAMPLE_BYTES);
-            // A sample tells much about numbers, and little about repeats.
+            // A sample predicts the size of numbers well, but misses long repeats.
             let eighths = if 2 * self.numbers.len() > input.len() { 7 } else { 1 };
             if 8 * size_bytes < eighths * likely_bytes {
                 return true;
             }
         }
-        // Alone, it could also have matches in the rest of its window, the more the smaller it gets.
+        // Without the base, the chunk could also match the rest of its window. The better it
+        // compresses, the larger the margin for that.
         let alone_bytes = alone_bytes(input, options) as u64;
         let margin_bytes =
             alone_bytes * (input.len() as u64 - alone_bytes) / (8 * input.len() as u64);
@@ -173,22 +177,22 @@ impl Encoder {
     }
 }
 
-/// Appends the spans of `stretch`: copies where it equals the base, and differences between them.
+/// Appends the spans of a region: copies where it equals the base, and differences between those.
 /// The bytes for the differences are appended to `new` and `old`.
-fn cut(
+fn split_region(
     base: &Base,
     input: &[u8],
-    Stretch { range, diagonal, width }: &Stretch,
-    spans: &mut Vec<Span>,
+    Region { range, diagonal, width }: &Region,
+    spans: &mut Vec<BaseSpan>,
     [new, old]: [&mut Buffer; 2],
 ) -> Result<(), Error> {
-    const GLANCE_BYTES: usize = MIN_EQUAL_BYTES / 2;
+    const PROBE_STEP_BYTES: usize = MIN_EQUAL_BYTES / 2;
     let (input, len, width_bytes) = (&input[range.clone()], range.len(), width.bytes());
     let read = &mut old.room(len)[..len];
     base.read(read, diagonal.source(range.start))?;
     let mut push = |kind, part: Range<usize>| {
         let (start, len) = (range.start + part.start, part.len());
-        spans.extend((len > 0).then_some(Span {
+        spans.extend((len > 0).then_some(BaseSpan {
             kind,
             start,
             len,
@@ -198,7 +202,7 @@ fn cut(
     let (mut done, mut kept, mut at) = (0, 0, 0);
     while done < len {
         let mut run = len..len;
-        while at + GLANCE_BYTES <= len {
+        while at + PROBE_STEP_BYTES <= len {
             if input[at..][..8] == read[at..][..8] {
                 let before = input[done..at].iter().rev().zip(read[..at].iter().rev());
                 let start =
@@ -209,10 +213,10 @@ fn cut(
                     break;
                 }
             }
-            at += GLANCE_BYTES;
+            at += PROBE_STEP_BYTES;
         }
-        push(Kind::Differences, done..run.start);
-        push(Kind::Copy, run.clone());
+        push(SpanKind::Differences, done..run.start);
+        push(SpanKind::Copy, run.clone());
         new.extend(&input[done..run.start]);
         if kept < done {
             read.copy_within(done..run.start, kept);

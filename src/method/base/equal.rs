@@ -1,8 +1,8 @@
-//! Finding bytes that the base has too.
+//! Finding copies: bytes that also occur in the base.
 //!
-//! After an edit the input most often goes on where the base does, or close by, and such a place is
-//! also the cheapest to name. So the search looks there first, then in a dense index of that part
-//! of the base, and only then in the index of all of it.
+//! After an edit, the input most often resumes at or near the end of the last copy in the base, and
+//! such an offset is also the cheapest to code. So the search probes there first, then a dense
+//! index of that part of the base, and only then the sparse index of the whole base.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::index::{Index, Keys, mix};
 use super::pages::{Pages, VIEW_BYTES};
-use super::spans::{Diagonal, Kind, Span};
+use super::spans::{BaseSpan, Diagonal, SpanKind};
 use super::{bit_len, zigzag};
 use crate::error::Error;
 use crate::kernel::lz::common_prefix;
@@ -23,16 +23,18 @@ pub const MIN_COPY_BYTES: usize = 8;
 /// ...and how much longer it must be for each bit of a jump.
 const BYTES_PER_JUMP_BIT: usize = 2;
 
-/// For so many bytes after a copy, the base is searched within so many of where that ended.
+/// For this many input bytes after a copy, the search probes near the copy's end in the base...
 const EDIT_BYTES: usize = 64;
+/// ...up to this far on either side.
 const NEARBY_BYTES: usize = 160;
-const MAX_NEARBY_PLACES: usize = 8;
+const MAX_NEARBY_CANDIDATES: usize = 8;
 
-/// A copy shorter than this waits so many positions for a better one.
+/// Lazy matching: a copy of this length is taken at once...
 const NICE_BYTES: usize = 64;
+/// ...and a shorter one waits this many positions for a better one.
 const LAZY_BYTES: usize = 16;
 
-/// How far a copy may reach back over earlier ones, to replace them.
+/// How far a copy may be extended backwards over earlier copies, which it replaces.
 const MAX_REPLACED_BYTES: usize = 1024;
 
 /// How far ahead the sparse index is prefetched.
@@ -44,7 +46,7 @@ const DENSE_STRIDE_BYTES: usize = 4;
 /// A smaller gap between other spans is not worth indexing the whole base for.
 const MIN_INDEXED_GAP_BYTES: usize = 4096;
 
-/// The hash of the first bytes, unless they are too few or a run.
+/// The hash of the first [`KEY_BYTES`]. `None` if there are fewer, or they repeat one 8-byte word.
 #[inline]
 pub fn key(bytes: &[u8]) -> Option<u64> {
     let words = bytes.first_chunk::<KEY_BYTES>()?.as_chunks().0;
@@ -53,13 +55,13 @@ pub fn key(bytes: &[u8]) -> Option<u64> {
 }
 
 /// The search for copies in one chunk.
-pub struct Search<'a, 'b> {
+pub struct CopySearch<'a, 'b> {
     input: &'a [u8],
     pages: &'a mut Pages<'b>,
-    /// That of the last copy.
+    /// The diagonal of the last copy.
     pub diagonal: Diagonal,
     dense: &'a mut Index,
-    /// What was last put into `dense`.
+    /// The range of the base that was last inserted into `dense`.
     dense_range: Range<u64>,
     sparse: Option<Arc<Index>>,
     stride_bytes: usize,
@@ -67,14 +69,14 @@ pub struct Search<'a, 'b> {
 
 /// A match, measured only as far as it takes to choose one.
 #[derive(Clone, Copy)]
-struct Candidate {
+struct CopyCandidate {
     at: usize,
     diagonal: Diagonal,
     len: usize,
     gain_bytes: usize,
 }
 
-impl<'a, 'b> Search<'a, 'b> {
+impl<'a, 'b> CopySearch<'a, 'b> {
     pub fn new(
         input: &'a [u8],
         pages: &'a mut Pages<'b>,
@@ -86,97 +88,102 @@ impl<'a, 'b> Search<'a, 'b> {
         Self { input, pages, diagonal, dense, dense_range: 0..0, sparse: None, stride_bytes }
     }
 
-    /// Appends the copies that it finds within `gap`.
-    pub fn find(&mut self, gap: Range<usize>, spans: &mut Vec<Span>) -> Result<(), Error> {
+    /// Appends the copies found within `gap`, a range of the input.
+    pub fn find(&mut self, gap: Range<usize>, spans: &mut Vec<BaseSpan>) -> Result<(), Error> {
         let may_index = gap.len() >= MIN_INDEXED_GAP_BYTES.min(self.input.len());
         let mut done = gap.start;
         while let Some(found) = self.next(done..gap.end, may_index)? {
-            let Candidate { at, diagonal, .. } = found;
+            let CopyCandidate { at, diagonal, .. } = found;
             let floor = done.saturating_sub(MAX_REPLACED_BYTES).max(gap.start);
             let mut start = at - self.backward(floor..at, diagonal)?;
             while spans.pop_if(|last| last.start >= start).is_some() {}
-            start = start.max(spans.last().map_or(0, Span::end));
+            start = start.max(spans.last().map_or(0, BaseSpan::end));
             done = at + self.forward(at..gap.end, diagonal)?;
             let source = diagonal.source(start);
-            spans.push(Span { kind: Kind::Copy, start, len: done - start, source });
+            spans.push(BaseSpan { kind: SpanKind::Copy, start, len: done - start, source });
             self.diagonal = diagonal;
         }
         Ok(())
     }
 
-    /// The first copy in `range`, which starts where the last one ends.
-    fn next(&mut self, range: Range<usize>, may_index: bool) -> Result<Option<Candidate>, Error> {
+    /// The first copy in `range`. The previous copy ends at `range.start`.
+    fn next(
+        &mut self,
+        range: Range<usize>,
+        may_index: bool,
+    ) -> Result<Option<CopyCandidate>, Error> {
         let scan_bytes = (4 * self.stride_bytes).max(1024);
-        let (mut best, mut at, mut scan_end) = (None::<Candidate>, range.start, 8 * scan_bytes);
+        let (mut best, mut at, mut scan_end) = (None::<CopyCandidate>, range.start, 8 * scan_bytes);
         while let Some(word) = self.input[at.min(range.end)..range.end].first_chunk() {
-            let idle_bytes = at - range.start;
-            if idle_bytes < EDIT_BYTES || idle_bytes.is_multiple_of(EDIT_BYTES) {
+            let unmatched_bytes = at - range.start;
+            if unmatched_bytes < EDIT_BYTES || unmatched_bytes.is_multiple_of(EDIT_BYTES) {
                 self.consider(&range, at, self.diagonal, &mut best)?;
             }
-            // A copy reaches back over the positions in between.
-            if idle_bytes < EDIT_BYTES && idle_bytes % 4 == 2 {
+            // Every fourth position is enough, as a copy is extended backwards.
+            if unmatched_bytes < EDIT_BYTES && unmatched_bytes % 4 == 2 {
                 self.consider_nearby(&range, at, word, &mut best)?;
             }
             if best.is_some_and(|best| best.len >= NICE_BYTES || at >= best.at + LAZY_BYTES) {
                 break;
             }
-            if idle_bytes == EDIT_BYTES {
+            if unmatched_bytes == EDIT_BYTES {
                 self.index_around(self.diagonal.source(range.start))?;
                 if may_index && self.sparse.is_none() {
                     self.sparse = Some(self.pages.base.index(Keys::Bytes)?);
                 }
             }
             if let Some(hash) = key(&self.input[at..]) {
-                let is_due = best.is_none_or(|best| best.len < 2 * KEY_BYTES);
+                let wants_better = best.is_none_or(|best| best.len < 2 * KEY_BYTES);
                 let sparse = self.sparse.as_ref().and_then(|index| {
                     self.input
                         .get(at + PREFETCH_BYTES..)
                         .and_then(key)
                         .inspect(|&ahead| index.prefetch(ahead));
-                    is_due.then(|| index.get(hash))?
+                    wants_better.then(|| index.get(hash))?
                 });
                 for source in [self.dense.get(hash), sparse].into_iter().flatten() {
                     self.consider(&range, at, Diagonal::through(at, source), &mut best)?;
                 }
             }
             at += 1;
-            // The longer nothing is found, the more is skipped. A copy reaches back over that.
-            if idle_bytes >= scan_end && best.is_none() {
-                at += idle_bytes / 8;
+            // The longer nothing is found, the more is skipped. Backward extension recovers the
+            // skipped part of a copy.
+            if unmatched_bytes >= scan_end && best.is_none() {
+                at += unmatched_bytes / 8;
                 scan_end = at - range.start + scan_bytes;
             }
         }
         Ok(best)
     }
 
-    /// Considers each place close to the end of the last copy where the base has `word`.
+    /// Considers each offset near the end of the last copy at which the base has `word`.
     fn consider_nearby(
         &mut self,
         range: &Range<usize>,
         at: usize,
         word: &[u8; MIN_COPY_BYTES],
-        best: &mut Option<Candidate>,
+        best: &mut Option<CopyCandidate>,
     ) -> Result<(), Error> {
         const STEP: usize = 32;
         let first = self.diagonal.source(range.start).saturating_sub(NEARBY_BYTES as u64);
-        let (view, mut places) =
-            (self.pages.view(first)?, SmallVec::<[usize; MAX_NEARBY_PLACES]>::new());
+        let (view, mut offsets) =
+            (self.pages.view(first)?, SmallVec::<[usize; MAX_NEARBY_CANDIDATES]>::new());
         for start in (0..view.len().min(2 * NEARBY_BYTES)).step_by(STEP) {
             let Some(bytes) = view[start..].first_chunk::<{ STEP + 7 }>() else { break };
-            let is_like = |index: usize| {
+            let may_match = |index: usize| {
                 (bytes[index] == word[0])
                     & (bytes[index + 3] == word[3])
                     & (bytes[index + 7] == word[7])
             };
-            if (0..STEP).fold(0, |count, index| count + u8::from(is_like(index))) > 0 {
+            if (0..STEP).fold(0, |count, index| count + u8::from(may_match(index))) > 0 {
                 let found = (0..STEP).filter(|&index| bytes[index..].starts_with(word));
-                places.extend(
-                    found.map(|index| start + index).take(MAX_NEARBY_PLACES - places.len()),
+                offsets.extend(
+                    found.map(|index| start + index).take(MAX_NEARBY_CANDIDATES - offsets.len()),
                 );
             }
         }
-        for place in places {
-            self.consider(range, at, Diagonal::through(at, first + place as u64), best)?;
+        for offset in offsets {
+            self.consider(range, at, Diagonal::through(at, first + offset as u64), best)?;
         }
         Ok(())
     }
@@ -188,7 +195,7 @@ impl<'a, 'b> Search<'a, 'b> {
         range: &Range<usize>,
         at: usize,
         diagonal: Diagonal,
-        best: &mut Option<Candidate>,
+        best: &mut Option<CopyCandidate>,
     ) -> Result<(), Error> {
         if best.is_some_and(|best| best.diagonal == diagonal && at < best.at + best.len) {
             return Ok(());
@@ -205,13 +212,13 @@ impl<'a, 'b> Search<'a, 'b> {
             (back_bytes + len).checked_sub(MIN_COPY_BYTES + BYTES_PER_JUMP_BIT * jump_bits)
             && best.is_none_or(|best| gain_bytes > best.gain_bytes)
         {
-            *best = Some(Candidate { at, diagonal, len, gain_bytes });
+            *best = Some(CopyCandidate { at, diagonal, len, gain_bytes });
         }
         Ok(())
     }
 
-    /// Puts the part of the base around `source` into the dense index. Further off, the gaps of the
-    /// sparse one matter little.
+    /// Inserts the part of the base around `source` into the dense index. Further away, the stride
+    /// of the sparse index loses little.
     fn index_around(&mut self, source: u64) -> Result<(), Error> {
         let reach_bytes = (8 * self.stride_bytes as u64).max(1024);
         let source = source.min(self.pages.base.size_bytes());

@@ -1,13 +1,13 @@
 //! Hash tables of evenly spaced samples of the base.
 //!
-//! The input is looked up at every position, so a stretch that the base has too is found once it
-//! is longer than the samples are apart.
+//! The input is looked up at every position, so any range that also occurs in the base is found if
+//! it is longer than the stride between samples.
 
 use super::{Base, equal, near};
 use crate::error::Error;
 use crate::kernel::{prefetch_item, zeroed};
 
-/// An entry is an offset plus one in so many bits, under a tag of more bits of the hash.
+/// The low bits of an entry, which hold an offset plus one. The bits above are a tag from the hash.
 const OFFSET_BITS: u32 = 44;
 
 /// With two entries of 8 bytes for each sample, an index takes at most 1/512 of a large base.
@@ -25,7 +25,7 @@ pub enum Keys {
 }
 
 impl Keys {
-    /// How far apart the samples of a base are.
+    /// The distance between the samples of `base`.
     pub fn stride_bytes(self, base: &Base) -> usize {
         let (least_bytes, most_samples) = match self {
             Self::Bytes => (16, 1 << 20),
@@ -36,7 +36,7 @@ impl Keys {
     }
 }
 
-/// The latest offset for each hash, as far as there is room.
+/// A direct-mapped hash table of offsets in the base. On a collision the latest offset wins.
 #[derive(Debug, Default)]
 pub struct Index(Vec<u64>);
 
@@ -63,7 +63,7 @@ impl Index {
         Ok(index)
     }
 
-    /// Forgets all, and has `len` entries from now on.
+    /// Empties the table, and resizes it to `len` entries.
     pub fn reset(&mut self, len: usize) {
         self.0.clear();
         self.0.resize(len, 0);

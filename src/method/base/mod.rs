@@ -17,7 +17,7 @@ mod scale;
 mod spans;
 mod streams;
 
-pub use content::{Base, Content};
+pub use content::{Base, BaseContent};
 pub use decode::Decoder;
 pub use encode::Encoder;
 pub use spans::{SIZE_BYTES, needed_bytes};
@@ -34,10 +34,10 @@ pub const THREAD_BYTES: usize = 8 << 20;
 pub(super) static CODEC: Codec = Codec {
     coding: CODING,
     name: "base",
-    decode: |tools, payload, out| {
-        let mut decoder = tools.base.take().unwrap_or_default();
-        let decoded = decoder.decode(tools, payload, out);
-        tools.base = Some(decoder);
+    decode: |context, payload, out| {
+        let mut decoder = context.base.take().unwrap_or_default();
+        let decoded = decoder.decode(context, payload, out);
+        context.base = Some(decoder);
         decoded.map(|()| payload.bytes.len())
     },
     max_len: MAX_CHUNK_BYTES,
@@ -60,7 +60,7 @@ fn difference(new: u64, old: u64, len_bits: usize) -> i64 {
     (new.wrapping_sub(old) << (64 - len_bits)) as i64 >> (64 - len_bits)
 }
 
-/// Numbers 0, -1, 1, -2... as 0, 1, 2, 3...
+/// Maps 0, -1, 1, -2... to 0, 1, 2, 3...
 #[inline]
 fn zigzag(value: i64) -> u64 {
     (value << 1 ^ value >> 63) as u64

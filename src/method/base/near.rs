@@ -13,32 +13,34 @@ use super::{bit_len, difference, element, zigzag};
 use crate::error::Error;
 use crate::kernel::Width;
 
-/// The numbers of a key are this far apart, which is a multiple of every width.
+/// The distance in bytes between the numbers of a key. It is a multiple of every width.
 const PERIOD: usize = 8;
 const KEY_BITS: usize = u32::BITS as usize;
 
-/// What a key is made from: the top two bytes of its numbers and of one more, at any phase.
+/// The input that a key needs: the top two bytes of its numbers and of one more, at any phase.
 const KEY_BYTES: usize = PERIOD * (KEY_BITS + 2);
 
 /// From one number to the next, a byte that holds an exponent changes by less than this on average.
 const MAX_EXPONENT_CHANGE: u16 = 12;
 
-/// So many elements decide whether a stretch goes on, and no two such tests are further apart.
+/// The number of elements in one test of whether a region continues.
 const TESTED_ELEMENTS: usize = 63;
+/// The largest distance between two such tests.
 const MAX_STEP_BYTES: usize = 32 << 10;
 
-/// How far apart equal data is tested. A prime, so as to be in step with no size of row.
+/// The distance between tests in data that equals the base. A prime, so that it aliases with no row
+/// size.
 const EQUAL_STEP_BYTES: usize = 16_381;
 
-/// Whole elements of the input that are close to the base's.
+/// A range of whole elements of the input that are close to the base's.
 #[derive(Clone, Debug)]
-pub struct Stretch {
+pub struct Region {
     pub range: Range<usize>,
     pub diagonal: Diagonal,
     pub width: Width,
 }
 
-/// The hash of the numbers that `bytes` start with, if they do, and where its first one lies.
+/// If `bytes` start with floats, their hash and the offset of the first one's top two bytes.
 pub fn sample(bytes: &[u8]) -> Option<(u64, usize)> {
     let changes = exponent_changes(bytes.first_chunk()?);
     let (_, phase) = (0..PERIOD).filter_map(|phase| Some((changes[phase]?, phase))).min()?;
@@ -47,15 +49,16 @@ pub fn sample(bytes: &[u8]) -> Option<(u64, usize)> {
 
 /// Whether `bytes` seem to be floats nearly throughout.
 pub fn are_floats(bytes: &[u8]) -> bool {
-    const GLANCES: usize = 16;
-    let is_float = |glance: usize| {
-        let key = bytes[glance * bytes.len() / GLANCES..].first_chunk();
+    const SAMPLES: usize = 16;
+    let is_float = |sample: usize| {
+        let key = bytes[sample * bytes.len() / SAMPLES..].first_chunk();
         key.is_some_and(|key| exponent_changes(key).iter().any(Option::is_some))
     };
-    (0..GLANCES).filter(|&glance| is_float(glance)).count() >= GLANCES - 2
+    (0..SAMPLES).filter(|&sample| is_float(sample)).count() >= SAMPLES - 2
 }
 
-/// For each phase at which numbers seem to have their top two bytes, how much the top one changes.
+/// For each phase, the total change of the top byte from number to number, or `None` if that byte
+/// does not behave like an exponent.
 fn exponent_changes(bytes: &[u8; KEY_BYTES]) -> [Option<u16>; PERIOD] {
     if bytes.is_ascii() {
         return [None; PERIOD];
@@ -74,8 +77,8 @@ fn exponent_changes(bytes: &[u8; KEY_BYTES]) -> [Option<u16>; PERIOD] {
     })
 }
 
-/// The hash at every [`PERIOD`] of `bytes`. Where the signs are all alike, it is that of whether
-/// each number is above the one before.
+/// The hash at every [`PERIOD`] of `bytes`. Where all signs are equal, the key instead has a bit
+/// for whether each number is above the one before.
 fn keys(bytes: &[u8]) -> impl Iterator<Item = u64> {
     let (mut signs, mut rises, mut last) = (0_u32, 0_u32, 0);
     let keys = bytes.as_chunks::<PERIOD>().0.iter().map(move |row| {
@@ -87,30 +90,32 @@ fn keys(bytes: &[u8]) -> impl Iterator<Item = u64> {
     keys.skip(KEY_BITS).map(|key| mix(0, key.into()))
 }
 
-/// Appends the stretches of `input`. The base may well go on along one of `likely`.
+/// Appends the regions of `input`. The `likely` diagonals are tried before the index.
 pub fn find(
     input: &[u8],
     pages: &mut Pages,
     mut likely: [Diagonal; 2],
-    stretches: &mut Vec<Stretch>,
+    regions: &mut Vec<Region>,
 ) -> Result<(), Error> {
     let scan_bytes = 4 * Keys::Signs.stride_bytes(pages.base);
-    let mut search = Search { input, pages };
-    // Where the last stretch ends, and where the base was last seen to be related.
+    let mut search = RegionSearch { input, pages };
+    // The end of the last region, the last position that resembled the base, and the position of
+    // the search.
     let (mut done, mut related, mut at) = (0, 0, 0);
     while at + VIEW_BYTES <= input.len() {
         match search.seed(at..input.len().min(at + scan_bytes), likely)? {
-            Seed::Close(mut stretch) => {
-                search.grow(&mut stretch, done)?;
-                (done, likely[0]) = (stretch.range.end, stretch.diagonal);
+            Seed::Close(mut region) => {
+                search.grow(&mut region, done)?;
+                (done, likely[0]) = (region.range.end, region.diagonal);
                 (related, at) = (done, done);
-                stretches.push(stretch);
+                regions.push(region);
             }
             // Some rows of a tensor may be tuned, and others not.
             Seed::Equal(diagonal) => {
                 (likely[0], related, at) = (diagonal, at, at + EQUAL_STEP_BYTES)
             }
-            // The longer nothing is found, the more is skipped. A stretch reaches back over that.
+            // The longer nothing is found, the more is skipped. Backward extension recovers the
+            // skipped part of a region.
             Seed::Unrelated => at += scan_bytes + (at - related) / 4,
         }
     }
@@ -119,18 +124,18 @@ pub fn find(
 
 /// How a view of the input compares with the base.
 enum Seed {
-    Close(Stretch),
+    Close(Region),
     Equal(Diagonal),
     Unrelated,
 }
 
-struct Search<'a, 'b> {
+struct RegionSearch<'a, 'b> {
     input: &'a [u8],
     pages: &'a mut Pages<'b>,
 }
 
-impl Search<'_, '_> {
-    /// The first sign within `range` that the base is related.
+impl RegionSearch<'_, '_> {
+    /// The first position in `range` at which the input is close or equal to the base.
     fn seed(&mut self, range: Range<usize>, likely: [Diagonal; 2]) -> Result<Seed, Error> {
         for diagonal in likely {
             match self.seed_at(range.start, diagonal)? {
@@ -175,24 +180,26 @@ impl Search<'_, '_> {
         let len = VIEW_BYTES - PERIOD;
         let changes = exponent_changes(old.first_chunk().expect("a view is longer than a key"));
         let cost = |&(width, lead): &(Width, usize)| {
-            // Where whole bytes are unchanged, only the place of the exponent tells the alignment.
+            // Where whole bytes are unchanged, only the position of the exponent gives the
+            // alignment.
             let has_exponent = changes[(lead + width.bytes() - 2) % PERIOD].is_some();
             cost_bits(&new[lead..][..len], &old[lead..], width)
                 + u32::from(!has_exponent) * len as u32 / 8
         };
         let (width, lead) = layouts.min_by_key(cost).expect("there are widths");
-        let Tally { closer, further, .. } = Tally::of(&new[lead..][..len], &old[lead..], width);
+        let Closeness { closer, further, .. } =
+            Closeness::of(&new[lead..][..len], &old[lead..], width);
         // Beyond chance by three standard deviations, and by enough to gain something.
         if closer < further + 3 * (closer + further).isqrt().max(4) || closer <= 2 * further {
             return Ok(Seed::Unrelated);
         }
-        Ok(Seed::Close(Stretch { range: at + lead..at + lead + len, diagonal, width }))
+        Ok(Seed::Close(Region { range: at + lead..at + lead + len, diagonal, width }))
     }
 
-    /// Extends `stretch` both ways, but not before `floor`. The steps between tests double while
-    /// those pass.
-    fn grow(&mut self, stretch: &mut Stretch, floor: usize) -> Result<(), Error> {
-        let Stretch { range, diagonal, width } = stretch.clone();
+    /// Extends `region` in both directions, but not before `floor`. The distance between tests
+    /// doubles while they pass.
+    fn grow(&mut self, region: &mut Region, floor: usize) -> Result<(), Error> {
+        let Region { range, diagonal, width } = region.clone();
         let before = ((range.start - floor) as u64).min(diagonal.source(range.start));
         let base_left = self.pages.base.size_bytes() - diagonal.source(range.end);
         let after = ((self.input.len() - range.end) as u64).min(base_left);
@@ -204,8 +211,8 @@ impl Search<'_, '_> {
                 let distance = room_bytes.min(reached + step);
                 let start = start_of(distance);
                 let old = self.pages.view(diagonal.source(start))?;
-                let tally = Tally::of(&self.input[start..][..tested_bytes], old, width);
-                if tally.equal + tally.closer >= 2 * tally.further {
+                let closeness = Closeness::of(&self.input[start..][..tested_bytes], old, width);
+                if closeness.equal + closeness.closer >= 2 * closeness.further {
                     (reached, step) = (distance, MAX_STEP_BYTES.min(2 * step));
                 } else {
                     step /= 4;
@@ -213,8 +220,8 @@ impl Search<'_, '_> {
             }
             Ok::<_, Error>(reached)
         };
-        stretch.range.start -= reach(before, &|distance| range.start - distance)?;
-        stretch.range.end += reach(after, &|distance| range.end + distance - tested_bytes)?;
+        region.range.start -= reach(before, &|distance| range.start - distance)?;
+        region.range.end += reach(after, &|distance| range.end + distance - tested_bytes)?;
         Ok(())
     }
 }
@@ -237,27 +244,27 @@ fn cost_bits(new: &[u8], old: &[u8], width: Width) -> u32 {
         - unequal * any.trailing_zeros()
 }
 
-/// How many elements equal the base's, and how many are closer to it or further from it than from
-/// its neighbour.
+/// Counts of the input's elements: those that equal their counterpart in the base, those closer to
+/// the counterpart than to the element before it, and all others.
 #[derive(Default)]
-struct Tally {
+struct Closeness {
     equal: u32,
     closer: u32,
     further: u32,
 }
 
-impl Tally {
+impl Closeness {
     fn of(new: &[u8], old: &[u8], width: Width) -> Self {
-        let (mut tally, width_bytes) = (Self::default(), width.bytes());
+        let (mut closeness, width_bytes) = (Self::default(), width.bytes());
         for start in (width_bytes..new.len()).step_by(width_bytes) {
             let new = element(&new[start..], width_bytes);
             let [own, other] = [start, start - width_bytes].map(|start| {
                 zigzag(difference(new, element(&old[start..], width_bytes), 8 * width_bytes))
             });
-            tally.equal += u32::from(own == 0);
-            tally.closer += u32::from(own != 0 && own < other);
-            tally.further += u32::from(own != 0 && own >= other);
+            closeness.equal += u32::from(own == 0);
+            closeness.closer += u32::from(own != 0 && own < other);
+            closeness.further += u32::from(own != 0 && own >= other);
         }
-        tally
+        closeness
     }
 }

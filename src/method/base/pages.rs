@@ -31,7 +31,7 @@ impl<'a> Pages<'a> {
         Self { base, size_bytes: base.size_bytes(), numbers: [u64::MAX; SLOTS], bytes }
     }
 
-    /// Some bytes from `offset` on. There are none from the end of the base on.
+    /// At least [`VIEW_BYTES`] from `offset` on, or all that the base has from there.
     #[inline]
     pub fn view(&mut self, offset: u64) -> Result<&[u8], Error> {
         if offset >= self.size_bytes {

@@ -6,12 +6,12 @@ use crate::bits::{Buffer, varint};
 use crate::error::{Damage, Error};
 use crate::method::{ChunkDecoder, ChunkEncoder, Coding, Method, Options, Payload, lz};
 
-/// Less than this cannot gain enough from matches to pay for indexing the copies.
+/// A shorter rest cannot gain enough from matches to pay for indexing the copies.
 const MIN_MATCHED_BYTES: usize = 64;
 
-/// Appends `rest` as it would be coded alone.
+/// Appends `rest`, coded without reference to the copies.
 pub fn write_alone(
-    tools: &mut ChunkEncoder,
+    encoder: &mut ChunkEncoder,
     rest: &[u8],
     options: &Options,
     scratch: &mut Buffer,
@@ -20,16 +20,16 @@ pub fn write_alone(
     let mut start = 0;
     while start < rest.len() {
         scratch.clear();
-        let coded = tools.encode(rest, start, options, None, scratch);
+        let coded = encoder.encode(rest, start, options, None, scratch);
         write_part(coded.coding, &rest[start..][..coded.len], scratch, out);
         start += coded.len;
     }
 }
 
-/// Appends the rest, which follows `copied_bytes` of copies in `window`: as it would be coded alone,
-/// or with matches that reach into the copies, if that is smaller.
+/// Appends the rest, which follows `copied_bytes` of copies in `window`. It is coded both alone and
+/// with matches that reach into the copies, and the smaller result is kept.
 pub fn write(
-    tools: &mut ChunkEncoder,
+    encoder: &mut ChunkEncoder,
     window: &[u8],
     copied_bytes: usize,
     options: &Options,
@@ -37,7 +37,7 @@ pub fn write(
     out: &mut Buffer,
 ) {
     let (first, rest) = (out.len(), &window[copied_bytes..]);
-    write_alone(tools, rest, options, scratch, out);
+    write_alone(encoder, rest, options, scratch, out);
     let has_matches = match options.method {
         Method::Auto => options.level_number() > 1,
         method => matches!(method, Method::Lz | Method::Best),
@@ -46,15 +46,15 @@ pub fn write(
         return;
     }
     let (second, kernel, level) = (out.len(), options.kernel, options.effort());
-    tools.lz.reset();
+    encoder.lz.reset();
     for range in [0..copied_bytes, copied_bytes..window.len()] {
         for start in range.clone().step_by(lz::CHUNK_BYTES) {
             let part = start..range.end.min(start + lz::CHUNK_BYTES);
             // The copies are searched only so that they are indexed.
-            tools.lz.find(kernel, level, window, part.clone(), &mut tools.positions);
+            encoder.lz.find(kernel, level, window, part.clone(), &mut encoder.positions);
             if start >= copied_bytes {
                 scratch.clear();
-                tools.lz.write(kernel, &window[part.clone()], level.boundaries, scratch);
+                encoder.lz.write(kernel, &window[part.clone()], level.boundaries, scratch);
                 write_part(lz::CODING, &window[part], scratch, out);
             }
         }
@@ -76,12 +76,13 @@ fn write_part(coding: Coding, content: &[u8], payload: &[u8], out: &mut Buffer) 
     out.extend(if is_stored { content } else { payload });
 }
 
-/// Appends the rest that `payload` codes to `out`, which ends with its history, the copies.
-pub fn read(tools: &mut ChunkDecoder, payload: Payload, out: &mut Buffer) -> Result<(), Error> {
+/// Decodes the rest, and appends it to `out`. `out` must end with the copies, which are the match
+/// history.
+pub fn read(decoder: &mut ChunkDecoder, payload: Payload, out: &mut Buffer) -> Result<(), Error> {
     let Payload { mut bytes, len: mut left, mut history_bytes, at, .. } = payload;
     while left > 0 {
         let (coding, len, bytes) = take_part(&mut bytes, left, at)?;
-        tools.decode(Payload { coding, bytes, len, history_bytes, ..payload }, out)?;
+        decoder.decode(Payload { coding, bytes, len, history_bytes, ..payload }, out)?;
         (left, history_bytes) = (left - len, history_bytes + len);
     }
     if bytes.is_empty() { Ok(()) } else { Err(Damage::LongPayload.at(at)) }

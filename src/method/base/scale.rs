@@ -4,8 +4,9 @@
 //! patterns doubles with each step down in the exponent. Shifting it by the base's exponent gives
 //! all symbols one distribution, and leaves out bits that are noise anyway.
 //!
-//! The loops have a fixed shape and no branches, so each kernel's copy is vector code of its own
-//! instruction set. Only the bit string is walked in order, eight bytes of elements a step.
+//! The loops have a fixed shape and no branches, so they are auto-vectorised for each kernel's
+//! instruction set. Only the bit string is serial, at eight bytes of elements for each read or
+//! write.
 
 use crate::bits::{BitReader, BitWriter};
 use crate::kernel::{Kernel, Width};
@@ -24,7 +25,7 @@ const TILE_BYTES: usize = 2048;
 
 /// How many low bits of each difference are raw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scale {
+pub struct DifferenceScale {
     pub width: Width,
     /// The bits below an element's exponent.
     pub mantissa_bits: u8,
@@ -36,8 +37,8 @@ pub struct Scale {
     pub pivot: u16,
 }
 
-impl Scale {
-    /// The largest `max_raw_bits`, with which those of eight bytes fit one write.
+impl DifferenceScale {
+    /// The largest `max_raw_bits` at which the raw bits of eight bytes of elements fit one write.
     pub fn raw_bits_limit(width: Width) -> u8 {
         7 * width.bytes() as u8
     }
@@ -48,8 +49,8 @@ impl Scale {
             && self.max_raw_bits <= Self::raw_bits_limit(self.width)
     }
 
-    /// Writes a symbol and the raw bits for each element of `new`, against that of `old`. Returns
-    /// the size of the bits in `raw`, which has room for as many bytes as `new`, and slack.
+    /// Writes a symbol and raw bits for each element of `new`, against its counterpart in `old`.
+    /// Returns the number of bytes written to `raw`, which must be as long as `new` plus slack.
     pub fn subtract(
         self,
         kernel: Kernel,
@@ -67,7 +68,7 @@ impl Scale {
         )
     }
 
-    /// Turns the old `elements` into the new, but for those whose symbol is [`ESCAPE`].
+    /// Turns the old `elements` into the new ones, except those whose symbol is [`ESCAPE`].
     pub fn add(self, kernel: Kernel, symbols: &[u8], raw: &mut BitReader, elements: &mut [u8]) {
         kernel.vectorized(
             #[inline(always)]
@@ -83,7 +84,9 @@ impl Scale {
 macro_rules! for_width {
     ($module:ident, $word:ty, $signed:ty) => {
         mod $module {
-            use super::{BitReader, BitWriter, EQUAL, ESCAPE, FLIPPED, Scale, TILE_BYTES};
+            use super::{
+                BitReader, BitWriter, DifferenceScale, EQUAL, ESCAPE, FLIPPED, TILE_BYTES,
+            };
 
             type Word = $word;
             const WIDTH: usize = size_of::<Word>();
@@ -91,7 +94,7 @@ macro_rules! for_width {
 
             #[inline(always)]
             pub fn subtract(
-                scale: Scale,
+                scale: DifferenceScale,
                 new: &[u8],
                 old: &[u8],
                 symbols: &mut [u8],
@@ -127,7 +130,12 @@ macro_rules! for_width {
             }
 
             #[inline(always)]
-            pub fn add(scale: Scale, symbols: &[u8], raw: &mut BitReader, elements: &mut [u8]) {
+            pub fn add(
+                scale: DifferenceScale,
+                symbols: &[u8],
+                raw: &mut BitReader,
+                elements: &mut [u8],
+            ) {
                 let (mut lows, mut lens) = ([0; TILE_BYTES], [0; TILE_BYTES]);
                 let (mut fields, mut reader) = ([0; TILE_BYTES / 8], raw.clone());
                 let tiles = elements.chunks_mut(TILE_BYTES);
@@ -168,7 +176,7 @@ macro_rules! for_width {
 
             /// The symbol, the raw bits and their number.
             #[inline(always)]
-            fn code(scale: Scale, new: Word, old: Word) -> (u8, Word, Word) {
+            fn code(scale: DifferenceScale, new: Word, old: Word) -> (u8, Word, Word) {
                 let flip = (new ^ old) >> (Word::BITS - 1);
                 let exact = (new.wrapping_sub(old) << 1) as $signed >> 1;
                 let difference = exact.wrapping_shr(scale.zero_bits.into());
@@ -187,9 +195,9 @@ macro_rules! for_width {
                 (symbol as u8, low, len)
             }
 
-            /// `low` has any bits above the first `len`.
+            /// The bits of `low` above the first `len` are ignored.
             #[inline(always)]
-            fn decode(scale: Scale, old: Word, symbol: u8, low: Word, len: u32) -> Word {
+            fn decode(scale: DifferenceScale, old: Word, symbol: u8, low: Word, len: u32) -> Word {
                 let flip = Word::from(symbol >> 7);
                 let high = Word::from(symbol % FLIPPED).wrapping_add(flip).wrapping_sub(1);
                 let value = high.wrapping_shl(len) | low & !Word::MAX.wrapping_shl(len);
@@ -201,7 +209,7 @@ macro_rules! for_width {
             }
 
             #[inline(always)]
-            fn raw_bits(scale: Scale, old: Word) -> Word {
+            fn raw_bits(scale: DifferenceScale, old: Word) -> Word {
                 let exponent = (old & !SIGN).wrapping_shr(scale.mantissa_bits.into());
                 Word::from(scale.pivot).saturating_sub(exponent).min(scale.max_raw_bits.into())
             }

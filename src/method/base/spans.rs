@@ -2,17 +2,17 @@
 
 use twox_hash::XxHash64;
 
-use super::streams::Streams;
+use super::streams::StreamCoder;
 use super::zigzag;
 use crate::bits::{Buffer, varint};
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::limits::MAX_SPANS;
 
-/// A payload starts with the size of its base, in so many bytes.
+/// The length of the field that starts a payload: the size of its base.
 pub const SIZE_BYTES: usize = size_of::<u64>();
 
-/// The most bytes of a field after its first, which make 63 bits.
+/// The most continuation bytes of a gap, size or jump. With the first byte they make 63 bits.
 const MAX_LATER_BYTES: usize = 8;
 
 /// The size of the base that a payload names.
@@ -20,14 +20,14 @@ pub fn needed_bytes(payload: &[u8]) -> Option<u64> {
     payload.first_chunk().copied().map(u64::from_le_bytes)
 }
 
-/// The hash of the spans' bytes. It is no CRC-32, because the chunk's check is one: both would miss
-/// any change to a record of the base that ends with its own CRC-32.
+/// The hash of the spans' bytes. It is not a CRC-32 because the chunk's checksum is one: both would
+/// miss any change to a record of the base that ends with its own CRC-32.
 pub fn hash(bytes: &[u8]) -> u64 {
     XxHash64::oneshot(0, bytes)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SpanKind {
     /// The content equals the base.
     Copy,
     /// The content is numbers, given as differences from the base's.
@@ -36,8 +36,8 @@ pub enum Kind {
 
 /// A part of a chunk that comes from the base.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
-    pub kind: Kind,
+pub struct BaseSpan {
+    pub kind: SpanKind,
     /// Its offset in the chunk.
     pub start: usize,
     pub len: usize,
@@ -45,7 +45,7 @@ pub struct Span {
     pub source: u64,
 }
 
-impl Span {
+impl BaseSpan {
     pub fn end(&self) -> usize {
         self.start + self.len
     }
@@ -55,7 +55,7 @@ impl Span {
     }
 }
 
-/// An alignment of a chunk with the base: an offset in the base, less that in the chunk.
+/// An alignment of a chunk with the base: the offset in the base minus the offset in the chunk.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Diagonal(u64);
 
@@ -64,7 +64,7 @@ impl Diagonal {
         Self(source.wrapping_sub(at as u64))
     }
 
-    /// The offset in the base for `at` in the chunk. One before the start is far beyond the end.
+    /// The offset in the base for `at` in the chunk. A negative offset wraps to far beyond the end.
     pub fn source(self, at: usize) -> u64 {
         self.0.wrapping_add(at as u64)
     }
@@ -74,25 +74,25 @@ impl Diagonal {
     }
 }
 
-/// What a payload says of the base.
+/// The head of a payload, with the buffers for coding it.
 #[derive(Debug, Default)]
-pub struct Head {
+pub struct PayloadHead {
     pub base_bytes: u64,
     /// In order, and none overlaps another in the chunk.
-    pub spans: Vec<Span>,
+    pub spans: Vec<BaseSpan>,
     pub hash: u64,
-    /// For each field of the spans, its first bytes and its later ones.
+    /// For the gaps, sizes and jumps: the stream of first bytes, and that of continuation bytes.
     fields: [[Buffer; 2]; 3],
 }
 
-impl Head {
-    pub fn write(&mut self, kernel: Kernel, streams: &mut Streams, out: &mut Buffer) {
+impl PayloadHead {
+    pub fn write(&mut self, kernel: Kernel, streams: &mut StreamCoder, out: &mut Buffer) {
         self.fields.as_flattened_mut().iter_mut().for_each(Buffer::clear);
         let (mut end, mut diagonal) = (0, Diagonal::default());
         for span in &self.spans {
             let values = [
                 (span.start - end) as u64,
-                2 * (span.len as u64 - 1) + u64::from(span.kind == Kind::Differences),
+                2 * (span.len as u64 - 1) + u64::from(span.kind == SpanKind::Differences),
                 zigzag(span.diagonal().jump_from(diagonal)),
             ];
             for (mut value, [first, later]) in values.into_iter().zip(&mut self.fields) {
@@ -114,18 +114,18 @@ impl Head {
             streams.write(kernel, later, out);
         }
         out.extend(&self.hash.to_le_bytes());
-        let check = crc32fast::hash(&out[start..]);
-        out.extend(&check.to_le_bytes());
+        let checksum = crc32fast::hash(&out[start..]);
+        out.extend(&checksum.to_le_bytes());
     }
 
-    /// Takes the head off the front of the `payload` of a chunk of `len` bytes. Its own check tells
-    /// damage from a wrong base.
+    /// Reads the head from the front of `payload`, for a chunk of `len` bytes. The head has its own
+    /// checksum, so that damage is not mistaken for a wrong base.
     pub fn read(
         &mut self,
         kernel: Kernel,
         payload: &mut &[u8],
         len: usize,
-        streams: &mut Streams,
+        streams: &mut StreamCoder,
     ) -> Result<(), Damage> {
         let whole = *payload;
         self.base_bytes = u64::from_le_bytes(take(payload)?);
@@ -166,14 +166,14 @@ impl Head {
             if source.checked_add(len).is_none_or(|end| end > self.base_bytes) {
                 return Err(Damage::Span);
             }
-            let kind = if size % 2 == 1 { Kind::Differences } else { Kind::Copy };
-            self.spans.push(Span { kind, start: start as usize, len: len as usize, source });
+            let kind = if size % 2 == 1 { SpanKind::Differences } else { SpanKind::Copy };
+            self.spans.push(BaseSpan { kind, start: start as usize, len: len as usize, source });
         }
         if fields.iter().all(|(_, later)| later.is_empty()) { Ok(()) } else { Err(Damage::Streams) }
     }
 }
 
-/// The number that starts with `byte`, and goes on at the front of `later`.
+/// The number whose first byte is `byte`. Its continuation bytes are taken from `later`.
 fn field(mut byte: u8, later: &mut &[u8]) -> Result<u64, Damage> {
     let mut value = 0;
     for index in 0..=MAX_LATER_BYTES {

@@ -1,4 +1,4 @@
-//! Byte streams through the entropy stage, with the memory that this takes.
+//! Entropy coding of byte streams, with reusable memory.
 
 use crate::bits::Buffer;
 use crate::entropy::{self, Plan, Search};
@@ -6,19 +6,19 @@ use crate::error::Damage;
 use crate::kernel::Kernel;
 
 #[derive(Debug, Default)]
-pub struct Streams {
+pub struct StreamCoder {
     plan: Plan,
     scratch: Buffer,
 }
 
-impl Streams {
+impl StreamCoder {
     pub fn write(&mut self, kernel: Kernel, bytes: &[u8], out: &mut Buffer) {
         self.plan.clear();
         self.plan.add_searched(kernel, bytes, Search::quick(bytes.len()));
         entropy::encode_stream(kernel, bytes, &self.plan, &mut self.scratch, out);
     }
 
-    /// Replaces `bytes` with the `len` of the stream that it takes off the front of `payload`.
+    /// Decodes a stream of `len` bytes from the front of `payload`, and replaces `bytes` with it.
     pub fn read(
         &mut self,
         kernel: Kernel,

@@ -1,8 +1,9 @@
 //! The ordered thread pipeline.
 //!
-//! Every thread does whole jobs, so a job's bytes stay in one core's cache. A thread that finishes
-//! early leaves its result in line and takes the next job; whoever finishes the oldest job writes
-//! out all that are ready. The number of buffers bounds how far threads run ahead.
+//! Each job is *taken* from the input, worked on, and *put* to the output. Every thread does whole
+//! jobs, so a job's bytes stay in one core's cache. A thread that finishes early queues its result
+//! and takes the next job; the thread that finishes the oldest job puts all that are ready. The
+//! number of buffers bounds how far threads run ahead.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -12,17 +13,17 @@ use std::time::Duration;
 
 use super::{Crew, SpareThreads};
 
-/// Jobs that take this much memory a thread run ahead less.
+/// Jobs that need this much memory for each thread get fewer spare buffers.
 pub const HEAVY_JOB_BYTES: usize = 100 << 20;
 
-/// What a thread that waits for input can see of its pipeline.
+/// The state of a pipeline, as seen by a thread that waits for input.
 #[derive(Clone, Debug, Default)]
 pub struct Status(Arc<Flags>);
 
 #[derive(Debug, Default)]
 struct Flags {
     has_failed: AtomicBool,
-    /// The jobs that were taken and are not yet put out.
+    /// The number of jobs that were taken and not yet put.
     pending_jobs: AtomicUsize,
 }
 
@@ -32,7 +33,7 @@ impl Status {
         self.0.has_failed.load(SeqCst)
     }
 
-    /// Waits until all jobs that were taken are put out, or one has failed.
+    /// Waits until all jobs that were taken have been put, or one has failed.
     pub fn wait_for_pending_jobs(&self) {
         while self.0.pending_jobs.load(SeqCst) > 0 && !self.has_failed() {
             thread::sleep(Duration::from_micros(50));
@@ -42,23 +43,23 @@ impl Status {
 
 /// A piece of work.
 pub trait Job: Send {
-    /// Whether it is enough work to pay for starting another thread.
+    /// Whether the job is large enough to justify starting another thread.
     fn is_large(&self) -> bool;
 
     /// The memory that a thread needs for jobs like this, its share of the buffers included.
     fn thread_bytes(&self) -> usize;
 
-    /// Whether that leaves little room for buffers in which to run ahead.
+    /// Whether the memory budget leaves little room for spare buffers.
     fn is_heavy(&self) -> bool {
         self.thread_bytes() >= HEAVY_JOB_BYTES
     }
 }
 
-/// Runs jobs on the threads of `crew`, the calling one among them. Each thread has tools `T`, and
-/// each job a buffer `B` from `take` to `put`.
+/// Runs jobs on the threads of `crew`, the calling one among them. Each thread has a context `T`,
+/// and each job holds a buffer `B` from `take` to `put`.
 ///
-/// `take` and `put` are called by one thread at a time, and in the same order of jobs. The first
-/// error in that order is returned, after all jobs before it were put out.
+/// `take` and `put` are each called by one thread at a time, and see the jobs in the same order.
+/// The first error in that order is returned, after all earlier jobs were put.
 pub fn run<T: Default, B: Default + Send, J: Job, E: Send>(
     crew: &Crew,
     status: &Status,
@@ -72,9 +73,9 @@ pub fn run<T: Default, B: Default + Send, J: Job, E: Send>(
         intake: Mutex::new(Some(&mut take)),
         work: &work,
         outlet: Mutex::new(&mut put),
-        board: Mutex::new(Board {
-            line: VecDeque::new(),
-            first_turn: 0,
+        schedule: Mutex::new(Schedule {
+            queue: VecDeque::new(),
+            first_number: 0,
             is_putting: false,
             free: Vec::new(),
             busy_buffers: 0,
@@ -86,7 +87,7 @@ pub fn run<T: Default, B: Default + Send, J: Job, E: Send>(
         buffer_freed: Condvar::new(),
     };
     thread::scope(|scope| pipeline.run_jobs(scope));
-    lock(&pipeline.board).error.take().map_or(Ok(()), Err)
+    lock(&pipeline.schedule).error.take().map_or(Ok(()), Err)
 }
 
 type Take<'a, B, J, E> = &'a mut (dyn FnMut(&mut B) -> Result<Option<J>, E> + Send);
@@ -100,21 +101,22 @@ struct Pipeline<'a, T, B, J, E> {
     intake: Mutex<Option<Take<'a, B, J, E>>>,
     work: Work<'a, T, B, J, E>,
     outlet: Mutex<Put<'a, B, J, E>>,
-    board: Mutex<Board<B, J, E>>,
-    /// Only the thread that holds the intake waits for this, so a job wakes at most one.
+    schedule: Mutex<Schedule<B, J, E>>,
+    /// Only the thread that holds `intake` waits for this, so a job wakes at most one thread.
     buffer_freed: Condvar,
 }
 
 /// A job's buffer, and the job or its failure.
 type Task<B, J, E> = (B, Result<J, E>);
 
-struct Board<B, J, E> {
-    /// A place for each job that is taken, oldest first; empty while it is worked on.
-    line: VecDeque<Option<Task<B, J, E>>>,
-    /// The number of the job at the front of the line.
-    first_turn: u64,
+/// The state that the threads share under one lock.
+struct Schedule<B, J, E> {
+    /// A slot for each job that was taken, oldest first. It is `None` while the job is running.
+    queue: VecDeque<Option<Task<B, J, E>>>,
+    /// The sequence number of the job at the front of `queue`.
+    first_number: u64,
     is_putting: bool,
-    /// The last one in is the likeliest to be in a cache.
+    /// Unused buffers, as a stack: the last one freed is the likeliest to be in a cache.
     free: Vec<B>,
     busy_buffers: usize,
     threads: usize,
@@ -124,8 +126,9 @@ struct Board<B, J, E> {
     error: Option<E>,
 }
 
-impl<B, J, E> Board<B, J, E> {
-    /// A job may take so many times the mean before it holds up the others.
+impl<B, J, E> Schedule<B, J, E> {
+    /// 1.75 buffers for each thread, or 1.25 with heavy jobs. A job may take that multiple of the
+    /// mean time before it stalls the other threads.
     fn max_buffers(&self) -> usize {
         if self.has_heavy_jobs {
             (self.max_threads * 5 / 4).max(3)
@@ -138,20 +141,20 @@ impl<B, J, E> Board<B, J, E> {
 impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
     fn run_jobs<'s>(&'s self, scope: &'s Scope<'s, '_>) {
         // Keeps the other threads from waiting for the job of one that has panicked.
-        let _guard = OnPanic(|| self.fail(&mut lock(&self.board), None));
-        let mut tools = T::default();
-        while let Some((turn, (mut buffer, job))) = self.take() {
+        let _guard = OnPanic(|| self.fail(&mut lock(&self.schedule), None));
+        let mut context = T::default();
+        while let Some((number, (mut buffer, job))) = self.take() {
             let job = job.and_then(|mut job| {
                 if job.is_large() {
                     self.add_thread(scope);
                 }
-                (self.work)(&mut tools, &mut buffer, &mut job).map(|()| job)
+                (self.work)(&mut context, &mut buffer, &mut job).map(|()| job)
             });
-            self.hand_in(turn, (buffer, job));
+            self.finish(number, (buffer, job));
         }
     }
 
-    /// The next job with its number, unless this thread is to end.
+    /// The next job with its sequence number, or `None` if this thread is to exit.
     fn take(&self) -> Option<(u64, Task<B, J, E>)> {
         let mut intake = lock(&self.intake);
         let take = intake.as_mut()?;
@@ -160,85 +163,87 @@ impl<T: Default, B: Default + Send, J: Job, E: Send> Pipeline<'_, T, B, J, E> {
         if !matches!(job, Some(Ok(_))) {
             *intake = None;
         }
-        let (job, mut board) = (job?, lock(&self.board));
+        let (job, mut schedule) = (job?, lock(&self.schedule));
         if let Ok(job) = &job {
-            board.max_threads = board.max_threads.min(self.crew.threads_for(job.thread_bytes()));
-            board.has_heavy_jobs |= job.is_heavy();
+            schedule.max_threads =
+                schedule.max_threads.min(self.crew.threads_for(job.thread_bytes()));
+            schedule.has_heavy_jobs |= job.is_heavy();
         }
         self.status.0.pending_jobs.fetch_add(1, SeqCst);
-        board.line.push_back(None);
-        Some((board.first_turn + board.line.len() as u64 - 1, (buffer, job)))
+        schedule.queue.push_back(None);
+        Some((schedule.first_number + schedule.queue.len() as u64 - 1, (buffer, job)))
     }
 
     fn take_buffer(&self) -> Option<B> {
-        let must_wait = |board: &mut Board<B, J, E>| {
-            board.busy_buffers >= board.max_buffers() && !self.status.has_failed()
+        let must_wait = |schedule: &mut Schedule<B, J, E>| {
+            schedule.busy_buffers >= schedule.max_buffers() && !self.status.has_failed()
         };
-        let board = self.buffer_freed.wait_while(lock(&self.board), must_wait);
-        let mut board = board.unwrap_or_else(PoisonError::into_inner);
-        if self.status.has_failed() || board.threads > board.max_threads {
-            board.threads -= 1;
+        let schedule = self.buffer_freed.wait_while(lock(&self.schedule), must_wait);
+        let mut schedule = schedule.unwrap_or_else(PoisonError::into_inner);
+        if self.status.has_failed() || schedule.threads > schedule.max_threads {
+            schedule.threads -= 1;
             return None;
         }
-        board.busy_buffers += 1;
-        let max_free = board.max_buffers() - board.busy_buffers;
-        let buffer = board.free.pop();
-        board.free.truncate(max_free);
+        schedule.busy_buffers += 1;
+        let max_free = schedule.max_buffers() - schedule.busy_buffers;
+        let buffer = schedule.free.pop();
+        schedule.free.truncate(max_free);
         Some(buffer.unwrap_or_default())
     }
 
     fn add_thread<'s>(&'s self, scope: &'s Scope<'s, '_>) {
-        let (mut board, spare) = (lock(&self.board), self.crew.spare.as_ref());
-        if board.threads >= board.max_threads || !spare.is_none_or(SpareThreads::take) {
+        let (mut schedule, spare) = (lock(&self.schedule), self.crew.spare.as_ref());
+        if schedule.threads >= schedule.max_threads || !spare.is_none_or(SpareThreads::take) {
             return;
         }
-        board.threads += 1;
-        drop(board);
+        schedule.threads += 1;
+        drop(schedule);
         let give_back = move || spare.iter().for_each(|spare| spare.give(1));
         let started = thread::Builder::new().spawn_scoped(scope, move || {
             self.run_jobs(scope);
             give_back();
         });
         if started.is_err() {
-            // The system has no more threads to give, so the others do its share.
-            let mut board = lock(&self.board);
-            board.threads -= 1;
-            board.max_threads = board.threads.clamp(1, board.max_threads);
+            // The system refused another thread, so continue with those that run.
+            let mut schedule = lock(&self.schedule);
+            schedule.threads -= 1;
+            schedule.max_threads = schedule.threads.clamp(1, schedule.max_threads);
             give_back();
         }
     }
 
-    /// Leaves a finished job in line, and puts out all that are due unless another thread does.
-    fn hand_in(&self, turn: u64, task: Task<B, J, E>) {
-        let mut board = lock(&self.board);
-        let place = (turn - board.first_turn) as usize;
-        board.line[place] = Some(task);
-        if std::mem::replace(&mut board.is_putting, true) {
+    /// Queues a finished job. Then puts all that are next in order, unless another thread is doing
+    /// so.
+    fn finish(&self, number: u64, task: Task<B, J, E>) {
+        let mut schedule = lock(&self.schedule);
+        let index = (number - schedule.first_number) as usize;
+        schedule.queue[index] = Some(task);
+        if std::mem::replace(&mut schedule.is_putting, true) {
             return;
         }
         while !self.status.has_failed()
-            && let Some((mut buffer, job)) = board.line.front_mut().and_then(Option::take)
+            && let Some((mut buffer, job)) = schedule.queue.front_mut().and_then(Option::take)
         {
-            drop(board);
+            drop(schedule);
             let outcome = job.and_then(|job| lock(&self.outlet)(&mut buffer, job));
-            board = lock(&self.board);
+            schedule = lock(&self.schedule);
             if let Err(error) = outcome {
-                self.fail(&mut board, Some(error));
+                self.fail(&mut schedule, Some(error));
             }
-            board.line.pop_front();
-            board.first_turn += 1;
-            board.free.push(buffer);
-            board.busy_buffers -= 1;
+            schedule.queue.pop_front();
+            schedule.first_number += 1;
+            schedule.free.push(buffer);
+            schedule.busy_buffers -= 1;
             self.status.0.pending_jobs.fetch_sub(1, SeqCst);
-            if board.threads > 1 {
+            if schedule.threads > 1 {
                 self.buffer_freed.notify_one();
             }
         }
-        board.is_putting = false;
+        schedule.is_putting = false;
     }
 
-    fn fail(&self, board: &mut Board<B, J, E>, error: Option<E>) {
-        board.error = error;
+    fn fail(&self, schedule: &mut Schedule<B, J, E>, error: Option<E>) {
+        schedule.error = error;
         self.status.0.has_failed.store(true, SeqCst);
         self.buffer_freed.notify_one();
     }

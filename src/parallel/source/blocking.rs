@@ -1,11 +1,11 @@
-//! Plain readers as streams. They cannot say whether a read would block.
+//! Adaptors from a plain reader, which cannot tell whether a read would block, to a [`Stream`].
 
 use std::io::{self, BufReader, Read};
 use std::time::Duration;
 
 use super::Stream;
 
-/// A reader as a [`Stream`] that waits by reading, and so for as long as that takes.
+/// A [`Stream`] that always claims to be ready, so that its reads block without a timeout.
 #[derive(Debug)]
 pub struct Blocking<R>(pub R);
 
@@ -21,28 +21,31 @@ impl<R: Read> Stream for Blocking<R> {
     }
 }
 
-/// Like [`Blocking`], but notices when its reader has run dry, so that no thread starts a read
-/// that may never return while another thread may still fail.
+/// Like [`Blocking`], but predicts when a read may block. No thread then starts such a read while
+/// another thread may still fail, because a read cannot be interrupted.
 ///
-/// A read cannot be interrupted, so the sign is a short read. To get one, it always asks for more
+/// The sign is that the previous read was short. To provoke a short read, this always asks for more
 /// than is needed: the last byte of any request comes through the buffer.
-pub struct Cautious<R>(BufReader<Gauged<R>>);
+pub struct Cautious<R>(BufReader<ShortReadDetector<R>>);
 
-struct Gauged<R> {
+struct ShortReadDetector<R> {
     reader: R,
     was_short: bool,
 }
 
 impl<R: Read> Cautious<R> {
-    /// A prime, so that input which pauses at a round number does not end just where a read does.
+    /// A prime, so that input which pauses at a round size does not fill a read exactly.
     const BUFFER_BYTES: usize = 8191;
 
     pub fn new(reader: R) -> Self {
-        Self(BufReader::with_capacity(Self::BUFFER_BYTES, Gauged { reader, was_short: false }))
+        Self(BufReader::with_capacity(
+            Self::BUFFER_BYTES,
+            ShortReadDetector { reader, was_short: false },
+        ))
     }
 }
 
-impl<R: Read> Read for Gauged<R> {
+impl<R: Read> Read for ShortReadDetector<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.reader.read(buffer).inspect(|&len| self.was_short = len < buffer.len())
     }

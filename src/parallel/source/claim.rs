@@ -1,4 +1,4 @@
-//! Taking bytes in turn, and reading them side by side.
+//! Claiming ranges of the input in order, and reading them in parallel.
 
 use std::io;
 
@@ -6,22 +6,16 @@ use super::{ReadAt, retry};
 use crate::bits::Buffer;
 use crate::error::Error;
 
-/// Bytes that a thread has taken from a [`Source`](super::Source), and can get without it.
+/// Bytes that a thread has taken from a [`Source`](super::Source), and can fetch without holding
+/// the source.
 #[derive(Clone, Copy)]
 pub enum Claim<'a> {
-    /// They are the input's own.
+    /// A slice of an input in memory.
     Borrowed(&'a [u8]),
-    /// So many are in the buffer that was given to [`take`](super::Source::take).
+    /// The number of bytes in the buffer that was given to [`take`](super::Source::take).
     Buffered(usize),
-    /// They are still in the file.
-    Unread {
-        /// The input.
-        file: &'a dyn ReadAt,
-        /// Where they start.
-        offset: u64,
-        /// How many there are.
-        len: usize,
-    },
+    /// A range of a file that has not been read yet.
+    Unread { file: &'a dyn ReadAt, offset: u64, len: usize },
 }
 
 impl<'a> Claim<'a> {
@@ -33,13 +27,13 @@ impl<'a> Claim<'a> {
         }
     }
 
-    /// The same, but no more than `max_len` bytes have to be read.
+    /// Shortens an unread claim to `max_len` bytes. Bytes already in memory are not cut.
     pub fn prefix(self, max_len: usize) -> Self {
         match self {
             Self::Unread { file, offset, len } => {
                 Self::Unread { file, offset, len: len.min(max_len) }
             }
-            at_hand => at_hand,
+            in_memory => in_memory,
         }
     }
 

@@ -1,8 +1,8 @@
 //! Content-defined cuts, for output that rsync can match after the input was edited.
 //!
-//! A piece ends where a rolling hash of the last 64 bytes is greatest, within the second half of
-//! what it may hold. An edit shifts that range, but seldom by enough to change its maximum, so
-//! the later cuts stay at the same content. The hash is the Gear hash of Xia et al. (Ddelta, 2014).
+//! A window is cut where a rolling hash of the last 64 bytes is greatest, within the second half of
+//! its largest size. An edit shifts that range, but seldom by enough to change its maximum, so
+//! later cuts stay at the same content. The hash is the Gear hash of Xia et al. (Ddelta, 2014).
 
 use super::{Claim, Source, Stream};
 use crate::bits::Buffer;
@@ -20,8 +20,8 @@ static GEAR: [u64; 256] = {
 };
 
 impl<'a, S: Stream> Source<'a, S> {
-    /// Takes from half of `max_len` bytes to all of them, up to a content-defined cut. Fewer
-    /// than `max_len` that are left are taken whole.
+    /// Takes between `max_len / 2` and `max_len` bytes, up to a content-defined cut. If fewer than
+    /// `max_len` are left, takes them all.
     pub fn take_to_cut(&mut self, max_len: usize, buffer: &mut Buffer) -> Result<Claim<'a>, Error> {
         let ahead = self.peek(max_len)?;
         let len = ahead.get(..max_len).map_or(max_len, len_to_cut);

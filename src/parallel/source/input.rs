@@ -1,4 +1,4 @@
-//! Where input comes from: memory, a file that threads read side by side, or a stream.
+//! Where input comes from: memory, a file that threads read in parallel, or a stream.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -30,7 +30,7 @@ impl ReadAt for File {
 
 /// Bytes that come in order, from a reader that can tell whether it has any: a pipe or a socket.
 pub trait Stream: Read {
-    /// Waits for at most `timeout` until a read would not block, and says whether that is so.
+    /// Waits for at most `timeout` until a read would not block. Returns false on a timeout.
     fn wait(&mut self, timeout: Duration) -> io::Result<bool>;
 
     /// Whether the next read may block even though `wait` has returned true.
@@ -39,7 +39,7 @@ pub trait Stream: Read {
         false
     }
 
-    /// Passes over `len` bytes without reading them, and says whether it could.
+    /// Skips `len` bytes without reading them. Returns false if the stream cannot seek.
     #[doc(hidden)]
     fn skip(&mut self, _len: usize) -> io::Result<bool> {
         Ok(false)
@@ -60,9 +60,10 @@ impl<S: Stream + ?Sized> Stream for &mut S {
     }
 }
 
-/// An input that offers more than [`Read`] does, as the `huff` command's do: threads read a file
-/// side by side, [`summarize`](Self::summarize) and [`decompress_range`](Self::decompress_range)
-/// skip what they do not need, and a stream can be [flushed on time](crate::Options::flush_after).
+/// An input that offers more than [`Read`] does: threads read a file in parallel,
+/// [`summarize`](Self::summarize) and [`decompress_range`](Self::decompress_range) skip what they
+/// do not need, and a stream can be [flushed after a timeout](crate::Options::flush_after). The
+/// `huff` command reads its inputs this way.
 ///
 /// ```
 /// use huff::{Input, Options};
@@ -78,13 +79,13 @@ impl<S: Stream + ?Sized> Stream for &mut S {
 /// ```
 #[non_exhaustive]
 pub enum Input<'a, S = &'a mut (dyn Stream + Send)> {
-    /// All of it, in memory.
+    /// The whole input, in memory.
     Memory(&'a [u8]),
     /// A file, read to its real end.
     File {
         /// Its bytes.
         file: &'a dyn ReadAt,
-        /// What it has at least. A file in `/proc` says 0, and a log grows.
+        /// A lower bound on its size. A file in `/proc` reports 0, and a log grows.
         size_bytes: u64,
     },
     /// A pipe or the like.

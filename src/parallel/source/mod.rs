@@ -16,10 +16,10 @@ use super::pipeline::Status;
 use crate::bits::Buffer;
 use crate::error::Error;
 
-/// How much is read to see a header.
+/// The default read-ahead, for parsing headers.
 const LOOKAHEAD_BYTES: usize = 4096;
 
-/// How soon a thread that waits for input notices that the job has failed.
+/// How often a thread that waits for input checks whether the pipeline has failed.
 const STOP_POLL: Duration = Duration::from_millis(200);
 
 /// An input with a position, from which threads take turns to take bytes.
@@ -28,7 +28,7 @@ pub struct Source<'a, S = &'a mut (dyn Stream + Send)> {
     offset: u64,
     /// The offset of the first byte of an input in memory.
     origin: u64,
-    /// Bytes that were read for [`peek`](Self::peek); those from `ahead_start` on are not taken.
+    /// Bytes read ahead for [`peek`](Self::peek). Those from `ahead_start` on are not yet consumed.
     ahead: Buffer,
     ahead_start: usize,
     has_ended: bool,
@@ -43,7 +43,7 @@ impl<'a, S: Stream> Source<'a, S> {
         Self::starting_at(input, 0)
     }
 
-    /// Starts at `offset`, where a stream must already stand.
+    /// Starts at `offset`. A stream must already be positioned there.
     pub fn starting_at(input: Input<'a, S>, offset: u64) -> Self {
         Self {
             input,
@@ -62,7 +62,8 @@ impl<'a, S: Stream> Source<'a, S> {
         Self { origin: offset, ..Self::starting_at(Input::Memory(bytes), offset) }
     }
 
-    /// The status for the pipeline that this feeds. Its failure ends the wait for a stream.
+    /// The status for the pipeline that this source feeds. A failure there ends any wait for a
+    /// stream.
     pub fn status(&mut self) -> Status {
         self.status.get_or_insert_default().clone()
     }
@@ -72,23 +73,23 @@ impl<'a, S: Stream> Source<'a, S> {
         self.lookahead_bytes = 0;
     }
 
-    /// Goes on at `offset`, where a stream must already stand.
+    /// Continues at `offset`. A stream must already be positioned there.
     pub fn restart_at(&mut self, offset: u64) {
         self.ahead.clear();
         (self.offset, self.ahead_start, self.has_ended) = (offset, 0, false);
     }
 
-    /// What it reads from.
+    /// The input.
     pub fn input(&self) -> &Input<'a, S> {
         &self.input
     }
 
-    /// What it reads from.
+    /// The input.
     pub fn input_mut(&mut self) -> &mut Input<'a, S> {
         &mut self.input
     }
 
-    /// What it reads from. Bytes that were read ahead are lost.
+    /// Returns the input. Bytes that were read ahead are lost.
     pub fn into_input(self) -> Input<'a, S> {
         self.input
     }
@@ -116,7 +117,7 @@ impl<'a, S: Stream> Source<'a, S> {
         Ok(&self.ahead[self.ahead_start..])
     }
 
-    /// Passes over `len` of the bytes that [`peek`](Self::peek) gave.
+    /// Consumes `len` of the bytes that [`peek`](Self::peek) returned.
     #[inline]
     pub fn consume(&mut self, len: usize) {
         self.offset += len as u64;
@@ -129,7 +130,7 @@ impl<'a, S: Stream> Source<'a, S> {
         self.take_within(len, None, buffer)
     }
 
-    /// Passes over the next `len` bytes if it is a stream that can seek, and says whether it did.
+    /// Skips the next `len` bytes if the input is a stream that can seek. Returns whether it did.
     pub fn skip(&mut self, len: usize) -> Result<bool, Error> {
         let unread_bytes = len.saturating_sub(self.ahead.len() - self.ahead_start);
         let Input::Stream(stream) = &mut self.input else { return Ok(false) };
@@ -140,7 +141,7 @@ impl<'a, S: Stream> Source<'a, S> {
         Ok(has_skipped)
     }
 
-    /// Passes over the next `len` bytes if they lie in a hole of a file, and says whether it did.
+    /// Skips the next `len` bytes if they lie in a hole of a sparse file. Returns whether it did.
     pub fn skip_hole(&mut self, len: usize) -> Result<bool, Error> {
         let Input::File { file, .. } = self.input else { return Ok(false) };
         let is_hole = file.is_hole(self.offset, len).map_err(Error::Read)?;
@@ -150,7 +151,8 @@ impl<'a, S: Stream> Source<'a, S> {
         Ok(is_hole)
     }
 
-    /// Like [`take`](Self::take), but makes do with fewer once the first has waited `timeout`.
+    /// Like [`take`](Self::take), but returns fewer bytes once `timeout` has passed since the
+    /// first.
     pub fn take_within(
         &mut self,
         len: usize,
@@ -278,7 +280,7 @@ impl<S: Stream> Read for Source<'_, S> {
     }
 }
 
-/// Tries again after a signal.
+/// Repeats `attempt` while a signal interrupts it.
 fn retry<T>(mut attempt: impl FnMut() -> io::Result<T>) -> Result<T, Error> {
     loop {
         match attempt() {

@@ -1,4 +1,4 @@
-//! What a file holds, from its headers.
+//! The summary of a file, from its headers alone.
 
 use std::collections::BTreeSet;
 
@@ -24,17 +24,17 @@ pub struct Summary {
     pub bases: BTreeSet<u64>,
     codings: BTreeSet<Coding>,
     chunks: u64,
-    /// Each chunk of planes or records, if they were asked for.
+    /// The layout of each chunk of planes or records, if layouts were asked for.
     #[doc(hidden)]
     pub layouts: Vec<Layout>,
 }
 
-/// What was found in a chunk of planes or records. For a live chunk, those of its first coded segment.
+/// The layout of a chunk of planes or records. A live chunk has that of its first coded segment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     /// Where the chunk starts in the content of all frames together.
     pub content_offset: u64,
-    /// Its number among the chunks of all frames.
+    /// The chunk's number, counted from 1 across all frames.
     pub chunk: u64,
     /// Such as "2-byte floats".
     pub description: String,
@@ -44,7 +44,7 @@ pub struct Layout {
 pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
     let (mut walker, mut buffer) = (Walker::new(Source::new(input)), Buffer::default());
     let mut summary = Summary::default();
-    // The start of a live chunk whose layout is still to come.
+    // The content offset of a live chunk whose first coded segment is still to come.
     let mut undescribed = None;
     while let Some(record) = walker.next(&mut buffer)? {
         match record {
@@ -114,7 +114,7 @@ impl Summary {
     }
 }
 
-/// The table file that a chunk with this payload or preamble names.
+/// The identity of the table file that a chunk with this payload or preamble needs.
 fn table_identity(
     coding: Coding,
     payload: Claim,

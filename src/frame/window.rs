@@ -1,4 +1,4 @@
-//! Coding one job's input as chunks: the loop that every way to compress goes through.
+//! Coding one window as chunks: the loop that all compression goes through.
 
 use smallvec::SmallVec;
 
@@ -9,33 +9,33 @@ use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::{ChunkEncoder, Coded, Coding, Options, base, lz};
 
-/// A chunk that is coded and checked, but has no place in a frame yet.
+/// A chunk that is coded and checksummed, but has no header yet.
 #[derive(Clone, Copy, Debug)]
-pub struct Sealed {
+pub struct CodedChunk {
     pub coding: Coding,
     pub len: usize,
     pub payload_bytes: usize,
-    pub check: u32,
+    pub checksum: u32,
 }
 
-/// The chunks of one job.
+/// The coded chunks of one window.
 #[derive(Debug, Default)]
-pub struct Batch {
-    /// Those of a window of 8 MiB take no allocation.
-    pub(super) chunks: SmallVec<[Sealed; 32]>,
-    /// Whether they form a group, as they must if matches may reach from one into another.
+pub struct CodedWindow {
+    /// The chunks of a window of up to 8 MiB fit inline, without an allocation.
+    pub(super) chunks: SmallVec<[CodedChunk; 32]>,
+    /// Whether the chunks form a group, as they must if matches may reach from one into another.
     pub(super) is_group: bool,
-    /// Their payloads.
+    /// The payloads of the chunks.
     pub(super) bytes: Buffer,
-    /// Whether `bytes` is the frame itself. Each header then has a gap left for it, and
-    /// stored content is copied there too.
+    /// Whether `bytes` is the frame itself. If so, a gap is left for each header, and stored
+    /// content is copied in too.
     pub(super) is_in_place: bool,
-    /// Where they start in `bytes`.
+    /// The offset in `bytes` at which this window starts.
     first_byte: usize,
 }
 
-impl Batch {
-    /// One that appends to `frame`.
+impl CodedWindow {
+    /// Makes one that codes in place, at the end of `frame`.
     pub(super) fn in_place(frame: Buffer) -> Self {
         Self { bytes: frame, is_in_place: true, ..Self::default() }
     }
@@ -85,7 +85,7 @@ impl Batch {
         Ok(())
     }
 
-    /// Adds chunks for `window` that refer to nothing outside it.
+    /// Adds chunks for `window`, coded without the base.
     pub(super) fn add_alone(
         &mut self,
         encoder: &mut ChunkEncoder,
@@ -109,7 +109,7 @@ impl Batch {
         }
     }
 
-    /// Adds the chunk whose payload `encode` appends, for the start of `content`.
+    /// Adds one chunk for a prefix of `content`. `encode` appends the payload.
     fn add(&mut self, content: &[u8], encode: impl FnOnce(&mut Buffer) -> Coded) -> Coded {
         let Self { chunks, bytes, is_in_place, .. } = self;
         if *is_in_place {
@@ -119,12 +119,12 @@ impl Batch {
         let coded = encode(bytes);
         let (coding, len, chunk) = (coded.coding, coded.len, &content[..coded.len]);
         let payload = &bytes[payload_start..];
-        let check = crc(0, &[&payload[..coded.checked_prefix_bytes], chunk]);
+        let checksum = crc(0, &[&payload[..coded.checked_prefix_bytes], chunk]);
         let payload_bytes = if coding == Coding::STORED { len } else { payload.len() };
         if coding == Coding::STORED && *is_in_place {
             bytes.extend(chunk);
         }
-        chunks.push(Sealed { coding, len, payload_bytes, check });
+        chunks.push(CodedChunk { coding, len, payload_bytes, checksum });
         coded
     }
 }
