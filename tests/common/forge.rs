@@ -1,4 +1,4 @@
-//! `.huf` data made by hand: its checks are sound, whatever else it says.
+//! `.huf` data built field by field: its checksums are valid, whatever else it says.
 
 pub const SHORT_START: &[u8] = b"\xF9HF\x10";
 pub const LONG_START: &[u8] = b"\xF9HF\x11";
@@ -50,7 +50,7 @@ impl Bits {
         Self::default()
     }
 
-    /// Appends the zeros and ones of `text`, first to last, and passes over all else.
+    /// Appends the zeros and ones of `text`, first to last, and ignores all else.
     pub fn spelled(mut self, text: &str) -> Self {
         self.0.extend(text.chars().filter_map(|c| c.to_digit(2)).map(|bit| bit == 1));
         self
@@ -93,7 +93,7 @@ impl Bits {
         self.0.chunks(8).map(byte).collect()
     }
 
-    /// As a directory, behind its size.
+    /// As a directory, after its size.
     pub fn directory(&self) -> Vec<u8> {
         [varint(self.0.len().div_ceil(8)), self.bytes()].concat()
     }

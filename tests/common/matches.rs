@@ -1,11 +1,8 @@
-//! Payloads of the lz method and groups, made by hand.
+//! Payloads of the lz method and groups, built field by field.
 
+pub use super::forge::kind::GROUP;
+pub use super::forge::method::LZ;
 use super::forge::{Bits, Header, LongFrame, crc, kind, varint};
-
-/// The method byte.
-pub const LZ: u8 = 7;
-/// The kind of header.
-pub const GROUP: u8 = 3;
 
 /// The parts of a payload.
 #[derive(Clone, Copy, Default)]

@@ -32,7 +32,7 @@ pub fn text(seed: u64, len: usize) -> Vec<u8> {
     text
 }
 
-/// Noise in which every other stretch of 64 bytes repeats an earlier one.
+/// Noise in which every other region of 64 bytes repeats an earlier one.
 pub fn half_repeats(seed: u64, len: usize) -> Vec<u8> {
     let (mut random, mut bytes) = (Random::new(seed), Vec::with_capacity(len + 128));
     while bytes.len() < len {
@@ -81,20 +81,24 @@ pub fn walks(seed: u64, width: usize, channels: usize, frames: usize) -> Vec<u8>
 pub fn weights(seed: u64, element: Element, count: usize) -> Vec<u8> {
     let (mut random, mut bytes) = (Random::new(seed), Vec::new());
     for _ in 0..count {
-        let value = 0.05 * bell(&mut random);
-        let single = (value as f32).to_bits();
-        match element {
-            Element::Bf16 => bytes.extend(&single.to_le_bytes()[2..]),
-            Element::F16 => {
-                let magnitude = (single << 1 >> 14).saturating_sub((127 - 15) << 10);
-                bytes.extend(((single >> 31 << 15 | magnitude) as u16).to_le_bytes());
-            }
-            Element::F32 => bytes.extend(single.to_le_bytes()),
-            Element::F64 => bytes.extend(value.to_le_bytes()),
-            _ => panic!("{element:?} is no float"),
-        }
+        push_float(&mut bytes, element, 0.05 * bell(&mut random));
     }
     bytes
+}
+
+/// Appends `value` as a little-endian float of the type `element`.
+pub fn push_float(bytes: &mut Vec<u8>, element: Element, value: f64) {
+    let single = (value as f32).to_bits();
+    match element {
+        Element::Bf16 => bytes.extend(&single.to_le_bytes()[2..]),
+        Element::F16 => {
+            let magnitude = (single << 1 >> 14).saturating_sub((127 - 15) << 10);
+            bytes.extend(((single >> 31 << 15 | magnitude) as u16).to_le_bytes());
+        }
+        Element::F32 => bytes.extend(single.to_le_bytes()),
+        Element::F64 => bytes.extend(value.to_le_bytes()),
+        _ => panic!("{element:?} is no float"),
+    }
 }
 
 /// A table from a file, which suits [`text`].

@@ -3,7 +3,7 @@
 use huff::{Base, Element, Options};
 
 use super::Random;
-use super::samples::{bell, text};
+use super::samples::{bell, push_float, text};
 
 /// The default options, with `old` as the base.
 pub fn against(old: &[u8]) -> Options {
@@ -37,13 +37,10 @@ pub fn checkpoints(seed: u64, element: Element, count: usize) -> [Vec<u8>; 2] {
     for _ in 0..count {
         let old = 0.05 * bell(&mut random);
         for (bytes, value) in both.iter_mut().zip([old, old + 0.003 * bell(&mut random)]) {
-            let single = (value as f32).to_bits();
-            let half = single >> 31 << 15 | (single << 1 >> 14).saturating_sub((127 - 15) << 10);
             match element {
-                Element::Bf16 => bytes.extend(&single.to_le_bytes()[2..]),
-                Element::F16 => bytes.extend(&half.to_le_bytes()[..2]),
-                Element::F32 => bytes.extend(single.to_le_bytes()),
-                Element::F64 => bytes.extend(value.to_le_bytes()),
+                Element::Bf16 | Element::F16 | Element::F32 | Element::F64 => {
+                    push_float(bytes, element, value);
+                }
                 Element::I16 => bytes.extend(((value * 1e5) as i16).to_le_bytes()),
                 Element::I32 => bytes.extend(((value * 1e10) as i32).to_le_bytes()),
                 _ => bytes.extend(((value * 1e15) as i64).to_le_bytes()),
@@ -53,8 +50,8 @@ pub fn checkpoints(seed: u64, element: Element, count: usize) -> [Vec<u8>; 2] {
     both
 }
 
-/// Short versions that take every part of a payload: copies out of order, numbers of each width, some
-/// of them equal or far off, and a rest with matches.
+/// Short versions that exercise every part of a payload: copies out of order, numbers of each
+/// width, some of them equal or escaped, and a rest with matches.
 pub fn mixed(seed: u64) -> [Vec<u8>; 2] {
     let [old_rows, mut new_rows] = tables(seed, 1500, 8);
     new_rows.extend(old_rows[..400].chunks(7).rev().flatten());

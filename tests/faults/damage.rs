@@ -57,7 +57,8 @@ impl Victim {
     }
 }
 
-/// The group headers, chunks, segments and end of a long frame. Of a short one, its start and the rest.
+/// The group headers, chunks, segments and end of a long frame, or the start and the rest of a
+/// short one.
 fn parts_of(frame: &[u8]) -> Vec<Range<usize>> {
     if !frame.starts_with(LONG_START) {
         return vec![0..4, 4..frame.len()];
@@ -79,7 +80,7 @@ fn parts_of(frame: &[u8]) -> Vec<Range<usize>> {
     parts
 }
 
-/// Every way to compress.
+/// Options for every method and both kinds of table.
 fn all_options() -> Vec<Options> {
     let tables = [Sample::options(), Options::new().table(Table::built_in("en").unwrap())];
     METHODS.map(|method| Options::new().method(method)).into_iter().chain(tables).collect()
@@ -89,10 +90,10 @@ fn victims(name: &str, content: &[u8]) -> Vec<Victim> {
     victims_by(all_options(), name, content)
 }
 
-/// `content` with each of `ways`: in one piece, live, and in a long frame of small chunks.
-fn victims_by(ways: Vec<Options>, name: &str, content: &[u8]) -> Vec<Victim> {
+/// `content` with each of `option_sets`: in one piece, live, and in a long frame of small chunks.
+fn victims_by(option_sets: Vec<Options>, name: &str, content: &[u8]) -> Vec<Victim> {
     let (mut victims, piece_len) = (Vec::new(), content.len() / 4 + 1);
-    for options in ways {
+    for options in option_sets {
         let mut encoder = ChunkEncoder::default();
         let chunks = content.chunks(piece_len).fold(LongFrame::new(7), |frame, piece| {
             let mut payload = huff::internal::Buffer::default();
@@ -151,8 +152,8 @@ fn faults_in_generated_files_of_every_method_give_no_wrong_byte() {
 
 #[test]
 fn faults_in_groups_and_in_flushed_matches_give_no_wrong_byte() {
-    let stretches = (0..23).map(|seed| text(seed % 7, 1000).repeat(100));
-    let (content, options) = (stretches.collect::<Vec<_>>().concat(), Options::new().level(2));
+    let regions = (0..23).map(|seed| text(seed % 7, 1000).repeat(100));
+    let (content, options) = (regions.collect::<Vec<_>>().concat(), Options::new().level(2));
     let groups =
         Victim::new("groups".into(), &content, huff::compress_with(&content, &options).unwrap());
     assert!(try_faults(&[groups], 300) >= 299);
@@ -183,8 +184,8 @@ fn a_hundred_thousand_faults_in_real_files_of_every_method_give_no_wrong_byte() 
 
 #[test]
 #[ignore = "takes half a minute"]
-fn a_hundred_thousand_faults_in_matches_groups_and_sorted_chunks_give_no_wrong_byte() {
-    let ways = || {
+fn a_hundred_thousand_faults_in_matches_groups_and_bwt_chunks_give_no_wrong_byte() {
+    let option_sets = || {
         let levels = [2, 3, 6, 7, 9].map(|level| Options::new().level(level));
         levels
             .into_iter()
@@ -194,9 +195,10 @@ fn a_hundred_thousand_faults_in_matches_groups_and_sorted_chunks_give_no_wrong_b
     let contents =
         [("text", text(1, 3000)), ("calls", calls(1, 3000)), ("walks", walks(1, 4, 3, 300))];
     let small: Vec<_> =
-        contents.iter().flat_map(|(name, it)| victims_by(ways(), name, it)).collect();
+        contents.iter().flat_map(|(name, it)| victims_by(option_sets(), name, it)).collect();
     // Groups, long live segments, several pieces of long-lz and several walks of bwt.
-    let large = victims_by(ways(), "repeats", &[calls(2, 3000), text(2, 3000)].concat().repeat(45));
+    let large =
+        victims_by(option_sets(), "repeats", &[calls(2, 3000), text(2, 3000)].concat().repeat(45));
     let summary = |victim: &Victim| Input::Memory(&victim.sample.packed).summarize().unwrap();
     let methods: Vec<_> =
         small.iter().flat_map(|victim| Vec::from_iter(summary(victim).methods())).collect();

@@ -13,7 +13,7 @@ const CAUSE: &str = "the device broke";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Fault {
     /// A call stops short at the position, and the next is interrupted.
-    Hiccup,
+    Interrupt,
     /// A call stops short at the position, and the next fails. Later ones would work again.
     Failure,
     /// Writes take nothing more.
@@ -24,13 +24,13 @@ enum Fault {
 struct Device<T> {
     inner: T,
     fault: Fault,
-    /// The bytes up to the fault, while it is still to come.
-    sound_bytes: Option<usize>,
+    /// The number of bytes before the fault, or `None` once it has happened.
+    valid_bytes: Option<usize>,
 }
 
 impl<T> Device<T> {
     fn new(inner: T, fault: Fault, position: usize) -> Self {
-        Self { inner, fault, sound_bytes: Some(position) }
+        Self { inner, fault, valid_bytes: Some(position) }
     }
 
     /// Lets `call` move as many of `len` bytes as the fault allows.
@@ -39,16 +39,16 @@ impl<T> Device<T> {
         len: usize,
         call: impl FnOnce(&mut T, usize) -> io::Result<usize>,
     ) -> io::Result<usize> {
-        if self.fault != Fault::Full && self.sound_bytes.take_if(|bytes| *bytes == 0).is_some() {
-            let is_hiccup = self.fault == Fault::Hiccup;
-            return Err(if is_hiccup {
+        if self.fault != Fault::Full && self.valid_bytes.take_if(|bytes| *bytes == 0).is_some() {
+            let is_interrupt = self.fault == Fault::Interrupt;
+            return Err(if is_interrupt {
                 ErrorKind::Interrupted.into()
             } else {
                 io::Error::other(CAUSE)
             });
         }
-        let done = call(&mut self.inner, len.min(self.sound_bytes.unwrap_or(len)))?;
-        self.sound_bytes = self.sound_bytes.map(|bytes| bytes - done);
+        let done = call(&mut self.inner, len.min(self.valid_bytes.unwrap_or(len)))?;
+        self.valid_bytes = self.valid_bytes.map(|bytes| bytes - done);
         Ok(done)
     }
 }
@@ -71,13 +71,14 @@ impl<W: Write> Write for Device<W> {
 
 type Job<'a> = &'a dyn Fn(&mut (dyn Read + Send), &mut (dyn Write + Send)) -> Result<(), String>;
 
-/// Runs `job` with each fault at each position. A hiccup changes nothing. Any other fault is
+/// Runs `job` with each fault at each position. An interrupt changes nothing. Any other fault is
 /// reported with its cause, and leaves a part of the right output.
 fn try_every_position(name: &str, input: &[u8], job: Job) {
     let mut expected = Vec::new();
     job(&mut &input[..], &mut expected).unwrap();
-    let reads = [Fault::Hiccup, Fault::Failure].map(|fault| (fault, true, input.len() + 1));
-    let writes = [Fault::Hiccup, Fault::Failure, Fault::Full].map(|f| (f, false, expected.len()));
+    let reads = [Fault::Interrupt, Fault::Failure].map(|fault| (fault, true, input.len() + 1));
+    let writes =
+        [Fault::Interrupt, Fault::Failure, Fault::Full].map(|f| (f, false, expected.len()));
     for (fault, is_in_read, positions) in reads.into_iter().chain(writes) {
         for position in 0..positions {
             let mut out = Vec::new();
@@ -87,7 +88,7 @@ fn try_every_position(name: &str, input: &[u8], job: Job) {
                 job(&mut &input[..], &mut Device::new(&mut out, fault, position))
             };
             let is_right = match (fault, &outcome) {
-                (Fault::Hiccup, Ok(())) => out == expected,
+                (Fault::Interrupt, Ok(())) => out == expected,
                 (Fault::Failure, Err(error)) => error.contains(CAUSE) && expected.starts_with(&out),
                 (Fault::Full, Err(_)) => out == expected[..position],
                 _ => false,
@@ -100,7 +101,8 @@ fn try_every_position(name: &str, input: &[u8], job: Job) {
     }
 }
 
-fn told<T>(outcome: Result<T, impl ToString>) -> Result<(), String> {
+/// Drops the value, and turns the error into its message.
+fn erased<T>(outcome: Result<T, impl ToString>) -> Result<(), String> {
     outcome.map(drop).map_err(|error| error.to_string())
 }
 
@@ -114,14 +116,14 @@ fn compressing_survives_short_calls_and_reports_failed_ones() {
     for method in [Method::Auto, Method::Static] {
         let options = Options::new().method(method).threads(2);
         try_every_position("a stream", &text(1, 200), &|input, out| {
-            told(huff::compress_stream(input, out, &options))
+            erased(huff::compress_stream(input, out, &options))
         });
         try_every_position("an encoder", &text(1, 200), &|input, out| {
             let mut encoder = Encoder::with_options(out, &options).unwrap();
             for _ in 0..3 {
-                told(io::copy(&mut input.take(90), &mut encoder).and_then(|_| encoder.flush()))?;
+                erased(io::copy(&mut input.take(90), &mut encoder).and_then(|_| encoder.flush()))?;
             }
-            told(encoder.finish())
+            erased(encoder.finish())
         });
     }
 }
@@ -131,11 +133,11 @@ fn decompressing_survives_short_calls_and_reports_failed_ones() {
     let options = Sample::options().threads(2);
     for file in small_files().iter().filter(|file| file.content.len() < 1000) {
         try_every_position(&file.name, &file.packed, &|input, out| {
-            told(huff::decompress_stream(input, out, &options))
+            erased(huff::decompress_stream(input, out, &options))
         });
     }
     try_every_position("a decoder", &small_stream(), &|input, out| {
-        told(io::copy(&mut Decoder::new(input), out))
+        erased(io::copy(&mut Decoder::new(input), out))
     });
 }
 
@@ -143,13 +145,13 @@ fn decompressing_survives_short_calls_and_reports_failed_ones() {
 fn ranges_summaries_and_salvage_survive_short_calls_and_report_failed_ones() {
     let options = Options::new();
     try_every_position("a range", &small_stream(), &|input, out| {
-        told(Input::Stream(&mut Blocking(input) as _).decompress_range(50..999, out, &options))
+        erased(Input::Stream(&mut Blocking(input) as _).decompress_range(50..999, out, &options))
     });
     try_every_position("a summary", &small_stream(), &|input, _| {
-        told(huff::internal::summarize(Input::Stream(&mut Blocking(input)), true))
+        erased(huff::internal::summarize(Input::Stream(&mut Blocking(input)), true))
     });
     try_every_position("salvage", &small_stream()[9..], &|input, out| {
-        told(huff::internal::salvage(Input::Stream(&mut Blocking(input)), out, &options))
+        erased(huff::internal::salvage(Input::Stream(&mut Blocking(input)), out, &options))
     });
 }
 
@@ -158,13 +160,13 @@ fn the_other_formats_survive_short_calls_and_report_failed_ones() {
     let (content, options) = (text(1, 200), Options::new());
     for format in Format::ALL {
         let compress: Job = &|input, out| {
-            told(foreign::compress(format, Input::Stream(&mut Blocking(input)), out, &options))
+            erased(foreign::compress(format, Input::Stream(&mut Blocking(input)), out, &options))
         };
         try_every_position(format.suffix(), &content, compress);
         let mut packed = Vec::new();
         compress(&mut &content[..], &mut packed).unwrap();
         try_every_position(format.suffix(), &packed, &|input, out| {
-            told(foreign::decompress(format, Input::Stream(&mut Blocking(input)), out, &options))
+            erased(foreign::decompress(format, Input::Stream(&mut Blocking(input)), out, &options))
         });
     }
 }
@@ -179,7 +181,7 @@ fn an_encoder_whose_output_has_failed_never_ends_its_frame() {
     assert!(matches!(encoder.finish(), Err(Error::Write(_))) && out.len() == 40);
 }
 
-/// A disk that gives a few bytes at a time, and has one that cannot be read.
+/// A disk that returns a few bytes at a time, and has one unreadable byte.
 struct Disk<'a> {
     bytes: &'a [u8],
     bad_offset: usize,
@@ -190,7 +192,7 @@ impl ReadAt for Disk<'_> {
         let mut rest = self.bytes.get(offset as usize..).unwrap_or_default();
         let len = match self.bad_offset.checked_sub(offset as usize) {
             Some(0) => return Err(io::Error::other(CAUSE)),
-            sound_bytes => sound_bytes.unwrap_or(7).min(7).min(out.len()),
+            valid_bytes => valid_bytes.unwrap_or(7).min(7).min(out.len()),
         };
         rest.read(&mut out[..len])
     }

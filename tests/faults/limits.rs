@@ -22,7 +22,8 @@ const CAPS: &str = "ulimit -v 262144 && ulimit -t 10";
 /// About the size of a hostile file.
 const FILE_BYTES: usize = 512 << 10;
 
-/// Runs `huff` in `folder` under the caps. Returns its exit status, which it has, and its messages.
+/// Runs `huff` in `folder` under the caps. Returns its exit status and first messages, and panics
+/// if a signal killed it.
 fn capped(folder: &TempDir, args: &str) -> (i32, String) {
     let Output { status, stderr, .. } = Command::new("sh")
         .args(["-c", &format!("{CAPS} && exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_huff")])
@@ -167,9 +168,10 @@ fn huge_sizes_that_are_only_declared_cost_nothing() {
     }
 }
 
-/// Each frame claims a whole chunk in some twenty bytes, and is refused in decoding or by its check.
+/// Each frame claims a whole chunk in some twenty bytes, and is refused in decoding or by its
+/// checksum.
 #[test]
-fn very_many_large_chunks_that_are_all_unsound_cost_little() {
+fn very_many_large_chunks_that_are_all_invalid_cost_little() {
     let long_lengths = &varint(MAX_CHUNK_BYTES - 1 - 258);
     let one_match = Streams {
         long_lengths,
@@ -196,7 +198,7 @@ fn very_many_large_chunks_that_are_all_unsound_cost_little() {
     assert_eq!(statuses(&filled_with(&live)), [1, 1, 0, 1, 1]);
 }
 
-/// The same for whole windows. The start rows of bwt are no cycle, so only the check refuses it.
+/// The same for whole windows. The start rows of bwt are no cycle, so only the checksum refuses it.
 #[test]
 fn very_many_whole_windows_that_are_all_invalid_cost_little() {
     let content = vec![1; MAX_WINDOW_BYTES];
@@ -207,7 +209,7 @@ fn very_many_whole_windows_that_are_all_invalid_cost_little() {
 }
 
 #[test]
-fn each_fault_of_a_sorted_chunk_is_named_with_its_offset() {
+fn each_fault_of_a_bwt_chunk_is_named_with_its_offset() {
     let folder = TempDir::new().unwrap();
     let stored =
         |bytes: &[u8]| [&varint(bytes.len()), &Bits::new().entry(None, 0).bytes(), bytes].concat();
@@ -226,7 +228,7 @@ fn each_fault_of_a_sorted_chunk_is_named_with_its_offset() {
     }
 }
 
-/// Salvage decodes such a frame to see that it is sound, and then takes it for stored content.
+/// Salvage decodes such a frame to see that it is valid, and then takes it for stored content.
 #[test]
 fn very_many_large_chunks_between_junk_cost_no_more_than_what_is_written() {
     let folder = TempDir::new().unwrap();

@@ -129,7 +129,7 @@ fn every_size_level_and_method_round_trips() {
 }
 
 #[test]
-fn every_way_to_compress_gives_the_same_bytes_with_every_form_of_the_base() {
+fn every_compression_path_gives_the_same_bytes_with_every_form_of_the_base() {
     // Three windows of level 2, in which some chunks use the base and some do not.
     let ([rows, edited], [old, new]) =
         (tables(1, CHUNK, 300), checkpoints(1, Element::F32, 300_000));

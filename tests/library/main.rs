@@ -29,7 +29,8 @@ fn in_blocks(input: &[u8]) -> Vec<u8> {
     huff::compress_with(input, &with(Method::Block)).unwrap()
 }
 
-/// What every kernel writes for `input`, and reads as `input` again.
+/// Compresses `input`, and asserts that every kernel writes the same bytes and decodes them to
+/// `input`.
 #[track_caller]
 fn round_trip(input: &[u8], options: &Options) -> Vec<u8> {
     let packed = huff::compress_with(input, options).unwrap();
@@ -41,7 +42,7 @@ fn round_trip(input: &[u8], options: &Options) -> Vec<u8> {
     packed
 }
 
-/// The compressed size, of bytes that decompress to `input` again.
+/// The compressed size of `input`, after checking the round trip.
 #[track_caller]
 fn size(input: &[u8], options: &Options) -> usize {
     let packed = huff::compress_with(input, options).unwrap();

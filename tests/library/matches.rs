@@ -21,12 +21,12 @@ fn level(level: u8) -> Options {
     Options::new().level(level)
 }
 
-/// Stretches of text, noise, numbers, runs and copies, each of up to `max_stretch_bytes`.
-fn mixture(seed: u64, len: usize, max_stretch_bytes: usize) -> Vec<u8> {
+/// Regions of text, noise, numbers, runs and copies, each of up to `max_region_bytes`.
+fn mixture(seed: u64, len: usize, max_region_bytes: usize) -> Vec<u8> {
     let (mut random, mut bytes) = (Random::new(seed), text(seed, 100));
     while bytes.len() < len {
-        let (seed, len) = (random.next(), 1 + random.below(max_stretch_bytes));
-        let stretch = match random.below(7) {
+        let (seed, len) = (random.next(), 1 + random.below(max_region_bytes));
+        let region = match random.below(7) {
             0 => random.bytes(len),
             1 => weights(seed, Element::Bf16, len / 2),
             2 => walks(seed, 4, 2, len / 8),
@@ -35,7 +35,7 @@ fn mixture(seed: u64, len: usize, max_stretch_bytes: usize) -> Vec<u8> {
             5 => bytes[random.below(bytes.len())..].iter().copied().take(len).collect(),
             _ => text(seed, len),
         };
-        bytes.extend(stretch);
+        bytes.extend(region);
     }
     bytes.truncate(len);
     bytes
@@ -336,7 +336,7 @@ fn each_fault_of_a_group_is_named_with_its_offset() {
 fn no_stale_byte_of_a_reused_buffer_reaches_the_output() {
     let secret = b"ABC".repeat(12);
     let valid = short_frame(LZ, &ABC.payload(), b"", &secret);
-    // Each has the check that it would pass with what the valid frame leaves in the buffers.
+    // Each has the checksum that it would pass with what the valid frame leaves in the buffers.
     let forgeries = [
         (Streams { literals: &[], ..ABC }, &secret[..]),
         (Streams { offset_codes: &[8], ..AGAIN }, &secret[..33]),

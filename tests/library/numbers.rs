@@ -45,7 +45,7 @@ fn a_header_of_any_length_costs_at_most_0_2_points() {
         for header_len in (1..width).chain([1001]) {
             let shifted = size(&[&text(1, header_len), &input[..]].concat(), &Options::new());
             let most = aligned + header_len + input.len() / 500;
-            assert!(shifted <= most, "{element:?} behind {header_len}: {shifted} and {aligned}");
+            assert!(shifted <= most, "{element:?} after {header_len}: {shifted} and {aligned}");
         }
     }
 }
@@ -69,7 +69,7 @@ fn nan_payloads_zeros_denormals_and_extremes_round_trip() {
         let sign = 1_u64 << (8 * width - 1);
         let mut input = array(element, width, 100_000);
         for bytes in input.chunks_mut(width).step_by(37) {
-            // Eleven ones behind the sign fill the exponent of every type of float.
+            // Eleven ones after the sign fill the exponent of every type of float.
             let (payload, top_ones) = (random.next() % (sign >> 11), sign - (sign >> 11));
             let patterns = [0, 1, payload, top_ones, top_ones | payload, sign - 1];
             let value = patterns[random.below(patterns.len())] | random.next() & sign;

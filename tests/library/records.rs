@@ -89,7 +89,7 @@ fn each_field_of_a_struct_takes_little_more_than_its_noise() {
     for header in [0, 1, 14, 200] {
         let size_bytes =
             round_trip(&[&text(1, header), &input[..]].concat(), &Options::new()).len();
-        assert!(8 * size_bytes < 30_000 * 10, "behind {header}: {size_bytes}");
+        assert!(8 * size_bytes < 30_000 * 10, "after {header}: {size_bytes}");
     }
 }
 
@@ -235,7 +235,7 @@ fn a_header_or_the_other_byte_order_costs_at_most_3_percent() {
         assert!(default_size(&swapped(&input, width)) <= most, "{name}, swapped");
         for len in (1..=200).step_by(11).filter(|_| name.starts_with("arrays")) {
             let size_bytes = default_size(&[&random.bytes(len), &input[..]].concat());
-            assert!(size_bytes <= most, "{name} behind {len}: {size_bytes}, not {most}");
+            assert!(size_bytes <= most, "{name} after {len}: {size_bytes}, not {most}");
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::common::samples::{Sample, small_files, user_table};
 /// Stands before each bad frame, so that no offset is right by being 0.
 const SOUND_FRAME_BYTES: u64 = 15;
 
-/// The error for `frame` behind a sound one, which is the same from a slice and from a stream.
+/// The error for `frame` after a valid one, which is the same from a slice and from a stream.
 #[track_caller]
 fn error_of(frame: &[u8]) -> Error {
     let stream = [&short_frame(method::STORED, b"", b"first", b"first"), frame].concat();
@@ -115,7 +115,7 @@ fn a_truncated_chunk_is_reported_with_what_it_needs() {
 }
 
 #[test]
-fn a_wrong_check_is_reported_with_both_values() {
+fn a_wrong_checksum_is_reported_with_both_values() {
     let header = Header { len: 9, size: 9, check: 0xABC, ..Header::default() };
     assert_eq!(
         error_of(&[&one_header(header)[..], b"123456789"].concat()).to_string(),

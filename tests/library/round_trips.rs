@@ -82,19 +82,19 @@ fn sizes_on_either_side_of_a_chunk_boundary_round_trip() {
 }
 
 #[test]
-fn unlike_stretches_of_any_length_round_trip() {
+fn unlike_regions_of_any_length_round_trip() {
     let mut random = Random::new(1);
     for _ in 0..60 {
         let mut input = Vec::new();
         for _ in 0..=random.below(8) {
             let (scale_bits, alphabet_size) = (random.below(17), 1 + random.below(256));
             let (len, first) = (random.below(1 << scale_bits), random.next() as u8);
-            let stretch = match random.below(4) {
+            let region = match random.below(4) {
                 0 => vec![0; len],
                 1 => random.bytes(len),
                 _ => random.skewed(len, alphabet_size),
             };
-            input.extend(stretch.iter().map(|byte| byte.wrapping_add(first)));
+            input.extend(region.iter().map(|byte| byte.wrapping_add(first)));
         }
         round_trip(&input, &Options::new());
         round_trip(&input, &with(METHODS[random.below(METHODS.len())]));

@@ -137,7 +137,7 @@ fn a_decoder_gives_lines() {
 }
 
 #[test]
-fn what_comes_out_before_an_error_is_the_checked_chunks_and_no_more() {
+fn what_comes_out_before_an_error_is_the_verified_chunks_and_no_more() {
     let input = text(1, 3 * CHUNK);
     let mut packed = crate::in_blocks(&input);
     let middle = packed.len() / 2;

@@ -81,7 +81,7 @@ impl Read for Idle {
 
 #[test]
 fn damage_is_reported_while_the_reader_idles() {
-    // The method is slow, so that another thread is at the reader before the check fails.
+    // The method is slow, so that another thread is at the reader before the checksum fails.
     let (content, options) = (text(1, 2 * CHUNK), with(Method::Adaptive));
     let first_end = flushed(&content[..CHUNK], CHUNK, &options).len() - HEADER_BYTES;
     let mut packed = huff::compress_with(&content, &options).unwrap();

@@ -1,4 +1,4 @@
-//! Headers that pass their own check and lie.
+//! Headers that pass their header checksum and lie.
 
 use super::*;
 
@@ -18,7 +18,7 @@ fn a_forged_offset_is_reported_and_not_filled() {
 }
 
 #[test]
-fn a_forged_header_among_sound_chunks_costs_none_of_them() {
+fn a_forged_header_among_valid_chunks_costs_none_of_them() {
     let content = text(1, 2 * CHUNK + 9);
     let file = packed(&content);
     let (at, tag) = (headers(&file)[1], u32::from_le_bytes(file[8..12].try_into().unwrap()));
@@ -65,7 +65,7 @@ impl Write for Tail {
 fn random_damage_gives_no_wrong_byte_without_a_loss() {
     let content = text(1, 9000);
     let methods = [Method::Adaptive, Method::Block, Method::Pair];
-    let frames = methods.map(|method| live(&content, 1500, &Options::new().method(method)));
+    let frames = methods.map(|method| flushed(&content, 1500, &Options::new().method(method)));
     let (file, content) = ([frames.concat(), packed(&content)].concat(), content.repeat(4));
     let mut random = Random::new(1);
     for round in 0..400 {

@@ -13,7 +13,7 @@ use super::*;
 const LZ_CHUNK: usize = 256 << 10;
 const WINDOW: usize = 2 << 20;
 
-/// Two whole groups and part of a third, with a stretch of noise in the second.
+/// Two whole groups and part of a third, with a region of noise in the second.
 static CONTENT: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let noise = Random::new(1).bytes(2 * LZ_CHUNK);
     [half_repeats(1, WINDOW + 2 * LZ_CHUNK), noise, half_repeats(2, 7 * LZ_CHUNK - 1000)].concat()
@@ -25,7 +25,7 @@ static PACKED: LazyLock<Vec<u8>> =
 /// A header with its payload.
 struct Part {
     input: Range<usize>,
-    /// Empty, but for a chunk.
+    /// Empty unless this is a chunk.
     content: Range<usize>,
     is_group: bool,
 }

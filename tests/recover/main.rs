@@ -16,11 +16,11 @@ use std::io::Write;
 use std::ops::Range;
 
 use common::Random;
+use common::forge::HEADER_BYTES;
+use common::samples::flushed;
 use huff::internal::limits::MAX_CHUNK_BYTES as CHUNK;
 use huff::internal::{Blocking, Loss};
-use huff::{Encoder, Input, Method, Options};
-
-const HEADER_BYTES: usize = 32;
+use huff::{Input, Method, Options};
 
 /// Content that compresses, has no zero in it, and differs with the seed.
 fn text(seed: u64, len: usize) -> Vec<u8> {
@@ -34,15 +34,6 @@ fn text(seed: u64, len: usize) -> Vec<u8> {
 
 fn packed(content: &[u8]) -> Vec<u8> {
     huff::compress_with(content, &Options::new().method(Method::Block)).unwrap()
-}
-
-/// A frame that was flushed after every `segment_len` bytes.
-fn live(content: &[u8], segment_len: usize, options: &Options) -> Vec<u8> {
-    let mut encoder = Encoder::with_options(Vec::new(), options).unwrap();
-    for segment in content.chunks(segment_len) {
-        encoder.write_all(segment).and_then(|()| encoder.flush()).unwrap();
-    }
-    encoder.finish().unwrap()
 }
 
 /// Where the headers of a long frame are, its end included.
@@ -69,7 +60,8 @@ fn zeroed(bytes: &[u8], ranges: &[Range<usize>]) -> Vec<u8> {
     bytes
 }
 
-/// What `job` makes of `bytes`, which is the same in memory, in a file and in a stream.
+/// Runs `job` on `bytes` in memory, in a file and in a stream, and returns the result, which must
+/// be the same for all.
 fn on_every_input<T: PartialEq>(bytes: &[u8], job: impl Fn(Input) -> T) -> T {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(bytes).unwrap();

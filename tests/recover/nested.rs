@@ -6,8 +6,8 @@ use super::*;
 fn inner_files() -> Vec<Vec<u8>> {
     let short = packed(&Random::new(1).bytes(3000));
     let long = packed(&vec![b'x'; 2 * CHUNK + 1]);
-    let flushed = live(&Random::new(2).bytes(3000), 500, &Options::new());
-    vec![[&short[..], &long, &short].concat(), short, long, flushed]
+    let live = flushed(&Random::new(2).bytes(3000), 500, &Options::new());
+    vec![[&short[..], &long, &short].concat(), short, long, live]
 }
 
 /// Noise of `len` bytes with `inner` at each of `places`, and its frame, in which all are visible.
@@ -70,7 +70,7 @@ fn a_file_compressed_twice_is_unpacked_once() {
 }
 
 #[test]
-fn a_sound_file_may_hold_one_with_its_own_tag() {
+fn a_valid_file_may_hold_one_with_its_own_tag() {
     let noise = Random::new(1).bytes(CHUNK + 9);
     let content = [&noise[..], &packed(&noise)].concat();
     assert_eq!(assert_salvages(&packed(&content), &content, &[]), []);

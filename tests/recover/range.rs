@@ -19,8 +19,8 @@ fn any_range_is_the_same_part_of_the_content_across_frames_and_live_chunks() {
         packed(&parts[0]),
         packed(&parts[1]),
         packed(b""),
-        live(&parts[2], 50_000, &Options::new()),
-        live(&parts[3], 70, &Options::new()),
+        flushed(&parts[2], 50_000, &Options::new()),
+        flushed(&parts[3], 70, &Options::new()),
     ]
     .concat();
     let (content, options) = (parts.concat(), Options::new().threads(2));
@@ -40,7 +40,7 @@ fn any_range_is_the_same_part_of_the_content_across_frames_and_live_chunks() {
 #[test]
 fn only_damage_in_the_chunks_needed_is_an_error() {
     let content = text(1, 3 * CHUNK);
-    for file in [packed(&content), live(&content, 300_000, &Options::new())] {
+    for file in [packed(&content), flushed(&content, 300_000, &Options::new())] {
         let headers = headers(&file);
         let file = flipped(&file, &[headers[0] + 999, headers[2] + 9]);
         let part = |range| part(Input::Memory(&file), range, &Options::new());

@@ -26,9 +26,10 @@ fn unknown(offset: usize, input_offset: usize) -> Loss {
 }
 
 #[test]
-fn a_sound_file_loses_nothing() {
+fn a_valid_file_loses_nothing() {
     let Sample { content, file, .. } = &*SAMPLE;
-    let file = [file, &packed(b"")[..], &live(b"one line", 4, &Options::new()), &[0; 99]].concat();
+    let file =
+        [file, &packed(b"")[..], &flushed(b"one line", 4, &Options::new()), &[0; 99]].concat();
     assert_eq!(assert_salvages(&file, &[content, &b"one line"[..]].concat(), &[]), []);
 }
 
@@ -123,7 +124,7 @@ fn the_same_file_twice_comes_out_twice() {
 }
 
 #[test]
-fn frames_behind_a_truncated_one_are_recovered() {
+fn frames_after_a_truncated_one_are_recovered() {
     let Sample { content, file, headers } = &*SAMPLE;
     let cut = &file[..headers[1] + 99];
     let cut_content = zeroed(&content[..2 * CHUNK], &[chunks(1..2)]);
@@ -142,7 +143,8 @@ fn two_damaged_places_among_many_short_frames_cost_only_the_frames_hit() {
         let (hit, mut frames) = ([random.below(14), 16 + random.below(14)], frames.clone());
         for number in hit {
             let frame = &mut frames[number];
-            // Behind a sound frame, bytes that are no frame at all are the sign of an outer one.
+            // The second hit spares the magic number: junk after a valid frame is taken as evidence
+            // of an outer frame.
             let at = if number == hit[0] {
                 random.below(frame.len())
             } else {

@@ -7,8 +7,8 @@ const SEGMENT: usize = 2000;
 /// The stream of `content`, and where its segment `number` starts, if that is in its first chunk.
 fn stream(content: &[u8], method: Method) -> (Vec<u8>, impl Fn(usize) -> usize) {
     let options = Options::new().method(method);
-    let file = live(content, SEGMENT, &options);
-    (file, move |number| live(&content[..number * SEGMENT], SEGMENT, &options).len() - 33)
+    let file = flushed(content, SEGMENT, &options);
+    (file, move |number| flushed(&content[..number * SEGMENT], SEGMENT, &options).len() - 33)
 }
 
 #[test]
@@ -20,7 +20,7 @@ fn an_adaptive_chunk_is_kept_up_to_its_damage_and_the_next_in_full() {
 }
 
 #[test]
-fn segments_that_stand_alone_keep_their_offsets_behind_damage() {
+fn segments_that_stand_alone_keep_their_offsets_after_damage() {
     let content = text(1, 20 * SEGMENT);
     let (file, start_of) = stream(&content, Method::Block);
     let segments = |numbers: Range<usize>| numbers.start * SEGMENT..numbers.end * SEGMENT;
@@ -64,7 +64,7 @@ fn streams_that_were_killed_and_appended_to_keep_every_segment() {
 
 #[test]
 fn a_file_inside_a_killed_stream_stays_its_content() {
-    let inner = live(&Random::new(1).bytes(900), 100, &Options::new());
+    let inner = flushed(&Random::new(1).bytes(900), 100, &Options::new());
     let segment = [&inner[..], &Random::new(2).bytes(SEGMENT - inner.len())].concat();
     let content = segment.repeat(4);
     let (file, start_of) = stream(&content, Method::Block);
