@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::decode::Workspace;
-use super::reader::{ALL, FrameReader, Piece, PieceKind};
+use super::reader::{ALL, CodedPiece, FrameReader, PieceKind};
 use crate::bits::Buffer;
 use crate::error::Error;
 use crate::method::{ChunkDecoder, Options};
@@ -21,7 +21,7 @@ const LARGE_JOB_BYTES: usize = 256 << 10;
 
 /// A piece and the result of decoding it. The error is kept with the job because the valid chunks
 /// of a damaged group are still written.
-struct DecodeJob<'a>(Piece<'a>, Result<(), Error>);
+struct DecodeJob<'a>(CodedPiece<'a>, Result<(), Error>);
 
 impl Job for DecodeJob<'_> {
     fn is_large(&self) -> bool {
@@ -62,7 +62,7 @@ pub fn decompress_range(
             *outcome = piece.decode(decoder, payload, options, content);
             Ok(())
         },
-        |(_, content), DecodeJob(Piece { wanted, .. }, outcome)| {
+        |(_, content), DecodeJob(CodedPiece { wanted, .. }, outcome)| {
             let verified =
                 content.get(wanted.start..wanted.end.min(content.len())).unwrap_or_default();
             out.write_all(verified).and_then(|()| out.flush()).map_err(Error::Write).and(outcome)

@@ -17,7 +17,7 @@ pub const ALL: Range<u64> = 0..u64::MAX;
 const BOOKMARK_GAP_BYTES: u64 = 256 << 10;
 
 /// The unit of decoding: a chunk, a group or a segment.
-pub(super) struct Piece<'a> {
+pub(super) struct CodedPiece<'a> {
     pub kind: PieceKind<'a>,
     /// The part of its content that is wanted.
     pub wanted: Range<usize>,
@@ -32,7 +32,7 @@ pub(super) enum PieceKind<'a> {
     Segment,
 }
 
-impl Piece<'_> {
+impl CodedPiece<'_> {
     /// Appends the piece's content to `out`, up to the last wanted chunk or the first invalid one.
     pub fn decode(
         &mut self,
@@ -65,7 +65,7 @@ impl Piece<'_> {
 /// A position from which reading can resume after a seek.
 #[derive(Clone, Copy, Debug, Default)]
 struct Bookmark {
-    walker: WalkerPosition,
+    resume_at: WalkerPosition,
     frame_start: u64,
     position: u64,
 }
@@ -139,8 +139,8 @@ impl<'a, S: Stream> FrameReader<'a, S> {
             self.bookmarks.push(Bookmark::default());
         }
         let index = self.bookmarks.partition_point(|mark| mark.position <= offset) - 1;
-        let Bookmark { walker, frame_start, position } = self.bookmarks[index];
-        self.walker.go_to(walker);
+        let Bookmark { resume_at, frame_start, position } = self.bookmarks[index];
+        self.walker.go_to(resume_at);
         (self.frame_start, self.position, self.live) = (frame_start, position, None);
         (self.wanted, self.wanted_bytes, self.pending_error) = (offset..u64::MAX, 0, None);
         self.walker.offset()
@@ -180,7 +180,7 @@ impl<'a, S: Stream> FrameReader<'a, S> {
         buffer: &mut Buffer,
         options: &Options,
         out: &mut Buffer,
-    ) -> Result<Option<Piece<'a>>, Error> {
+    ) -> Result<Option<CodedPiece<'a>>, Error> {
         while !self.is_done() {
             self.walker.skip_before = self.wanted.start.saturating_sub(self.frame_start);
             match self.walker.next(buffer)? {
@@ -194,7 +194,7 @@ impl<'a, S: Stream> FrameReader<'a, S> {
                     self.add_bookmark();
                     let wanted = self.pass(chunk.len, options)?;
                     if !wanted.is_empty() || chunk.len == 0 || !chunk.is_len_certain() {
-                        return Ok(Some(Piece { kind: PieceKind::Chunk(chunk), wanted }));
+                        return Ok(Some(CodedPiece { kind: PieceKind::Chunk(chunk), wanted }));
                     }
                 }
                 Some(Record::Group(group)) => {
@@ -203,7 +203,10 @@ impl<'a, S: Stream> FrameReader<'a, S> {
                     let wanted = self.pass(group.content_bytes(), options)?;
                     let chunks = self.walker.take_group(buffer)?;
                     if !wanted.is_empty() {
-                        return Ok(Some(Piece { kind: PieceKind::Group(group, chunks), wanted }));
+                        return Ok(Some(CodedPiece {
+                            kind: PieceKind::Group(group, chunks),
+                            wanted,
+                        }));
                     }
                 }
                 Some(Record::Live { at, start, coding, mut preamble }) => {
@@ -221,7 +224,7 @@ impl<'a, S: Stream> FrameReader<'a, S> {
                         .inspect_err(|_| out.truncate(start))?;
                     self.walker.segment_decoded(out.len() - start);
                     let wanted = self.pass(out.len() - start, options)?;
-                    return Ok(Some(Piece { kind: PieceKind::Segment, wanted }));
+                    return Ok(Some(CodedPiece { kind: PieceKind::Segment, wanted }));
                 }
             }
         }
@@ -242,7 +245,7 @@ impl<'a, S: Stream> FrameReader<'a, S> {
         {
             let (frame_start, position) = (self.frame_start, self.position);
             self.bookmarks.push(Bookmark {
-                walker: self.walker.last_position(),
+                resume_at: self.walker.last_position(),
                 frame_start,
                 position,
             });
