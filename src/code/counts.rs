@@ -1,4 +1,4 @@
-//! The frequency counter.
+//! The histogram of symbols.
 
 use std::ops::Deref;
 
@@ -12,7 +12,7 @@ use crate::kernel::{ByteCounts, Kernel};
 pub struct Counts(PerSymbol<u64>);
 
 impl Counts {
-    /// No occurrences yet.
+    /// All counts are zero.
     pub fn new(alphabet_size: usize) -> Self {
         Self(smallvec![0; alphabet_size])
     }
@@ -24,7 +24,7 @@ impl Counts {
         counts
     }
 
-    /// Counts `bytes` too, as the symbols 0 to 255.
+    /// Adds the counts of `bytes`, as the symbols 0 to 255.
     pub fn add_bytes(&mut self, kernel: Kernel, bytes: &[u8]) {
         // The kernel counts in 32 bits.
         for part in bytes.chunks(1 << 30) {
@@ -40,14 +40,14 @@ impl Counts {
         self.0[symbol as usize] += times;
     }
 
-    /// The occurrences of all symbols together.
+    /// The sum of all counts.
     pub fn total(&self) -> u64 {
         self.0.iter().sum()
     }
 
     /// The symbols that occur, in order.
     pub fn present(&self) -> PerSymbol<Symbol> {
-        // Without a branch: whether the next byte value occurs is close to a coin toss.
+        // Branchless: whether the next symbol occurs is unpredictable.
         let mut symbols = smallvec![0; self.0.len()];
         let (mut found, places) = (0, &mut symbols[..]);
         for (symbol, &count) in (0..).zip(&self.0) {

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{CodeLengths, MAX_SERIAL_BITS, PerNode, PerSymbol, Symbol};
 
-/// The bits of an entry that hold its length. The symbol lies above them.
+/// The low bits of an entry, which hold the codeword's length. The symbol is in the high bits.
 const LEN_BITS: u32 = 8;
 
 /// Decodes a complete canonical code: short codewords by one look-up, long ones by their length.
@@ -15,7 +15,7 @@ pub struct SymbolDecoder {
     lookup_bits: u8,
     /// The symbols of the longer codewords, in code order.
     long_symbols: PerSymbol<Symbol>,
-    /// For each longer length.
+    /// An entry for each length above `lookup_bits`.
     long_lengths: LongLengths,
 }
 
@@ -25,8 +25,8 @@ type LongLengths = SmallVec<[LongLength; MAX_SERIAL_BITS as usize]>;
 struct LongLength {
     /// One past the last codeword of this length or a shorter one, left-aligned in 32 bits.
     end: u64,
-    /// Added to a codeword, gives its place in `long_symbols`.
-    place_of_zero: u32,
+    /// Added to a codeword, gives its index in `long_symbols`.
+    index_base: u32,
 }
 
 impl SymbolDecoder {
@@ -52,10 +52,10 @@ impl SymbolDecoder {
         long_codewords.sort_unstable_by_key(|&(_, value, _)| value);
         let mut long_lengths: LongLengths =
             smallvec![LongLength::default(); usize::from(longest_bits - lookup_bits)];
-        for (place, &(len_bits, value, _)) in (0_u32..).zip(&long_codewords) {
+        for (rank, &(len_bits, value, _)) in (0_u32..).zip(&long_codewords) {
             long_lengths[usize::from(len_bits - lookup_bits - 1)] = LongLength {
                 end: u64::from(value + 1) << (32 - len_bits),
-                place_of_zero: place.wrapping_sub(value),
+                index_base: rank.wrapping_sub(value),
             };
         }
         let long_symbols = long_codewords.iter().map(|&(_, _, symbol)| symbol).collect();
@@ -77,7 +77,7 @@ impl SymbolDecoder {
         let index = self.long_lengths.iter().take_while(|len| len.end <= aligned.into()).count();
         let len_bits = u32::from(self.lookup_bits) + 1 + index as u32;
         let value = aligned >> (32 - len_bits);
-        let place = value.wrapping_add(self.long_lengths[index].place_of_zero);
-        (self.long_symbols[place as usize], len_bits)
+        let rank = value.wrapping_add(self.long_lengths[index].index_base);
+        (self.long_symbols[rank as usize], len_bits)
     }
 }

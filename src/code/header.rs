@@ -1,4 +1,4 @@
-//! How a table is sent: code lengths only, as differences, for runs of symbols that have one.
+//! The serialized form of a code: delta-coded lengths, for runs of symbols that have a codeword.
 //!
 //! The table ends where its code is complete, so it needs no count of symbols.
 
@@ -8,10 +8,10 @@ use super::{CodeLengths, PerSymbol, Symbol};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::Damage;
 
-/// What the first length is a difference from.
-const FIRST_GUESS: u8 = 8;
+/// The value from which the first length is delta-coded.
+const INITIAL_LENGTH: u8 = 8;
 
-/// The bits of the field that says how many low bits of each difference are sent as they are.
+/// The width of the field that holds the Rice parameter.
 const RICE_FIELD_BITS: u32 = 2;
 
 impl CodeLengths {
@@ -48,9 +48,9 @@ impl CodeLengths {
     ) -> Result<Self, Damage> {
         let low_bits = reader.read(RICE_FIELD_BITS) as u32;
         let (mut symbols, mut lengths) = (PerSymbol::new(), PerSymbol::new());
-        // In units of the share that the longest possible codeword takes.
+        // The unused code space (1 less the Kraft sum), in units of 2^-max_bits.
         let mut room: i64 = 1 << max_bits;
-        let mut len = u32::from(FIRST_GUESS);
+        let mut len = u32::from(INITIAL_LENGTH);
         let mut end = 0;
         while room > 0 {
             let gap = reader.read_gamma().ok_or(Damage::IncompleteTable)?;
@@ -61,7 +61,7 @@ impl CodeLengths {
             }
             for _ in start..end {
                 let word = reader.peek();
-                // No valid difference has as many zeros, so the cap only keeps the shift in range.
+                // No valid difference has 52 zeros, so the cap only keeps the shift in range.
                 let high = (word | 1 << 52).trailing_zeros();
                 let low = (word >> (high + 1)) as u32 % (1 << low_bits);
                 let difference = high << low_bits | low;
@@ -85,7 +85,7 @@ impl CodeLengths {
     /// run, where there may be none), and its length.
     fn runs(&self) -> impl Iterator<Item = (u32, u32)> {
         let symbols = self.symbols();
-        // Without a branch, as runs end at random.
+        // Branchless, as the ends of runs are unpredictable.
         let mut ends: PerSymbol<u32> = smallvec![0; symbols.len() + 1];
         let (mut runs, places) = (0, &mut ends[..]);
         for (end, pair) in (1..).zip(symbols.windows(2)) {
@@ -102,14 +102,15 @@ impl CodeLengths {
         })
     }
 
-    /// Each length less the one before it, with 0, -1, 1, -2... numbered 0, 1, 2, 3...
+    /// The zigzagged difference of each length from the previous one.
     fn differences(&self) -> PerSymbol<u8> {
         let zigzag = |len: u8, before: u8| {
             let difference = len as i8 - before as i8;
             (difference << 1 ^ difference >> 7) as u8
         };
         let lengths = self.lengths();
-        let mut differences = PerSymbol::from_elem(zigzag(lengths[0], FIRST_GUESS), lengths.len());
+        let mut differences =
+            PerSymbol::from_elem(zigzag(lengths[0], INITIAL_LENGTH), lengths.len());
         for ((difference, &len), &before) in
             differences[1..].iter_mut().zip(&lengths[1..]).zip(lengths)
         {
@@ -119,7 +120,7 @@ impl CodeLengths {
     }
 }
 
-/// The number of low bits that makes the differences shortest, and their bits in all.
+/// The best Rice parameter for `differences`, and their total size in bits with it.
 fn cheapest_rice_code(differences: &[u8]) -> (u32, u32) {
     let total_bits = |low_bits: u32| -> u32 {
         differences.iter().map(|&difference| u32::from(difference >> low_bits) + 1 + low_bits).sum()

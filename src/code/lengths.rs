@@ -20,12 +20,12 @@ pub struct CodeLengths {
 pub struct Codeword {
     /// The bits as a number.
     pub value: u64,
-    /// How many there are.
+    /// The number of bits.
     pub len_bits: u8,
 }
 
 impl CodeLengths {
-    /// The longest codeword that there is room for.
+    /// The longest codeword that a [`Codeword`] holds.
     pub const MAX_BITS: u8 = 63;
 
     /// Pairs ascending `symbols` with their `lengths`, from 1 to [`MAX_BITS`](Self::MAX_BITS),
@@ -96,7 +96,7 @@ impl CodeLengths {
 }
 
 impl Codeword {
-    /// The bits with the first one lowest, as the bit writer and reader have them.
+    /// The bits with the first one lowest, the order of the bit writer and reader.
     #[inline]
     pub fn reversed(self) -> u64 {
         self.value.reverse_bits() >> (64 - self.len_bits)

@@ -15,7 +15,7 @@ pub fn package_merge(weights: &[u64], max_bits: u8) -> PerSymbol<u8> {
     assert!(leaf_count as u128 <= 1 << max_bits, "the limit leaves no codeword for some symbols");
     let list_len = 2 * leaf_count - 2;
 
-    // Both lists end in weights that are never taken, so the merge needs no end test.
+    // Both lists end in sentinels, so the merge needs no end test.
     let mut leaves = PerNode::from_slice(weights);
     leaves.resize(list_len + 1, u64::MAX);
     let mut packages: PerNode<u64> = smallvec![u64::MAX; list_len + 1];

@@ -33,7 +33,7 @@ pub use tree::{NodeId, Tree};
 /// are for sentinels and for the adaptive method's two extra symbols.
 pub type PerSymbol<T> = SmallVec<[T; 260]>;
 
-/// The same, with about an entry for each node of a tree.
+/// A list with about an entry for each node of a tree. For bytes it needs no allocation.
 type PerNode<T> = SmallVec<[T; 520]>;
 
 /// A symbol's number in its alphabet.

@@ -3,7 +3,7 @@
 use super::{CodeLengths, MAX_CODE_BITS, MAX_SERIAL_BITS, PerSymbol, Symbol};
 use crate::bits::BitWriter;
 
-/// The bits of an entry that hold its length. The codeword lies above them.
+/// The low bits of an entry, which hold the codeword's length. The codeword is in the high bits.
 const LEN_BITS: u32 = 6;
 const _: () = assert!(LEN_BITS + MAX_SERIAL_BITS as u32 <= u32::BITS);
 
@@ -46,7 +46,8 @@ impl CodeTable {
         let entries = &self.entries[..256];
         let (groups, rest) = bytes.as_chunks::<AT_ONCE>();
         for group in groups {
-            // Joined last to first and apart from the writer, so that groups overlap in the CPU.
+            // Concatenated without touching the writer's state, so that groups do not depend on
+            // each other and can run in parallel.
             let (bits, len_bits) = group.iter().rfold((0, 0), |(later, later_bits), &byte| {
                 let (bits, len_bits) = unpack(entries[usize::from(byte)]);
                 (later << len_bits | bits, later_bits + len_bits)

@@ -75,7 +75,7 @@ fn codes_cost_what_the_brute_force_optimum_costs_under_every_limit() {
     for round in 0..150 {
         let counts = uneven_counts(&mut random, 2 + round % 6);
         let weights: Vec<u64> = counts.iter().copied().filter(|&count| count > 0).collect();
-        // No tree of seven leaves is deeper than six, so the last limit is none.
+        // No tree of seven leaves is deeper than six, so the last limit has no effect.
         for max_bits in weights.len().next_power_of_two().ilog2() as u8..=6 {
             let lengths = lengths_for(&counts, max_bits);
             assert!(lengths.longest_bits() <= max_bits);

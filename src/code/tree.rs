@@ -5,7 +5,8 @@ use smallvec::smallvec;
 use super::heap::LeafHeap;
 use super::{CodeLengths, Counts, PerNode, PerSymbol, Symbol, limit};
 
-/// A node's number. The leaves come first, in symbol order, then the inner nodes as they were made.
+/// A node's number. The leaves come first, in symbol order, then the internal nodes in the order of
+/// their creation.
 pub type NodeId = u32;
 
 /// A Huffman tree, with the order in which it was built.
@@ -18,7 +19,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// The largest total of counts that [`build`](Self::build) takes for so many leaves.
+    /// The largest total of counts that [`build`](Self::build) accepts for `leaf_count` leaves.
     pub fn max_weight(leaf_count: usize) -> u64 {
         LeafHeap::max_weight(leaf_count)
     }
@@ -43,7 +44,8 @@ impl Tree {
         // Ties go to the older node, which keeps the tree shallow and the output reproducible.
         let mut memory = Default::default();
         let mut leaves = LeafHeap::new(&weights[..leaf_count], &mut memory);
-        // No merged node is lighter than an earlier one, so they wait in line beside the heap.
+        // No merged node is lighter than an earlier one, so they need only a FIFO queue, not the
+        // heap.
         let mut next_merged = leaf_count;
         for (parent, children) in (leaf_count..).zip(&mut tree.merges) {
             for child in &mut *children {
@@ -69,7 +71,7 @@ impl Tree {
         &self.weights
     }
 
-    /// The left and right child of each inner node: merge `i` made node `symbols().len() + i`.
+    /// The left and right child of each internal node: merge `i` made node `symbols().len() + i`.
     pub fn merges(&self) -> &[[NodeId; 2]] {
         &self.merges
     }
@@ -87,18 +89,18 @@ impl Tree {
         self.with_lengths(lengths)
     }
 
-    /// The leaves in the order in which the heap gave them out, and their weights, which ascend.
+    /// The leaves in the order in which the heap yielded them, and their weights, which ascend.
     pub(super) fn leaves_by_weight(&self) -> (PerSymbol<usize>, PerSymbol<u64>) {
         let taken = self.merges.as_flattened().iter().map(|&id| id as usize);
         taken.filter(|&id| id < self.symbols.len()).map(|leaf| (leaf, self.weights[leaf])).unzip()
     }
 
-    /// The code with these lengths, by leaf.
+    /// The code in which leaf `i` has `lengths[i]`.
     pub(super) fn with_lengths(&self, lengths: PerSymbol<u8>) -> CodeLengths {
         CodeLengths::new(self.alphabet_size, self.symbols.clone(), lengths)
     }
 
-    /// How far each leaf lies from the root.
+    /// The depth of each leaf. A lone leaf counts as depth 1.
     pub(super) fn leaf_depths(&self) -> PerSymbol<u8> {
         let leaf_count = self.symbols.len();
         let mut depths: PerNode<u8> = smallvec![u8::from(leaf_count == 1); self.weights.len()];

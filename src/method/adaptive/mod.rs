@@ -60,7 +60,7 @@ pub fn decode(mut payload: &[u8], len: usize, out: &mut Buffer) -> Result<(), Da
     }
 }
 
-/// Takes the window off the front of a payload or preamble, and checks its range.
+/// Reads the window from the front of a payload or preamble, and checks its range.
 pub fn take_window(payload: &mut &[u8]) -> Result<u32, Damage> {
     let window = varint::take(payload).ok().map(|window| window as u32);
     window.filter(|window| WINDOW_RANGE.contains(window)).ok_or(Damage::Window)
@@ -97,7 +97,7 @@ impl Model {
         writer.write(bits.reversed(), bits.len_bits.into());
     }
 
-    /// Reads one byte, where end-of-stream has no place.
+    /// Reads one byte, and refuses end-of-stream.
     #[inline(always)]
     pub fn read_byte(&mut self, reader: &mut BitReader) -> Result<u8, Damage> {
         self.read(reader)?.ok_or(Damage::EndOfStream)
@@ -123,7 +123,7 @@ impl Model {
     }
 
     /// Appends bytes until there are `max_len` or the reader has reached `end_bits`, and returns
-    /// their number. End-of-stream has no place among them.
+    /// their number. End-of-stream is refused.
     fn read_until(
         &mut self,
         reader: &mut BitReader,
@@ -131,7 +131,7 @@ impl Model {
         max_len: usize,
         out: &mut Buffer,
     ) -> Result<usize, Damage> {
-        // A byte takes a bit at least, so a short payload gets little room.
+        // A byte takes at least one bit, which bounds the allocation for a short payload.
         let max_len = max_len.min(end_bits);
         let (room, mut len) = (&mut out.room(max_len)[..max_len], 0);
         while len < max_len && reader.position_bits() < end_bits {

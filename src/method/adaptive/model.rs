@@ -1,6 +1,6 @@
-//! The tree that encoder and decoder change in step: Faller, Gallager and Knuth's algorithm.
+//! The tree that encoder and decoder update in lockstep: Faller, Gallager and Knuth's algorithm.
 //!
-//! The nodes stand in a list, heaviest first: the root at place 0, then pairs of siblings at
+//! The nodes are kept in a list, heaviest first: the root at place 0, then pairs of siblings at
 //! places 1 and 2, 3 and 4, and so on. A tree that can be listed so has the sibling property, and
 //! is a Huffman tree for its weights. The first of two siblings is reached by a 0 bit.
 
@@ -8,14 +8,14 @@ use crate::bits::BitReader;
 use crate::code::{Codeword, Counts, Tree};
 use crate::error::Damage;
 
-/// The two symbols behind the 256 bytes.
+/// The two symbols after the 256 bytes.
 const END: u16 = 256;
 const ESCAPE: u16 = 257;
 const SYMBOLS: usize = 258;
 
 const ROOT: usize = 0;
 
-/// A power of two above the number of nodes, so that a mask stands in for a bounds check.
+/// A power of two above the number of nodes, so that a mask replaces a bounds check.
 const PLACES: usize = (2 * SYMBOLS).next_power_of_two();
 
 /// Marks a link as a leaf's symbol.
@@ -26,18 +26,18 @@ const LEAF: u16 = 1 << 15;
 pub struct Node {
     /// A leaf's count, or the sum of the children's weights.
     pub weight: u32,
-    /// What it stands for.
+    /// Whether it is an internal node, or which symbol it is the leaf of.
     pub kind: NodeKind,
 }
 
-/// What a node stands for.
+/// An internal node, or the leaf of a symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NodeKind {
     /// The parent of the nodes at these places, which the bits 0 and 1 lead to.
     Inner([usize; 2]),
     /// A byte that has been seen.
     Byte(u8),
-    /// Any other byte.
+    /// Any byte that has not been seen.
     Escape,
     /// The end of the stream.
     End,
@@ -61,7 +61,7 @@ pub struct Model {
     parents: [u16; PLACES],
     /// The place of a node's first child, or [`LEAF`] plus its symbol.
     links: [u16; PLACES],
-    /// The place of each symbol's leaf; that of the root while it has none.
+    /// The place of each symbol's leaf, or [`ROOT`] if the symbol has not been seen.
     leaves: [u16; SYMBOLS],
     node_count: usize,
     window: u32,
@@ -157,7 +157,8 @@ impl Model {
         Codeword { value, len_bits }
     }
 
-    /// Gives the lightest leaf a sibling for `byte`, and counts that. Says whether it rescaled.
+    /// Gives the lightest leaf a sibling for `byte`, and counts the new leaf. Returns whether it
+    /// rescaled.
     #[cold]
     fn introduce(&mut self, byte: u8) -> bool {
         let (last, first_child) = (self.node_count - 1, self.node_count);
@@ -169,13 +170,13 @@ impl Model {
         self.count(first_child + 1)
     }
 
-    /// Adds one to the weights from a leaf up to the root. Says whether it rescaled.
+    /// Adds one to the weights from a leaf up to the root. Returns whether it rescaled.
     #[inline(always)]
     fn count(&mut self, mut place: usize) -> bool {
         while place != ROOT {
             let weight = self.weights[place % PLACES];
             if self.weights[(place - 1) % PLACES] == weight {
-                place = self.move_ahead_of_equals(place);
+                place = self.swap_with_leader(place);
             }
             self.weights[place % PLACES] = weight + 1;
             place = self.parents[place % PLACES].into();
@@ -188,10 +189,11 @@ impl Model {
         is_full
     }
 
-    /// Swaps a node with the first of its weight, so that the list stays in order when it gains.
-    /// That is never its ancestor, which also holds a sibling of weight 1 or more.
+    /// Swaps a node with the leader of its block, the first node of equal weight, so that the list
+    /// stays sorted when its weight grows. The leader is never its ancestor, whose weight also
+    /// includes a sibling's weight of 1 or more.
     #[inline(always)]
-    fn move_ahead_of_equals(&mut self, place: usize) -> usize {
+    fn swap_with_leader(&mut self, place: usize) -> usize {
         let weight = self.weights[place % PLACES];
         let mut first = place - 1;
         while self.weights[(first - 1) % PLACES] == weight {
@@ -213,8 +215,8 @@ impl Model {
         }
     }
 
-    /// Halves the leaves' weights and builds the tree anew. Huffman's algorithm takes siblings
-    /// lightest first, which is the list from its end.
+    /// Halves the leaves' weights and rebuilds the tree. Huffman's algorithm takes siblings
+    /// lightest first, which is the list in reverse.
     #[cold]
     fn rescale(&mut self) {
         let halved = |&leaf: &u16| match leaf.into() {

@@ -1,15 +1,15 @@
-//! The encoder's dictionary: from the input to the code of its longest known start.
+//! The encoder's dictionary: from the input to the code of its longest known prefix.
 
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
-/// Slots 0 to 255 stand for the single bytes, and are never probed.
+/// Slots 0 to 255 are the single bytes, and are never probed.
 const BYTE_SLOTS: usize = 256;
 
 /// A slot's number and a byte make a key, which has 32 bits.
 const MAX_SLOTS: usize = 1 << 23;
 
-/// No key is zero, since each has this bit.
+/// Set in every key, so that zero marks an empty slot.
 const IN_USE: u32 = 1 << 31;
 
 /// The longest entry that some input starts with.
@@ -21,17 +21,16 @@ pub struct Phrase {
     pub len: usize,
 }
 
-/// A trie of strings in an open hash table.
+/// A trie of strings in a hash table with linear probing.
 ///
-/// A string's place follows from its bytes, not from its prefix's code as in `compress`. So the
-/// CPU can fetch the slots of a whole phrase side by side, and waits for memory once a phrase
-/// where it would wait once a byte.
+/// A string's slot is a hash of its bytes, not of its prefix's code as in `compress`. So the cache
+/// misses of a whole phrase overlap, and the CPU stalls once per phrase instead of once per byte.
 #[derive(Debug, Default)]
 pub struct Dictionary {
     /// For each slot: the slot of its string without the last byte, and that byte.
     keys: Vec<u32>,
     codes: Vec<u32>,
-    /// Random, so that no input can be built to crowd the table. The codes do not depend on it.
+    /// Random, so that no input can be crafted to collide. The codes do not depend on it.
     seed: u64,
     next_code: u32,
     code_limit: u32,
@@ -66,8 +65,8 @@ impl Dictionary {
         self.next_code == self.code_limit
     }
 
-    /// Finds the longest entry that `input`, which is not empty, starts with. That entry and the
-    /// byte behind it become a new one, if there is such a byte and a code is left.
+    /// Finds the longest entry that `input`, which is not empty, starts with. That entry plus the
+    /// next byte becomes a new entry, if there is such a byte and a code is left.
     #[inline(always)]
     pub fn take_phrase(&mut self, input: &[u8]) -> Phrase {
         let mask = self.keys.len() - 1;

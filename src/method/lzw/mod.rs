@@ -1,14 +1,14 @@
 //! The LZW method: each code names the longest string in a dictionary, which grows by one string
-//! a code. The `.Z` format shares its [`Dictionary`] and [`Strings`].
+//! per code. The `.Z` format shares its [`Dictionary`] and [`Strings`].
 
 mod dictionary;
-mod gauge;
+mod reset;
 mod strings;
 #[cfg(test)]
 mod tests;
 
 pub use dictionary::{Dictionary, Phrase};
-use gauge::Gauge;
+use reset::ResetPolicy;
 pub use strings::Strings;
 
 use super::{Carry, Codec, Coding, Contest, Payload};
@@ -54,11 +54,11 @@ pub struct Step {
     pub field: u32,
     /// The field's width.
     pub len_bits: u32,
-    /// The code of the entry that this step makes: its string and the byte behind that.
+    /// The code of the entry that this step makes: its string and the next input byte.
     pub defined: Option<u32>,
 }
 
-/// Shows `visit` each step that the encoder takes on `input`, at most a chunk.
+/// Calls `visit` for each code that the encoder sends for `input`, which is at most a chunk.
 pub fn trace(input: &[u8], visit: impl FnMut(Step)) {
     Encoder::default().parse(input, visit);
 }
@@ -87,14 +87,14 @@ impl Encoder {
             // A short input gets a small table: it cannot make more entries than it has bytes.
             let rest = (input.len() - start) as u32;
             dictionary.reset(FIRST_CODE..CODE_LIMIT.min(FIRST_CODE + rest));
-            let mut gauge = Gauge::default();
-            while start < input.len() && gauge.still_pays(dictionary.is_full()) {
+            let mut policy = ResetPolicy::default();
+            while start < input.len() && policy.should_keep(dictionary.is_full()) {
                 let code_count = dictionary.next_code();
                 let Phrase { code, len } = dictionary.take_phrase(&input[start..]);
                 let (field, len_bits) = field_of(code, code_count);
                 let defined = (dictionary.next_code() > code_count).then_some(code_count);
                 visit(Step { start, len, code, field, len_bits, defined });
-                gauge.add(len, len_bits);
+                policy.add(len, len_bits);
                 start += len;
             }
             if start == input.len() {
@@ -124,7 +124,7 @@ impl Decoder {
                 _ if reader.position_bits() > 8 * payload.len() => {
                     return Err(Damage::ShortPayload);
                 }
-                // Every other value names an entry, but an empty dictionary has nothing to forget.
+                // The only invalid code is a reset of an empty dictionary.
                 RESET_CODE if code_count == FIRST_CODE => return Err(Damage::UnknownCode),
                 RESET_CODE => strings.reset(FIRST_CODE..CODE_LIMIT),
                 code => done += strings.write(code, &mut room[done..])?,
@@ -136,8 +136,8 @@ impl Decoder {
     }
 }
 
-/// The field for one of `code_count` codes, in truncated binary: the values that the full width
-/// would leave unused make as many of the lowest codes a bit shorter.
+/// The field for one of `code_count` codes, in truncated binary: for each value that the full width
+/// would leave unused, one of the lowest codes is a bit shorter.
 #[inline(always)]
 fn field_of(code: u32, code_count: u32) -> (u32, u32) {
     let short_bits = code_count.ilog2();

@@ -1,15 +1,16 @@
 //! Decoding a code of up to 65,536 symbols, for which a table of whole codewords would be slow to
 //! fill and too large for the cache.
 //!
-//! In a canonical code the first few bits nearly always settle a codeword's length, and its value
-//! is then a place in the list of symbols. Only the length holds up the next codeword.
+//! In a canonical code the first few bits nearly always determine a codeword's length, and its
+//! value is then an index into the sorted symbols. The next codeword depends only on the length.
 
 use super::{ALPHABET_SIZE, Pair, STREAMS, pair_of, part_len};
 use crate::bits::Buffer;
 use crate::code::{CodeLengths, MAX_SERIAL_BITS};
 
-/// At most one start for each length leaves the length open: one codeword in some hundreds.
-const START_BITS: u32 = 12;
+/// The bits that are looked up. At most one prefix for each length is shared by codewords of
+/// different lengths, which affects one codeword in some hundreds.
+const PREFIX_BITS: u32 = 12;
 
 const LENGTHS: usize = MAX_SERIAL_BITS as usize + 1;
 
@@ -17,15 +18,15 @@ const LENGTHS: usize = MAX_SERIAL_BITS as usize + 1;
 #[derive(Clone, Copy, Debug, Default)]
 struct Rule {
     len_bits: u16,
-    /// Added to a codeword, gives its place in the list.
-    place_of_zero: u16,
+    /// Added to a codeword, gives its index in [`Tables::pairs`].
+    index_base: u16,
 }
 
-/// The tables for one code. Bits are numbers here, so the first is the highest.
+/// The tables for one code. They take the bits of a codeword most significant first.
 #[derive(Debug)]
 pub struct Tables {
-    /// The rule of all codewords with this start, or one of no length if they differ.
-    by_start: [Rule; 1 << START_BITS],
+    /// For each prefix, the rule of its codewords, or a rule of length 0 if their lengths differ.
+    by_prefix: [Rule; 1 << PREFIX_BITS],
     /// For each length: one past its last codeword, left-aligned in 32 bits, and its rule.
     by_length: [(u64, Rule); LENGTHS],
     /// In the order of their codewords.
@@ -33,36 +34,36 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// Tables that wait for [`fill`](Self::fill).
+    /// Empty tables, to be set up by [`fill`](Self::fill).
     pub fn blank() -> Box<Self> {
         let rule = Rule::default();
-        Box::new(Self { by_start: [rule; _], by_length: [(0, rule); _], pairs: [[0; 2]; _] })
+        Box::new(Self { by_prefix: [rule; _], by_length: [(0, rule); _], pairs: [[0; 2]; _] })
     }
 
     /// Makes these the tables of a complete code.
     pub fn fill(&mut self, code: &CodeLengths) {
         let mut counts = [0_u32; LENGTHS];
         code.lengths().iter().for_each(|&len| counts[usize::from(len)] += 1);
-        self.by_start.fill(Rule::default());
-        let (mut next_place, mut place, mut start) = ([0; LENGTHS], 0, 0_u64);
+        self.by_prefix.fill(Rule::default());
+        let (mut next_index, mut index, mut start) = ([0; LENGTHS], 0, 0_u64);
         for len in 1..LENGTHS {
             let end = start + (u64::from(counts[len]) << (32 - len));
-            let place_of_zero = (place as u16).wrapping_sub((start >> (32 - len)) as u16);
-            let rule = Rule { len_bits: len as u16, place_of_zero };
-            let whole_starts = start.div_ceil(1 << (32 - START_BITS))..end >> (32 - START_BITS);
-            whole_starts.for_each(|start| self.by_start[start as usize] = rule);
+            let index_base = (index as u16).wrapping_sub((start >> (32 - len)) as u16);
+            let rule = Rule { len_bits: len as u16, index_base };
+            let whole_prefixes = start.div_ceil(1 << (32 - PREFIX_BITS))..end >> (32 - PREFIX_BITS);
+            whole_prefixes.for_each(|start| self.by_prefix[start as usize] = rule);
             self.by_length[len] = (end, rule);
-            next_place[len] = place;
-            (place, start) = (place + counts[len] as usize, end);
+            next_index[len] = index;
+            (index, start) = (index + counts[len] as usize, end);
         }
         for (symbol, len) in code.iter() {
-            self.pairs[next_place[usize::from(len)]] = pair_of(symbol);
-            next_place[usize::from(len)] += 1;
+            self.pairs[next_index[usize::from(len)]] = pair_of(symbol);
+            next_index[usize::from(len)] += 1;
         }
     }
 
     /// Fills each stream's part of `pairs`, and moves its position in `bits` past them.
-    pub fn read(&self, bits: Mirrored, positions: &mut [usize; STREAMS], pairs: &mut [Pair]) {
+    pub fn read(&self, bits: BitReversed, positions: &mut [usize; STREAMS], pairs: &mut [Pair]) {
         let mut parts = pairs.chunks_mut(part_len(pairs.len()));
         let mut parts: [_; STREAMS] = std::array::from_fn(|_| parts.next().unwrap_or_default());
         let shared_len = parts[STREAMS - 1].len() & !1;
@@ -84,15 +85,20 @@ impl Tables {
 
     /// Decodes one pair or two with a single load.
     #[inline(always)]
-    fn read_some<const N: usize>(&self, bits: Mirrored, position: &mut usize, out: &mut [Pair; N]) {
+    fn read_some<const N: usize>(
+        &self,
+        bits: BitReversed,
+        position: &mut usize,
+        out: &mut [Pair; N],
+    ) {
         let mut word = bits.peek(*position);
         for pair in out {
-            let mut rule = self.by_start[(word >> (u64::BITS - START_BITS)) as usize];
+            let mut rule = self.by_prefix[(word >> (u64::BITS - PREFIX_BITS)) as usize];
             if rule.len_bits == 0 {
                 rule = self.search(word);
             }
             let codeword = word.wrapping_shr(u32::from(rule.len_bits).wrapping_neg());
-            *pair = self.pairs[usize::from((codeword as u16).wrapping_add(rule.place_of_zero))];
+            *pair = self.pairs[usize::from((codeword as u16).wrapping_add(rule.index_base))];
             word <<= rule.len_bits;
             *position += usize::from(rule.len_bits);
         }
@@ -106,11 +112,11 @@ impl Tables {
     }
 }
 
-/// Bytes with their first bit highest, and a word of zeros behind them.
+/// A copy of the streams with the bits of each byte reversed, followed by eight zero bytes.
 #[derive(Clone, Copy, Debug)]
-pub struct Mirrored<'a>(&'a [u8]);
+pub struct BitReversed<'a>(&'a [u8]);
 
-impl<'a> Mirrored<'a> {
+impl<'a> BitReversed<'a> {
     /// Makes the copy of `bytes` in `scratch`.
     pub fn of(bytes: &[u8], scratch: &'a mut Buffer) -> Self {
         scratch.clear();

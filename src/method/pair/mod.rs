@@ -1,5 +1,5 @@
-//! Pairs of bytes as symbols, which sees how a byte depends on the one before it and can give a
-//! byte less than a bit.
+//! Pairs of bytes as symbols, which captures how a byte depends on the one before it and can code a
+//! byte in less than a bit.
 //!
 //! A payload is the last byte of an odd length, a code table, the sizes of all streams but the
 //! last, and the streams. Each holds a quarter of the pairs in serial order, so that a decoder
@@ -11,7 +11,7 @@ mod tests;
 
 use std::ops::Range;
 
-use decoder::{Mirrored, Tables};
+use decoder::{BitReversed, Tables};
 
 use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::{BitReader, BitWriter, Buffer};
@@ -24,11 +24,12 @@ type Pair = [u8; 2];
 const ALPHABET_SIZE: usize = 1 << 16;
 const STREAMS: usize = 4;
 
-/// The size of a stream's size, little-endian.
+/// The width of the little-endian field that holds a stream's size.
 const SIZE_BYTES: usize = 3;
 const _: () = assert!(MAX_CHUNK_BYTES * (MAX_SERIAL_BITS as usize) / 8 < 1 << (8 * SIZE_BYTES));
 
-/// A table spends no more on a symbol: two gamma numbers of 33 bits, and a difference of 49.
+/// The most that a code table spends on a symbol: two gamma numbers of 33 bits, and a difference of
+/// 49.
 const MAX_ENTRY_BYTES: usize = 15;
 
 // Two codewords share one store, and one load.
@@ -110,8 +111,9 @@ fn write_payload(lengths: &CodeLengths, cost_bits: usize, pairs: &[Pair], out: &
 
 /// The code length for each of two or more `weights`.
 ///
-/// Binary data has tens of thousands of rare pairs, and Huffman's algorithm would spend most of
-/// its time joining equal weights into flat subtrees. So those are given to it ready-made.
+/// Binary data has tens of thousands of rare pairs, and Huffman's algorithm would spend most of its
+/// time joining equal weights into flat subtrees. So rare pairs of equal weight enter the tree in
+/// bundles of 16, each as one leaf.
 fn lengths_for(weights: &[u32]) -> Vec<u8> {
     const BUNDLE_BITS: u8 = 4;
     const RARE_WEIGHTS: usize = 128;
@@ -147,7 +149,7 @@ fn lengths_for(weights: &[u32]) -> Vec<u8> {
 #[derive(Debug, Default)]
 pub struct Decoder {
     tables: Option<Box<Tables>>,
-    mirrored: Buffer,
+    bit_reversed: Buffer,
 }
 
 impl Decoder {
@@ -166,7 +168,7 @@ impl Decoder {
         let tables = self.tables.get_or_insert_with(Tables::blank);
         tables.fill(&lengths);
         let pairs = &mut out.room(len).as_chunks_mut().0[..pair_count];
-        tables.read(Mirrored::of(codes, &mut self.mirrored), &mut positions, pairs);
+        tables.read(BitReversed::of(codes, &mut self.bit_reversed), &mut positions, pairs);
         for (stream, position_bits) in streams.into_iter().zip(positions) {
             let mut reader = BitReader::new(&codes[..stream.end]);
             reader.skip(position_bits as u32);
@@ -193,7 +195,7 @@ fn part_len(pair_count: usize) -> usize {
     pair_count.div_ceil(STREAMS).max(1)
 }
 
-/// The symbols that have a count, passing quickly over the long stretches that have none.
+/// The symbols that have a count, skipping groups of zeros quickly.
 fn present(counts: &[u32]) -> Vec<Symbol> {
     const GROUP: usize = 32;
     let mut symbols = Vec::new();

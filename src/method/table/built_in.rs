@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Table;
-use super::vocabulary::{Strings, Vocabulary};
+use super::vocabulary::{StringPool, Vocabulary};
 
 /// A built-in table that may not be loaded yet.
 #[derive(Debug)]
@@ -41,7 +41,7 @@ pub static TABLES: [BuiltIn; 6] = [
 /// quarters of a bit, in text such as the table expects. A test derives it from the tables.
 const BYTE_COSTS: &str = include_str!("../../tables/byte-costs.txt");
 
-/// Input is not like a table's text if its bytes cost more than this on average.
+/// A table is not tried on input whose bytes cost more than this on average: 9 bits.
 const MAX_MEAN_COST: u8 = b'0' + 4 * 9;
 
 /// The name of the table with this number, without loading it.
@@ -60,7 +60,7 @@ fn unpack(packed: &[u8]) -> Vocabulary {
     let (pairs, _) = packed.as_chunks();
     let index = &pairs[..pairs.iter().take_while(|&&[size_bytes, _]| size_bytes > 0).count()];
     let sizes = index.iter().map(|&[size_bytes, _]| size_bytes);
-    let strings = Strings::split(&packed[2 * index.len() + 1..], sizes);
+    let strings = StringPool::split(&packed[2 * index.len() + 1..], sizes);
     Vocabulary::new(strings, index.iter().map(|&[_, len_bits]| len_bits).collect())
 }
 
@@ -74,8 +74,8 @@ pub fn all() -> impl Iterator<Item = &'static Table> {
     (0..).map_while(numbered)
 }
 
-/// The one table, if any, that the byte counts of a short input point to. No other is loaded,
-/// and none if the input has no chance to take less than `size_bytes` with it.
+/// The one table, if any, that best fits the byte histogram of a short input. No other is loaded,
+/// and none if the input cannot take less than `size_bytes` with it.
 pub fn likeliest(input: &[u8], size_bytes: usize) -> Option<&'static Table> {
     let cost = |costs: &str| {
         let costs: &[u8; 256] = costs.as_bytes().try_into().expect("a cost for each byte");

@@ -1,6 +1,6 @@
 //! Fixed codes that both sides know, with frequent byte strings as symbols of their own.
 //!
-//! A payload is the codewords of the symbols that spell the content, in serial order.
+//! A payload is the codewords of the symbols that make up the content, in serial order.
 
 pub mod built_in;
 mod decoder;
@@ -23,7 +23,7 @@ use crate::bits::Buffer;
 use crate::error::{Damage, Error};
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// For the built-in tables too, each of which has its own method byte.
+/// The codec of table files and of the built-in tables, each of which has its own method byte.
 pub(super) static CODEC: Codec = Codec {
     coding: Coding::USER_TABLE,
     name: "table",
@@ -50,7 +50,8 @@ pub(super) fn enter(contest: &mut Contest, table: &Table) {
     });
 }
 
-/// The table that a chunk names. A user's table has its identity taken off the payload's front.
+/// The table that a chunk names. For a table file, it reads the identity from the front of
+/// `payload`.
 #[inline]
 pub(crate) fn named_by<'a>(
     coding: Coding,
@@ -92,7 +93,8 @@ pub(crate) fn named_by<'a>(
 #[derive(Clone)]
 pub struct Table(Arc<Parts>);
 
-/// A run that codes one message pays only for the parts that it uses.
+/// The identity, encoder and decoder are built lazily, so a single message pays only for what it
+/// uses.
 struct Parts {
     built_in_number: Option<u8>,
     vocabulary: Vocabulary,
@@ -185,12 +187,12 @@ impl Table {
         encoder.get_or_init(|| Encoder::new(vocabulary)).encode(vocabulary, input, out);
     }
 
-    /// Visits each string that [`encode`](Self::encode) spells `input` with, and its codeword.
+    /// Visits each string that [`encode`](Self::encode) parses `input` into, and its codeword.
     #[cfg(feature = "cli")]
     pub(crate) fn trace(&self, input: &[u8], mut visit: impl FnMut(&[u8], crate::code::Codeword)) {
         let Parts { vocabulary, encoder, .. } = &*self.0;
         let codewords: Vec<_> = vocabulary.code.codewords().collect();
-        encoder.get_or_init(|| Encoder::new(vocabulary)).spell(vocabulary, input, |symbol| {
+        encoder.get_or_init(|| Encoder::new(vocabulary)).tokenize(vocabulary, input, |symbol| {
             visit(vocabulary.strings.get(symbol), codewords[symbol as usize].1);
         });
     }

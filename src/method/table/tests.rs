@@ -152,7 +152,7 @@ fn any_symbol_is_written_as_it_is_read() {
 }
 
 #[test]
-fn a_faulty_file_is_refused_with_its_line_and_cause() {
+fn an_invalid_file_is_refused_with_its_line_and_cause() {
     let many: String = (256..=MAX_TABLE_SYMBOLS).map(|n| format!("{n} 1\n")).collect();
     assert_eq!(symbol_count(&weights(many.split_once('\n').unwrap().1)), MAX_TABLE_SYMBOLS);
     for (kind, rest, start) in [
@@ -215,7 +215,7 @@ fn training_finds_the_words_that_messages_are_made_of() {
 }
 
 #[test]
-fn a_sample_of_much_input_is_bounded_and_even() {
+fn a_sample_of_much_input_is_bounded_and_uniform() {
     let mut sample = Sample::default();
     (0..200_000_u32).for_each(|index| sample.add(&[(index / 50_000) as u8; 100]));
     let (training, held_out) = sample.split();

@@ -6,18 +6,18 @@ use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 /// The longest codeword of a table.
 pub const MAX_TABLE_BITS: u8 = 24;
 
-/// Byte strings of 1 to [`MAX_SYMBOL_BYTES`] bytes, side by side in memory.
+/// Byte strings of 1 to [`MAX_SYMBOL_BYTES`] bytes, contiguous in memory.
 #[derive(Debug, Default)]
-pub struct Strings {
+pub struct StringPool {
     bytes: Vec<u8>,
-    spans: Vec<Span>,
+    string_refs: Vec<StringRef>,
 }
 
-/// Where one of [`Strings`] lies: its start, above eight bits that hold its size.
+/// A string in a [`StringPool`]: its offset in the high 24 bits, and its size in the low 8.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Span(u32);
+pub struct StringRef(u32);
 
-impl Span {
+impl StringRef {
     fn new(start: usize, size_bytes: usize) -> Self {
         debug_assert!((1..=MAX_SYMBOL_BYTES).contains(&size_bytes));
         Self((start << 8 | size_bytes) as u32)
@@ -36,25 +36,25 @@ impl Span {
 
 const _: () = assert!(MAX_SYMBOL_BYTES < 1 << 8 && MAX_TABLE_SYMBOLS * MAX_SYMBOL_BYTES < 1 << 24);
 
-impl Strings {
+impl StringPool {
     /// The size of a [`head`](Self::head).
     pub const HEAD_BYTES: usize = 64;
 
     /// The strings that lie in `bytes` one after another, and have these sizes.
     pub fn split(bytes: &[u8], sizes: impl Iterator<Item = u8>) -> Self {
         let mut start = 0;
-        let span = |size_bytes| {
-            let span = Span::new(start, usize::from(size_bytes));
-            start += span.size_bytes();
-            span
+        let string_ref = |size_bytes| {
+            let string_ref = StringRef::new(start, usize::from(size_bytes));
+            start += string_ref.size_bytes();
+            string_ref
         };
         let mut own = Vec::with_capacity(bytes.len() + Self::HEAD_BYTES);
         own.extend_from_slice(bytes);
-        Self { bytes: own, spans: sizes.map(span).collect() }
+        Self { bytes: own, string_refs: sizes.map(string_ref).collect() }
     }
 
     pub fn len(&self) -> usize {
-        self.spans.len()
+        self.string_refs.len()
     }
 
     /// The size of all strings together.
@@ -63,38 +63,39 @@ impl Strings {
     }
 
     pub fn push(&mut self, string: &[u8]) {
-        self.spans.push(Span::new(self.bytes.len(), string.len()));
+        self.string_refs.push(StringRef::new(self.bytes.len(), string.len()));
         self.bytes.extend_from_slice(string);
     }
 
     #[inline(always)]
-    pub fn span(&self, symbol: Symbol) -> Span {
-        self.spans[symbol as usize]
+    pub fn string_ref(&self, symbol: Symbol) -> StringRef {
+        self.string_refs[symbol as usize]
     }
 
     #[inline(always)]
-    pub fn at(&self, span: Span) -> &[u8] {
-        &self.bytes[span.start()..span.start() + span.size_bytes()]
+    pub fn at(&self, string_ref: StringRef) -> &[u8] {
+        &self.bytes[string_ref.start()..string_ref.start() + string_ref.size_bytes()]
     }
 
     #[inline(always)]
     pub fn get(&self, symbol: Symbol) -> &[u8] {
-        self.at(self.span(symbol))
+        self.at(self.string_ref(symbol))
     }
 
-    /// [`HEAD_BYTES`](Self::HEAD_BYTES) from the start of a vocabulary's string on, whatever its
-    /// size. Moving a fixed number of bytes takes no call and no branch.
+    /// [`HEAD_BYTES`](Self::HEAD_BYTES) from the start of a string, whatever its size. Only the
+    /// pool of a [`Vocabulary`] has the padding for this. Copying a fixed number of bytes takes no
+    /// call and no branch.
     #[inline(always)]
-    pub fn head(&self, span: Span) -> &[u8] {
-        &self.bytes[span.start()..span.start() + Self::HEAD_BYTES]
+    pub fn head(&self, string_ref: StringRef) -> &[u8] {
+        &self.bytes[string_ref.start()..string_ref.start() + Self::HEAD_BYTES]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        self.spans.iter().map(|&span| self.at(span))
+        self.string_refs.iter().map(|&string_ref| self.at(string_ref))
     }
 }
 
-impl<S: AsRef<[u8]>> FromIterator<S> for Strings {
+impl<S: AsRef<[u8]>> FromIterator<S> for StringPool {
     fn from_iter<I: IntoIterator<Item = S>>(all: I) -> Self {
         let mut strings = Self::default();
         all.into_iter().for_each(|string| strings.push(string.as_ref()));
@@ -102,19 +103,19 @@ impl<S: AsRef<[u8]>> FromIterator<S> for Strings {
     }
 }
 
-/// The symbols of a table and their code. A symbol's number is its place in dictionary order.
+/// The symbols of a table and their code. A symbol's number is its index in dictionary order.
 #[derive(Debug)]
 pub struct Vocabulary {
-    pub strings: Strings,
+    pub strings: StringPool,
     pub code: CodeLengths,
 }
 
 impl Vocabulary {
     /// Pairs ascending `strings`, among which are all single bytes, with the `lengths` of a
     /// complete code.
-    pub fn new(mut strings: Strings, lengths: Vec<u8>) -> Self {
+    pub fn new(mut strings: StringPool, lengths: Vec<u8>) -> Self {
         debug_assert!(strings.iter().is_sorted_by(|first, second| first < second));
-        strings.bytes.extend([0; Strings::HEAD_BYTES]);
+        strings.bytes.extend([0; StringPool::HEAD_BYTES]);
         let code = CodeLengths::new(
             strings.len(),
             (0..strings.len() as Symbol).collect::<Vec<_>>(),

@@ -1,10 +1,10 @@
-//! Spelling an input with the symbols that take the fewest bits.
+//! The optimal parse: the sequence of symbols that codes an input in the fewest bits.
 //!
-//! Going from the end to the start, the cheapest way on from each position is the least, over the
-//! symbols that start there, of a codeword plus the cheapest way on from that symbol's end. Those
-//! symbols are the longest one and its prefixes. A [`Search`] finds them with almost nothing set
-//! up; an [`Automaton`] is several times faster, and is built once enough input has come to pay
-//! for it. Both find the same symbols, so the output does not depend on which one ran.
+//! It is a shortest path, found backwards by dynamic programming. Each symbol that starts at a
+//! position is an edge whose cost is its code length. Those symbols are the longest one and its
+//! prefixes. A [`BinarySearch`] finds them with almost no set-up; an [`Automaton`] is several times
+//! faster, and is built once enough input has come to pay for it. Both find the same symbols, so
+//! the output does not depend on which one ran.
 
 mod automaton;
 mod search;
@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use automaton::Automaton;
-use search::Search;
+use search::BinarySearch;
 use smallvec::SmallVec;
 
 use super::vocabulary::{MAX_TABLE_BITS, Vocabulary};
@@ -22,30 +22,31 @@ use crate::bits::{BitWriter, Buffer};
 use crate::code::{CodeTable, Symbol};
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 
-/// Input is spelled in stretches of this size, which keeps the working memory in cache.
-const STRETCH_BYTES: usize = 32 << 10;
+/// Input is parsed in pieces of this size, which keeps the working memory in cache.
+const PIECE_BYTES: usize = 32 << 10;
 
-/// The working memory that a short message gets without an allocation.
-const STACK_WAYS: usize = 4096 + MAX_SYMBOL_BYTES;
+/// The paths that fit on the stack, so that a short message needs no allocation.
+const STACK_PATHS: usize = 4096 + MAX_SYMBOL_BYTES;
 
-/// The input, for each byte of the symbols, that takes as long to search as an automaton to build.
+/// Building an automaton takes as long as searching this many times the size of all symbols.
 const WARM_UP_FACTOR: usize = 2;
 
-/// One symbol as a move through the input: its code length, its number and its size, from the
+/// One symbol as an edge of the parse graph: its code length, its number and its size, from the
 /// highest bits to the lowest.
 #[derive(Clone, Copy, Debug)]
-struct Step(u32);
+struct Edge(u32);
 
 const _: () = assert!(MAX_TABLE_SYMBOLS <= 1 << 16);
 
-/// The bits from a position to the end, above the first symbol and its size as in a [`Step`].
-/// So adding a step extends a way, and the least number is the cheapest way.
-type Way = u64;
+/// A path from a position to the end: its cost in bits, and below that its first symbol and size,
+/// packed as in an [`Edge`]. So adding an edge extends a path, and the least number is the cheapest
+/// path.
+type Path = u64;
 
-/// The ways on from a position and from those that one step can reach.
-type Ahead = [Way; MAX_SYMBOL_BYTES + 1];
+/// The paths from a position, and from each position that one edge can reach.
+type Reachable = [Path; MAX_SYMBOL_BYTES + 1];
 
-impl Step {
+impl Edge {
     const COST_SHIFT: u32 = 24;
 
     const fn new(symbol: Symbol, size_bytes: usize, len_bits: u8) -> Self {
@@ -62,36 +63,36 @@ impl Step {
         self.0 as usize & 0xFF
     }
 
-    /// The way that takes this step and then `rest`.
+    /// The path that takes this edge and then `rest`.
     #[inline(always)]
-    fn before(self, rest: Way) -> Way {
-        (rest & !0 << Self::COST_SHIFT) + Way::from(self.0)
+    fn before(self, rest: Path) -> Path {
+        (rest & !0 << Self::COST_SHIFT) + Path::from(self.0)
     }
 
-    /// The cheapest way that starts with this step.
+    /// The cheapest path that starts with this edge.
     #[inline(always)]
-    fn way(self, ahead: &Ahead) -> Way {
-        self.before(ahead[self.size_bytes()])
+    fn path(self, reachable: &Reachable) -> Path {
+        self.before(reachable[self.size_bytes()])
     }
 }
 
 #[inline(always)]
-fn ahead(ways: &mut [Way], position: usize) -> &mut Ahead {
-    ways[position..].first_chunk_mut().expect("a step's reach is added to the ways")
+fn reachable(paths: &mut [Path], position: usize) -> &mut Reachable {
+    paths[position..].first_chunk_mut().expect("the paths have room for the longest edge")
 }
 
-/// The cheapest way that starts with one of `steps`.
+/// The cheapest path that starts with one of `edges`.
 #[inline(always)]
-fn cheapest(steps: impl Iterator<Item = Step>, ahead: &Ahead) -> Way {
-    steps.fold(Way::MAX, |best, step| best.min(step.way(ahead)))
+fn cheapest(edges: impl Iterator<Item = Edge>, reachable: &Reachable) -> Path {
+    edges.fold(Path::MAX, |best, edge| best.min(edge.path(reachable)))
 }
 
-/// Visits the symbols of the way from the first position to the end.
+/// Visits the symbols of the path from the first position to the end.
 #[inline(always)]
-fn follow(ways: &[Way], mut visit: impl FnMut(Symbol)) {
+fn follow(paths: &[Path], mut visit: impl FnMut(Symbol)) {
     let mut position = 0;
-    while let Some(&way) = ways.get(position) {
-        let first = Step(way as u32);
+    while let Some(&path) = paths.get(position) {
+        let first = Edge(path as u32);
         visit(first.symbol());
         position += first.size_bytes();
     }
@@ -99,9 +100,9 @@ fn follow(ways: &[Way], mut visit: impl FnMut(Symbol)) {
 
 pub struct Encoder {
     codes: CodeTable,
-    search: Search,
+    search: BinarySearch,
     searched_bytes: AtomicUsize,
-    /// `None` inside if it would be too large.
+    /// Holds `None` if the automaton would be too large.
     automaton: OnceLock<Option<Automaton>>,
 }
 
@@ -109,7 +110,7 @@ impl Encoder {
     pub fn new(vocabulary: &Vocabulary) -> Self {
         Self {
             codes: CodeTable::canonical(&vocabulary.code),
-            search: Search::new(vocabulary),
+            search: BinarySearch::new(vocabulary),
             searched_bytes: AtomicUsize::new(0),
             automaton: OnceLock::new(),
         }
@@ -119,39 +120,39 @@ impl Encoder {
     pub fn encode(&self, vocabulary: &Vocabulary, input: &[u8], out: &mut Buffer) {
         let max_bytes = input.len() * usize::from(MAX_TABLE_BITS.div_ceil(8));
         let mut writer = BitWriter::new(out.room(max_bytes));
-        self.spell(vocabulary, input, |symbol| self.codes.write(symbol, &mut writer));
+        self.tokenize(vocabulary, input, |symbol| self.codes.write(symbol, &mut writer));
         let size_bytes = writer.finish();
         out.advance(size_bytes);
     }
 
-    /// Visits the symbols that spell `input` in the fewest bits.
+    /// Visits the symbols that code `input` in the fewest bits.
     #[inline]
-    pub fn spell(&self, vocabulary: &Vocabulary, input: &[u8], mut visit: impl FnMut(Symbol)) {
+    pub fn tokenize(&self, vocabulary: &Vocabulary, input: &[u8], mut visit: impl FnMut(Symbol)) {
         let automaton = self.automaton_for(vocabulary, input.len());
-        let mut ways = SmallVec::<[_; STACK_WAYS]>::new();
-        for stretch in input.chunks(STRETCH_BYTES) {
-            ways.clear();
-            ways.resize(stretch.len() + MAX_SYMBOL_BYTES, 0);
-            let ways = &mut ways[..];
+        let mut paths = SmallVec::<[_; STACK_PATHS]>::new();
+        for piece in input.chunks(PIECE_BYTES) {
+            paths.clear();
+            paths.resize(piece.len() + MAX_SYMBOL_BYTES, 0);
+            let paths = &mut paths[..];
             match automaton {
-                Some(automaton) => automaton.find_ways(stretch, ways),
-                None => self.search.find_ways(&vocabulary.strings, stretch, ways),
+                Some(automaton) => automaton.find_paths(piece, paths),
+                None => self.search.find_paths(&vocabulary.strings, piece, paths),
             }
-            follow(&ways[..stretch.len()], &mut visit);
+            follow(&paths[..piece.len()], &mut visit);
         }
     }
 
-    /// The cheapest spelling of a `symbol` of two or more bytes without that symbol.
+    /// The cheapest parse of a `symbol` of two or more bytes without that symbol.
     pub fn parts_of(&self, vocabulary: &Vocabulary, symbol: Symbol) -> Vec<Symbol> {
         let string = vocabulary.strings.get(symbol);
-        let (mut ways, mut parts) = (vec![0; string.len() + MAX_SYMBOL_BYTES], Vec::new());
-        self.search.find_ways(&vocabulary.strings, string, &mut ways);
-        ways[0] = cheapest(self.search.prefixes(symbol).skip(1), ahead(&mut ways, 0));
-        follow(&ways[..string.len()], |part| parts.push(part));
+        let (mut paths, mut parts) = (vec![0; string.len() + MAX_SYMBOL_BYTES], Vec::new());
+        self.search.find_paths(&vocabulary.strings, string, &mut paths);
+        paths[0] = cheapest(self.search.prefixes(symbol).skip(1), reachable(&mut paths, 0));
+        follow(&paths[..string.len()], |part| parts.push(part));
         parts
     }
 
-    /// Gets ready for `size_bytes` of input that will come in pieces.
+    /// Builds the automaton now if that pays for `size_bytes` of input that will come in pieces.
     pub fn prepare_for(&self, vocabulary: &Vocabulary, size_bytes: usize) {
         self.automaton_for(vocabulary, size_bytes);
     }

@@ -1,28 +1,29 @@
 //! Aho and Corasick's automaton for the reversed symbols, small enough to stay in cache.
 //!
-//! It reads the input backwards, so its state tells the longest symbol that starts there. A row
-//! of transitions for every state would take megabytes. But most states go on with one byte only,
-//! and are otherwise like a shallower state. So a state is one exception and a shared row.
+//! It reads the input backwards, so its state tells the longest symbol that starts there. A row of
+//! transitions for every state would take megabytes. But most states have a single child in the
+//! trie, and otherwise the transitions of their failure state. So a state is stored as one
+//! exceptional transition and a shared row.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::hint::select_unpredictable;
 use std::iter::successors;
 
-use super::super::vocabulary::Strings;
+use super::super::vocabulary::StringPool;
 
 /// The most cells, of ten bytes each.
 const MAX_CELLS: usize = 1 << 22;
 
-/// A state, as the place of a cell that describes it.
+/// A state, as the index of a cell that describes it.
 #[derive(Clone, Copy, Default)]
-pub struct State(pub u32);
+pub struct StateId(pub u32);
 
 /// A state's transitions. A row holds copies of these, so that a move takes one look-up.
 #[derive(Clone, Copy)]
 struct Cell {
     row: u32,
-    /// The exception's cell, above its byte.
+    /// The exception's target cell in the high 24 bits, and its byte in the low 8.
     exception: u32,
 }
 
@@ -31,22 +32,22 @@ const _: () = assert!(MAX_CELLS <= 1 << 24);
 pub struct Transitions {
     /// For each byte, its cell in a row.
     columns: [u32; 256],
-    /// Each state once, from that at the end of the input on; then the rows.
+    /// A cell for each state, the initial state first; then the rows.
     cells: Vec<Cell>,
     longest: Vec<u16>,
 }
 
 impl Transitions {
     /// The transitions for `strings`, unless they are too many.
-    pub fn new(strings: &Strings) -> Option<Self> {
+    pub fn new(strings: &StringPool) -> Option<Self> {
         let (columns, width) = columns_for(strings);
-        let mut draft = Draft { columns, width, nodes: vec![Node::default()], rows: Vec::new() };
+        let mut trie = Trie { columns, width, nodes: vec![TrieNode::default()], rows: Vec::new() };
         for (symbol, string) in strings.iter().enumerate().filter(|(_, string)| string.len() > 1) {
-            draft.insert(string, symbol as u16)?;
+            trie.insert(string, symbol as u16)?;
         }
-        draft.link()?;
-        let Draft { nodes, rows, .. } = draft;
-        let describe = |&Node { row, exception: (byte, target), longest, .. }: &Node| {
+        trie.link()?;
+        let Trie { nodes, rows, .. } = trie;
+        let describe = |&TrieNode { row, exception: (byte, target), longest, .. }: &TrieNode| {
             (
                 Cell { row: nodes.len() as u32 + row, exception: target << 8 | u32::from(byte) },
                 longest,
@@ -57,25 +58,25 @@ impl Transitions {
         Some(Self { columns, cells, longest })
     }
 
-    /// The state at `byte`, given that at the byte behind it.
+    /// The state at `byte`, given the state at the byte after it.
     #[inline(always)]
-    pub fn next(&self, state: State, byte: u8) -> State {
+    pub fn next(&self, state: StateId, byte: u8) -> StateId {
         let Cell { row, exception } = self.cells[state.0 as usize];
         let in_row = row + self.columns[usize::from(byte)];
-        State(select_unpredictable(exception as u8 == byte, exception >> 8, in_row))
+        StateId(select_unpredictable(exception as u8 == byte, exception >> 8, in_row))
     }
 
     /// The longest symbol of two or more bytes that starts in `state`. Symbol 0 is a single byte,
     /// and so stands for none.
     #[inline(always)]
-    pub fn longest(&self, state: State) -> usize {
+    pub fn longest(&self, state: StateId) -> usize {
         self.longest[state.0 as usize].into()
     }
 }
 
 /// Each byte's column, and the width of a row. Frequent bytes come first, to share cache lines.
 /// The bytes that are in no longer symbol share the last column.
-fn columns_for(strings: &Strings) -> ([u32; 256], usize) {
+fn columns_for(strings: &StringPool) -> ([u32; 256], usize) {
     let mut counts = [0_u32; 256];
     let longer = strings.iter().filter(|string| string.len() > 1);
     longer.flatten().for_each(|&byte| counts[usize::from(byte)] += 1);
@@ -86,9 +87,10 @@ fn columns_for(strings: &Strings) -> ([u32; 256], usize) {
     (columns, used.len() + 1)
 }
 
-/// A state while it is built: an ending of a symbol. Node 0 is the empty one, and no child.
+/// A node of the trie of reversed symbols, which is a suffix of a symbol. Node 0 is the root,
+/// so as a child or sibling 0 means none.
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct TrieNode {
     byte: u8,
     first_child: u32,
     next_sibling: u32,
@@ -99,14 +101,14 @@ struct Node {
     is_row_complete: bool,
 }
 
-struct Draft {
+struct Trie {
     columns: [u32; 256],
     width: usize,
-    nodes: Vec<Node>,
+    nodes: Vec<TrieNode>,
     rows: Vec<u32>,
 }
 
-impl Draft {
+impl Trie {
     fn children(&self, node: usize) -> impl Iterator<Item = usize> {
         let sibling = |&child: &usize| Some(self.nodes[child].next_sibling as usize);
         successors(Some(self.nodes[node].first_child as usize), sibling).take_while(|&n| n != 0)
@@ -120,7 +122,7 @@ impl Draft {
                 let child = self.nodes.len();
                 let next_sibling =
                     std::mem::replace(&mut self.nodes[node].first_child, child as u32);
-                self.nodes.push(Node { byte, next_sibling, ..Node::default() });
+                self.nodes.push(TrieNode { byte, next_sibling, ..TrieNode::default() });
                 child
             });
         }
@@ -128,8 +130,8 @@ impl Draft {
         (self.nodes.len() <= MAX_CELLS / 4).then_some(())
     }
 
-    /// Gives each node what it lacks from its fallback: the node that has read the same bytes
-    /// without as few of the earliest as it takes. That is shallower, and so linked already.
+    /// Completes each node's transitions from those of its failure node, `fallback`. The order is
+    /// breadth-first, so that node is already complete.
     fn link(&mut self) -> Option<()> {
         self.rows.resize(self.width, 0);
         let (mut queue, mut children) = (VecDeque::from([(0, 0)]), Vec::new());
@@ -166,11 +168,11 @@ impl Draft {
     }
 
     fn next(&self, node: usize, byte: u8) -> usize {
-        let Node { exception: (special, target), row, .. } = self.nodes[node];
+        let TrieNode { exception: (special, target), row, .. } = self.nodes[node];
         (if byte == special { target } else { self.rows[self.cell(row, byte)] }) as usize
     }
 
-    /// A row with all transitions of `node`, which it keeps for the next to ask.
+    /// A row with all transitions of `node`, which is cached in the node.
     fn complete_row(&mut self, node: usize) -> u32 {
         if !self.nodes[node].is_row_complete {
             self.nodes[node].row = self.add_row(self.nodes[node], &[]);
@@ -179,8 +181,8 @@ impl Draft {
         self.nodes[node].row
     }
 
-    /// A new row with the transitions of `like`, but for `changes`.
-    fn add_row(&mut self, like: Node, changes: &[(u8, u32)]) -> u32 {
+    /// A new row with the transitions of `like`, except for `changes`.
+    fn add_row(&mut self, like: TrieNode, changes: &[(u8, u32)]) -> u32 {
         let row = self.rows.len() as u32;
         self.rows.extend_from_within(like.row as usize..like.row as usize + self.width);
         for &(byte, target) in [like.exception].iter().chain(changes) {

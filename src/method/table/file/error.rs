@@ -5,7 +5,7 @@ use super::escape::escaped;
 use crate::error::Grouped;
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_FILE_BYTES, MAX_TABLE_SYMBOLS};
 
-/// Why a table file was refused. Its message names the line, the cause and the way out.
+/// Why a table file was refused. Its message names the line, the cause and the remedy.
 ///
 /// ```
 /// let error = huff::Table::parse("huff table 1 weights\na 5\na 3\n").unwrap_err();
@@ -13,21 +13,21 @@ use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_FILE_BYTES, MAX_TABLE_SYMBOLS};
 /// assert_eq!(error.to_string(), "line 3: duplicate symbol `a`: line 2 has it too");
 /// ```
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("line {line}: {fault}")]
+#[error("line {line}: {cause}")]
 pub struct TableError {
     line: usize,
-    fault: Fault,
+    cause: Cause,
 }
 
 impl TableError {
-    /// The line of the file that is at fault, counted from 1.
+    /// The line of the file that has the error, counted from 1.
     pub fn line(&self) -> usize {
         self.line
     }
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum Fault {
+pub enum Cause {
     #[error("the file passes the limit of {} bytes", Grouped(MAX_TABLE_FILE_BYTES as u64))]
     FileSize,
     #[error(
@@ -67,9 +67,9 @@ pub enum Fault {
     Overfull(u8),
 }
 
-impl Fault {
+impl Cause {
     pub fn at(self, line: usize) -> TableError {
-        TableError { line, fault: self }
+        TableError { line, cause: self }
     }
 }
 

@@ -22,8 +22,8 @@ pub fn escaped(symbol: &[u8]) -> String {
     word
 }
 
-/// Whether `c` shows by itself and leaves its neighbours alone. The ranges are spelled out so
-/// that a table's text does not depend on a version of Unicode.
+/// Whether `c` is printable, and neither combines with nor reorders its neighbours. The ranges are
+/// spelled out so that a table's text does not depend on a version of Unicode.
 fn is_visible(c: char) -> bool {
     !matches!(c,
         '\0'..=' ' | '\u{7f}'..='\u{a0}' | '\u{ad}' | '\u{300}'..='\u{36f}' | '\u{61c}'

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::error::{Fault, TableError};
+use super::error::{Cause, TableError};
 use crate::limits::MAX_TABLE_FILE_BYTES;
 use crate::text::{self, ends_line, last_line};
 
@@ -16,15 +16,15 @@ pub struct Line<'a> {
     pub value: &'a str,
 }
 
-/// The text of `file`, unless that is too large or is no text.
+/// The text of `file`, unless it is too large or not validly encoded.
 pub fn decode(file: &[u8]) -> Result<Cow<'_, str>, TableError> {
     if file.len() > MAX_TABLE_FILE_BYTES {
-        return Err(Fault::FileSize.at(last_line(&file[..MAX_TABLE_FILE_BYTES])));
+        return Err(Cause::FileSize.at(last_line(&file[..MAX_TABLE_FILE_BYTES])));
     }
-    text::decode(file).map_err(|bad| Fault::Encoding.at(bad.line))
+    text::decode(file).map_err(|bad| Cause::Encoding.at(bad.line))
 }
 
-/// The lines of `text` that say something.
+/// The lines of `text` that are neither blank nor comments.
 pub fn of(text: &str) -> impl Iterator<Item = Line<'_>> {
     let bytes = text.as_bytes();
     let skip_to = move |from: usize, stop: fn(u8) -> bool| {

@@ -6,11 +6,11 @@ mod lines;
 mod weights;
 
 pub use error::TableError;
-use error::{Fault, Quoted};
+use error::{Cause, Quoted};
 use lines::Line;
 use weights::Weight;
 
-use super::vocabulary::{MAX_TABLE_BITS, Strings, Vocabulary};
+use super::vocabulary::{MAX_TABLE_BITS, StringPool, Vocabulary};
 use crate::code::Symbol;
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 
@@ -26,82 +26,86 @@ pub fn write(vocabulary: &Vocabulary) -> String {
 pub fn read(file: &[u8]) -> Result<Vocabulary, TableError> {
     let text = lines::decode(file)?;
     let mut lines = lines::of(&text);
-    let heading = lines.next().ok_or(Fault::Heading.at(1))?;
-    let mut listing = Listing::new(&heading).map_err(|fault| fault.at(heading.number))?;
+    let heading = lines.next().ok_or(Cause::Heading.at(1))?;
+    let mut listing = ListedSymbols::new(&heading).map_err(|cause| cause.at(heading.number))?;
     for line in lines {
-        listing.add(&line).map_err(|fault| fault.at(line.number))?;
+        listing.add(&line).map_err(|cause| cause.at(line.number))?;
     }
     if listing.rows.is_empty() {
-        return Err(Fault::NoSymbols.at(heading.number));
+        return Err(Cause::NoSymbols.at(heading.number));
     }
     listing.into_vocabulary()
 }
 
-/// What the numbers of a file are, and what those so far say about the next.
+/// Whether a file has weights or lengths, with the state for validating the next number.
 enum Numbers {
     Weights { are_percentages: Option<bool> },
     Lengths { free_weight: Weight },
 }
 
 /// The symbols of a file, as far as it has been read.
-struct Listing {
+struct ListedSymbols {
     numbers: Numbers,
-    strings: Strings,
-    rows: Vec<Row>,
-    /// The symbols of two or more bytes.
+    strings: StringPool,
+    rows: Vec<ListedSymbol>,
+    /// The number of symbols of two or more bytes.
     longer_count: usize,
     symbol: Vec<u8>,
 }
 
-struct Row {
-    place: Symbol,
+struct ListedSymbol {
+    index: Symbol,
     line: usize,
     weight: Weight,
 }
 
-impl Listing {
-    fn new(heading: &Line) -> Result<Self, Fault> {
+impl ListedSymbols {
+    fn new(heading: &Line) -> Result<Self, Cause> {
         let value = heading.value.to_ascii_lowercase();
         let words: Vec<&str> = value.split_ascii_whitespace().take(4).collect();
         let numbers = match words[..] {
-            _ if !heading.word.eq_ignore_ascii_case("huff") => return Err(Fault::Heading),
+            _ if !heading.word.eq_ignore_ascii_case("huff") => return Err(Cause::Heading),
             ["table", "1", "weights"] => Numbers::Weights { are_percentages: None },
             ["table", "1", "lengths"] => Numbers::Lengths { free_weight: weights::of_length(0) },
             ["table", version, ..] if version.parse().is_ok_and(|version: u32| version > 1) => {
-                return Err(Fault::Version(Quoted::text(version.as_bytes())));
+                return Err(Cause::Version(Quoted::text(version.as_bytes())));
             }
-            _ => return Err(Fault::Heading),
+            _ => return Err(Cause::Heading),
         };
         let (strings, rows, symbol) = Default::default();
         Ok(Self { numbers, strings, rows, longer_count: 0, symbol })
     }
 
-    fn add(&mut self, line: &Line) -> Result<(), Fault> {
+    fn add(&mut self, line: &Line) -> Result<(), Cause> {
         let word = || Quoted::text(line.word.as_bytes());
         self.symbol.clear();
         escape::unescape(line.word.as_bytes(), &mut self.symbol)
-            .ok_or_else(|| Fault::Escape(word()))?;
+            .ok_or_else(|| Cause::Escape(word()))?;
         self.longer_count += usize::from(self.symbol.len() > 1);
         if self.symbol.len() > MAX_SYMBOL_BYTES {
-            return Err(Fault::SymbolSize);
+            return Err(Cause::SymbolSize);
         } else if (256 + self.longer_count).max(self.rows.len() + 1) > MAX_TABLE_SYMBOLS {
-            return Err(Fault::SymbolCount);
+            return Err(Cause::SymbolCount);
         } else if line.value.is_empty() {
-            return Err(Fault::NoNumber(word()));
+            return Err(Cause::NoNumber(word()));
         }
         let weight = self.numbers.read(line.value)?;
-        self.rows.push(Row { place: self.rows.len() as Symbol, line: line.number, weight });
+        self.rows.push(ListedSymbol {
+            index: self.rows.len() as Symbol,
+            line: line.number,
+            weight,
+        });
         self.strings.push(&self.symbol);
         Ok(())
     }
 
     fn into_vocabulary(self) -> Result<Vocabulary, TableError> {
-        let listed = self.rows.iter().map(|row| (self.strings.get(row.place), row));
-        let mut listed: Vec<(&[u8], &Row)> = listed.collect();
+        let listed = self.rows.iter().map(|row| (self.strings.get(row.index), row));
+        let mut listed: Vec<(&[u8], &ListedSymbol)> = listed.collect();
         listed.sort_by_key(|&(symbol, _)| symbol);
         let twice = listed.windows(2).filter(|pair| pair[0].0 == pair[1].0);
         if let Some(&[(symbol, first), (_, second)]) = twice.min_by_key(|pair| pair[1].1.line) {
-            return Err(Fault::Duplicate(Quoted::symbol(symbol), first.line).at(second.line));
+            return Err(Cause::Duplicate(Quoted::symbol(symbol), first.line).at(second.line));
         }
         let bytes: [u8; 256] = std::array::from_fn(|byte| byte as u8);
         let is_left_out = |byte: &&[u8]| listed.binary_search_by_key(byte, |row| row.0).is_err();
@@ -122,23 +126,23 @@ impl Listing {
 
 impl Numbers {
     /// The weight that the next number stands for.
-    fn read(&mut self, text: &str) -> Result<Weight, Fault> {
+    fn read(&mut self, text: &str) -> Result<Weight, Cause> {
         let quoted = || Quoted::text(text.as_bytes());
         match self {
             Self::Weights { are_percentages } => {
                 let percent = text.strip_suffix('%').map(str::trim_end);
                 let weight = weights::parse(percent.unwrap_or(text));
-                let weight = weight.ok_or_else(|| Fault::Weight(quoted()))?;
+                let weight = weight.ok_or_else(|| Cause::Weight(quoted()))?;
                 // Zero is zero on either scale.
                 let is_mixed = weight > 0
                     && *are_percentages.get_or_insert(percent.is_some()) != percent.is_some();
-                if is_mixed { Err(Fault::MixedWeights) } else { Ok(weight) }
+                if is_mixed { Err(Cause::MixedWeights) } else { Ok(weight) }
             }
             Self::Lengths { free_weight } => {
                 let len_bits = text.parse().ok().filter(|len| (1..=MAX_TABLE_BITS).contains(len));
-                let len_bits = len_bits.ok_or_else(|| Fault::Length(quoted()))?;
+                let len_bits = len_bits.ok_or_else(|| Cause::Length(quoted()))?;
                 let weight = weights::of_length(len_bits);
-                *free_weight = free_weight.checked_sub(weight).ok_or(Fault::Overfull(len_bits))?;
+                *free_weight = free_weight.checked_sub(weight).ok_or(Cause::Overfull(len_bits))?;
                 Ok(weight)
             }
         }

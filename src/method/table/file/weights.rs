@@ -11,7 +11,7 @@ pub type Weight = u128;
 const FRACTION_DIGITS: i32 = 12;
 const LIMIT: Weight = 10_u128.pow(18 + FRACTION_DIGITS as u32);
 
-/// The total below which weights go to the tree builder.
+/// Weights are halved until their total is below this.
 const TOTAL_LIMIT: Weight = 1 << 40;
 
 /// Reads digits with an optional point and exponent, exactly. Digits below the unit are dropped.

@@ -4,7 +4,7 @@
 
 use crate::code::{Counts, Symbol};
 
-/// Bits, with [`FRACTION_BITS`] below the point.
+/// A number of bits in fixed point, with [`FRACTION_BITS`] fractional bits.
 pub type Bits = i64;
 
 const FRACTION_BITS: u32 = 26;
@@ -16,14 +16,14 @@ pub fn of_joining(parts: &[Symbol], count: u64, counts: &Counts, total: u64) -> 
     saving(parts, count, total, |part, _| counts[part as usize])
 }
 
-/// The bits that a symbol with `count` occurrences saves over its spelling as `parts`.
+/// The bits that a symbol with `count` occurrences saves over its parse into `parts`.
 pub fn of_keeping(parts: &[Symbol], count: u64, counts: &Counts, total: u64) -> Bits {
     let total_apart = total + count * (parts.len() as u64 - 1);
     saving(parts, count, total_apart, |part, inside| counts[part as usize] + inside)
 }
 
-/// The saving from a state with `total` symbols, in which a part that stands `inside` times in
-/// the joined symbols has the count `count_apart(part, inside)`.
+/// The saving from a state with `total` symbols before joining. `count_apart(part, inside)` is the
+/// count of a part in that state, where `inside` of its occurrences go into the joined symbol.
 fn saving(
     parts: &[Symbol],
     count: u64,

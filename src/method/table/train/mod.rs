@@ -1,10 +1,9 @@
 //! Learning a table from sample messages.
 //!
-//! Training starts from the single bytes and goes in rounds. Each round spells the samples in the
-//! fewest bits, as the encoder will, and counts what it used. Then it either joins the
-//! neighbours that save the most as one symbol, or drops the symbols that are missed the least.
-//! Growing past the size wanted and pruning back removes the stepping stones that plain
-//! byte-pair encoding keeps.
+//! Training starts from the single bytes and goes in rounds. Each round parses the samples
+//! optimally, as the encoder will, and counts the symbols used. Then it either merges the adjacent
+//! pairs that save the most, or prunes the symbols that save the least. Growing past the size
+//! wanted and pruning back removes the intermediate symbols that plain byte-pair encoding keeps.
 
 mod gain;
 mod sample;
@@ -30,14 +29,15 @@ const MAX_LEARNED_BYTES: usize = 64;
 const GROWING_ROUNDS: usize = 16;
 const EXCHANGES: usize = 12;
 
-/// The number of steps that [`train`] reports.
+/// How often [`train`] reports progress.
 pub const ROUNDS: usize = GROWING_ROUNDS + 2 * EXCHANGES;
 
 /// Each symbol, and how often it is expected.
-type Model = BTreeMap<Vec<u8>, u64>;
+type Frequencies = BTreeMap<Vec<u8>, u64>;
 
 /// Learns a table of at most `symbol_count` symbols, from 256 to [`MAX_TABLE_SYMBOLS`]. It has
-/// fewer if no more pay. `on_round` is called [`ROUNDS`] times, and stops it by failing.
+/// fewer if more would save nothing. `on_round` is called [`ROUNDS`] times, and stops it by
+/// failing.
 pub fn train<E>(
     messages: &[&[u8]],
     symbol_count: usize,
@@ -46,46 +46,47 @@ pub fn train<E>(
     let wanted = symbol_count.clamp(256, MAX_TABLE_SYMBOLS) - 256;
     let is_text =
         2 * messages.iter().filter(|bytes| str::from_utf8(bytes).is_ok()).count() > messages.len();
-    let mut usage = Usage::of(messages, &(0..=u8::MAX).map(|byte| (vec![byte], 0)).collect());
-    let mut round = |model: Model| on_round().map(|()| Usage::of(messages, &model));
+    let mut stats = SymbolStats::of(messages, &(0..=u8::MAX).map(|byte| (vec![byte], 0)).collect());
+    let mut round = |model: Frequencies| on_round().map(|()| SymbolStats::of(messages, &model));
     for _ in 0..GROWING_ROUNDS {
-        let learned = usage.counts.len() - 256;
+        let learned = stats.counts.len() - 256;
         let size = (learned + (learned / 3).max(wanted.div_ceil(32))).min(wanted);
-        usage = round(usage.grown(size, is_text))?;
+        stats = round(stats.grown(size, is_text))?;
     }
     for left in (1..=EXCHANGES).rev() {
-        usage = round(usage.grown(wanted + (wanted * left).div_ceil(4 * EXCHANGES), is_text))?;
-        usage = round(usage.pruned(wanted))?;
+        stats = round(stats.grown(wanted + (wanted * left).div_ceil(4 * EXCHANGES), is_text))?;
+        stats = round(stats.pruned(wanted))?;
     }
-    Ok(Table::new(vocabulary_of(&usage.model()), None))
+    Ok(Table::new(vocabulary_of(&stats.model()), None))
 }
 
-fn vocabulary_of(model: &Model) -> Vocabulary {
-    // Room for rare bytes takes a small share of the code, and keeps the decoder's table small.
+fn vocabulary_of(model: &Frequencies) -> Vocabulary {
+    // This length limit costs a small share of the code space for rare bytes, and keeps the
+    // decoder's table small.
     let max_bits = MAX_CODE_BITS.max(model.len().next_power_of_two().ilog2() as u8 + 3);
     let counts: Counts = model.values().map(|count| count + 1).collect();
     let code = Tree::build(&counts).lengths(max_bits);
     Vocabulary::new(model.keys().collect(), code.lengths().to_vec())
 }
 
-/// How the samples are spelled with one vocabulary.
-struct Usage {
+/// The statistics of the samples, parsed with one vocabulary.
+struct SymbolStats {
     vocabulary: Vocabulary,
     encoder: Encoder,
     counts: Counts,
-    /// Each symbol with its successor in the low half.
+    /// Each pair of adjacent symbols, the first in the high 16 bits.
     neighbours: Vec<u32>,
 }
 
-impl Usage {
-    fn of(messages: &[&[u8]], model: &Model) -> Self {
+impl SymbolStats {
+    fn of(messages: &[&[u8]], model: &Frequencies) -> Self {
         let vocabulary = vocabulary_of(model);
         let encoder = Encoder::new(&vocabulary);
         encoder.prepare_for(&vocabulary, messages.iter().map(|message| message.len()).sum());
         let (mut counts, mut neighbours) = (Counts::new(model.len()), Vec::new());
         for message in messages {
             let mut previous = None;
-            encoder.spell(&vocabulary, message, |symbol| {
+            encoder.tokenize(&vocabulary, message, |symbol| {
                 counts.add(symbol, 1);
                 neighbours.extend(previous.replace(symbol).map(|first| first << 16 | symbol));
             });
@@ -94,7 +95,7 @@ impl Usage {
     }
 
     /// The single bytes and the symbols that were used.
-    fn model(&self) -> Model {
+    fn model(&self) -> Frequencies {
         let all = self.vocabulary.strings.iter().zip(self.counts.iter());
         all.filter(|&(string, &count)| string.len() == 1 || count > 0)
             .map(|(string, &count)| (string.to_vec(), count))
@@ -102,7 +103,7 @@ impl Usage {
     }
 
     /// The model with the best pairs of neighbours added, up to `size` longer symbols.
-    fn grown(mut self, size: usize, is_text: bool) -> Model {
+    fn grown(mut self, size: usize, is_text: bool) -> Frequencies {
         self.neighbours.sort_unstable();
         let (strings, total) = (&self.vocabulary.strings, self.counts.total());
         let mut pairs = Vec::new();
@@ -127,8 +128,8 @@ impl Usage {
         model
     }
 
-    /// The model with only the `size` longer symbols that would be missed the most.
-    fn pruned(self, size: usize) -> Model {
+    /// The model with only the `size` longer symbols that save the most.
+    fn pruned(self, size: usize) -> Frequencies {
         let (strings, total) = (&self.vocabulary.strings, self.counts.total());
         let mut ranked = Vec::new();
         for symbol in (0..strings.len() as Symbol).filter(|&symbol| strings.get(symbol).len() > 1) {
@@ -150,7 +151,7 @@ impl Usage {
     }
 }
 
-/// Whether `string` is whole UTF-8 characters, or on the way to being one. A person can read
+/// Whether `string` is whole UTF-8 characters, or the start of one character. A person can read
 /// such symbols, and they leave no half characters for other symbols to pick up.
 fn keeps_characters_whole(string: &[u8]) -> bool {
     str::from_utf8(string)

@@ -1,29 +1,29 @@
-//! An even sample of any number of messages, in bounded memory.
+//! A uniform sample of any number of messages, in bounded memory.
 
 /// Longer messages are sampled in pieces of this size.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 10;
 
-/// The most that is kept, counting what it takes to keep a message apart from the next.
+/// The size limit of the sample. Each message counts with [`BYTES_PER_MESSAGE`] of overhead.
 const MAX_BYTES: usize = 4 << 20;
 const BYTES_PER_MESSAGE: usize = 8;
 
-/// One message in so many is held out of training, to measure the table on.
+/// A tenth of the messages is held out of training, to measure the table on.
 const HELD_OUT_ONE_IN: u64 = 10;
 
 /// The messages to learn from. Which are kept depends on their order and sizes alone.
 #[derive(Debug)]
 pub struct Sample {
-    /// Each message with its lot, in the order offered.
+    /// Each message with its pseudo-random key, in the order offered.
     kept: Vec<(u64, Box<[u8]>)>,
     kept_bytes: usize,
     offered: u64,
-    /// Messages with a higher lot are dropped.
-    max_lot: u64,
+    /// Messages with a higher key are dropped.
+    max_key: u64,
 }
 
 impl Default for Sample {
     fn default() -> Self {
-        Self { kept: Vec::new(), kept_bytes: 0, offered: 0, max_lot: u64::MAX }
+        Self { kept: Vec::new(), kept_bytes: 0, offered: 0, max_key: u64::MAX }
     }
 }
 
@@ -31,11 +31,12 @@ impl Sample {
     /// Offers a message.
     pub fn add(&mut self, message: &[u8]) {
         for piece in message.chunks(MAX_MESSAGE_BYTES) {
-            // Multiples of the golden ratio spread evenly, and fall in with no period of the input.
-            let lot = self.offered.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            // Multiples of the golden ratio spread evenly, and do not alias with any period of the
+            // input.
+            let key = self.offered.wrapping_mul(0x9E37_79B9_7F4A_7C15);
             self.offered += 1;
-            if lot <= self.max_lot {
-                self.kept.push((lot, piece.into()));
+            if key <= self.max_key {
+                self.kept.push((key, piece.into()));
                 self.kept_bytes += piece.len() + BYTES_PER_MESSAGE;
             }
             while self.kept_bytes > MAX_BYTES {
@@ -59,16 +60,16 @@ impl Sample {
     /// The messages to train on, and those held out.
     pub fn split(&self) -> (Vec<&[u8]>, Vec<&[u8]>) {
         let (mut training, mut held_out) = (Vec::new(), Vec::new());
-        for (lot, message) in &self.kept {
-            let is_held_out = *lot > self.max_lot - self.max_lot / HELD_OUT_ONE_IN;
+        for (key, message) in &self.kept {
+            let is_held_out = *key > self.max_key - self.max_key / HELD_OUT_ONE_IN;
             if is_held_out { &mut held_out } else { &mut training }.push(&message[..]);
         }
         (training, held_out)
     }
 
     fn thin_out(&mut self) {
-        self.max_lot -= self.max_lot / 8;
-        self.kept.retain(|&(lot, _)| lot <= self.max_lot);
+        self.max_key -= self.max_key / 8;
+        self.kept.retain(|&(key, _)| key <= self.max_key);
         self.kept_bytes = self.kept.iter().map(|kept| kept.1.len() + BYTES_PER_MESSAGE).sum();
     }
 }
