@@ -132,7 +132,7 @@ fn a_table_file_is_the_same_table_however_it_was_saved() {
 }
 
 #[test]
-fn a_faulty_table_file_is_refused_with_its_name_and_line_before_any_output() {
+fn an_invalid_table_file_is_refused_with_its_name_and_line_before_any_output() {
     let (scratch, _) = Scratch::with_file(100);
     for (text, words) in [
         (format!("{BASES}C 1\n"), "t: line 6: duplicate symbol `C`: line 3"),
