@@ -60,7 +60,7 @@ slowly inputs/prose | huff compress --flush 100 --method lzw > 1/prose.live-lzw.
 slowly inputs/prose | huff compress --flush 100 --table inputs/table > 1/prose.live-table.huf
 slowly inputs/prose | huff compress --flush 100 --table en > 1/prose.live-built-in.huf
 
-# Three frames, and zeros behind them.
+# Three frames, and zeros after them.
 {
     head -c 99 inputs/prose | huff compress
     huff compress < inputs/empty
@@ -68,7 +68,8 @@ slowly inputs/prose | huff compress --flush 100 --table en > 1/prose.live-built-
     head -c 9 /dev/zero
 } > 1/prose.frames.huf
 
-# Folder 2: groups, and the methods lz, bwt and long-lz. huff 1.0.0 reads only its lzw file.
+# Folder 2: groups, and the methods lz, bwt, long-lz, records and base.
+# huff 1.0.0 reads only its lzw file.
 
 # The inputs `rounds` and `grouped`: 17 and 33 times `repeats`, the latter with a third chunk that
 # has no use for matches.
@@ -85,6 +86,21 @@ lfsr() {
 # The input `numbers`: enough to fill an lzw dictionary, and then data that it does not suit.
 numbers() { seq 100000; head -c 12000 inputs/slices; }
 
+# The input `many-calls`: more than a MiB of x86 calls to one target.
+many_calls() {
+    python3 -c 'import struct, sys
+sys.stdout.buffer.write(b"".join(struct.pack("<Bi11x", 0xE8, -16 * n) for n in range(66000)))'
+}
+
+# The input `extended`: more than a MiB of a counter, and then the base.
+extended() {
+    python3 -c 'import struct, sys; sys.stdout.buffer.write(struct.pack("<270000I", *range(270000)))'
+    cat inputs/base
+}
+
+# The input `floats`: enough literals to rescale the literal tree of short segments.
+floats() { head -c 22000 inputs/base; }
+
 # Gives a file in pieces, which end at the offsets that follow its name.
 pieces() {
     file=$1 start=0
@@ -93,7 +109,8 @@ pieces() {
     tail -c +$((start + 1)) "$file"
 }
 
-# Matches. The streams of `table` are serial. `repeats` has sliced ones, long lengths and recent offsets.
+# Matches. The streams of `table` are serial. `repeats` has sliced ones, long lengths and repeat offsets.
+# These files come from an encoder that did not yet choose preset codes.
 huff compress --method lz -7 < inputs/table > 2/table.lz.huf
 huff compress --method lz < inputs/prose > 2/prose.lz.huf
 huff compress --method lz -7 < inputs/repeats > 2/repeats.lz.huf
@@ -101,7 +118,17 @@ grouped | huff compress > 2/grouped.group.huf
 rounds 17 | huff compress -9 > 2/rounds.long-lz.huf
 huff compress -9 < inputs/calls > 2/calls.long-lz.huf
 
-# Block sorting: one stream of tokens; long runs; three stretches; eight streams and several parts.
+# The other stream forms: the four preset codes; runs, in `lines`; and reused tables, in `blocks`.
+huff compress --method lz -7 < inputs/table > 2/table.preset.lz.huf
+head -c 3000 inputs/repeats | huff compress --method lz -7 > 2/few-repeats.lz.huf
+seq 1000 1999 | huff compress --method lz -7 > 2/lines.lz.huf
+huff compress --method lz -7 < inputs/blocks > 2/blocks.lz.huf
+
+# Long frames with a chunk of long-lz, and with chunks of records and base.
+many_calls | huff compress -9 > 2/many-calls.long-lz.huf
+extended | huff compress --base inputs/base > 2/extended.base.huf
+
+# Block sorting: one stream of tokens; long runs; three start rows; eight streams and several parts.
 huff compress --method bwt < inputs/prose > 2/prose.bwt.huf
 huff compress --method bwt < inputs/kinds > 2/kinds.bwt.huf
 huff compress --method bwt < inputs/slices > 2/slices.bwt.huf
@@ -110,6 +137,9 @@ lfsr | huff compress --method bwt > 2/lfsr.bwt.huf
 # Live chunks. Those of lz have short and long segments, and in `kinds` a long one that is stored.
 pieces inputs/repeats 1 900 6000 8000 12095 | huff compress --flush 100 --method lz > 2/repeats.live-lz.huf
 pieces inputs/kinds 900 12288 16384 | huff compress --flush 100 --method lz > 2/kinds.live-lz.huf
+floats > floats.tmp
+pieces floats.tmp 4000 8000 12000 16000 20000 | huff compress --flush 100 --method lz > 2/floats.live-lz.huf
+rm floats.tmp
 slowly inputs/prose | huff compress --flush 100 --method bwt > 2/prose.live-bwt.huf
 
 # A full lzw dictionary, and its reset.

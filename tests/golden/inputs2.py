@@ -108,3 +108,18 @@ arrays = {
 }
 for name, data in arrays.items():
     (inputs / name).write_bytes(data)
+
+
+def blocks(rng: random.Random) -> bytes:
+    """Literals with no matches, alternating between 64 symbols and noise, so tables are reused."""
+    data = bytearray()
+    for symbols, size in [(64, 2048), (256, 1024), (64, 1024), (256, 1024), (64, 200)]:
+        end = len(data) + size
+        while len(data) < end:
+            byte = rng.randrange(symbols)
+            if data[-2:] + bytes([byte]) not in data:
+                data.append(byte)
+    return bytes(data)
+
+
+(inputs / "blocks").write_bytes(blocks(random.Random(11)) * 2)

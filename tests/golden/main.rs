@@ -1,9 +1,12 @@
 //! Files that huff has written decode for ever. `commands.sh` says how each was made.
 //!
+//! `tests/reference/golden.rs` asserts which parts of the format they cover.
+//!
 //! If a test here fails, the code is wrong: these files are never made again.
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use huff::internal::{Coding, Kernel};
@@ -27,20 +30,30 @@ fn files() -> Vec<(String, Vec<u8>)> {
     ["1", "2"].map(files_in).concat()
 }
 
+/// The output of `seq`.
+fn lines(numbers: RangeInclusive<u32>) -> impl Iterator<Item = u8> {
+    numbers.flat_map(|number| format!("{number}\n").into_bytes())
+}
+
 fn input(name: &str) -> Vec<u8> {
     match name {
         "long" => [vec![0; 1_048_000], input("prose")].concat(),
         "rounds" => input("repeats").repeat(17),
         "grouped" => [&input("repeats").repeat(33)[..524_288], &input("slices")[..3000]].concat(),
+        "few-repeats" => input("repeats")[..3000].to_vec(),
+        "floats" => input("base")[..22_000].to_vec(),
+        "lines" => lines(1000..=1999).collect(),
+        "many-calls" => {
+            let call = |n: i32| [&[0xE8][..], &(-16 * n).to_le_bytes(), &[0; 11]].concat();
+            (0..66_000).flat_map(call).collect()
+        }
+        "extended" => (0..270_000).flat_map(u32::to_le_bytes).chain(input("base")).collect(),
         "lfsr" => {
             let mut digits = vec![b'1'; 20];
             (20..1 << 20).for_each(|n| digits.push(b'0' + (digits[n - 20] ^ digits[n - 17])));
             digits
         }
-        "numbers" => {
-            let lines = (1..=100_000).flat_map(|number| format!("{number}\n").into_bytes());
-            lines.chain(input("slices").into_iter().take(12_000)).collect()
-        }
+        "numbers" => lines(1..=100_000).chain(input("slices").into_iter().take(12_000)).collect(),
         _ => fs::read(folder().join("inputs").join(name)).unwrap(),
     }
 }
@@ -62,7 +75,7 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 26, 0x2523_455C)] {
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 33, 0x8A61_61C5)] {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));
         for name in names {

@@ -7,7 +7,7 @@ use huff::Element;
 use crate::common::Random;
 use crate::common::versions::{against, checkpoints, mixed, tables};
 use crate::decoder::{CHUNK_BYTES, Feature};
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 #[test]
 fn every_part_of_a_payload() {
@@ -20,31 +20,32 @@ fn every_part_of_a_payload() {
     edited.extend(Random::new(1).skewed(3000, 20).repeat(100));
     let mut seen = BTreeSet::new();
     for [old, new] in [mixed(1), widened, checkpoints(2, Element::I32, 2000), [rows, edited]] {
-        let mut judges = Judges::new().with_base(old.clone());
+        let mut decoders = Decoders::new().with_base(old.clone());
         for level in [1, 3, 9] {
-            judges.round_trip(&new, &against(&old).level(level), &format!("level {level}"));
+            decoders.round_trip(&new, &against(&old).level(level), &format!("level {level}"));
         }
-        seen.append(&mut judges.seen);
+        seen.append(&mut decoders.seen);
     }
-    let judges = Judges { seen, ..Judges::new() };
-    judges.assert_reached([2, 4, 8].map(|width| Feature::Section { width }));
-    judges.assert_reached([false, true].map(|is_flipped| Feature::Difference { is_flipped }));
-    judges.assert_reached([Feature::Zeros, Feature::EqualElement, Feature::Escape]);
-    judges.assert_reached([1, 7].map(|method| Feature::RestPart { method }));
-    judges.assert_reached([Feature::ChunkInGroup { method: 11 }, Feature::MatchIntoEarlierPayload]);
+    let decoders = Decoders { seen, ..Decoders::new() };
+    decoders.assert_covered([2, 4, 8].map(|width| Feature::Section { width }));
+    decoders.assert_covered([false, true].map(|is_flipped| Feature::Difference { is_flipped }));
+    decoders.assert_covered([Feature::Zeros, Feature::EqualElement, Feature::Escape]);
+    decoders.assert_covered([1, 7].map(|method| Feature::RestPart { method }));
+    decoders
+        .assert_covered([Feature::ChunkInGroup { method: 11 }, Feature::MatchIntoEarlierPayload]);
 }
 
 #[test]
-fn both_agree_on_damage_with_the_checks_recomputed() {
+fn both_agree_on_damage_with_the_checksums_recomputed() {
     let ([old, new], mut random) = (mixed(2), Random::new(1));
     let valid = huff::compress_with(&new, &against(&old)).unwrap();
-    let (mut judges, mut outcomes) = (Judges::new().with_base(old), BTreeSet::new());
+    let (mut decoders, mut outcomes) = (Decoders::new().with_base(old), BTreeSet::new());
     for round in 0..1000 {
         let (mut stream, reach) = (valid.clone(), [100, valid.len()][round % 2]);
         let offset = random.below(reach);
         stream[offset] ^= 1 << random.below(8);
-        let stream = judges.reseal(stream);
-        outcomes.insert(judges.verdict(&stream, &format!("round {round}, byte {offset}")).err());
+        let stream = decoders.fix_checksums(stream);
+        outcomes.insert(decoders.decode(&stream, &format!("round {round}, byte {offset}")).err());
     }
     assert!(outcomes.len() >= 9 && outcomes.contains(&None), "{outcomes:?}");
 }

@@ -7,13 +7,13 @@ use huff::{Method, Options};
 use crate::common::Random;
 use crate::common::samples::{calls, flushed, text};
 use crate::decoder::Rule;
+use crate::decoders::Decoders;
 use crate::edges;
-use crate::judges::Judges;
 use crate::written::{each_method, with};
 
 /// Small streams of each method in a short frame and in a live chunk, with their names.
-fn sound_streams(judges: &Judges) -> Vec<(String, Vec<u8>)> {
-    let mut cases = each_method(judges, 200);
+fn valid_streams(decoders: &Decoders) -> Vec<(String, Vec<u8>)> {
+    let mut cases = each_method(decoders, 200);
     cases.retain(|&(method, ..)| method <= 128);
     let mut streams = Vec::new();
     for (method, options, content) in cases {
@@ -43,14 +43,14 @@ fn sound_streams(judges: &Judges) -> Vec<(String, Vec<u8>)> {
 
 #[test]
 fn both_refuse_any_flipped_bit_and_any_cut() {
-    let mut judges = Judges::new();
-    for (name, stream) in sound_streams(&judges) {
+    let mut decoders = Decoders::new();
+    for (name, stream) in valid_streams(&decoders) {
         for offset in 0..stream.len() {
             let name = format!("{name} at byte {offset}");
             let mut flipped = stream.clone();
             flipped[offset] ^= 1 << (offset % 8);
-            assert!(judges.verdict(&flipped, &name).is_err(), "{name}");
-            assert!(judges.verdict(&stream[..offset], &name).is_err(), "{name}");
+            assert!(decoders.decode(&flipped, &name).is_err(), "{name}");
+            assert!(decoders.decode(&stream[..offset], &name).is_err(), "{name}");
         }
     }
 }
@@ -69,16 +69,16 @@ fn damage(stream: &mut Vec<u8>, random: &mut Random) {
     }
 }
 
-fn agree_on_resealed_damage(seed: u64, rounds: usize) {
-    let (mut judges, mut random) = (Judges::new(), Random::new(seed));
+fn agree_on_damage_with_valid_checksums(seed: u64, rounds: usize) {
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(seed));
     let (mut rules, mut other_contents) = (BTreeSet::new(), 0);
-    for (name, sound) in sound_streams(&judges) {
-        let content = judges.verdict(&sound, &name).unwrap();
+    for (name, valid) in valid_streams(&decoders) {
+        let content = decoders.decode(&valid, &name).unwrap();
         for _ in 0..rounds {
-            let mut stream = sound.clone();
+            let mut stream = valid.clone();
             (0..=random.below(2)).for_each(|_| damage(&mut stream, &mut random));
-            let stream = judges.reseal(stream);
-            match judges.verdict(&stream, &format!("{name} as {stream:02X?}")) {
+            let stream = decoders.fix_checksums(stream);
+            match decoders.decode(&stream, &format!("{name} as {stream:02X?}")) {
                 Ok(other) => other_contents += usize::from(other != content),
                 Err(rule) => drop(rules.insert(rule)),
             }
@@ -89,12 +89,12 @@ fn agree_on_resealed_damage(seed: u64, rounds: usize) {
 }
 
 #[test]
-fn both_agree_on_damage_with_the_checks_recomputed() {
-    agree_on_resealed_damage(1, 600);
+fn both_agree_on_damage_with_the_checksums_recomputed() {
+    agree_on_damage_with_valid_checksums(1, 600);
 }
 
 #[test]
 #[ignore = "takes some seconds"]
 fn both_agree_on_much_more_damage() {
-    agree_on_resealed_damage(2, 5000);
+    agree_on_damage_with_valid_checksums(2, 5000);
 }

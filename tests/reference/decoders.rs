@@ -1,23 +1,23 @@
-//! Both decoders, side by side.
+//! Runs the library's decoder and the reference on one stream, and compares the results.
 
 use huff::Options;
 
 use crate::decoder::table::Table;
-use crate::decoder::{Decoder, Features, Refusal, Rule};
+use crate::decoder::{Decoder, Feature, Features, Refusal, Rule};
 
 /// A table file that suits the sample text.
 pub const TABLE_FILE: &str = "huff table 1 weights\n\\s 60\nthe\\s 20\nand 9\ne 30\nt 22\no 20\n\
     a 19\nh 15\ni 12\nn 11\ns 9\nr 8\nw 7\nf 6\nl 5\nd 4.5\n\\n 4\nu 3\nb 2\ny 2\nc 1\nm 1\ng 5e-1";
 
-pub struct Judges {
+pub struct Decoders {
     pub options: Options,
     pub table: Table,
     pub base: Option<Vec<u8>>,
-    /// What the sound streams so far have used.
+    /// The features of the streams decoded so far.
     pub seen: Features,
 }
 
-impl Judges {
+impl Decoders {
     pub fn new() -> Self {
         Self::with_table(TABLE_FILE.as_bytes())
     }
@@ -44,11 +44,12 @@ impl Judges {
         Ok(content)
     }
 
-    /// Recomputes each check that a decoder reaches.
-    pub fn reseal(&mut self, mut stream: Vec<u8>) -> Vec<u8> {
-        while let Err(Refusal { right_check: Some((offset, check)), .. }) = self.reference(&stream)
+    /// Recomputes each checksum that a decoder reaches.
+    pub fn fix_checksums(&mut self, mut stream: Vec<u8>) -> Vec<u8> {
+        while let Err(Refusal { expected_checksum: Some((offset, checksum)), .. }) =
+            self.reference(&stream)
         {
-            stream[offset..offset + 4].copy_from_slice(&check.to_le_bytes());
+            stream[offset..offset + 4].copy_from_slice(&checksum.to_le_bytes());
         }
         stream
     }
@@ -56,14 +57,14 @@ impl Judges {
     /// The content that both decoders give, or the rule by which the reference refuses what the
     /// library refuses too. Panics if they disagree.
     #[track_caller]
-    pub fn verdict(&mut self, stream: &[u8], name: &str) -> Result<Vec<u8>, Rule> {
+    pub fn decode(&mut self, stream: &[u8], name: &str) -> Result<Vec<u8>, Rule> {
         let reference = self.reference(stream);
         match (&reference, huff::decompress_with(stream, &self.options)) {
             (Ok(ours), Ok(theirs)) => assert!(*ours == theirs, "{name}: the contents differ"),
-            // Behind a broken rule nothing says what the check should be, so it is left wrong. A
-            // library that notices only that would accept the stream with another check.
+            // After a broken rule the right checksum is undefined, so it is left wrong. A library
+            // that reports only the checksum would accept the stream with another one.
             (Err(refusal), Err(error)) => assert!(
-                refusal.right_check.is_some() || !names(&error, Rule::Checksum),
+                refusal.expected_checksum.is_some() || !is_named(&error, Rule::Checksum),
                 "{name}: the library overlooks {:?}",
                 refusal.rule
             ),
@@ -75,23 +76,34 @@ impl Judges {
 
     #[track_caller]
     pub fn assert_decodes(&mut self, stream: &[u8], content: &[u8], name: &str) {
-        match self.verdict(stream, name) {
+        match self.decode(stream, name) {
             Ok(decoded) => assert!(decoded == content, "{name}: wrong content"),
             Err(rule) => panic!("{name}: refused by {rule:?}"),
         }
     }
 
+    #[track_caller]
+    pub fn round_trip(&mut self, content: &[u8], options: &Options, name: &str) {
+        self.assert_decodes(&huff::compress_with(content, options).unwrap(), content, name);
+    }
+
+    #[track_caller]
+    pub fn assert_covered(&self, features: impl IntoIterator<Item = Feature>) {
+        let missed: Vec<_> = features.into_iter().filter(|f| !self.seen.contains(f)).collect();
+        assert!(missed.is_empty(), "no stream has {missed:?}");
+    }
+
     /// Asserts that both decoders refuse `stream`, and name the same error.
     #[track_caller]
     pub fn assert_refuses(&mut self, stream: &[u8], rule: Rule, name: &str) {
-        assert_eq!(self.verdict(stream, name).err(), Some(rule), "{name}");
+        assert_eq!(self.decode(stream, name).err(), Some(rule), "{name}");
         let error = huff::decompress_with(stream, &self.options).unwrap_err();
-        assert!(names(&error, rule), "{name}: {error:?} is not {rule:?}");
+        assert!(is_named(&error, rule), "{name}: {error:?} is not {rule:?}");
     }
 }
 
-/// Whether `error`, or the damage in it, has the name of `rule`.
-pub fn names(error: &huff::Error, rule: Rule) -> bool {
+/// Whether `error`, or the damage in it, has the same name as `rule`.
+pub fn is_named(error: &huff::Error, rule: Rule) -> bool {
     let rule = format!("{rule:?}");
     format!("{error:?}").split(|c: char| !c.is_alphabetic()).any(|word| word == rule)
 }

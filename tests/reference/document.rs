@@ -2,8 +2,8 @@
 
 use crate::decoder::crc::{continued, crc};
 use crate::decoder::table::BUILT_IN;
+use crate::decoders::Decoders;
 use crate::edges::bits;
-use crate::judges::Judges;
 
 pub const FORMAT: &str = include_str!("../../docs/format.md");
 
@@ -18,7 +18,7 @@ fn column(head: &str, index: usize) -> Vec<&'static str> {
 fn the_annotated_example_decodes() {
     let hex = column("| offset | bytes | |", 1).join(" ");
     let stream: Vec<u8> = hex.split(' ').map(|hex| u8::from_str_radix(hex, 16).unwrap()).collect();
-    Judges::new().assert_decodes(&stream, b"abracadabraabracadabra", "the example");
+    Decoders::new().assert_decodes(&stream, b"abracadabraabracadabra", "the example");
     assert_eq!(bits(&column("| bits | |", 0).concat()), stream[8..=20]);
 }
 

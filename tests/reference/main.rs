@@ -1,4 +1,4 @@
-//! Holds the library against a second decoder, which is written from `docs/format.md` alone.
+//! Compares the library with a second decoder, which is written from `docs/format.md` alone.
 
 mod arrays;
 mod bases;
@@ -6,9 +6,10 @@ mod bases;
 mod common;
 mod damaged;
 mod decoder;
+mod decoders;
 mod document;
 mod edges;
-mod judges;
+mod golden;
 mod levels;
 mod table_files;
 mod written;

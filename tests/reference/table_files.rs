@@ -1,4 +1,4 @@
-//! Both read a table file as the same code, or both refuse it.
+//! The library and the reference read a table file as the same code, or both refuse it.
 
 use crate::common::Random;
 use crate::decoder::table::Table;

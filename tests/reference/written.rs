@@ -1,15 +1,14 @@
 //! What the library writes, the reference decodes.
 
 use std::fs;
-use std::path::Path;
 
 use huff::{Element, Method, Options, Table};
 
 use crate::common::samples::{METHODS, flushed, text, walks, weights};
 use crate::common::{Random, corpus_files};
 use crate::decoder::table::BUILT_IN;
-use crate::decoder::{CHUNK_BYTES, Feature};
-use crate::judges::Judges;
+use crate::decoder::{BlockForm, CHUNK_BYTES, Feature};
+use crate::decoders::Decoders;
 
 const TABLE_NAMES: [&str; 6] = ["en", "pl", "pt", "ro", "ru", "c"];
 
@@ -17,28 +16,15 @@ pub fn with(method: Method) -> Options {
     Options::new().method(method)
 }
 
-impl Judges {
-    #[track_caller]
-    pub fn round_trip(&mut self, content: &[u8], options: &Options, name: &str) {
-        self.assert_decodes(&huff::compress_with(content, options).unwrap(), content, name);
-    }
-
-    #[track_caller]
-    pub fn assert_reached(&self, features: impl IntoIterator<Item = Feature>) {
-        let missed: Vec<_> = features.into_iter().filter(|f| !self.seen.contains(f)).collect();
-        assert!(missed.is_empty(), "no input has {missed:?}");
-    }
-}
-
 /// For each method byte but stored and long-lz: options that choose it, and content that it shrinks.
-pub fn each_method(judges: &Judges, len: usize) -> Vec<(u8, Options, Vec<u8>)> {
+pub fn each_method(decoders: &Decoders, len: usize) -> Vec<(u8, Options, Vec<u8>)> {
     let mut cases = vec![
         (1, with(Method::Block), text(1, len)),
         (2, with(Method::Planes).element(Element::I32), walks(2, 4, 2, len / 8)),
         (3, with(Method::Adaptive).window(512), text(3, len)),
         (4, with(Method::Pair), Random::new(4).skewed(len, 4)),
         (5, with(Method::Lzw), text(5, len / 8).repeat(8)),
-        (6, judges.options.clone(), text(6, len)),
+        (6, decoders.options.clone(), text(6, len)),
         (7, with(Method::Lz), text(7, len / 4).repeat(4)),
         (8, with(Method::Bwt), text(8, len / 4).repeat(4)),
     ];
@@ -53,107 +39,109 @@ pub fn each_method(judges: &Judges, len: usize) -> Vec<(u8, Options, Vec<u8>)> {
 
 #[test]
 fn every_method_in_a_short_frame() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     for len in [0, 1, 301, 9000] {
-        for (method, options, content) in each_method(&judges, len) {
-            judges.round_trip(&content, &options, &format!("{len} bytes by method {method}"));
+        for (method, options, content) in each_method(&decoders, len) {
+            decoders.round_trip(&content, &options, &format!("{len} bytes by method {method}"));
         }
         for method in METHODS {
-            judges.round_trip(&text(7, len), &with(method), &format!("{len} bytes by {method:?}"));
+            decoders.round_trip(
+                &text(7, len),
+                &with(method),
+                &format!("{len} bytes by {method:?}"),
+            );
         }
     }
-    judges.assert_reached((0..=8).chain(128..=133).map(|method| Feature::ShortFrame { method }));
-    judges.assert_reached([Feature::Rescale, Feature::OddByte, Feature::EntryNamesItself]);
+    decoders.assert_covered((0..=8).chain(128..=133).map(|method| Feature::ShortFrame { method }));
+    decoders.assert_covered([Feature::Rescale, Feature::OddByte, Feature::EntryNamesItself]);
 }
 
 #[test]
 fn every_method_in_a_long_frame() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     // The first chunk is the cheapest to decode, and the second has the method.
-    for (method, options, content) in each_method(&judges, 1000) {
+    for (method, options, content) in each_method(&decoders, 1000) {
         // A chunk of bwt is larger, so only a flush puts this much into a long frame.
         if method == 8 {
             continue;
         }
         let content = [vec![b' '; CHUNK_BYTES], content].concat();
-        judges.round_trip(&content, &options, &format!("method {method}"));
-        judges.assert_reached([Feature::LongFrame, Feature::Chunk { method }]);
+        decoders.round_trip(&content, &options, &format!("method {method}"));
+        decoders.assert_covered([Feature::LongFrame, Feature::Chunk { method }]);
     }
-    judges.round_trip(&Random::new(1).bytes(CHUNK_BYTES), &Options::new(), "noise");
-    judges.assert_reached([Feature::Chunk { method: 0 }]);
+    decoders.round_trip(&Random::new(1).bytes(CHUNK_BYTES), &Options::new(), "noise");
+    decoders.assert_covered([Feature::Chunk { method: 0 }]);
 }
 
 #[test]
 fn every_method_in_a_live_chunk() {
-    let mut judges = Judges::new();
-    for (method, options, content) in each_method(&judges, 1600) {
+    let mut decoders = Decoders::new();
+    for (method, options, content) in each_method(&decoders, 1600) {
         let noise = Random::new(1).bytes(800);
         let content = [&content[..], &noise, &content, b"."].concat();
         let stream = flushed(&content, 800, &options);
-        judges.assert_decodes(&stream, &content, &format!("method {method}"));
-        judges
-            .assert_reached([Feature::CodedSegment { method }, Feature::StoredSegment { method }]);
+        decoders.assert_decodes(&stream, &content, &format!("method {method}"));
+        decoders
+            .assert_covered([Feature::CodedSegment { method }, Feature::StoredSegment { method }]);
     }
 }
 
 #[test]
 fn live_and_whole_chunks_in_one_frame() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     let content = [text(1, 500), vec![0; 3 * CHUNK_BYTES], text(2, 500)].concat();
     let stream = flushed(&content, 2 * CHUNK_BYTES + 1000, &with(Method::Block));
-    judges.assert_decodes(&stream, &content, "mixed");
-    judges.assert_reached([Feature::Chunk { method: 1 }, Feature::CodedSegment { method: 1 }]);
+    decoders.assert_decodes(&stream, &content, "mixed");
+    decoders.assert_covered([Feature::Chunk { method: 1 }, Feature::CodedSegment { method: 1 }]);
 }
 
 #[test]
 fn concatenated_frames_and_trailing_zeros() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     let (mut stream, mut contents) = (huff::compress(b""), Vec::new());
-    for (_, options, content) in each_method(&judges, 400) {
+    for (_, options, content) in each_method(&decoders, 400) {
         stream.extend(huff::compress_with(&content, &options).unwrap());
         stream.extend(flushed(&content, 300, &options));
         contents.extend(content.repeat(2));
     }
     for zeros in [0, 1, 3, 512] {
         let padded = [&stream[..], &vec![0; zeros]].concat();
-        judges.assert_decodes(&padded, &contents, &format!("{zeros} zeros"));
+        decoders.assert_decodes(&padded, &contents, &format!("{zeros} zeros"));
     }
-    judges.assert_reached([Feature::LaterFrame, Feature::TrailingZeros]);
+    decoders.assert_covered([Feature::LaterFrame, Feature::TrailingZeros]);
 }
 
 #[test]
 fn every_block_kind_in_both_orders() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(1));
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(1));
     for len in [2047, 2048, 32_768, 32_769] {
-        judges.round_trip(&text(1, len), &with(Method::Block), &format!("{len} bytes"));
+        decoders.round_trip(&text(1, len), &with(Method::Block), &format!("{len} bytes"));
     }
     for last_len in [1000, 16_384] {
         let parts = [text(1, 16_384), vec![7; 16_384], random.bytes(16_384), text(1, last_len)];
-        judges.round_trip(&parts.concat(), &with(Method::Block), "every kind");
+        decoders.round_trip(&parts.concat(), &with(Method::Block), "every kind");
         let parts = [text(1, 32_768), vec![7; 32_768], text(1, last_len)];
-        judges.round_trip(&parts.concat(), &with(Method::Block), "one table");
+        decoders.round_trip(&parts.concat(), &with(Method::Block), "one table");
     }
-    judges.assert_reached([Feature::StoredBlock, Feature::RunBlock, Feature::LaterSlice]);
-    for kind in [2, 3] {
-        judges.assert_reached([Feature::SerialBlock { kind }, Feature::SlicedBlock { kind }]);
-    }
+    decoders.assert_covered(BlockForm::ALL.map(Feature::Block));
+    decoders.assert_covered([Feature::LaterSlice]);
 }
 
 #[test]
 fn sliced_trees_of_many_shapes() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(2));
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(2));
     for symbols in 2..=256 {
         let content = random.skewed(2500, symbols);
-        judges.round_trip(&content, &with(Method::Block), &format!("{symbols} symbols"));
+        decoders.round_trip(&content, &with(Method::Block), &format!("{symbols} symbols"));
     }
     let halving: Vec<u8> = (1..1u32 << 16).map(|index| index.trailing_zeros() as u8).collect();
-    judges.round_trip(&halving, &with(Method::Static), "the deepest tree");
-    judges.assert_reached([1, 15].map(|bits| Feature::LongestCodeword { bits }));
+    decoders.round_trip(&halving, &with(Method::Static), "the deepest tree");
+    decoders.assert_covered([1, 15].map(|bits| Feature::LongestCodeword { bits }));
 }
 
 #[test]
 fn every_planes_width_and_step() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     for (width, integer, float) in [
         (2, Element::I16, Element::Bf16),
         (4, Element::I32, Element::F32),
@@ -162,116 +150,71 @@ fn every_planes_width_and_step() {
         let name = format!("width {width}");
         let mut random = Random::new(1);
         let flags: Vec<u8> = (0..3000 * width).map(|at| random.below(2 + at % 2) as u8).collect();
-        judges.round_trip(&flags, &with(Method::Planes).element(integer), &name);
+        decoders.round_trip(&flags, &with(Method::Planes).element(integer), &name);
         let byte = |at: usize| (40 * (at % width) + random.below(3)) as u8;
-        judges.round_trip(
+        decoders.round_trip(
             &(0..3000 * width).map(byte).collect::<Vec<_>>(),
             &with(Method::Planes),
             &name,
         );
         let floats = weights(1, float, 3000);
-        judges.round_trip(&floats, &with(Method::Planes).element(float), &name);
-        judges.round_trip(&floats[1..floats.len() - 1], &with(Method::Planes), &name);
+        decoders.round_trip(&floats, &with(Method::Planes).element(float), &name);
+        decoders.round_trip(&floats[1..floats.len() - 1], &with(Method::Planes), &name);
         for channels in 1..=8 {
             let levels: Vec<u64> = (0..channels).map(|_| random.next()).collect();
             let element = |i: usize| levels[i % channels].wrapping_sub(13 * i as u64);
             let bytes = |i| element(i).to_le_bytes().into_iter().take(width);
             let integers: Vec<u8> = (0..3000).flat_map(bytes).collect();
             for integers in [integers, walks(1, width, channels, 1000)] {
-                judges.round_trip(&integers, &with(Method::Planes).element(integer), &name);
+                decoders.round_trip(&integers, &with(Method::Planes).element(integer), &name);
             }
         }
     }
     let doubles = include_bytes!("../golden/inputs/f64");
-    judges.round_trip(doubles, &with(Method::Planes).element(Element::F64), "doubles");
+    decoders.round_trip(doubles, &with(Method::Planes).element(Element::F64), "doubles");
     for width in [2, 4, 8] {
-        judges.assert_reached((0..=9).map(|step| Feature::Planes { width, step }));
+        decoders.assert_covered((0..=9).map(|step| Feature::Planes { width, step }));
     }
-    judges.assert_reached([Feature::Lead, Feature::Tail]);
+    decoders.assert_covered([Feature::Lead, Feature::Tail]);
 }
 
 #[test]
 fn adaptive_trees_with_every_byte() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(3));
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(3));
     let content = [text(1, 6000), (0..=255).collect(), random.skewed(12_000, 90)].concat();
     for window in [512, 513, 4096, 1 << 24] {
-        judges.seen.clear();
-        judges.round_trip(&content, &with(Method::Adaptive).window(window), &format!("{window}"));
-        judges.assert_reached([Feature::ShortFrame { method: 3 }]);
+        decoders.seen.clear();
+        decoders.round_trip(&content, &with(Method::Adaptive).window(window), &format!("{window}"));
+        decoders.assert_covered([Feature::ShortFrame { method: 3 }]);
     }
 }
 
 #[test]
 fn an_lzw_dictionary_that_fills_and_is_reset() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(4));
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(4));
     let letters: Vec<u8> = (0..600_000).map(|_| random.below(16) as u8).collect();
-    judges.round_trip(&[letters, text(1, 100_000)].concat(), &with(Method::Lzw), "lzw");
-    judges.assert_reached([Feature::FullDictionary, Feature::Reset]);
-}
-
-/// The judges, once they have decoded each golden file of a set.
-fn judges_of_golden_files(set: &str) -> Judges {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden");
-    let input = |name: &str| fs::read(folder.join("inputs").join(name)).unwrap();
-    let mut judges = Judges::with_table(&input("table")).with_base(input("base"));
-    for entry in fs::read_dir(folder.join(set)).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_some_and(|suffix| suffix == "huf") {
-            let name = path.display().to_string();
-            assert_eq!(judges.verdict(&fs::read(path).unwrap(), &name).err(), None, "{name}");
-        }
-    }
-    judges
-}
-
-#[test]
-fn the_golden_files() {
-    let judges = judges_of_golden_files("1");
-    judges.assert_reached((0..=6).chain(128..=133).map(|method| Feature::ShortFrame { method }));
-}
-
-#[test]
-fn the_golden_files_of_matches_and_block_sorting() {
-    use Feature::*;
-    let judges = judges_of_golden_files("2");
-    judges.assert_reached([7, 8, 9].map(|method| ShortFrame { method }));
-    judges.assert_reached([1, 7].map(|method| ChunkInGroup { method }));
-    judges.assert_reached((0..8).map(|code| RecentOffset { code }));
-    judges.assert_reached([SerialBlock { kind: 2 }, SlicedBlock { kind: 2 }]);
-    judges.assert_reached([LongLiteralRun, LongMatch, MatchIntoEarlierPayload]);
-    judges.assert_reached([ShortSegment, LongSegment, GammaLength, StoredSegment { method: 7 }]);
-    judges.assert_reached([1, 8].map(|count| TokenStreams { count }));
-    judges.assert_reached([LaterStretch, LaterPart, RankExtra, CodedSegment { method: 8 }]);
-    judges.assert_reached([Filter { filter: 0 }, Filter { filter: 1 }, LaterPiece]);
-    judges.assert_reached([LongRun, FullDictionary, Reset]);
-    judges.assert_reached([2, 4, 8].map(|width| Section { width }));
-    judges.assert_reached([Zeros, EqualElement, Escape, Difference { is_flipped: true }]);
-    judges.assert_reached([RestPart { method: 7 }]);
-}
-
-#[test]
-fn the_golden_files_of_records() {
-    judges_of_golden_files("2").assert_reached_all_of_records();
+    decoders.round_trip(&[letters, text(1, 100_000)].concat(), &with(Method::Lzw), "lzw");
+    decoders.assert_covered([Feature::FullDictionary, Feature::Reset]);
 }
 
 #[test]
 #[ignore = "needs the corpus"]
 fn corpus_files_by_every_method() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     for path in corpus_files("") {
         let content = fs::read(&path).unwrap();
         let name = path.display();
-        judges.round_trip(&content, &Options::new(), &format!("{name}"));
+        decoders.round_trip(&content, &Options::new(), &format!("{name}"));
         // The reference takes too long for every method on all of each file.
         let start = &content[..content.len().min(100_000)];
         for method in METHODS {
-            judges.round_trip(start, &with(method), &format!("{name} by {method:?}"));
+            decoders.round_trip(start, &with(method), &format!("{name} by {method:?}"));
         }
         for level in 1..=9 {
-            judges.round_trip(start, &Options::new().level(level), &format!("{name} at {level}"));
+            decoders.round_trip(start, &Options::new().level(level), &format!("{name} at {level}"));
         }
         let live = flushed(start, 1000, &Options::new());
-        judges.assert_decodes(&live, start, &format!("{name}, live"));
+        decoders.assert_decodes(&live, start, &format!("{name}, live"));
     }
-    judges.assert_reached((0..=5).chain([7, 8]).map(|method| Feature::ShortFrame { method }));
+    decoders.assert_covered((0..=5).chain([7, 8]).map(|method| Feature::ShortFrame { method }));
 }

@@ -18,10 +18,10 @@ struct Head {
 struct Span {
     content: Range<usize>,
     in_base: usize,
-    is_odd: bool,
+    is_copy: bool,
 }
 
-/// Reads up to the head's check.
+/// Reads up to the head's checksum.
 fn head(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<Head, Rule> {
     let base_size = payload.u64()?;
     let n = payload.varint()?;
@@ -30,18 +30,24 @@ fn head(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<Head, R
     for _ in 0..3 {
         let m = payload.varint()?;
         Rule::Streams.refuse_if(m > 8 * n)?;
+        seen.extend((m > 0).then_some(Feature::LaterSpanByte));
         fields.push([block::stream(payload, n, seen)?, block::stream(payload, m, seen)?]);
     }
     Ok(Head { base_size, fields, hash: payload.u64()? })
 }
 
-/// Refuses the `payload` at `offset` in `stream` unless its head passes its check.
-pub fn check_head(stream: &[u8], offset: usize, payload: &[u8], len: usize) -> Result<(), Refusal> {
+/// Refuses the `payload` at `offset` in `stream` unless its head has a valid checksum.
+pub fn verify_head(
+    stream: &[u8],
+    offset: usize,
+    payload: &[u8],
+    len: usize,
+) -> Result<(), Refusal> {
     let payload = &mut Reader::new(payload);
     head(payload, len, &mut Features::new())?;
     let checked = payload.since(0);
     payload.u32()?;
-    Rule::Checksum.check(stream, offset + checked.len(), crc(&[checked]))
+    Rule::Checksum.verify(stream, offset + checked.len(), crc(&[checked]))
 }
 
 fn numbers([first, later]: &[Vec<u8>; 2]) -> Result<Vec<u64>, Rule> {
@@ -59,7 +65,7 @@ fn numbers([first, later]: &[Vec<u8>; 2]) -> Result<Vec<u64>, Rule> {
     Ok(numbers)
 }
 
-fn spans(head: &Head, len: usize) -> Result<Vec<Span>, Rule> {
+fn spans(head: &Head, len: usize, seen: &mut Features) -> Result<Vec<Span>, Rule> {
     let (gaps, sizes) = (numbers(&head.fields[0])?, numbers(&head.fields[1])?);
     let (mut spans, mut end, mut shift) = (Vec::new(), 0, 0);
     for ((gap, size), jump) in gaps.into_iter().zip(sizes).zip(numbers(&head.fields[2])?) {
@@ -69,7 +75,9 @@ fn spans(head: &Head, len: usize) -> Result<Vec<Span>, Rule> {
         shift += i128::from(signed(jump));
         Rule::Span.refuse_if(start + shift < 0 || end + shift > head.base_size.into())?;
         let (content, in_base) = (start as usize..end as usize, (start + shift) as usize);
-        spans.push(Span { content, in_base, is_odd: size % 2 == 1 });
+        spans.push(Span { content, in_base, is_copy: size % 2 == 0 });
+        seen.insert(Feature::Span { is_copy: size % 2 == 0 });
+        seen.extend((jump != 0).then_some(Feature::Jump { is_backward: signed(jump) < 0 }));
     }
     Ok(spans)
 }
@@ -121,7 +129,7 @@ fn section(payload: &mut Reader, old: &[u8], seen: &mut Features) -> Result<Vec<
 }
 
 impl Decoder<'_> {
-    /// For a payload whose head has passed its check.
+    /// For a payload whose head has a valid checksum.
     pub(super) fn against_base(
         &mut self,
         payload: &mut Reader,
@@ -129,12 +137,12 @@ impl Decoder<'_> {
     ) -> Result<Vec<u8>, Rule> {
         let head = head(payload, len, &mut self.seen)?;
         payload.u32()?;
-        let spans = spans(&head, len)?;
+        let spans = spans(&head, len, &mut self.seen)?;
         let base = self.base.ok_or(Rule::MissingBase)?;
         Rule::WrongBase.refuse_if(base.len() as u64 != head.base_size)?;
         let (mut old, mut copies) = (Vec::new(), Vec::new());
         for span in &spans {
-            let bytes = if span.is_odd { &mut old } else { &mut copies };
+            let bytes = if span.is_copy { &mut copies } else { &mut old };
             bytes.extend_from_slice(&base[span.in_base..][..span.content.len()]);
         }
         Rule::WrongBase.refuse_if(xxh64(&[&old[..], &copies].concat()) != head.hash)?;
@@ -153,7 +161,7 @@ impl Decoder<'_> {
         let (mut rest, mut new) = (window[copies.len()..].iter(), new.into_iter());
         let mut copies = copies.into_iter();
         for span in spans {
-            let bytes = if span.is_odd { &mut new } else { &mut copies };
+            let bytes = if span.is_copy { &mut copies } else { &mut new };
             content[span.content].fill_with(|| bytes.next());
         }
         Ok(content.into_iter().map(|byte| byte.unwrap_or_else(|| *rest.next().unwrap())).collect())

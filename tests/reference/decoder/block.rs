@@ -3,7 +3,7 @@
 use super::code::Code;
 use super::reader::Reader;
 use super::sliced::{self, SLICE_BYTES};
-use super::{Feature, Features, Rule};
+use super::{BlockForm, Feature, Features, Rule};
 
 /// Reads the directory's size and the directory.
 pub fn directory<'a>(payload: &mut Reader<'a>) -> Result<Reader<'a>, Rule> {
@@ -16,7 +16,9 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
     let (mut content, mut latest_code) = (Vec::new(), None);
     while content.len() < len {
         let entry = Entry::read(&mut directory, len - content.len(), &mut latest_code)?;
-        content.extend(entry.body(payload, 2048, seen)?);
+        let form = entry.form(2048);
+        seen.insert(Feature::Block(form));
+        content.extend(entry.body(payload, form, seen)?);
     }
     directory.finish()?;
     payload.finish()?;
@@ -29,7 +31,10 @@ pub fn stream(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
     while bytes.len() < len {
         let entry = Entry::read(payload, len - bytes.len(), &mut latest_code)?;
         payload.padding()?;
-        bytes.extend(entry.body(payload, 256, seen)?);
+        let form = entry.form(256);
+        seen.insert(Feature::StreamBlock(form));
+        seen.extend((!bytes.is_empty()).then_some(Feature::LaterStreamBlock));
+        bytes.extend(entry.body(payload, form, seen)?);
     }
     Ok(bytes)
 }
@@ -55,28 +60,30 @@ impl<'a> Entry<'a> {
         })
     }
 
-    /// Reads the block. A coded one is in sliced order if it has `sliced_from` bytes or more.
+    /// A coded block is in sliced order if it has `sliced_from` bytes or more.
+    fn form(&self, sliced_from: usize) -> BlockForm {
+        match *self {
+            Self::Stored { .. } => BlockForm::Stored,
+            Self::Run { .. } => BlockForm::Run,
+            Self::Coded { size, kind, .. } if size < sliced_from => BlockForm::Serial { kind },
+            Self::Coded { kind, .. } => BlockForm::Sliced { kind },
+        }
+    }
+
+    /// Reads the block's content.
     fn body(
         self,
         payload: &mut Reader,
-        sliced_from: usize,
+        form: BlockForm,
         seen: &mut Features,
     ) -> Result<Vec<u8>, Rule> {
         match self {
-            Self::Stored { size } => {
-                seen.insert(Feature::StoredBlock);
-                Ok(payload.bytes(size)?.to_vec())
-            }
-            Self::Run { size, byte } => {
-                seen.insert(Feature::RunBlock);
-                Ok(vec![byte; size])
-            }
-            Self::Coded { size, kind, code } => {
-                let symbols = if size < sliced_from {
-                    seen.insert(Feature::SerialBlock { kind });
+            Self::Stored { size } => Ok(payload.bytes(size)?.to_vec()),
+            Self::Run { size, byte } => Ok(vec![byte; size]),
+            Self::Coded { size, code, .. } => {
+                let symbols = if let BlockForm::Serial { .. } = form {
                     code.read_serial(payload, size)?
                 } else {
-                    seen.insert(Feature::SlicedBlock { kind });
                     seen.extend((size > SLICE_BYTES).then_some(Feature::LaterSlice));
                     sliced::read_block(code, payload, size)?
                 };

@@ -15,7 +15,7 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
         Rule::StartRow.refuse_if(row > len)?;
         start_rows.push(row);
     }
-    seen.extend((start_rows.len() > 1).then_some(Feature::LaterStretch));
+    seen.extend((start_rows.len() > 1).then_some(Feature::LaterWalk));
 
     let mut column = Column { bytes: Vec::new(), list: (0..=255).collect(), heat: 0 };
     while payload.bits_left() > 0 {
@@ -35,9 +35,9 @@ fn walk(column: &[u8], start_rows: &[usize], s: usize) -> Vec<u8> {
     let below: Vec<usize> = (0..256).map(|c| counts[..c].iter().sum()).collect();
 
     let (w, mut content) = (start_rows[0], vec![0; column.len()]);
-    for (k, stretch) in content.chunks_mut(s).enumerate() {
+    for (k, range) in content.chunks_mut(s).enumerate() {
         let mut row = start_rows.get(k + 1).copied().unwrap_or(0);
-        for c in stretch.iter_mut().rev() {
+        for c in range.iter_mut().rev() {
             let i = if row < w { row } else { row - 1 };
             *c = column[i];
             row = 1 + below[usize::from(*c)] + same_before[i];
@@ -93,7 +93,9 @@ impl Column {
             self.bytes.extend(vec![self.list[0]; run]);
             let byte = self.list.remove(rank);
             self.bytes.push(byte);
-            self.list.insert(if rank == 1 && run == 0 { 0 } else { 1 }, byte);
+            let to = if rank == 1 && run == 0 { 0 } else { 1 };
+            self.list.insert(to, byte);
+            seen.insert(Feature::MoveInList { to });
         }
         Rule::Streams.refuse_if(run_extras.len() + rank_extras.len() > 0)
     }

@@ -18,7 +18,7 @@ pub struct Header {
     pub start: u64,
     pub len: usize,
     pub size: usize,
-    check: u32,
+    checksum: u32,
 }
 
 impl Header {
@@ -27,7 +27,7 @@ impl Header {
         let bytes = stream.bytes(32)?;
         let mut fields = Reader::new(bytes);
         Rule::Header.refuse_if(fields.bytes(2)? != MARKER)?;
-        Rule::Header.check(stream.all(), offset + 28, crc(&[&bytes[..28]]))?;
+        Rule::Header.verify(stream.all(), offset + 28, crc(&[&bytes[..28]]))?;
         Ok(Self {
             offset,
             kind: fields.u8()?,
@@ -36,11 +36,11 @@ impl Header {
             start: fields.u64()?,
             len: fields.bits(32)?,
             size: fields.bits(32)?,
-            check: fields.u32()?,
+            checksum: fields.u32()?,
         })
     }
 
-    pub fn check_offset(&self) -> usize {
+    pub fn checksum_offset(&self) -> usize {
         self.offset + 24
     }
 }
@@ -50,7 +50,7 @@ impl Header {
 struct LongFrame {
     tag: Option<u32>,
     len: usize,
-    checks: Vec<u8>,
+    checksums: Vec<u8>,
 }
 
 impl LongFrame {
@@ -62,14 +62,14 @@ impl LongFrame {
         Ok(header)
     }
 
-    fn add(&mut self, len: usize, check: u32) {
+    fn add(&mut self, len: usize, checksum: u32) {
         self.len += len;
-        self.checks.extend(check.to_le_bytes());
+        self.checksums.extend(checksum.to_le_bytes());
     }
 
     /// Checks the header of a group or of the end against all chunks so far.
-    fn check(&self, stream: &Reader, header: &Header) -> Result<(), Refusal> {
-        Rule::ForeignChunk.check(stream.all(), header.check_offset(), crc(&[&self.checks]))
+    fn verify(&self, stream: &Reader, header: &Header) -> Result<(), Refusal> {
+        Rule::ForeignChunk.verify(stream.all(), header.checksum_offset(), crc(&[&self.checksums]))
     }
 }
 
@@ -109,12 +109,12 @@ impl Decoder<'_> {
         let size = if method == Method::Stored { len } else { stream.varint()? };
         let head = stream.since(start);
         let payload = chunk_payload(stream, method, len, size)?;
-        let check_offset = stream.offset();
+        let checksum_offset = stream.offset();
         stream.u32()?;
 
         let content = self.payload(method, payload, len, &[])?;
-        let check = crc(&[method.description(payload)?, &content, head]);
-        Rule::Checksum.check(stream.all(), check_offset, check)?;
+        let checksum = crc(&[method.checksummed_prefix(payload)?, &content, head]);
+        Rule::Checksum.verify(stream.all(), checksum_offset, checksum)?;
         self.seen.insert(Feature::ShortFrame { method: method_byte });
         Ok(content)
     }
@@ -126,16 +126,16 @@ impl Decoder<'_> {
             match header.kind {
                 0 => {
                     content.extend(self.chunk(stream, &header, &[])?);
-                    frame.add(header.len, header.check);
+                    frame.add(header.len, header.checksum);
                 }
                 1 => {
-                    let (chunk, check) = self.live_chunk(stream, &header)?;
-                    frame.add(chunk.len(), check);
+                    let (chunk, checksum) = self.live_chunk(stream, &header)?;
+                    frame.add(chunk.len(), checksum);
                     content.extend(chunk);
                 }
                 2 => {
                     Rule::Size.refuse_if((header.method, header.len, header.size) != (0, 0, 0))?;
-                    frame.check(stream, &header)?;
+                    frame.verify(stream, &header)?;
                     self.seen.insert(Feature::LongFrame);
                     return Ok(content);
                 }
@@ -159,9 +159,9 @@ impl Decoder<'_> {
             let (len, offset) = (content.len() + header.len, stream.offset() + header.size);
             Rule::Size.refuse_if(header.kind != 0 || len > group.len || offset > end)?;
             Rule::Size.refuse_if((len == group.len) != (offset == end))?;
-            frame.add(header.len, header.check);
+            frame.add(header.len, header.checksum);
             if len == group.len {
-                frame.check(stream, group)?;
+                frame.verify(stream, group)?;
             }
             content.extend(self.chunk(stream, &header, &content)?);
             self.seen.insert(Feature::ChunkInGroup { method: header.method });
@@ -180,8 +180,8 @@ impl Decoder<'_> {
         Rule::Size.refuse_if(header.len == 0)?;
         let payload = chunk_payload(stream, method, header.len, header.size)?;
         let content = self.payload(method, payload, header.len, before)?;
-        let check = crc(&[method.description(payload)?, &content]);
-        Rule::Checksum.check(stream.all(), header.check_offset(), check)?;
+        let checksum = crc(&[method.checksummed_prefix(payload)?, &content]);
+        Rule::Checksum.verify(stream.all(), header.checksum_offset(), checksum)?;
         self.seen.insert(Feature::Chunk { method: header.method });
         Ok(content)
     }
@@ -197,7 +197,7 @@ fn chunk_payload<'a>(
     Rule::Size.refuse_if(if method == Method::Stored { size != len } else { size >= len })?;
     let (offset, payload) = (stream.offset(), stream.bytes(size)?);
     if method == Method::Base {
-        super::base::check_head(stream.all(), offset, payload, len)?;
+        super::base::verify_head(stream.all(), offset, payload, len)?;
     }
     Ok(payload)
 }

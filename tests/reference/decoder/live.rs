@@ -18,14 +18,14 @@ enum Shared<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    /// The content of a live chunk, and the check of its last segment.
+    /// The content of a live chunk, and the checksum of its last segment.
     pub(super) fn live_chunk(
         &mut self,
         stream: &mut Reader,
         header: &Header,
     ) -> Result<(Vec<u8>, u32), Refusal> {
         let preamble = stream.bytes(header.size)?;
-        Rule::Checksum.check(stream.all(), header.check_offset(), crc(&[preamble]))?;
+        Rule::Checksum.verify(stream.all(), header.checksum_offset(), crc(&[preamble]))?;
         let method = Method::of(header.method)?;
         Rule::Unsupported.refuse_if(matches!(
             method,
@@ -46,10 +46,10 @@ impl<'a> Decoder<'a> {
             let (head, size, stored) = (stream.since(start), value / 2, value % 2 == 1);
             Rule::Size.refuse_if(!(1..CHUNK_BYTES).contains(&size))?;
             let payload = stream.bytes(size)?;
-            let check_offset = stream.offset();
+            let checksum_offset = stream.offset();
             stream.u32()?;
 
-            let (content, check) = if stored {
+            let (content, checksum) = if stored {
                 match &mut shared {
                     Shared::Tree(tree) => {
                         payload.iter().for_each(|&byte| tree.update(byte, &mut self.seen));
@@ -61,15 +61,15 @@ impl<'a> Decoder<'a> {
                 (payload.to_vec(), continued(previous, &[payload, head]))
             } else {
                 let content = self.coded_segment(&mut shared, payload, &chunk)?;
-                let check = continued(previous, &[payload, &content, head]);
+                let checksum = continued(previous, &[payload, &content, head]);
                 self.seen.insert(Feature::CodedSegment { method: header.method });
-                (content, check)
+                (content, checksum)
             };
-            Rule::Checksum.check(stream.all(), check_offset, check)?;
+            Rule::Checksum.verify(stream.all(), checksum_offset, checksum)?;
             Rule::Size
                 .refuse_if(content.is_empty() || chunk.len() + content.len() > CHUNK_BYTES)?;
             chunk.extend(content);
-            previous = check;
+            previous = checksum;
         }
     }
 

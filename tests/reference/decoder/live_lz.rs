@@ -24,7 +24,9 @@ impl LiveLz {
     }
 
     pub fn stored(&mut self, content: &[u8], seen: &mut Features) {
-        if content.len() < LONG_BYTES {
+        let is_long = content.len() >= LONG_BYTES;
+        seen.insert(Feature::LzSegment { is_long, is_stored: true });
+        if !is_long {
             content.iter().for_each(|&byte| self.literals.update(byte, seen));
         }
     }
@@ -36,11 +38,11 @@ impl LiveLz {
         before: &[u8],
         seen: &mut Features,
     ) -> Result<Vec<u8>, Rule> {
-        if len >= LONG_BYTES {
-            seen.insert(Feature::LongSegment);
+        let is_long = len >= LONG_BYTES;
+        seen.insert(Feature::LzSegment { is_long, is_stored: false });
+        if is_long {
             return lz::decode(bits, len, before, seen);
         }
-        seen.insert(Feature::ShortSegment);
         let mut output = Output { before, content: Vec::new(), len };
         while output.left() > 0 {
             let token = byte(&mut self.tokens, bits, seen)?;

@@ -73,10 +73,10 @@ pub fn decode(
     Rule::Overrun.refuse_if(3 * n + counts[2] > len)?;
     let size = payload.varint()?;
     let mut long_lengths = Reader::new(payload.bytes(size)?);
-    let tokens = stream(payload, n, &token_weights(), seen)?;
-    let mut literal_extras = stream(payload, counts[0], &extra_weights(7), seen)?.into_iter();
-    let mut match_extras = stream(payload, counts[1], &extra_weights(31), seen)?.into_iter();
-    let codes = stream(payload, n, &offset_weights(), seen)?;
+    let tokens = stream(payload, 0, n, seen)?;
+    let mut literal_extras = stream(payload, 1, counts[0], seen)?.into_iter();
+    let mut match_extras = stream(payload, 2, counts[1], seen)?.into_iter();
+    let codes = stream(payload, 3, n, seen)?;
     let mut literals = block::stream(payload, counts[2], seen)?.into_iter();
 
     let mut output = Output { before, content: Vec::new(), len };
@@ -100,19 +100,30 @@ pub fn decode(
     Ok(output.content)
 }
 
-/// One of the first four streams, whose preset code has these `weights`.
+/// Reads one of the streams 0 to 3, which may be in their preset code.
 fn stream(
     payload: &mut Reader,
+    stream: usize,
     len: usize,
-    weights: &[u64],
     seen: &mut Features,
 ) -> Result<Vec<u8>, Rule> {
     if len == 0 || payload.clone().u8() != Ok(0x07) {
         return block::stream(payload, len, seen);
     }
     payload.u8()?;
-    let code = Code::new(huffman_tree::depths(weights).into_iter().enumerate());
-    Ok(code.read_serial(payload, len)?.into_iter().map(|symbol| symbol as u8).collect())
+    seen.insert(Feature::Preset { stream });
+    Ok(preset(stream).read_serial(payload, len)?.into_iter().map(|symbol| symbol as u8).collect())
+}
+
+/// The preset code of one of the streams 0 to 3.
+pub fn preset(stream: usize) -> Code {
+    let weights = match stream {
+        0 => token_weights(),
+        1 => extra_weights(7),
+        2 => extra_weights(31),
+        _ => offset_weights(),
+    };
+    Code::new(huffman_tree::depths(&weights).into_iter().enumerate())
 }
 
 fn token_weights() -> Vec<u64> {

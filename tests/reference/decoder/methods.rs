@@ -1,4 +1,4 @@
-//! The table in "Methods", and the descriptions of "Checks".
+//! The table in "Methods", and the checksummed prefixes of "Checksums".
 
 use super::reader::Reader;
 use super::table::{BUILT_IN, Table};
@@ -47,8 +47,8 @@ impl Method {
         if matches!(self, Self::Bwt | Self::LongLz) { WINDOW_BYTES } else { CHUNK_BYTES }
     }
 
-    /// The prefix of `payload` that the chunk's check covers.
-    pub fn description(self, payload: &[u8]) -> Result<&[u8], Rule> {
+    /// The prefix of `payload` that the chunk's checksum covers.
+    pub fn checksummed_prefix(self, payload: &[u8]) -> Result<&[u8], Rule> {
         let layout_size = match self {
             Self::Stored => return Ok(&[]),
             Self::Block => 0,

@@ -13,7 +13,7 @@ mod huffman_tree;
 mod live;
 mod live_lz;
 mod long_lz;
-mod lz;
+pub mod lz;
 mod lzw;
 mod methods;
 mod pair;
@@ -37,7 +37,7 @@ pub const CHUNK_BYTES: usize = 1_048_576;
 /// The most content that a group has, or a chunk of bwt or long-lz.
 pub const WINDOW_BYTES: usize = 16_777_216;
 
-/// A part of the format that a stream can use. The tests ask for these to know what they reach.
+/// A part of the format that a stream can use. The tests assert their coverage with these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
     ShortFrame { method: u8 },
@@ -48,10 +48,9 @@ pub enum Feature {
     CodedSegment { method: u8 },
     LaterFrame,
     TrailingZeros,
-    SerialBlock { kind: usize },
-    SlicedBlock { kind: usize },
-    StoredBlock,
-    RunBlock,
+    Block(BlockForm),
+    StreamBlock(BlockForm),
+    LaterStreamBlock,
     LaterSlice,
     LongestCodeword { bits: usize },
     Planes { width: usize, step: usize },
@@ -62,20 +61,24 @@ pub enum Feature {
     Reset,
     FullDictionary,
     EntryNamesItself,
+    Preset { stream: usize },
     RecentOffset { code: usize },
     LongLiteralRun,
     LongMatch,
     MatchIntoEarlierPayload,
-    ShortSegment,
-    LongSegment,
+    LzSegment { is_long: bool, is_stored: bool },
     GammaLength,
-    LaterStretch,
+    LaterWalk,
     LaterPart,
     TokenStreams { count: usize },
     LongRun,
     RankExtra,
+    MoveInList { to: usize },
     Filter { filter: u8 },
     LaterPiece,
+    Span { is_copy: bool },
+    Jump { is_backward: bool },
+    LaterSpanByte,
     Section { width: usize },
     Zeros,
     EqualElement,
@@ -92,9 +95,29 @@ pub enum Feature {
     Lag { up_to_two: usize },
 }
 
+/// A block's kind and, if it is coded, the order of its bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum BlockForm {
+    Stored,
+    Run,
+    Serial { kind: usize },
+    Sliced { kind: usize },
+}
+
+impl BlockForm {
+    pub const ALL: [Self; 6] = [
+        Self::Stored,
+        Self::Run,
+        Self::Serial { kind: 2 },
+        Self::Serial { kind: 3 },
+        Self::Sliced { kind: 2 },
+        Self::Sliced { kind: 3 },
+    ];
+}
+
 pub type Features = BTreeSet<Feature>;
 
-/// Decodes streams, and notes what they use.
+/// Decodes streams, and records the features that they use.
 pub struct Decoder<'a> {
     /// The table for method 6.
     table: Option<&'a Table>,

@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
         Rule::Padding.refuse_if(self.bits(self.left.len() % 8)? != 0)
     }
 
-    /// Reads the padding, behind which no byte may be left.
+    /// Reads the padding, after which no byte may be left.
     pub fn finish(&mut self) -> Result<(), Rule> {
         self.padding()?;
         Rule::LongPayload.refuse_if(!self.left.is_empty())

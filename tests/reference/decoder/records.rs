@@ -116,7 +116,7 @@ impl Columns<'_, '_> {
         Ok(self.directory.bytes(w)?.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)))
     }
 
-    /// Reads a column, and gives `of` each of its words.
+    /// Reads a column, and applies `of` to each of its words.
     fn each(
         &mut self,
         w: usize,

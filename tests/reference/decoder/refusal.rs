@@ -47,12 +47,12 @@ impl Rule {
         if broken { Err(self) } else { Ok(()) }
     }
 
-    /// Refuses the input by this rule unless the `u32` at `offset` in `stream` is `right`.
-    pub fn check(self, stream: &[u8], offset: usize, right: u32) -> Result<(), Refusal> {
-        if stream[offset..offset + 4] == right.to_le_bytes() {
+    /// Refuses the input by this rule unless the `u32` at `offset` in `stream` is `expected`.
+    pub fn verify(self, stream: &[u8], offset: usize, expected: u32) -> Result<(), Refusal> {
+        if stream[offset..offset + 4] == expected.to_le_bytes() {
             return Ok(());
         }
-        Err(Refusal { rule: self, right_check: Some((offset, right)) })
+        Err(Refusal { rule: self, expected_checksum: Some((offset, expected)) })
     }
 }
 
@@ -60,12 +60,12 @@ impl Rule {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Refusal {
     pub rule: Rule,
-    /// If a check is wrong: its offset in the stream, and the value that would pass.
-    pub right_check: Option<(usize, u32)>,
+    /// If a checksum is wrong: its offset in the stream, and the value that would pass.
+    pub expected_checksum: Option<(usize, u32)>,
 }
 
 impl From<Rule> for Refusal {
     fn from(rule: Rule) -> Self {
-        Self { rule, right_check: None }
+        Self { rule, expected_checksum: None }
     }
 }

@@ -52,7 +52,7 @@ fn text(file: &[u8]) -> Option<String> {
     }
 }
 
-/// Gives `None` for a line that says nothing.
+/// Gives `None` for a blank line or a comment.
 fn word_and_value(line: &str) -> Option<(&str, &str)> {
     let line = line.trim_start_matches(BLANKS);
     require(!line.is_empty() && !line.starts_with('#'))?;
@@ -130,7 +130,7 @@ fn weight(number: &str) -> Option<u128> {
     Some(kept.fold(0, |weight, digit| 10 * weight + u128::from(digit - b'0')))
 }
 
-/// The depths of the leaves, if the weights that were halved `t` times will do.
+/// The depths of the leaves, if the weights meet both limits once halved `t` times.
 fn depths(weights: &[u128], t: u32) -> Option<Vec<usize>> {
     let halved = weights.iter().map(|weight| (weight >> t).max(1));
     require(halved.clone().sum::<u128>() < 1 << 40)?;

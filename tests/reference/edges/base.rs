@@ -1,9 +1,9 @@
 //! The rules of the base method.
 
-use super::{CHECK, RUN, bits, live_frame, segment, stream, varint, whole};
+use super::{CHECKSUM, RUN, bits, live_frame, segment, stream, varint, whole};
 use crate::decoder::Rule;
 use crate::decoder::xxh64::xxh64;
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 fn base() -> Vec<u8> {
     (0..=255).cycle().take(1000).collect()
@@ -23,12 +23,12 @@ fn head_of(n: usize, fields: [[Vec<u8>; 2]; 3], bytes: &[u8]) -> Vec<u8> {
     let fields =
         fields.map(|[first, later]| [varint(later.len()), stream(&first), stream(&later)].concat());
     let hash = xxh64(bytes).to_le_bytes();
-    [&1000_u64.to_le_bytes()[..], &varint(n), &fields.concat(), &hash, CHECK].concat()
+    [&1000_u64.to_le_bytes()[..], &varint(n), &fields.concat(), &hash, CHECKSUM].concat()
 }
 
 #[track_caller]
 fn expect(len: usize, payload: &[&[u8]], outcome: Result<&[u8], Rule>) {
-    super::expect_of(Judges::new().with_base(base()), whole(11, len, &payload.concat()), outcome);
+    super::expect_of(Decoders::new().with_base(base()), whole(11, len, &payload.concat()), outcome);
 }
 
 #[test]
@@ -113,6 +113,6 @@ fn parts() {
 fn a_missing_base_and_a_live_chunk() {
     let stream = whole(11, 100, &head(&[[0, 198, 0]], &base()[..100]));
     super::expect(stream.clone(), Err(Rule::MissingBase));
-    super::expect_of(Judges::new().with_base(base()[..999].into()), stream, Err(Rule::WrongBase));
+    super::expect_of(Decoders::new().with_base(base()[..999].into()), stream, Err(Rule::WrongBase));
     super::expect(live_frame(11, &[], &segment(true, b"a"), 1), Err(Rule::Unsupported));
 }

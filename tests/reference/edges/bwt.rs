@@ -3,7 +3,7 @@
 use super::{expect, frame, stream, varint, whole};
 use crate::common::Random;
 use crate::decoder::{Rule, WINDOW_BYTES};
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 fn part(tokens: &[&[u8]], run_extras: &[u8], rank_extras: &[u8], long_runs: &[u8]) -> Vec<u8> {
     let streams = tokens.iter().copied().chain([run_extras, rank_extras]);
@@ -40,7 +40,7 @@ fn the_start_row() {
 }
 
 #[test]
-fn the_number_of_stretches() {
+fn the_number_of_start_rows() {
     for (len, s) in [(16_384, 16_384), (16_385, 16_384), (524_288, 16_384), (524_289, 32_768)] {
         expect(whole(8, len, &payload(&rows_of_run(len, s), &[])), Ok(&vec![0; len]));
     }
@@ -60,27 +60,30 @@ fn the_largest_chunk() {
 }
 
 #[test]
-fn a_column_that_is_no_transform_fails_the_check() {
-    let mut judges = Judges::new();
+fn a_column_that_is_no_transform_fails_the_checksum() {
+    let mut decoders = Decoders::new();
     let banana = |row, ranks| frame(8, 6, &payload(&[row], &part(&[&TOKENS], &[], ranks, &[])));
-    let sound = judges.reseal(banana(4, &RANKS));
-    // The segment's check, the zero byte and the end.
-    let end = sound.len() - (4 + 1 + 32);
+    let valid = decoders.fix_checksums(banana(4, &RANKS));
+    // The segment's checksum, the zero byte and the end.
+    let end = valid.len() - (4 + 1 + 32);
     for (row, ranks) in [(1, &RANKS), (2, &RANKS), (5, &RANKS), (4, &[110, 98, 99])] {
-        let stream = [&sound[..36], &banana(row, ranks)[36..end], &sound[end..]].concat();
-        judges.assert_refuses(&stream, Rule::Checksum, &format!("row {row} of {ranks:?}"));
+        let stream = [&valid[..36], &banana(row, ranks)[36..end], &valid[end..]].concat();
+        decoders.assert_refuses(&stream, Rule::Checksum, &format!("row {row} of {ranks:?}"));
     }
 }
 
 #[test]
 fn any_column_gives_both_decoders_the_same_bytes() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(1));
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(1));
     for len in (1..100).chain([16_385, 40_000]) {
         let tokens: Vec<u8> = (0..len).map(|_| 8 * random.below(4) as u8).collect();
         let rows: Vec<_> = (0..len).step_by(16_384).map(|_| 1 + random.below(len)).collect();
-        let stream =
-            judges.reseal(frame(8, len, &payload(&rows, &part(&[&tokens], &[], &[], &[]))));
-        assert!(judges.verdict(&stream, &format!("{len} bytes")).is_ok());
+        let stream = decoders.fix_checksums(frame(
+            8,
+            len,
+            &payload(&rows, &part(&[&tokens], &[], &[], &[])),
+        ));
+        assert!(decoders.decode(&stream, &format!("{len} bytes")).is_ok());
     }
 }
 
@@ -130,11 +133,11 @@ fn the_streams_of_a_part() {
 
 #[test]
 fn the_most_tokens_of_a_part() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     let frame = |len| {
         whole(8, len, &payload(&rows_of_run(len, 16_384), &part(&[&vec![0; len]], &[], &[], &[])))
     };
-    let full = judges.reseal(frame(262_144));
-    assert!(judges.verdict(&full, "a full part").is_ok());
+    let full = decoders.fix_checksums(frame(262_144));
+    assert!(decoders.decode(&full, "a full part").is_ok());
     expect(frame(262_145), Err(Rule::Size));
 }

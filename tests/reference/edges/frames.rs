@@ -4,7 +4,7 @@ use super::{
     RUN, bits, coded, expect, header, live_frame, long_frame, segment, short_frame, varint,
 };
 use crate::decoder::{CHUNK_BYTES, Decoder, Rule};
-use crate::judges::{Judges, names};
+use crate::decoders::{Decoders, is_named};
 
 fn run_segment(len: usize) -> Vec<u8> {
     coded(len, RUN)
@@ -89,7 +89,7 @@ fn the_segments_of_a_live_chunk() {
 #[test]
 fn the_preamble_of_a_live_chunk() {
     let frame = |method, preamble: &[u8]| live_frame(method, preamble, &segment(true, b"a"), 1);
-    let identity = Judges::new().table.identity.to_le_bytes();
+    let identity = Decoders::new().table.identity.to_le_bytes();
     for (method, preamble) in
         [(1, &[][..]), (3, &varint(512)), (6, &identity), (7, &[]), (8, &[]), (128, &[])]
     {
@@ -104,9 +104,9 @@ fn the_preamble_of_a_live_chunk() {
     expect(frame(3, &varint((1 << 24) + 1)), Err(Rule::Window));
     expect(frame(6, b"else"), Err(Rule::WrongTable));
 
-    let needs_table = Judges::new().reseal(frame(6, &identity));
+    let needs_table = Decoders::new().fix_checksums(frame(6, &identity));
     assert_eq!(Decoder::new(None).decode(&needs_table), Err(Rule::MissingTable.into()));
-    assert!(names(&huff::decompress(&needs_table).unwrap_err(), Rule::MissingTable));
+    assert!(is_named(&huff::decompress(&needs_table).unwrap_err(), Rule::MissingTable));
 }
 
 #[test]

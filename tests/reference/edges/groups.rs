@@ -4,7 +4,7 @@ use super::lz::{Lz, long_lz};
 use super::{RUN, expect, header, long_frame, segment};
 use crate::common::forge::LongFrame;
 use crate::decoder::{CHUNK_BYTES, Rule, WINDOW_BYTES};
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 fn chunk(method: u8, start: usize, len: usize, payload: &[u8]) -> Vec<u8> {
     [&header(0, method, start, len, payload.len()), payload].concat()
@@ -23,7 +23,8 @@ fn copy(start: usize, offset: usize) -> Vec<u8> {
 /// A chunk, and then a group of three with different methods.
 pub fn sample() -> Vec<u8> {
     let chunks = [chunk(0, 4, 3, b"xyz"), chunk(1, 7, 9, RUN), copy(16, 11)];
-    Judges::new().reseal(long_frame(&[chunk(1, 0, 4, RUN), group(4, 52, &chunks)].concat(), 56))
+    Decoders::new()
+        .fix_checksums(long_frame(&[chunk(1, 0, 4, RUN), group(4, 52, &chunks)].concat(), 56))
 }
 
 #[test]
@@ -67,7 +68,7 @@ fn the_window_of_a_group() {
     let content = vec![b'a'; WINDOW_BYTES];
     let add = |frame: LongFrame, run| frame.chunk(1, RUN, &[], run);
     let full = || content.chunks(CHUNK_BYTES).fold(LongFrame::new(1), add);
-    Judges::new().assert_decodes(&full().grouped().end(), &content, "the largest group");
+    Decoders::new().assert_decodes(&full().grouped().end(), &content, "the largest group");
     expect(full().stored(b"a").grouped().end(), Err(Rule::WindowSize));
     for len in [0, u32::MAX as usize] {
         expect(long_frame(&group(0, len, &[chunk(1, 0, 4, RUN)]), 4), Err(Rule::WindowSize));
@@ -76,7 +77,7 @@ fn the_window_of_a_group() {
 
 #[test]
 fn the_size_of_a_group() {
-    // Resealing decodes once for each check, so these frames get theirs as they are made.
+    // Fixing checksums decodes once for each checksum, so these frames get theirs as they are made.
     let frame =
         |len| (0..len).fold(LongFrame::new(1), |frame, _| frame.stored(b"a")).grouped().end();
     expect(frame(2048), Ok(&[b'a'; 2048]));
@@ -101,8 +102,8 @@ fn its_chunks_fill_a_group_exactly() {
 #[test]
 fn the_headers_in_a_group() {
     let frame = |inner| long_frame(&group(0, 4, &[inner]), 4);
-    let sound = chunk(1, 0, 4, RUN);
-    expect(frame(group(0, 4, std::slice::from_ref(&sound))), Err(Rule::Size));
+    let valid = chunk(1, 0, 4, RUN);
+    expect(frame(group(0, 4, std::slice::from_ref(&valid))), Err(Rule::Size));
     expect(
         frame([header(1, 1, 0, 0, 0), segment(true, b"aaaa"), vec![0]].concat()),
         Err(Rule::Size),
@@ -111,20 +112,20 @@ fn the_headers_in_a_group() {
     expect(frame(chunk(100, 0, 4, RUN)), Err(Rule::Unsupported));
     expect(frame(chunk(1, 1, 4, RUN)), Err(Rule::Sequence));
     for (offset, rule) in [(1, Rule::Header), (4, Rule::ForeignChunk)] {
-        let mut inner = sound.clone();
+        let mut inner = valid.clone();
         inner[offset] ^= 1;
         expect(frame(inner), Err(rule));
     }
 }
 
 #[test]
-fn the_check_of_a_group_covers_the_chunks_before_it() {
-    let mut judges = Judges::new();
+fn the_checksum_of_a_group_covers_the_chunks_before_it() {
+    let mut decoders = Decoders::new();
     let [ours, other] = [b"ab", b"cd"].map(|first| {
         let chunks = [chunk(0, 0, 2, first), group(2, 4, &[chunk(1, 2, 4, RUN)])];
-        judges.reseal(long_frame(&chunks.concat(), 6))
+        decoders.fix_checksums(long_frame(&chunks.concat(), 6))
     });
     let header = 4 + 34..4 + 34 + 32;
     let mixed = [&ours[..header.start], &other[header.clone()], &ours[header.end..]].concat();
-    judges.assert_refuses(&mixed, Rule::ForeignChunk, "the header of another group");
+    decoders.assert_refuses(&mixed, Rule::ForeignChunk, "the header of another group");
 }

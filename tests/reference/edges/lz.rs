@@ -2,8 +2,10 @@
 
 use super::{SERIAL, TABLE, bits, coded, expect, frame, gamma, live_frame, number, segment};
 use super::{stream, varint, whole};
+use crate::common::Random;
+use crate::decoder::lz::preset;
 use crate::decoder::{CHUNK_BYTES, Rule, WINDOW_BYTES};
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 /// The fields of an lz payload.
 #[derive(Clone, Default)]
@@ -15,6 +17,8 @@ pub struct Lz {
     literals: Vec<u8>,
     long_lengths: Vec<u8>,
     offset_bits: String,
+    /// Whether the first four streams are in their preset codes.
+    has_presets: bool,
 }
 
 impl Lz {
@@ -46,14 +50,33 @@ impl Lz {
         let Self { tokens, literal_extras, match_extras, codes, literals, long_lengths, .. } = self;
         let counts = [tokens, literal_extras, match_extras, literals, long_lengths];
         let counts = counts.map(|field| varint(field.len())).concat();
-        let streams = [tokens, literal_extras, match_extras, codes, literals];
-        let streams = streams.map(|bytes| stream(bytes)).concat();
+        let mut streams = Vec::new();
+        for (index, bytes) in
+            [tokens, literal_extras, match_extras, codes, literals].iter().enumerate()
+        {
+            let is_preset = self.has_presets && index < 4;
+            streams.extend(if is_preset { in_preset(index, bytes) } else { stream(bytes) });
+        }
         [counts, long_lengths.clone(), streams, bits(&self.offset_bits)].concat()
     }
 
     fn frame(&self, len: usize) -> Vec<u8> {
         whole(7, len, &self.bytes())
     }
+}
+
+/// `bytes` as the stream numbered `index`, in its preset code.
+fn in_preset(index: usize, bytes: &[u8]) -> Vec<u8> {
+    let (mut codewords, mut next) = (vec![String::new(); 256], 0);
+    for (length, symbols) in preset(index).by_length.iter().enumerate() {
+        for &symbol in symbols {
+            codewords[symbol] = format!("{next:0length$b}");
+            next += 1;
+        }
+        next *= 2;
+    }
+    let digits: String = bytes.iter().map(|&byte| &codewords[usize::from(byte)][..]).collect();
+    [vec![0x07], bits(&digits)].concat()
 }
 
 /// `len` times `a`, as a literal and a match.
@@ -85,19 +108,19 @@ fn offsets_stay_inside_the_chunk() {
 
 #[test]
 fn recent_offsets_start_as_zero_and_count_every_sequence() {
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     for earlier in 0..=9 {
         let mut sequences: Vec<_> = (1..=earlier).map(|offset| (3, 30, offset % 7 + 1)).collect();
         sequences.push((3, 30, 1));
         let literals: Vec<u8> = (0..3 * sequences.len() as u8).collect();
         for code in 0..8 {
             let lz = Lz::of(&literals, &sequences).but(|lz| lz.codes[earlier] = code);
-            let stream = judges.reseal(lz.frame(33 * sequences.len()));
+            let stream = decoders.fix_checksums(lz.frame(33 * sequences.len()));
             let name = format!("code {code} after {earlier} sequences");
             if usize::from(code) < earlier {
-                assert!(judges.verdict(&stream, &name).is_ok(), "{name}");
+                assert!(decoders.decode(&stream, &name).is_ok(), "{name}");
             } else {
-                judges.assert_refuses(&stream, Rule::Offset, &name);
+                decoders.assert_refuses(&stream, Rule::Offset, &name);
             }
         }
     }
@@ -135,9 +158,9 @@ fn the_counts_of_the_streams() {
 
 #[test]
 fn the_sequences_take_all_of_each_stream() {
-    let sound = Lz::of(&[b'a'; 12], &[(9, 300, 1), (1, 88, 100)]);
-    expect(sound.frame(400), Ok(&[b'a'; 400]));
-    let refuse = |rule, change: fn(&mut Lz)| expect(sound.but(change).frame(400), Err(rule));
+    let valid = Lz::of(&[b'a'; 12], &[(9, 300, 1), (1, 88, 100)]);
+    expect(valid.frame(400), Ok(&[b'a'; 400]));
+    let refuse = |rule, change: fn(&mut Lz)| expect(valid.but(change).frame(400), Err(rule));
     refuse(Rule::Streams, |lz| lz.literals.truncate(9));
     refuse(Rule::Streams, |lz| lz.literals.truncate(11));
     refuse(Rule::Streams, |lz| lz.literals.push(b'a'));
@@ -175,6 +198,39 @@ fn the_blocks_of_a_stream() {
     let payload = |literals| [&[2, 0, 0, 2, 0], &tokens[..], &stream(&[9]), literals].concat();
     expect(whole(7, 32, &payload(&run)), Ok(&[b'a'; 32]));
     expect(whole(7, 32, &payload(&[0b111, 0])), Err(Rule::NoTableToReuse));
+}
+
+#[test]
+fn both_decoders_have_the_same_preset_codes() {
+    // Every token, and every offset code up to the 151 that a chunk has room for.
+    let offset = |code: usize| if code < 16 { code - 8 } else { (2 << (code / 8)) + code % 8 };
+    let mut sequences = vec![(251, 600_000, 251)];
+    sequences.extend((0..256).map(|token| (token % 8, 3 + token / 8, offset(9 + token % 143))));
+    let mut lz = Lz { has_presets: true, ..Lz::of(b"", &sequences) };
+    // Every extra, with the repeat offsets.
+    for extra in 0..=255 {
+        lz.tokens.push(255);
+        lz.literal_extras.push(extra);
+        lz.match_extras.push(extra);
+        lz.codes.push(extra % 8);
+        sequences.push((extra.into(), 3 + usize::from(extra), 0));
+    }
+    lz.long_lengths.extend([0, 0]);
+    lz.literals = Random::new(1).bytes(sequences.iter().map(|sequence| sequence.0).sum());
+    let len = sequences.iter().map(|(run, length, _)| run + length).sum();
+    let mut decoders = Decoders::new();
+    let stream = decoders.fix_checksums(lz.frame(len));
+    assert_eq!(decoders.decode(&stream, "every codeword").err(), None);
+}
+
+#[test]
+fn an_empty_stream_has_no_preset_code() {
+    let lz = Lz::of(&[b'a'; 7], &[(7, 93, 1)]).but(|lz| lz.has_presets = true);
+    expect(lz.frame(100), Ok(&[b'a'; 100]));
+    // The `07` that stands for no literal extras starts the match extras, and shifts all the rest.
+    let mut decoders = Decoders::new();
+    let stream = decoders.fix_checksums(run(100).but(|lz| lz.has_presets = true).frame(100));
+    assert!(decoders.decode(&stream, "no literal extras").is_err());
 }
 
 /// The first byte of an adaptive tree.
@@ -252,7 +308,7 @@ pub fn long_lz(filter: u8, pieces: &[Lz]) -> Vec<u8> {
 /// A filtered chunk of long-lz.
 pub fn long_sample() -> Vec<u8> {
     let calls = Lz::of(b"\xE8\x20\0\0\0\x90\xE8\xC3", &[(6, 300, 6), (1, 20, 100)]);
-    Judges::new().reseal(whole(9, 328, &long_lz(1, &[calls])))
+    Decoders::new().fix_checksums(whole(9, 328, &long_lz(1, &[calls])))
 }
 
 #[test]

@@ -11,7 +11,7 @@ pub mod records;
 use bitvec::prelude::{BitVec, Lsb0};
 
 use crate::decoder::Rule;
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 /// The bit string of the digits in `text`, with padding.
 pub fn bits(text: &str) -> Vec<u8> {
@@ -37,8 +37,8 @@ fn varint(value: usize) -> Vec<u8> {
     }
 }
 
-/// Room for a check, which [`Judges::reseal`] fills in.
-const CHECK: &[u8] = &[0; 4];
+/// Room for a checksum, which [`Decoders::fix_checksums`] fills in.
+const CHECKSUM: &[u8] = &[0; 4];
 
 /// A block payload of one run of `a`, for any size.
 const RUN: &[u8] = &[2, 0b0000_1011, 0b011];
@@ -61,7 +61,7 @@ fn stream(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn short_frame(method: u8, sizes: &[u8], payload: &[u8]) -> Vec<u8> {
-    [&b"\xF9HF\x10"[..], &[method], sizes, payload, CHECK].concat()
+    [&b"\xF9HF\x10"[..], &[method], sizes, payload, CHECKSUM].concat()
 }
 
 /// A short frame whose head has the true size of `payload`.
@@ -72,11 +72,11 @@ fn whole(method: u8, len: usize, payload: &[u8]) -> Vec<u8> {
 fn header(kind: u8, method: u8, start: usize, len: usize, size: usize) -> Vec<u8> {
     let (len, size) = ((len as u32).to_le_bytes(), (size as u32).to_le_bytes());
     let start = (start as u64).to_le_bytes();
-    [&[0xF9, 0x63, kind, method][..], b"tag!", &start, &len, &size, CHECK, CHECK].concat()
+    [&[0xF9, 0x63, kind, method][..], b"tag!", &start, &len, &size, CHECKSUM, CHECKSUM].concat()
 }
 
 fn segment(stored: bool, payload: &[u8]) -> Vec<u8> {
-    [&varint(2 * payload.len() + usize::from(stored)), payload, CHECK].concat()
+    [&varint(2 * payload.len() + usize::from(stored)), payload, CHECKSUM].concat()
 }
 
 /// A long frame of `chunks`, which have `len` bytes of content.
@@ -99,17 +99,17 @@ fn frame(method: u8, len: usize, payload: &[u8]) -> Vec<u8> {
     live_frame(method, &[], &coded(len, payload), len)
 }
 
-/// Asserts what both decoders make of `stream` once its checks are right.
+/// Asserts what both decoders make of `stream` once its checksums are right.
 #[track_caller]
 fn expect(stream: Vec<u8>, outcome: Result<&[u8], Rule>) {
-    expect_of(Judges::new(), stream, outcome);
+    expect_of(Decoders::new(), stream, outcome);
 }
 
 #[track_caller]
-fn expect_of(mut judges: Judges, stream: Vec<u8>, outcome: Result<&[u8], Rule>) {
-    let stream = judges.reseal(stream);
+fn expect_of(mut decoders: Decoders, stream: Vec<u8>, outcome: Result<&[u8], Rule>) {
+    let stream = decoders.fix_checksums(stream);
     match outcome {
-        Ok(content) => judges.assert_decodes(&stream, content, "the stream"),
-        Err(rule) => judges.assert_refuses(&stream, rule, "the stream"),
+        Ok(content) => decoders.assert_decodes(&stream, content, "the stream"),
+        Err(rule) => decoders.assert_refuses(&stream, rule, "the stream"),
     }
 }

@@ -1,9 +1,9 @@
 //! The rules of each method.
 
-use super::{CHECK, SERIAL, TABLE, bits, expect, frame, gamma, live_frame, segment, varint};
+use super::{CHECKSUM, SERIAL, TABLE, bits, expect, frame, gamma, live_frame, segment, varint};
 use crate::common::Random;
 use crate::decoder::Rule;
-use crate::judges::Judges;
+use crate::decoders::Decoders;
 
 fn blocks(directory: &str, bodies: &[u8]) -> Vec<u8> {
     let directory = bits(directory);
@@ -53,10 +53,11 @@ fn fields_that_are_cut_off_or_malformed() {
     let directories = ["", "0 0000 1 00", "1 10 10000", "1 01 00 1 1 1", &huge_gamma];
     let directories = directories.map(|directory| (1, blocks(directory, b"ab")));
     let others = [(1, vec![]), (1, vec![9, 1, 97, 98]), (2, vec![0x20]), (4, bits(TABLE))];
-    let mut judges = Judges::new();
+    let mut decoders = Decoders::new();
     for (method, payload) in directories.into_iter().chain(others) {
-        let (stream, name) = (judges.reseal(frame(method, 2, &payload)), format!("{payload:02X?}"));
-        assert!(judges.verdict(&stream, &name).is_err(), "{name}");
+        let (stream, name) =
+            (decoders.fix_checksums(frame(method, 2, &payload)), format!("{payload:02X?}"));
+        assert!(decoders.decode(&stream, &name).is_err(), "{name}");
     }
 }
 
@@ -88,19 +89,19 @@ fn the_last_slice_of_a_block() {
 
 #[test]
 fn every_layout_of_planes() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(1));
-    let mut sound = 0;
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(1));
+    let mut valid = 0;
     for (first, step, len) in (0..=255).flat_map(|first| {
         (0..=10).flat_map(move |step| [3, 100 + 31 * usize::from(step)].map(|n| (first, step, n)))
     }) {
         let payload = [vec![first, step], blocks("1 00", &random.bytes(len))].concat();
-        let stream = judges.reseal(frame(2, len, &payload));
-        match judges.verdict(&stream, &format!("{len} bytes as {first:02X} {step}")) {
-            Ok(_) => sound += 1,
+        let stream = decoders.fix_checksums(frame(2, len, &payload));
+        match decoders.decode(&stream, &format!("{len} bytes as {first:02X} {step}")) {
+            Ok(_) => valid += 1,
             Err(rule) => assert_eq!(rule, Rule::Planes),
         }
     }
-    assert_eq!(sound, (2 + 4 + 8) * 10 * 2);
+    assert_eq!(valid, (2 + 4 + 8) * 10 * 2);
     expect(frame(2, 1, &[&[0x22, 0], &blocks("1 00", b"a")[..]].concat()), Err(Rule::Planes));
 }
 
@@ -109,7 +110,7 @@ fn the_end_of_adaptive_codes() {
     // Each further `a` is one bit, so that the payload is smaller than the content.
     let frame = |len, end: &str| {
         let codes = bits(&format!("1 01100001  01 1 {} {end}", "0".repeat(17)));
-        [&b"\xF9HF\x10\x03"[..], &[len, codes.len() as u8 + 2], &varint(512), &codes, CHECK]
+        [&b"\xF9HF\x10\x03"[..], &[len, codes.len() as u8 + 2], &varint(512), &codes, CHECKSUM]
             .concat()
     };
     expect(frame(20, "11"), Ok(&[b'a'; 20]));
@@ -159,8 +160,8 @@ fn the_codes_of_lzw() {
 #[test]
 fn the_strings_of_a_table() {
     // `ab` has the codeword 0, and each single byte a one and its own eight bits.
-    let mut judges = Judges::with_table(b"huff table 1 lengths\nab 1");
-    let identity = judges.table.identity.to_le_bytes();
+    let mut decoders = Decoders::with_table(b"huff table 1 lengths\nab 1");
+    let identity = decoders.table.identity.to_le_bytes();
     for (len, codewords, outcome) in [
         (3, "0 1 01100001", Ok(&b"aba"[..])),
         (2, "1 01100001 1 01100010", Ok(b"ab")),
@@ -170,10 +171,10 @@ fn the_strings_of_a_table() {
         (2, "0 1", Err(Rule::Padding)),
     ] {
         let segment = segment(false, &[varint(len), bits(codewords)].concat());
-        let stream = judges.reseal(live_frame(6, &identity, &segment, len));
+        let stream = decoders.fix_checksums(live_frame(6, &identity, &segment, len));
         match outcome {
-            Ok(content) => judges.assert_decodes(&stream, content, codewords),
-            Err(rule) => judges.assert_refuses(&stream, rule, codewords),
+            Ok(content) => decoders.assert_decodes(&stream, content, codewords),
+            Err(rule) => decoders.assert_refuses(&stream, rule, codewords),
         }
     }
 }

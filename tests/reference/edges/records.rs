@@ -3,8 +3,8 @@
 use super::{SERIAL, TABLE, bits, expect, frame, stream, varint, whole};
 use crate::common::Random;
 use crate::decoder::{CHUNK_BYTES, Feature, Rule};
+use crate::decoders::Decoders;
 use crate::document::FORMAT;
-use crate::judges::Judges;
 
 const RECORDS: u8 = 10;
 const WIDTHS: [usize; 4] = [1, 2, 4, 8];
@@ -247,7 +247,7 @@ fn matches_stay_inside_their_column() {
     refused(1, 13, abc(0x0B), Rule::Streams);
     refused(1, 12, abc(0x0C), Rule::Offset);
     refused(2, 12, step(3, &[], &[abc(0x0B), abc(0x0C)]), Rule::Offset);
-    // Nor do recent offsets carry over.
+    // Nor do repeat offsets carry over.
     refused(2, 12, step(3, &[], &[abc(0x0B), abc(0)]), Rule::Offset);
     let mut cut = abc(0x0B);
     cut.bodies[0] += 1;
@@ -509,14 +509,18 @@ fn any_column(random: &mut Random, w: usize, count: usize, depth: usize) -> Colu
 
 #[test]
 fn any_chain_of_steps_gives_both_decoders_the_same_bytes() {
-    let (mut judges, mut random) = (Judges::new(), Random::new(1));
+    let (mut decoders, mut random) = (Decoders::new(), Random::new(1));
     for round in 0..400 {
         let (w, count) =
             (WIDTHS[round % 4], 2 + random.below(if round % 5 == 0 { 600 } else { 70 }));
-        let stream = judges.reseal(filled(w, count, any_column(&mut random, w, count, 5)));
-        assert_eq!(judges.verdict(&stream, &format!("round {round}")).err(), None, "round {round}");
+        let stream = decoders.fix_checksums(filled(w, count, any_column(&mut random, w, count, 5)));
+        assert_eq!(
+            decoders.decode(&stream, &format!("round {round}")).err(),
+            None,
+            "round {round}"
+        );
     }
-    judges.assert_reached((2..=12).map(|tag| Feature::Step { tag }));
+    decoders.assert_covered((2..=12).map(|tag| Feature::Step { tag }));
 }
 
 /// A short frame that has each step.
@@ -531,7 +535,7 @@ pub fn sample() -> Vec<u8> {
         step(ORDER, &[], &[rare]),
         step(8, &[2], &[constant(8, 0), counter(8)]),
     ];
-    Judges::new().reseal(whole(
+    Decoders::new().fix_checksums(whole(
         RECORDS,
         12 * 14 + 3,
         &payload(1, &[1, 130, 3, 8], &columns, b"abc"),
