@@ -86,6 +86,9 @@ lfsr() {
 # The input `numbers`: enough to fill an lzw dictionary, and then data that it does not suit.
 numbers() { seq 100000; head -c 12000 inputs/slices; }
 
+# The input `wide`: more than 4 MiB, so the start rows of bwt are more than 16 KiB apart.
+wide() { cat inputs/prose; head -c 4194304 /dev/zero; }
+
 # The input `many-calls`: more than a MiB of x86 calls to one target.
 many_calls() {
     python3 -c 'import struct, sys
@@ -133,6 +136,7 @@ huff compress --method bwt < inputs/prose > 2/prose.bwt.huf
 huff compress --method bwt < inputs/kinds > 2/kinds.bwt.huf
 huff compress --method bwt < inputs/slices > 2/slices.bwt.huf
 lfsr | huff compress --method bwt > 2/lfsr.bwt.huf
+wide | huff compress --method bwt > 2/wide.bwt.huf
 
 # Live chunks. Those of lz have short and long segments, and in `kinds` a long one that is stored.
 pieces inputs/repeats 1 900 6000 8000 12095 | huff compress --flush 100 --method lz > 2/repeats.live-lz.huf

@@ -38,6 +38,7 @@ fn lines(numbers: RangeInclusive<u32>) -> impl Iterator<Item = u8> {
 fn input(name: &str) -> Vec<u8> {
     match name {
         "long" => [vec![0; 1_048_000], input("prose")].concat(),
+        "wide" => [input("prose"), vec![0; 4 << 20]].concat(),
         "rounds" => input("repeats").repeat(17),
         "grouped" => [&input("repeats").repeat(33)[..524_288], &input("slices")[..3000]].concat(),
         "few-repeats" => input("repeats")[..3000].to_vec(),
@@ -75,7 +76,7 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 33, 0x8A61_61C5)] {
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254)] {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));
         for name in names {

@@ -93,7 +93,14 @@ fn bwt_has_every_number_of_streams() {
 fn bwt_has_both_moves_and_every_field() {
     let decoders = decode_all("2", "bwt.");
     decoders.assert_covered([0, 1].map(|to| MoveInList { to }));
-    decoders.assert_covered([LaterWalk, LaterPart, RankExtra, LongRun, CodedSegment { method: 8 }]);
+    decoders.assert_covered([
+        LaterWalk,
+        LongerWalks,
+        LaterPart,
+        RankExtra,
+        LongRun,
+        CodedSegment { method: 8 },
+    ]);
 }
 
 #[test]

@@ -119,7 +119,6 @@ fn long_lz_with_and_without_the_filter() {
 #[test]
 fn bwt_in_several_parts_and_streams() {
     let (mut decoders, mut random) = (Decoders::new(), Random::new(2));
-    // Past 524,288 bytes the start rows are further apart.
     let large = [text(1, 200_000), random.skewed(324_289, 200)].concat();
     for content in [text(1, 500), text(1, 30_000), large] {
         decoders.round_trip(&content, &with(Method::Bwt), &format!("{} bytes", content.len()));

@@ -8,7 +8,7 @@ use super::{Feature, Features, Rule, block};
 const PART_TOKENS: usize = 262_144;
 
 pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<Vec<u8>, Rule> {
-    let s = len.div_ceil(32).max(16_384).next_power_of_two();
+    let s = len.div_ceil(256).max(16_384).next_power_of_two();
     let mut start_rows = Vec::new();
     for _ in 0..len.div_ceil(s) {
         let row = 1 + payload.bits(24)?;
@@ -16,6 +16,7 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
         start_rows.push(row);
     }
     seen.extend((start_rows.len() > 1).then_some(Feature::LaterWalk));
+    seen.extend((s > 16_384).then_some(Feature::LongerWalks));
 
     let mut column = Column { bytes: Vec::new(), list: (0..=255).collect(), heat: 0 };
     while payload.bits_left() > 0 {

@@ -69,6 +69,7 @@ pub enum Feature {
     LzSegment { is_long: bool, is_stored: bool },
     GammaLength,
     LaterWalk,
+    LongerWalks,
     LaterPart,
     TokenStreams { count: usize },
     LongRun,

@@ -41,21 +41,22 @@ fn the_start_row() {
 
 #[test]
 fn the_number_of_start_rows() {
-    for (len, s) in [(16_384, 16_384), (16_385, 16_384), (524_288, 16_384), (524_289, 32_768)] {
+    for (len, s) in [(16_384, 16_384), (16_385, 16_384), (4 << 20, 16_384), ((4 << 20) + 1, 32_768)]
+    {
         expect(whole(8, len, &payload(&rows_of_run(len, s), &[])), Ok(&vec![0; len]));
     }
 }
 
 #[test]
 fn a_chunk_past_the_limit() {
-    let rows = rows_of_run(WINDOW_BYTES, 1 << 20);
+    let rows = rows_of_run(WINDOW_BYTES, 1 << 17);
     expect(whole(8, WINDOW_BYTES + 1, &payload(&[rows, vec![1]].concat(), &[])), Err(Rule::Size));
 }
 
 #[test]
 #[ignore = "takes some seconds"]
 fn the_largest_chunk() {
-    let payload = payload(&rows_of_run(WINDOW_BYTES, 1 << 19), &[]);
+    let payload = payload(&rows_of_run(WINDOW_BYTES, 1 << 16), &[]);
     expect(whole(8, WINDOW_BYTES, &payload), Ok(&vec![0; WINDOW_BYTES]));
 }
 

@@ -57,7 +57,7 @@ fn a_group_holds_chunks_of_any_method() {
 
     let len = CHUNK_BYTES + 1;
     expect(
-        frame(len + 40, &[chunk(8, 0, len, &[0; 3 * 17]), copy(len, len)]),
+        frame(len + 40, &[chunk(8, 0, len, &[0; 3 * 65]), copy(len, len)]),
         Ok(&vec![0; len + 40]),
     );
     expect(frame(len, &[chunk(1, 0, len, RUN)]), Err(Rule::Size));
