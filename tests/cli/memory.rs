@@ -95,7 +95,7 @@ fn every_level_method_and_format_stays_within_its_limit() {
         check(&format!("{TIMED} -t packed"), 16);
     }
     for (method, payload) in
-        [(method::BWT, [&[0; 3 * 32][..], &[0, 9]].concat()), (method::LONG_LZ, vec![0; 9])]
+        [(method::BWT, [&[0; 3 * 256][..], &[0, 9]].concat()), (method::LONG_LZ, vec![0; 9])]
     {
         let frame = short_frame(method, &payload, b"", &vec![0; 16 * MIB]);
         for len in [frame.len(), frame.len() - 9] {

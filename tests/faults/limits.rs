@@ -202,7 +202,7 @@ fn very_many_large_chunks_that_are_all_invalid_cost_little() {
 #[test]
 fn very_many_whole_windows_that_are_all_invalid_cost_little() {
     let content = vec![1; MAX_WINDOW_BYTES];
-    for (method, payload) in [(method::BWT, &[0; 3 * 32][..]), (method::LONG_LZ, &[0; 9])] {
+    for (method, payload) in [(method::BWT, &[0; 3 * 256][..]), (method::LONG_LZ, &[0; 9])] {
         let frame = short_frame(method, payload, b"", &content);
         assert_eq!(statuses(&filled_with(&frame)), [1, 1, 0, 1, 1], "method {method}");
     }
