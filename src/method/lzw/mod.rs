@@ -28,8 +28,8 @@ const CODE_LIMIT: u32 = 1 << 17;
 pub(super) static CODEC: Codec = Codec {
     coding: Coding(5),
     name: "lzw",
-    decode: |tools, Payload { bytes, len, at, .. }, out| {
-        tools.lzw.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    decode: |context, Payload { bytes, len, at, .. }, out| {
+        context.lzw.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
     max_len: MAX_CHUNK_BYTES,
     thread_bytes: 24 << 20,
@@ -38,7 +38,7 @@ pub(super) static CODEC: Codec = Codec {
 
 pub(super) fn enter(contest: &mut Contest) {
     let input = contest.input;
-    contest.attempt_whole(CODEC.coding, |tools, out| tools.lzw.encode(input, out));
+    contest.attempt_whole(CODEC.coding, |context, out| context.lzw.encode(input, out));
 }
 
 /// One code that the encoder sends.

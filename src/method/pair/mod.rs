@@ -38,8 +38,8 @@ const _: () = assert!(2 * MAX_SERIAL_BITS as u32 <= BitWriter::MAX_BITS);
 pub(super) static CODEC: Codec = Codec {
     coding: Coding(4),
     name: "pair",
-    decode: |tools, Payload { bytes, len, at, .. }, out| {
-        tools.pair.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
+    decode: |context, Payload { bytes, len, at, .. }, out| {
+        context.pair.decode(bytes, len, out).map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
     max_len: MAX_CHUNK_BYTES,
     thread_bytes: 24 << 20,
@@ -48,7 +48,7 @@ pub(super) static CODEC: Codec = Codec {
 
 pub(super) fn enter(contest: &mut Contest) {
     let input = contest.input;
-    contest.attempt_whole(CODEC.coding, |tools, out| tools.pair.encode(input, out));
+    contest.attempt_whole(CODEC.coding, |context, out| context.pair.encode(input, out));
 }
 
 /// One thread's working memory for coding pairs.
