@@ -8,7 +8,7 @@ use super::parse::{self, Candidates, LANES, Parse, Prices};
 use super::search::{
     self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
 };
-use super::{Copier, Lane, Primitives, SET_LANES, Unpacked, copy};
+use super::{Copier, Lane, Primitives, SET_LANES, Unpacked, copy, measure};
 use crate::error::Damage;
 
 pub const PRIMITIVES: Primitives = Primitives {
@@ -97,7 +97,7 @@ fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
 fn measure(hits: &mut Hits, window: &[u8]) {
-    parse::measure(hits, window, |a, b| {
+    measure::measure(hits, window, |a, b| {
         !mask_of([
             _mm256_cmpeq_epi8(load(a), load(b)),
             _mm256_cmpeq_epi8(load(&a[32..]), load(&b[32..])),

@@ -3,12 +3,12 @@
 use std::arch::x86_64::*;
 
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
-use super::parse::{self, Candidates};
+use super::parse::Candidates;
 use super::search::{
     self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, LEADING_FACTOR, LEADING_ROTATION, Lookups,
     MAX_KEY_BYTES, POSITION_BITS, RUN_DISTANCES, RUN_PICKS, Sampling, TAG_BITS,
 };
-use super::{Copier, Lane, Primitives, Unpacked, avx2, copy};
+use super::{Copier, Lane, Primitives, Unpacked, avx2, copy, measure};
 use crate::error::Damage;
 
 pub const PRIMITIVES: Primitives = Primitives {
@@ -164,7 +164,7 @@ fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
 
 #[target_feature(enable = "avx512bw,bmi1,bmi2,lzcnt")]
 fn measure(hits: &mut Hits, window: &[u8]) {
-    parse::measure(hits, window, |a, b| _mm512_cmpneq_epi8_mask(load(a), load(b)));
+    measure::measure(hits, window, |a, b| _mm512_cmpneq_epi8_mask(load(a), load(b)));
 }
 
 #[target_feature(enable = "avx512bw,popcnt")]

@@ -172,6 +172,7 @@ pub(super) fn pack(
     let mut offsets = [0; RECENT_OFFSETS + SEQUENCE_BATCH];
     offsets[..RECENT_OFFSETS].copy_from_slice(&packer.recent);
     pack_lengths(packer, sequences, &mut offsets[RECENT_OFFSETS..], keep_extras);
+    pack_literals(packer, sequences);
     packer.recent.copy_from_slice(&offsets[count..][..RECENT_OFFSETS]);
 
     let codes = &mut packer.offset_codes.room[packer.offset_codes.len..][..count];
@@ -198,7 +199,7 @@ pub(super) fn pack(
     packer.offset_bits = writer;
 }
 
-/// Writes the tokens, the extras and the literals, and gathers the offsets.
+/// Writes the tokens, the extras and the long lengths, and gathers the offsets.
 #[inline(always)]
 fn pack_lengths(
     packer: &mut Packer,
@@ -225,23 +226,43 @@ fn pack_lengths(
         }
     }
 
-    let (content, room) = (packer.content, &mut *packer.literals.room);
-    let (mut from, mut to) = (0, packer.literals.len);
+    let longest =
+        |lengths: &[u8; SEQUENCE_BATCH]| lengths.iter().fold(0, |most, &len| len.max(most));
+    if lengths.iter().any(|lengths| longest(lengths) == LONG_LENGTH) {
+        pack_long_lengths(&mut packer.long_lengths, sequences);
+    }
+}
+
+fn pack_long_lengths(Filling { room, len }: &mut Filling, sequences: &[Sequence]) {
     for sequence in sequences {
-        let (literals, len) = (sequence.literals as usize, sequence.len as usize);
-        if literals <= 32 && len < usize::from(LONG_LENGTH) && from + 32 <= content.len() {
-            room[to..to + 32].copy_from_slice(&content[from..from + 32]);
-        } else {
-            room[to..to + literals].copy_from_slice(&content[from..from + literals]);
-            for length in [literals, len - MIN_MATCH_BYTES] {
-                let Some(rest) = length.checked_sub(LONG_LENGTH.into()) else { continue };
-                let Filling { room, len } = &mut packer.long_lengths;
-                varint::write(rest, |byte| (room[*len], *len) = (byte, *len + 1));
+        for length in [sequence.literals, sequence.len - MIN_MATCH_BYTES as u32] {
+            if let Some(rest) = length.checked_sub(LONG_LENGTH.into()) {
+                varint::write(rest as usize, |byte| (room[*len], *len) = (byte, *len + 1));
             }
         }
-        (from, to) = (from + literals + len, to + literals);
     }
-    (packer.content, packer.literals.len) = (&content[from..], to);
+}
+
+#[inline(always)]
+fn pack_literals(packer: &mut Packer, sequences: &[Sequence]) {
+    const STEP: usize = 32;
+    let (content, room) = (packer.content, &mut packer.literals.room[packer.literals.len..]);
+    let room = &mut room[..content.len()];
+    let (mut from, mut to) = (0, 0);
+    for sequence in sequences {
+        let literals = sequence.literals as usize;
+        if literals <= STEP && from + STEP <= content.len() {
+            // SAFETY: the step lies in `content`, and so in `room`, as `to` never passes `from`.
+            unsafe {
+                room.as_mut_ptr().add(to).copy_from_nonoverlapping(content.as_ptr().add(from), STEP)
+            };
+        } else {
+            room[to..to + literals].copy_from_slice(&content[from..from + literals]);
+        }
+        (from, to) = (from + literals + sequence.len as usize, to + literals);
+    }
+    packer.content = &content[from..];
+    packer.literals.len += to;
 }
 
 /// Gives each code of a recent offset that offset. `recent_mask` has a one for each such code.

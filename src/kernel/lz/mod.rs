@@ -12,6 +12,7 @@ mod copy;
 mod descent;
 mod fields;
 mod lists;
+mod measure;
 #[cfg(target_arch = "aarch64")]
 pub(super) mod neon;
 mod parse;

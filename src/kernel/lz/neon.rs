@@ -8,7 +8,7 @@ use super::parse::{self, Candidates, LANES, Parse, Prices};
 use super::search::{
     self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
 };
-use super::{Lane, Primitives, SET_LANES, copy};
+use super::{Lane, Primitives, SET_LANES, copy, measure};
 
 // NEON is part of every 64-bit Arm target, so `look_up` and `copy` are compiled for it as they are.
 pub const PRIMITIVES: Primitives = Primitives {
@@ -85,7 +85,7 @@ fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
 
 #[target_feature(enable = "neon")]
 fn measure(hits: &mut Hits, window: &[u8]) {
-    parse::measure(hits, window, |a, b| {
+    measure::measure(hits, window, |a, b| {
         !mask_of::<64>(|start| vceqq_u8(load(&a[start..]), load(&b[start..])))
     });
 }

@@ -3,21 +3,9 @@
 //! A hit becomes a candidate if it reaches further than all before it. Each candidate then follows
 //! the best of the eight before it, which is a shortest path that takes one vector step a node.
 
-use super::super::prefetch::prefetch_l1;
 use super::fields::{MIN_MATCH_BYTES, Sequence};
-use super::search::{BATCH_BYTES, Hits, LIST_LEN, common_prefix};
-
-/// A hit is measured with one compare of 64 bytes, of which so many lie before it.
-const BACK_BYTES: usize = 16;
-const _: () = assert!(BACK_BYTES == u16::BITS as usize);
-const FORWARD_BYTES: usize = 64 - BACK_BYTES;
-
-/// Within a known match, another is measured from no further before its end than this. That keeps
-/// the time linear.
-const MAX_OVERLAP_BYTES: usize = 256;
-
-/// How many hits ahead the source of a match is prefetched.
-const PREFETCH_HITS: usize = 16;
+use super::measure::BACK_BYTES;
+use super::search::{BATCH_BYTES, LIST_LEN};
 
 /// How many candidates before it a candidate may follow.
 pub(super) const LANES: usize = 8;
@@ -65,6 +53,8 @@ pub struct Candidates {
     pub(super) low_offsets: [u16; LIST_LEN],
     /// Which of the [`LANES`] before it each one follows, from the oldest.
     pub(super) lanes: [u8; LIST_LEN],
+    /// The cheapest path, which is found last to first and so ends at the end of the list.
+    path: [Sequence; LIST_LEN],
 }
 
 impl Default for Candidates {
@@ -80,58 +70,9 @@ impl Default for Candidates {
             match_costs: narrow,
             low_offsets: narrow,
             lanes: [0; _],
+            path: [Sequence { literals: 0, len: 0, offset: 0 }; _],
         }
     }
-}
-
-/// `differences` has a one for each byte in which its arguments differ.
-#[inline(always)]
-pub(super) fn measure(
-    hits: &mut Hits,
-    window: &[u8],
-    differences: impl Fn(&[u8; 64], &[u8; 64]) -> u64,
-) {
-    let Hits { len, positions, offsets, starts, ends } = hits;
-    let (last_start, mut furthest) = (window.len().saturating_sub(63), 0);
-    let prefetch = |index: usize| {
-        let source = positions[index].wrapping_sub(offsets[index]) as usize;
-        prefetch_l1(window.as_ptr().addr().wrapping_add(source));
-    };
-    (0..PREFETCH_HITS).for_each(prefetch);
-    for index in 0..BATCH_BYTES.min(*len) {
-        prefetch(index + PREFETCH_HITS);
-        let (position, offset) = (positions[index] as usize, offsets[index] as usize);
-        let here = position.wrapping_sub(BACK_BYTES);
-        let (start, end);
-        if here < last_start && offset <= here {
-            // SAFETY: 64 bytes from `here` on are in the window, and so are those `offset` before.
-            let mask = unsafe {
-                let here = window.as_ptr().add(here);
-                differences(&*here.cast(), &*here.sub(offset).cast())
-            };
-            let near_start = position - (mask as u16).leading_zeros() as usize;
-            if mask >> BACK_BYTES != 0 {
-                (start, end) =
-                    (near_start, position + (mask >> BACK_BYTES).trailing_zeros() as usize);
-            } else {
-                (start, end) = extend(
-                    window,
-                    near_start..position + FORWARD_BYTES,
-                    offset,
-                    furthest,
-                    &differences,
-                );
-                furthest = furthest.max(end);
-            }
-        } else {
-            (start, end) = measure_at_edge(window, position, offset, furthest);
-            furthest = furthest.max(end);
-        }
-        (starts[index], ends[index]) = (start as u32, end as u32);
-    }
-    // So that the last vector step keeps nothing more.
-    starts[*len..][..16].fill(0);
-    ends[*len..][..16].fill(0);
 }
 
 impl Candidates {
@@ -149,47 +90,6 @@ impl Candidates {
         (self.starts[len], self.ends[len], self.offsets[len]) = (furthest, furthest, 0);
         self.len += 1;
     }
-}
-
-/// The start and end of a match of which `known` is a part.
-#[inline(always)]
-fn extend(
-    window: &[u8],
-    known: std::ops::Range<usize>,
-    offset: usize,
-    furthest: usize,
-    differences: impl Fn(&[u8; 64], &[u8; 64]) -> u64,
-) -> (usize, usize) {
-    let (start, mut end) = match furthest.checked_sub(MAX_OVERLAP_BYTES) {
-        Some(later) if later > known.end => (later, later),
-        _ => (known.start, known.end),
-    };
-    while let (Some(here), Some(there)) =
-        (window[end..].first_chunk(), window[end - offset..].first_chunk())
-    {
-        match differences(here, there) {
-            0 => end += 64,
-            mask => return (start, end + mask.trailing_zeros() as usize),
-        }
-    }
-    (start, end + common_prefix(&window[end..], &window[end - offset..]))
-}
-
-#[cold]
-fn measure_at_edge(
-    window: &[u8],
-    position: usize,
-    offset: usize,
-    furthest: usize,
-) -> (usize, usize) {
-    let position = position.max(furthest.saturating_sub(MAX_OVERLAP_BYTES));
-    let (before, source) = (&window[..position], &window[..position - offset]);
-    let back =
-        before.iter().rev().zip(source.iter().rev()).take(BACK_BYTES).take_while(|(a, b)| a == b);
-    (
-        position - back.count(),
-        position + common_prefix(&window[position..], &window[source.len()..]),
-    )
 }
 
 /// Fills in the costs of the candidates of the batch at `base`.
@@ -219,36 +119,29 @@ pub(super) fn follow(
     parse: &mut Parse,
     differences: impl Fn(&[u8; 32], &[u8; 32]) -> u32,
 ) {
-    // The costs have served, so one of their lists takes the way, which is found last to first.
-    let Candidates { starts, ends, offsets, lanes, match_costs: way, .. } = candidates;
-    let (mut index, mut first) = (candidates.len - 1, LIST_LEN);
+    let Candidates { starts, ends, offsets, lanes, path, .. } = candidates;
+    let before = |index: usize| index - LANES + usize::from(lanes[index]);
+    // Each step waits for the load of the last, so building the sequences meanwhile costs nothing.
+    let (mut index, mut first, mut shortest) = (before(candidates.len - 1), path.len(), u32::MAX);
+    let path_end = ends[index] as usize;
     while index >= LANES {
+        let (end, done) = (ends[index], ends[before(index)]);
+        let start = starts[index].max(done);
         first -= 1;
-        way[first] = index as u16;
-        index = index - LANES + usize::from(lanes[index]);
+        path[first] = Sequence { literals: start - done, len: end - start, offset: offsets[index] };
+        (index, shortest) = (before(index), shortest.min(end - start));
     }
-    let (window, mut done, mut last_offset) = (parse.window, parse.end, offsets[0] as usize);
-    let sequences = &mut *parse.sequences;
-    if !parse.fills_gaps {
-        let count = sequences.len();
-        let mut has_stubs = false;
-        sequences.extend(way[first..LIST_LEN - 1].iter().map(|&index| {
-            let (index, before) = (usize::from(index), done as u32);
-            let (start, end) = (starts[index].max(before), ends[index]);
-            (done, has_stubs) = (end as usize, has_stubs | (end - start < MIN_MATCH_BYTES as u32));
-            Sequence { literals: start - before, len: end - start, offset: offsets[index] }
-        }));
-        if !has_stubs {
-            parse.end = done;
-            return;
-        }
-        sequences.truncate(count);
-        done = parse.end;
+    let (window, sequences) = (parse.window, &mut *parse.sequences);
+    if !parse.fills_gaps && shortest >= MIN_MATCH_BYTES as u32 {
+        sequences.extend_from_slice(&path[first..]);
+        parse.end = path_end;
+        return;
     }
-    for &index in &way[first..LIST_LEN - 1] {
-        let index = usize::from(index);
-        let (start, end) = ((starts[index] as usize).max(done), ends[index] as usize);
-        if end < start + MIN_MATCH_BYTES {
+    let (mut done, mut end, mut last_offset) = (parse.end, parse.end, offsets[0] as usize);
+    for &Sequence { literals, len, offset } in &path[first..] {
+        let start = end + literals as usize;
+        end = start + len as usize;
+        if len < MIN_MATCH_BYTES as u32 {
             continue;
         }
         if parse.fills_gaps
@@ -267,8 +160,7 @@ pub(super) fn follow(
                 runs &= u64::MAX << (at + len);
             }
         }
-        let (literals, len, offset) = ((start - done) as u32, (end - start) as u32, offsets[index]);
-        sequences.push(Sequence { literals, len, offset });
+        sequences.push(Sequence { literals: (start - done) as u32, len, offset });
         (done, last_offset) = (end, offset as usize);
     }
     parse.end = done;

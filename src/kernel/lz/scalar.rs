@@ -3,14 +3,14 @@
 use super::fields::{self, LengthField, OffsetCode, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, LANES, Prices};
 use super::search::{self, ANCHOR_MIX, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
-use super::{Primitives, copy, descent};
+use super::{Primitives, copy, descent, measure};
 
 pub const PRIMITIVES: Primitives = Primitives {
     anchors,
     pick,
     look_up: search::look_up,
     sift,
-    measure: |hits, window| parse::measure(hits, window, differences),
+    measure: |hits, window| measure::measure(hits, window, differences),
     keep,
     route,
     follow: |candidates, parse| parse::follow(candidates, parse, |a, b| differences(a, b) as u32),

@@ -1,5 +1,7 @@
 //! Finding earlier occurrences: from a batch of positions to those that have a likely match.
 
+use super::super::prefetch::prefetch_l1;
+
 /// The most positions in a batch. All passes over one stay in L1.
 pub const BATCH_BYTES: usize = 2048;
 
@@ -66,6 +68,10 @@ pub struct Hits {
     /// Where each match starts and ends, once it is measured.
     pub(super) starts: [u32; LIST_LEN],
     pub(super) ends: [u32; LIST_LEN],
+    /// A one for each byte around a hit that differs from its source.
+    pub(super) masks: [u64; BATCH_BYTES],
+    /// Whether that compare has not settled the match.
+    pub(super) is_unfinished: [u8; BATCH_BYTES],
 }
 
 impl Default for Lookups {
@@ -76,7 +82,15 @@ impl Default for Lookups {
 
 impl Default for Hits {
     fn default() -> Self {
-        Self { len: 0, positions: [0; _], offsets: [0; _], starts: [0; _], ends: [0; _] }
+        Self {
+            len: 0,
+            positions: [0; _],
+            offsets: [0; _],
+            starts: [0; _],
+            ends: [0; _],
+            masks: [0; _],
+            is_unfinished: [0; _],
+        }
     }
 }
 
@@ -137,8 +151,10 @@ impl Batch<'_> {
     /// The start and the bytes of each step of `STEP` positions.
     #[inline(always)]
     pub(super) fn steps<const STEP: usize>(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        (0..self.len.min(BATCH_BYTES).div_ceil(STEP))
-            .map(|step| (step * STEP, &self.bytes[step * STEP..][..STEP + MAX_SPAN]))
+        (0..self.len.min(BATCH_BYTES).div_ceil(STEP)).map(|step| {
+            prefetch_l1(self.bytes.as_ptr().addr() + step * STEP + 2 * BATCH_BYTES);
+            (step * STEP, &self.bytes[step * STEP..][..STEP + MAX_SPAN])
+        })
     }
 }
 

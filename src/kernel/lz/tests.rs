@@ -253,8 +253,6 @@ fn a_parse_is_the_cheapest_way_through_true_matches_and_alike_on_all_kernels() {
             );
             let first = first_parses.entry((len, fills_gaps, min_len)).or_insert(sequences.clone());
             assert_eq!(sequences, first, "{kernel}, {len}");
-            // Following the way has overwritten some of the costs.
-            parse::price(base, PRICES, &mut candidates);
             assert_are_kept_and_routed(&candidates, &hits, min_len);
         }
     });

@@ -28,10 +28,10 @@ const SAMPLE_STRETCHES: usize = 32;
 const STRETCH_BYTES: usize = 64;
 
 /// The prices of the parse, in half bits. Literals cost more than the chunk's entropy, as matches
-/// take the common strings out of them.
+/// take the common strings out of them. A match is charged a few bits more for its decoding time.
 const LITERAL_PREMIUM: u16 = 3;
-const NEW_OFFSET_PRICE: u16 = 16;
-const SAME_OFFSET_PRICE: u16 = 8;
+const NEW_OFFSET_PRICE: u16 = 24;
+const SAME_OFFSET_PRICE: u16 = 14;
 
 /// A hash table of a search.
 #[derive(Clone, Copy, Debug)]
