@@ -27,7 +27,7 @@ impl Search {
 
     /// Takes a small part of the time that counting `len` bytes does.
     pub fn quick(len: usize) -> Self {
-        let wide = Self { granule_bytes: 8192, penalty_bits: 12, ..Self::CLOSE };
+        let wide = Self { granule_bytes: 16 << 10, penalty_bits: 12, ..Self::CLOSE };
         if len < WIDE_SEARCH_BYTES { Self::CLOSE } else { wide }
     }
 }
