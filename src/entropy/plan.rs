@@ -16,6 +16,22 @@ const FLATTEN_BYTES_PER_SYMBOL: usize = 256;
 /// From this length on, a run surely pays for a block of its own.
 const MIN_RUN_BYTES: usize = 128;
 
+/// How the blocks and their tables are chosen.
+#[derive(Clone, Copy, Debug)]
+pub enum Tables {
+    /// See [`Plan::add_sampled`].
+    Sampled,
+    /// See [`Plan::add_searched`].
+    Searched(Search),
+}
+
+impl Tables {
+    /// With [`Search::quick`].
+    pub fn quick(len: usize) -> Self {
+        Self::Searched(Search::quick(len))
+    }
+}
+
 /// The blocks that a chunk will be written as.
 #[derive(Debug, Default)]
 pub struct Plan {
@@ -116,12 +132,12 @@ impl Plan {
         }
     }
 
-    /// Like [`add_searched`](Self::add_searched), but stores `input` if a sample of it is noise.
+    /// Plans `input` too: stored if a sample of it is noise, and otherwise with `tables`.
     pub fn add_unless_noise(
         &mut self,
         kernel: Kernel,
         input: &[u8],
-        search: Search,
+        tables: Tables,
         scratch: &mut Vec<u8>,
     ) {
         const SAMPLE_BYTES: usize = 4096;
@@ -133,7 +149,10 @@ impl Plan {
                 return self.add_stored(input.len());
             }
         }
-        self.add_searched(kernel, input, search);
+        match tables {
+            Tables::Sampled => self.add_sampled(kernel, input, scratch),
+            Tables::Searched(search) => self.add_searched(kernel, input, search),
+        }
     }
 
     /// Plans `len` more bytes, as they are.

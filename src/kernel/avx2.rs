@@ -34,7 +34,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     lz: super::lz::avx2::PRIMITIVES,
 };
 
-#[target_feature(enable = "avx2,bmi2,popcnt")]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub fn run<R>(job: impl FnOnce() -> R) -> R {
     job()
 }

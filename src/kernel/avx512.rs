@@ -40,7 +40,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     lz: super::lz::avx512::PRIMITIVES,
 };
 
-#[target_feature(enable = "avx512vbmi,avx512vl,avx512dq,avx512cd,bmi2,popcnt")]
+#[target_feature(enable = "avx512vbmi,avx512vl,avx512dq,avx512cd,bmi1,bmi2,lzcnt,popcnt")]
 pub fn run<R>(job: impl FnOnce() -> R) -> R {
     job()
 }

@@ -19,7 +19,12 @@ pub struct Bitmap<'a> {
     ones: usize,
 }
 
-impl Bitmap<'_> {
+impl<'a> Bitmap<'a> {
+    /// The bits, and what follows them.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     /// How many symbols go left.
     pub fn zeros(&self) -> usize {
         self.len - self.ones

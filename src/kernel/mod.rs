@@ -30,7 +30,7 @@ mod tests;
 use std::fmt;
 use std::sync::LazyLock;
 
-pub use checked::{Child, Partition};
+pub use checked::{Bitmap, Child, Partition};
 pub use crc::crc;
 pub use pages::zeroed;
 pub use planes::{Lanes, MAX_CHANNELS, Step, Width};

@@ -7,7 +7,7 @@ use super::planes::{self, Guess};
 use super::records::{self, Effort, Layout, Survey};
 use super::table::{self, built_in};
 use super::{Contest, block, lz};
-use crate::entropy::{Search, sample_of};
+use crate::entropy::{Tables, sample_of};
 use crate::limits::MAX_CHUNK_BYTES;
 
 /// Up to this size the default tries the likeliest built-in table.
@@ -43,16 +43,24 @@ pub struct Findings {
     pub did_matches_win: bool,
     /// Up to here a survey has found no records, or matches have beaten them.
     surveyed_end: usize,
-    /// Whether the chunk is a whole one of weights, for which a rough probe will do.
-    has_weights: bool,
-    /// Whether the chunk is noise, on which only matches can gain.
-    is_noise: bool,
+    /// Whether the last chunk was weights. Then the next is hardly noise.
+    had_weights: bool,
     /// How many surveys in a row have ended after a short piece.
     short_pieces: usize,
     /// Records have beaten matches on a chunk with this percentage of far repeats.
     far_repeats_beaten: Option<usize>,
     /// That of the last chunk, if it may be records.
     pub layout: Option<Layout>,
+}
+
+/// What samples say of a chunk that is not coded as records.
+#[derive(Clone, Copy, Debug)]
+enum Verdict {
+    Unknown,
+    /// Only matches can gain on it.
+    Noise,
+    /// Planes with this guess are likely to win.
+    Weights(Guess),
 }
 
 /// What the level of the options tries.
@@ -65,14 +73,10 @@ pub(super) fn enter(contest: &mut Contest) {
 
 /// Planes for numbers, or else blocks with tables from samples.
 pub(super) fn enter_fastest(contest: &mut Contest) {
-    match planes::guess_for(contest) {
-        Some(guess) if guess.surely_wins => {
-            planes::enter(contest, Some(guess), Search::quick(contest.input.len()));
-        }
-        guess => {
-            planes::enter(contest, guess, Search::quick(contest.input.len()));
-            block::enter_sampled(contest);
-        }
+    let guess = planes::obvious_guess(contest);
+    planes::enter(contest, guess, Tables::Sampled);
+    if contest.best_bytes().is_none() || !guess.is_some_and(|guess| guess.surely_wins) {
+        block::enter_sampled(contest);
     }
 }
 
@@ -85,14 +89,15 @@ pub(super) fn enter_default(contest: &mut Contest) {
     if contest.window.len() < MIN_SEARCHED_BYTES || is_run(contest.input) {
         return enter_guessed(contest, None);
     }
-    let is_noise = is_noise(contest);
-    contest.tools.findings.is_noise = is_noise;
-    let survey = if is_noise { Survey::Other } else { survey(contest) };
-    contest.tools.findings.has_weights =
-        matches!(survey, Survey::Weights(_)) && contest.input.len() == MAX_CHUNK_BYTES;
-    match survey {
-        Survey::Other => enter_bytes(contest, None),
-        Survey::Weights(guess) => enter_bytes(contest, Some(guess).filter(|guess| guess.may_win)),
+    if !std::mem::take(&mut contest.tools.findings.had_weights) && is_noise(contest) {
+        return enter_bytes(contest, Verdict::Noise);
+    }
+    match survey(contest) {
+        Survey::Other => enter_bytes(contest, Verdict::Unknown),
+        Survey::Weights(guess) => {
+            contest.tools.findings.had_weights = true;
+            enter_bytes(contest, Verdict::Weights(guess));
+        }
         Survey::Records { layout, likely_bytes } => {
             enter_records(contest, &layout, likely_bytes);
             contest.tools.findings.layout = Some(layout);
@@ -111,10 +116,16 @@ fn survey(contest: &mut Contest) -> Survey {
     if let Some(left @ 1..) = contest.tools.findings.surveyed_end.checked_sub(start) {
         contest.resize(left);
         return Survey::Other;
-    } else if contest.window.len() < least
-        || records::is_text(&input[..input.len().min(lz::CHUNK_BYTES)])
-    {
+    } else if contest.window.len() < least {
         return Survey::Other;
+    }
+    let head = &input[..input.len().min(lz::CHUNK_BYTES)];
+    if records::is_text(head) {
+        if !records::is_column_of_numbers(head) {
+            return Survey::Other;
+        }
+        // So that a cut loses no more of this text than of any other.
+        contest.resize(head.len());
     }
     if contest.tools.findings.short_pieces == MAX_SHORT_PIECES {
         contest.resize(lz::CHUNK_BYTES);
@@ -152,7 +163,7 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         }
         contest.drop_best();
     }
-    enter_bytes(contest, None);
+    enter_bytes(contest, Verdict::Unknown);
     let (len, rival_bytes) =
         (contest.input.len(), contest.best_bytes().unwrap_or(contest.input.len()));
     let likely_bytes =
@@ -173,17 +184,19 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
 }
 
 /// Matches, planes, blocks or a table, on as much of the chunk as suits them.
-fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
+fn enter_bytes(contest: &mut Contest, verdict: Verdict) {
     let is_large = contest.window.len() >= MIN_PROBED_BYTES;
+    let is_rough = matches!(verdict, Verdict::Weights(_)) && contest.input.len() == MAX_CHUNK_BYTES;
+    let repeats_at = |contest: &mut Contest, start: usize| repeats_at(contest, start, is_rough);
     if is_large && !std::mem::take(&mut contest.tools.findings.did_matches_win) {
         let repeats = repeats_at(contest, contest.start);
         let beaten = contest.tools.findings.repeats_beaten;
-        if guess.is_none()
-            && !contest.tools.findings.is_noise
-            && repeats < MIN_REPEATS_IN_NUMBERS.max(beaten)
-        {
-            guess = planes::guess_for(contest);
-        }
+        let guess = match verdict {
+            Verdict::Weights(guess) if guess.may_win => Some(guess),
+            Verdict::Noise => None,
+            _ if repeats < MIN_REPEATS_IN_NUMBERS.max(beaten) => planes::guess_for(contest),
+            _ => None,
+        };
         let least = match guess {
             Some(Guess { surely_wins: true, .. }) => MIN_REPEATS_IN_NUMBERS.max(beaten),
             _ => MIN_REPEATS,
@@ -193,7 +206,7 @@ fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
             let len =
                 ahead.into_iter().find(|ahead| repeats_at(contest, contest.start + ahead) >= least);
             contest.resize(len.unwrap_or(contest.input.len()));
-            if !contest.tools.findings.is_noise {
+            if !matches!(verdict, Verdict::Noise) {
                 enter_guessed(contest, guess);
             }
             return;
@@ -209,7 +222,7 @@ fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
     if 16 * size_bytes > input.len() {
         let guess = planes::guess_for(contest);
         let guess = guess.filter(|guess| guess.likely_bytes < size_bytes + size_bytes / 4);
-        planes::enter(contest, guess, Search::quick(input.len()));
+        planes::enter(contest, guess, Tables::quick(input.len()));
         if is_large
             && contest.best_bytes().is_some_and(|planes| planes < size_bytes - size_bytes / 32)
         {
@@ -227,7 +240,7 @@ fn enter_bytes(contest: &mut Contest, mut guess: Option<Guess>) {
 }
 
 fn enter_guessed(contest: &mut Contest, guess: Option<Guess>) {
-    planes::enter(contest, guess, Search::quick(contest.input.len()));
+    planes::enter(contest, guess, Tables::quick(contest.input.len()));
     if !guess.is_some_and(|guess| guess.surely_wins) {
         block::enter(contest);
         enter_likeliest_table(contest);
@@ -258,8 +271,8 @@ fn enter_likeliest_table(contest: &mut Contest) {
     table::enter(contest, table);
 }
 
-/// The percentage of repeats in the [`lz::CHUNK_BYTES`] at `start`.
-fn repeats_at(contest: &mut Contest, start: usize) -> usize {
+/// The percentage of repeats in the [`lz::CHUNK_BYTES`] at `start`, from half of them if `is_rough`.
+fn repeats_at(contest: &mut Contest, start: usize, is_rough: bool) -> usize {
     let (probe, repeats) = (&mut contest.tools.lz.probe, &mut contest.tools.findings.repeats);
     if repeats.is_empty() {
         probe.reset(contest.window.len());
@@ -267,7 +280,7 @@ fn repeats_at(contest: &mut Contest, start: usize) -> usize {
     let index = start / lz::CHUNK_BYTES;
     if index >= repeats.len() {
         let chunk = contest.window.chunks(lz::CHUNK_BYTES).nth(index).expect("it is in the window");
-        let percent = match contest.tools.findings.has_weights {
+        let percent = match is_rough {
             true => probe.rough_percent(contest.options.kernel, chunk, index),
             false => probe.repeated_percent(contest.options.kernel, chunk),
         };

@@ -62,19 +62,20 @@ pub fn looks_like_numbers(input: &[u8]) -> bool {
         && LAGS.into_iter().any(|lag| 8 * lag <= input.len() && lead_at(lag) > clear_lead)
 }
 
+/// Whether a code for each byte of an element saves a twentieth, with no transform.
+pub fn plain_planes_gain(kernel: Kernel, input: &[u8], tools: &mut ChunkEncoder) -> bool {
+    let sample = Sample::new(kernel, input, tools);
+    100 * sample.plain(&Width::ALL).1 < 95 * sample.plain_bits(1)
+}
+
 /// The best layout for `input`, among those for `element` if one is given.
 pub fn guess(
     kernel: Kernel,
     input: &[u8],
     element: Option<Element>,
-    ChunkEncoder { sample: scratch, streams, .. }: &mut ChunkEncoder,
+    tools: &mut ChunkEncoder,
 ) -> Guess {
-    let is_sampled = input.len() > STRETCHES * STRETCH_BYTES;
-    let stride_bytes = input.len() / STRETCHES / PERIOD * PERIOD;
-    let bytes =
-        if is_sampled { sample_of(input, STRETCH_BYTES, stride_bytes, scratch) } else { input };
-    let mut sample = Sample::new(kernel, bytes, streams.room(bytes.len()));
-
+    let mut sample = Sample::new(kernel, input, tools);
     let (widths, may_be_float, may_be_integer) = match element {
         Some(Element::Bf16 | Element::F16) => (&[Width::Two][..], true, false),
         Some(Element::F32) => (&[Width::Four][..], true, false),
@@ -102,7 +103,7 @@ pub fn guess(
     let single_bits = sample.plain_bits(1);
     // Only a large chunk is trusted: in a small one, tables and block boundaries weigh more.
     let surely_wins = 100 * cost_bits < 92 * single_bits && input.len() >= 256 << 10;
-    let likely_bytes = (cost_bits / 8) as usize * input.len() / bytes.len();
+    let likely_bytes = (cost_bits / 8) as usize * input.len() / sample.bytes.len();
     Guess { likely_bytes, layout, may_win: 100 * cost_bits < 99 * single_bits, surely_wins }
 }
 
@@ -115,7 +116,16 @@ struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    fn new(kernel: Kernel, bytes: &'a [u8], planes: &'a mut [u8]) -> Self {
+    fn new(
+        kernel: Kernel,
+        input: &'a [u8],
+        ChunkEncoder { sample: scratch, streams, .. }: &'a mut ChunkEncoder,
+    ) -> Self {
+        let is_sampled = input.len() > STRETCHES * STRETCH_BYTES;
+        let stride_bytes = input.len() / STRETCHES / PERIOD * PERIOD;
+        let bytes =
+            if is_sampled { sample_of(input, STRETCH_BYTES, stride_bytes, scratch) } else { input };
+        let planes = streams.room(bytes.len());
         let mut counts = [[0; 256]; PERIOD];
         for period in bytes.as_chunks::<PERIOD>().0 {
             for (counts, &byte) in counts.iter_mut().zip(period) {
@@ -168,8 +178,12 @@ impl<'a> Sample<'a> {
         let best_of_width = |&width: &Width| {
             let channels = likeliest_channels(&glances, width);
             let bits = |lead_bytes: usize| -> u64 {
-                let bits =
-                    |glance: &&[u8]| significant_bits(&glance[lead_bytes..], width, channels);
+                let bits = |glance: &&[u8]| {
+                    self.kernel.vectorized(
+                        #[inline(always)]
+                        || significant_bits(&glance[lead_bytes..], width, channels),
+                    )
+                };
                 glances.iter().map(bits).sum()
             };
             let (bits, lead_bytes) = (0..width.bytes()).map(|lead| (bits(lead), lead)).min()?;
@@ -226,6 +240,7 @@ fn likeliest_channels(glances: &[&[u8]], width: Width) -> u8 {
 }
 
 /// The bits, sign included, of the differences of the elements in the first [`GLANCE_BYTES`].
+#[inline(always)]
 fn significant_bits(bytes: &[u8], width: Width, channels: u8) -> u64 {
     let unused_bits = 64 - 8 * width.bytes();
     let element = |start: usize| {
@@ -238,5 +253,9 @@ fn significant_bits(bytes: &[u8], width: Width, channels: u8) -> u64 {
         let difference = element(start + lag).wrapping_sub(element(start)) >> unused_bits;
         u64::from(64 - ((difference << 1) ^ (difference >> 63)).leading_zeros())
     };
-    (0..GLANCE_BYTES).step_by(width.bytes()).map(bits).sum()
+    let mut sum = 0;
+    for index in 0..GLANCE_BYTES / width.bytes() {
+        sum += bits(index * width.bytes());
+    }
+    sum
 }

@@ -10,9 +10,9 @@ use std::fmt;
 
 pub use guess::Guess;
 
-use super::{Carry, ChunkEncoder, Codec, Coding, Contest, Options, Payload};
+use super::{Carry, ChunkEncoder, Codec, Coding, Contest, Element, Options, Payload};
 use crate::bits::Buffer;
-use crate::entropy::{self, Search};
+use crate::entropy::{self, Tables};
 use crate::error::Damage;
 use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Step, Width};
 use crate::limits::MAX_CHUNK_BYTES;
@@ -67,11 +67,6 @@ impl Layout {
         Some(Self { lanes: Lanes { width, step }, lead_bytes })
     }
 
-    /// The size of an element.
-    pub(super) fn width_bytes(self) -> usize {
-        self.lanes.width.bytes()
-    }
-
     /// How many of `len` bytes lie before the first element, and how many after the last.
     fn edges(self, len: usize) -> (usize, usize) {
         let lead = self.lead_bytes.min(len);
@@ -104,6 +99,24 @@ pub(super) fn guess_for(contest: &mut Contest) -> Option<Guess> {
         .filter(|guess| guess.may_win)
 }
 
+/// Like [`guess_for`], but quick to give up where the planes of the bytes as they are gain little.
+pub(super) fn obvious_guess(contest: &mut Contest) -> Option<Guess> {
+    let (kernel, input) = (contest.options.kernel, contest.input);
+    (guess::looks_like_numbers(input) && guess::plain_planes_gain(kernel, input, contest.tools))
+        .then(|| guess_anyway(contest))
+        .filter(|guess| guess.may_win)
+}
+
+/// The best way to make planes of a chunk of floats with `width_bytes`.
+pub(super) fn guess_floats(contest: &mut Contest, width_bytes: usize) -> Guess {
+    let element = match width_bytes {
+        2 => Element::Bf16,
+        4 => Element::F32,
+        _ => Element::F64,
+    };
+    guess::guess(contest.options.kernel, contest.input, Some(element), contest.tools)
+}
+
 /// The best way to make planes of the chunk, whatever it looks like.
 pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
     guess::guess(contest.options.kernel, contest.input, None, contest.tools)
@@ -113,19 +126,19 @@ pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
 pub(super) fn enter_alone(contest: &mut Contest) {
     let (&Options { kernel, element, .. }, input) = (contest.options, contest.input);
     let guessed = guess_anyway(contest);
-    enter(contest, Some(guessed), Search::quick(input.len()));
+    enter(contest, Some(guessed), Tables::quick(input.len()));
     let stated = element.map(|element| guess::guess(kernel, input, Some(element), contest.tools));
     enter(
         contest,
         stated.filter(|stated| stated.layout != guessed.layout),
-        Search::quick(input.len()),
+        Tables::quick(input.len()),
     );
 }
 
-pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, search: Search) {
+pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, tables: Tables) {
     let Some(Guess { layout, .. }) = guess else { return };
     let (input, kernel) = (contest.input, contest.options.kernel);
-    contest.attempt(CODING, |tools, out| encode(kernel, input, layout, search, tools, out));
+    contest.attempt(CODING, |tools, out| encode(kernel, input, layout, tables, tools, out));
 }
 
 /// Appends the payload, in which no block spans two planes. Returns how many of its bytes describe
@@ -134,7 +147,7 @@ fn encode(
     kernel: Kernel,
     input: &[u8],
     layout: Layout,
-    search: Search,
+    tables: Tables,
     ChunkEncoder { streams: planar, plan, sample, scratch, .. }: &mut ChunkEncoder,
     out: &mut Buffer,
 ) -> usize {
@@ -150,7 +163,7 @@ fn encode(
     plan.add_stored(lead + tail);
     let plane_bytes = elements.len() / layout.lanes.width.bytes();
     for plane in planar[lead + tail..].chunks(plane_bytes.max(1)) {
-        plan.add_unless_noise(kernel, plane, search, sample);
+        plan.add_unless_noise(kernel, plane, tables, sample);
     }
     out.extend(&layout.to_bytes());
     LAYOUT_BYTES + entropy::encode(kernel, planar, plan, scratch, out)

@@ -18,7 +18,7 @@ mod word;
 mod write;
 
 pub use describe::{DESCRIBED_BYTES, describe};
-pub(super) use find::is_text;
+pub(super) use find::{is_column_of_numbers, is_text};
 pub use layout::Layout;
 pub(super) use survey::{Survey, Surveyor, enter_stated, far_repeats, size_with_matches, survey};
 pub use write::{Effort, Encoder};

@@ -132,18 +132,10 @@ impl Reader<'_> {
                 if mask.last().is_some_and(|&last| last >> ((count - 1) % 8) > 1) {
                     return Err(Damage::Records);
                 }
-                mask.extend(&[0; 7]);
-                let bits = mask.as_chunks().0;
-                let others = self.read_aside(
-                    size,
-                    kernel.vectorized(
-                        #[inline(always)]
-                        || sparse::count_others(bits),
-                    ),
-                    next,
-                )?;
-                use sparse::expand;
-                for_words!(kernel, size, expand(bits, &others, fill, out.grow_by(len)));
+                mask.extend(&[0; 8]);
+                let bitmap = kernel.bitmap(&mask, count);
+                let others = self.read_aside(size, bitmap.ones(), next)?;
+                sparse::expand(kernel, size, bitmap, &others, fill, out);
                 self.pool.give(others);
                 self.pool.give(mask);
             }

@@ -51,9 +51,8 @@ impl Surveyor {
 pub fn survey(contest: &mut Contest) -> Survey {
     let kernel = contest.options.kernel;
     if let Some((before, width)) = contest.tools.surveyor.weights.take() {
-        let guess = planes::guess_anyway(contest);
-        if guess.layout.width_bytes() == width
-            && guess.likely_bytes.abs_diff(before) < before / 50
+        let guess = planes::guess_floats(contest, width);
+        if guess.likely_bytes.abs_diff(before) < before / 50
             && find::extent(kernel, contest.input, width) == contest.input.len()
         {
             contest.tools.surveyor.weights = Some((before, width));
@@ -102,7 +101,7 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
     if matches!(wide_bytes, 2 | 4 | 8)
         && are_weights(kernel, contest.input, Size::holding(wide_bytes))
     {
-        let guess = planes::guess_anyway(contest);
+        let guess = planes::guess_floats(contest, wide_bytes);
         contest.tools.surveyor.weights = Some((guess.likely_bytes, wide_bytes));
         return Survey::Weights(guess);
     }

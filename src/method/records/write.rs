@@ -10,7 +10,7 @@ use super::steps::{plain::*, sparse::compact};
 use super::word::{Size, for_words, ordered};
 use super::{Pool, choose, repeats};
 use crate::bits::{Buffer, varint};
-use crate::entropy::{self, Plan, Search};
+use crate::entropy::{self, Plan, Search, Tables};
 use crate::kernel::{self, Kernel, Lanes};
 use crate::method::levels::{LAST_HASHING_LEVEL, LEVELS, Level};
 use crate::method::lz;
@@ -228,7 +228,7 @@ impl Writer<'_> {
     fn take_out(&mut self, column: &mut [u8], size: Size, fill: u64) -> usize {
         let (mut mask, count) = (self.tools.pool.take(), column.len() / size.bytes());
         self.step(Step::Sparse { fill }, size);
-        let len = for_words!(self.kernel, size, compact(column, fill, mask.room(count / 8)));
+        let len = compact(self.kernel, size, column, fill, mask.room(count / 8));
         mask.advance(count.div_ceil(8));
         self.plane(&mut mask, true);
         self.tools.pool.give(mask);
@@ -350,7 +350,11 @@ impl Writer<'_> {
             plan.add_unless_noise(
                 kernel,
                 bytes,
-                if is_thorough { Search::THOROUGH } else { Search::quick(bytes.len()) },
+                if is_thorough {
+                    Tables::Searched(Search::THOROUGH)
+                } else {
+                    Tables::quick(bytes.len())
+                },
                 sample,
             );
             entropy::encode_stream(kernel, bytes, plan, scratch, self.bodies);

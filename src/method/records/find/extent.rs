@@ -41,15 +41,15 @@ pub fn extent(kernel: Kernel, input: &[u8], period: usize) -> usize {
     }
     let stride = input.len() / glances / period * period;
     let start_of = |glance: usize| glance * stride + (stride - glance_bytes) / 2 / period * period;
-    let (mut sums, mut shares) = ([0_u16; MAX_RECORD_BYTES], [0; MAX_RECORD_BYTES]);
-    let (sums, shares) = (&mut sums[..period], &mut shares[..period]);
+    let mut columns = [[0_u16; MAX_RECORD_BYTES]; 3];
+    let [sums, shares, equal] = columns.each_mut().map(|columns| &mut columns[..period]);
     let (mut agreeing, mut last_agreeing, mut conflict) = (0, 0, None);
     let mut is_proven = false;
     for glance in 0..glances {
         let bytes = &input[start_of(glance)..][..glance_bytes];
         if !kernel.vectorized(
             #[inline(always)]
-            || calm_shares(bytes, row_bytes, rows, shares),
+            || calm_shares(bytes, row_bytes, rows, shares, equal),
         ) {
             continue;
         }
@@ -87,12 +87,17 @@ pub fn extent(kernel: Kernel, input: &[u8], period: usize) -> usize {
 }
 
 /// The share of calm bytes in each column, among the records that are not the same as the one
-/// before. Says whether there are enough of those.
+/// before. Says whether there are enough of those. `equal` is working memory.
 #[inline(always)]
-fn calm_shares(bytes: &[u8], row_bytes: usize, rows: usize, shares: &mut [u16]) -> bool {
+fn calm_shares(
+    bytes: &[u8],
+    row_bytes: usize,
+    rows: usize,
+    shares: &mut [u16],
+    equal: &mut [u16],
+) -> bool {
     let period = shares.len();
-    let mut equal = [0; MAX_RECORD_BYTES];
-    let equal = &mut equal[..period];
+    equal.fill(0);
     shares.fill(0);
     for first in (0..row_bytes).step_by(64) {
         let (mut calm_counts, mut equal_counts) = ([0_u8; 64], [0_u8; 64]);

@@ -6,8 +6,10 @@ mod fields;
 mod period;
 mod rating;
 mod rows;
+mod text;
 
 pub use extent::extent;
 pub use fields::Finder;
-pub use period::{Period, is_text, period};
+pub use period::{Period, period};
 pub use rows::row_len;
+pub use text::{is_column_of_numbers, is_text};

@@ -25,24 +25,6 @@ pub fn distance(a: u8, b: u8) -> u8 {
     ((a.wrapping_sub(b) << 1) as i8).unsigned_abs()
 }
 
-/// A first look that costs text next to nothing: it has hardly a control character, and words.
-pub fn is_text(input: &[u8]) -> bool {
-    let (mut controls, mut high, mut spaces) = (0, 0, 0);
-    for glance in input.chunks_exact((input.len() / GLANCES).max(GLANCE_BYTES)) {
-        let count = |is: fn(u8) -> bool| {
-            usize::from(glance[..GLANCE_BYTES].iter().map(|&byte| u8::from(is(byte))).sum::<u8>())
-        };
-        // Archives pad text with zeros.
-        let zeros = count(|byte| byte == 0);
-        let is_padded = glance[..GLANCE_BYTES].as_chunks().0.contains(&[0; 32])
-            && count(|byte| byte > 0x7F) == 0;
-        controls += count(|byte| matches!(byte, 1..9 | 14..27)) + if is_padded { 0 } else { zeros };
-        high += count(|byte| byte > 0x7F);
-        spaces += count(|byte| matches!(byte, b' ' | b'\n' | b','));
-    }
-    controls <= 2 && (high == 0 || 16 * spaces >= high)
-}
-
 /// The period of `input`, if it has one.
 pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
     let max_lag = MAX_LAG.min(input.len() / 16);
