@@ -4,7 +4,7 @@
 pub use crate::bits::{Buffer, varint};
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
 pub use crate::error::Grouped;
-pub use crate::frame::{Layout, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize};
+pub use crate::frame::{ChunkLayout, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize};
 pub use crate::kernel::Kernel;
 pub use crate::method::adaptive::DEFAULT_WINDOW;
 pub use crate::method::levels::DEFAULT_LEVEL;
@@ -31,7 +31,7 @@ pub mod pipeline {
 /// For `huff train`, which shows its progress and measures its table.
 pub mod train {
     pub use crate::method::table::train::{
-        DEFAULT_SYMBOLS, MAX_MESSAGE_BYTES, ROUNDS, Sample, train,
+        DEFAULT_SYMBOLS, MAX_MESSAGE_BYTES, ROUNDS, Reservoir, train,
     };
 }
 

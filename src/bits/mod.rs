@@ -7,11 +7,13 @@ mod pieces;
 mod reader;
 pub mod varint;
 mod writer;
+mod zigzag;
 
 pub use buffer::Buffer;
 pub use pieces::BitPieces;
 pub use reader::BitReader;
 pub use writer::BitWriter;
+pub use zigzag::{unzigzag, zigzag};
 
 #[cfg(test)]
 mod tests {

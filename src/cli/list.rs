@@ -7,7 +7,7 @@ use anyhow::Result;
 use huff::Options;
 use huff::internal::MAX_THREAD_BYTES;
 use huff::internal::foreign::Format;
-use huff::internal::{Grouped, Layout, escape_json};
+use huff::internal::{ChunkLayout, Grouped, escape_json};
 use serde::Serialize;
 
 use super::batch::{self, TaskConfig};
@@ -148,7 +148,7 @@ fn ratio(content_bytes: u64, compressed_bytes: u64) -> f64 {
     content_bytes as f64 / compressed_bytes as f64
 }
 
-fn runs_of(layouts: &[Layout]) -> Vec<Planes> {
+fn runs_of(layouts: &[ChunkLayout]) -> Vec<Planes> {
     let runs = layouts.chunk_by(|a, b| a.chunk + 1 == b.chunk && a.description == b.description);
     runs.map(|run| Planes {
         content_offset: run[0].content_offset,

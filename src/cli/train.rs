@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use clap::builder::RangedU64ValueParser;
 use huff::internal::limits::MAX_TABLE_SYMBOLS;
-use huff::internal::train::{self, MAX_MESSAGE_BYTES, Sample};
+use huff::internal::train::{self, MAX_MESSAGE_BYTES, Reservoir};
 use huff::internal::{Grouped, count_of, symbol_count};
 use huff::{Options, ReadAt, Table};
 use walkdir::WalkDir;
@@ -117,14 +117,14 @@ fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Option<Metadata>
     Ok(files.into_iter().unzip())
 }
 
-fn read_sample(args: &Args, paths: &[PathBuf], metadata: &[Option<Metadata>]) -> Result<Sample> {
+fn read_sample(args: &Args, paths: &[PathBuf], metadata: &[Option<Metadata>]) -> Result<Reservoir> {
     let total_bytes =
         metadata.iter().flatten().fold(0, |total, file| file.len().saturating_add(total));
     let one_in = total_bytes.div_ceil(MAX_READ_BYTES).max(1);
     let are_files = metadata.iter().all(|file| file.as_ref().is_some_and(Metadata::is_file));
     let progress = args.progress(are_files.then_some(total_bytes / one_in));
     let mut sampler =
-        Sampler { sample: Sample::default(), by_lines: args.lines, one_in, next_window: 0 };
+        Sampler { sample: Reservoir::default(), by_lines: args.lines, one_in, next_window: 0 };
     for path in paths {
         let file = InputFile::open(path)?.with_progress(&progress);
         match file.size_bytes() {
@@ -138,7 +138,7 @@ fn read_sample(args: &Args, paths: &[PathBuf], metadata: &[Option<Metadata>]) ->
 
 /// Cuts files into messages for the sample.
 struct Sampler {
-    sample: Sample,
+    sample: Reservoir,
     by_lines: bool,
     /// The sampling rate: one byte in `one_in` is read.
     one_in: u64,

@@ -21,7 +21,7 @@ pub use decompress::{MAX_THREAD_BYTES, decompress_range, decompress_slice};
 pub use layout::MAGIC;
 pub use reader::{ALL, FrameReader};
 pub use recover::{Loss, Salvaged, salvage};
-pub use summary::{Layout, Summary, summarize};
+pub use summary::{ChunkLayout, Summary, summarize};
 #[cfg(feature = "cli")]
 pub use walker::{Record, Walker};
 pub use window::CodedWindow;

@@ -26,12 +26,12 @@ pub struct Summary {
     chunks: u64,
     /// The layout of each chunk of planes or records, if layouts were asked for.
     #[doc(hidden)]
-    pub layouts: Vec<Layout>,
+    pub layouts: Vec<ChunkLayout>,
 }
 
 /// The layout of a chunk of planes or records. A live chunk has that of its first coded segment.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Layout {
+pub struct ChunkLayout {
     /// Where the chunk starts in the content of all frames together.
     pub content_offset: u64,
     /// The chunk's number, counted from 1 across all frames.
@@ -109,7 +109,7 @@ impl Summary {
     fn add_layout(&mut self, start: u64, description: Option<String>) {
         let content_offset = self.content_bytes + start;
         let chunk = self.chunks;
-        let layout = |description| Layout { content_offset, chunk, description };
+        let layout = |description| ChunkLayout { content_offset, chunk, description };
         self.layouts.extend(description.map(layout));
     }
 }

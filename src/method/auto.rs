@@ -82,25 +82,25 @@ pub(super) fn enter_fastest(contest: &mut Contest) {
 
 /// Records for numbers, matches where a probe finds repeats, and no search elsewhere.
 pub(super) fn enter_default(contest: &mut Contest) {
-    contest.tools.findings.layout = None;
+    contest.context.findings.layout = None;
     if contest.start == 0 {
-        contest.tools.surveyor.reset();
+        contest.context.surveyor.reset();
     }
     if contest.window.len() < MIN_SEARCHED_BYTES || is_run(contest.input) {
         return enter_guessed(contest, None);
     }
-    if !std::mem::take(&mut contest.tools.findings.had_weights) && is_noise(contest) {
+    if !std::mem::take(&mut contest.context.findings.had_weights) && is_noise(contest) {
         return enter_bytes(contest, Verdict::Noise);
     }
     match survey(contest) {
         Survey::Other => enter_bytes(contest, Verdict::Unknown),
         Survey::Weights(guess) => {
-            contest.tools.findings.had_weights = true;
+            contest.context.findings.had_weights = true;
             enter_bytes(contest, Verdict::Weights(guess));
         }
         Survey::Records { layout, likely_bytes } => {
             enter_records(contest, &layout, likely_bytes);
-            contest.tools.findings.layout = Some(layout);
+            contest.context.findings.layout = Some(layout);
         }
     }
 }
@@ -113,7 +113,7 @@ fn survey(contest: &mut Contest) -> Survey {
     } else {
         MIN_PROBED_BYTES
     };
-    if let Some(left @ 1..) = contest.tools.findings.surveyed_end.checked_sub(start) {
+    if let Some(left @ 1..) = contest.context.findings.surveyed_end.checked_sub(start) {
         contest.resize(left);
         return Survey::Other;
     } else if contest.window.len() < least {
@@ -127,13 +127,13 @@ fn survey(contest: &mut Contest) -> Survey {
         // So that a cut loses no more of this text than of any other.
         contest.resize(head.len());
     }
-    if contest.tools.findings.short_pieces == MAX_SHORT_PIECES {
+    if contest.context.findings.short_pieces == MAX_SHORT_PIECES {
         contest.resize(lz::CHUNK_BYTES);
-        contest.tools.findings.short_pieces -= 1;
+        contest.context.findings.short_pieces -= 1;
         return Survey::Other;
     }
     let survey = records::survey(contest);
-    let (len, findings) = (contest.input.len(), &mut contest.tools.findings);
+    let (len, findings) = (contest.input.len(), &mut contest.context.findings);
     findings.short_pieces = if len < least { findings.short_pieces + 1 } else { 0 };
     if !matches!(survey, Survey::Records { .. }) {
         findings.surveyed_end = start + len;
@@ -148,7 +148,7 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         (Effort::of(contest.options.level_number()), contest.start + contest.input.len());
     let far_repeats = records::far_repeats(contest, likely_bytes);
     let have_won =
-        contest.tools.findings.far_repeats_beaten.is_some_and(|beaten| far_repeats <= beaten);
+        contest.context.findings.far_repeats_beaten.is_some_and(|beaten| far_repeats <= beaten);
     let hoped_bytes = if have_won {
         contest.input.len()
     } else {
@@ -158,7 +158,7 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     if likely_bytes < hoped_bytes - hoped_bytes / 6 {
         records::enter(contest, layout, effort);
         if contest.best_bytes().is_some_and(|size_bytes| 6 * size_bytes < 5 * hoped_bytes) {
-            contest.tools.findings.did_matches_win = false;
+            contest.context.findings.did_matches_win = false;
             return;
         }
         contest.drop_best();
@@ -173,7 +173,8 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         records::enter(contest, layout, effort);
     }
     let far_repeats = records::far_repeats(contest, likely_bytes);
-    let (size_bytes, findings) = (contest.best_bytes().unwrap_or(len), &mut contest.tools.findings);
+    let (size_bytes, findings) =
+        (contest.best_bytes().unwrap_or(len), &mut contest.context.findings);
     findings.far_repeats_beaten = (size_bytes < rival_bytes - rival_bytes / 16)
         .then_some(far_repeats + MIN_REPEATS_IN_NUMBERS);
     if size_bytes < rival_bytes {
@@ -188,9 +189,9 @@ fn enter_bytes(contest: &mut Contest, verdict: Verdict) {
     let is_large = contest.window.len() >= MIN_PROBED_BYTES;
     let is_rough = matches!(verdict, Verdict::Weights(_)) && contest.input.len() == MAX_CHUNK_BYTES;
     let repeats_at = |contest: &mut Contest, start: usize| repeats_at(contest, start, is_rough);
-    if is_large && !std::mem::take(&mut contest.tools.findings.did_matches_win) {
+    if is_large && !std::mem::take(&mut contest.context.findings.did_matches_win) {
         let repeats = repeats_at(contest, contest.start);
-        let beaten = contest.tools.findings.repeats_beaten;
+        let beaten = contest.context.findings.repeats_beaten;
         let guess = match verdict {
             Verdict::Weights(guess) if guess.may_win => Some(guess),
             Verdict::Noise => None,
@@ -226,15 +227,15 @@ fn enter_bytes(contest: &mut Contest, verdict: Verdict) {
         if is_large
             && contest.best_bytes().is_some_and(|planes| planes < size_bytes - size_bytes / 32)
         {
-            contest.tools.findings.repeats_beaten =
+            contest.context.findings.repeats_beaten =
                 repeats_at(contest, contest.start) + MIN_REPEATS_IN_NUMBERS;
         }
     }
-    let entropy = usize::from(contest.tools.lz.entropy);
+    let entropy = usize::from(contest.context.lz.entropy);
     if 16 * size_bytes > input.len() * entropy * 7 / 8 {
         block::enter(contest);
     } else {
-        contest.tools.findings.did_matches_win = contest.best_bytes() == Some(size_bytes);
+        contest.context.findings.did_matches_win = contest.best_bytes() == Some(size_bytes);
     }
     enter_likeliest_table(contest);
 }
@@ -261,7 +262,7 @@ fn enter_likeliest_table(contest: &mut Contest) {
         return;
     };
     if !is_message {
-        let coded = &mut contest.tools.streams;
+        let coded = &mut contest.context.streams;
         coded.clear();
         table.encode(sample, coded);
         if coded.len() * input.len() > (best_bytes + best_bytes / 16) * sample.len() {
@@ -273,7 +274,7 @@ fn enter_likeliest_table(contest: &mut Contest) {
 
 /// The percentage of repeats in the [`lz::CHUNK_BYTES`] at `start`, from half of them if `is_rough`.
 fn repeats_at(contest: &mut Contest, start: usize, is_rough: bool) -> usize {
-    let (probe, repeats) = (&mut contest.tools.lz.probe, &mut contest.tools.findings.repeats);
+    let (probe, repeats) = (&mut contest.context.lz.probe, &mut contest.context.findings.repeats);
     if repeats.is_empty() {
         probe.reset(contest.window.len());
     }
@@ -301,7 +302,7 @@ fn is_noise(contest: &mut Contest) -> bool {
     if input.len() < MAX_CHUNK_BYTES || !input.chunks_exact(STRIDE_BYTES).all(is_mixed) {
         return false;
     }
-    let sample = sample_of(input, GLANCE_BYTES, STRIDE_BYTES, &mut contest.tools.sample);
+    let sample = sample_of(input, GLANCE_BYTES, STRIDE_BYTES, &mut contest.context.sample);
     1000 * kernel.estimate(&kernel.count(sample)).sampled_bits() > 7990 * sample.len() as u64
 }
 

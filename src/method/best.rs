@@ -39,7 +39,7 @@ const HEADER_BYTES: usize = 32;
 
 /// The state of level 9 in a window.
 #[derive(Debug, Default)]
-pub struct Findings {
+pub struct BestState {
     /// Whether pairs have lost on a chunk.
     have_pairs_lost: bool,
     /// Whether a chunk may be records.
@@ -50,15 +50,15 @@ pub struct Findings {
 
 pub(super) fn enter(contest: &mut Contest) {
     if contest.start == 0 {
-        contest.tools.best = Findings::default();
+        contest.context.best = BestState::default();
         enter_slow(contest);
         if contest.best_bytes().is_some() {
             return;
         }
         contest.resize(MAX_CHUNK_BYTES);
-        contest.tools.best.have_pairs_lost = false;
+        contest.context.best.have_pairs_lost = false;
     }
-    if contest.tools.best.follows_level_8 {
+    if contest.context.best.follows_level_8 {
         let level_8 = contest.options.clone().method(Method::Auto).level(8);
         contest.within(MAX_WINDOW_BYTES, &level_8, auto::enter_default);
     } else {
@@ -73,18 +73,18 @@ fn enter_slow(contest: &mut Contest) {
     if window.len() > MAX_THOROUGH_BYTES && !may_gain(contest) {
         return;
     }
-    let mut quick_bytes = size_by(contest.tools, window, options, enter_quick);
-    if contest.tools.best.has_records && window.len() <= MAX_THOROUGH_BYTES {
+    let mut quick_bytes = size_by(contest.context, window, options, enter_quick);
+    if contest.context.best.has_records && window.len() <= MAX_THOROUGH_BYTES {
         let level_8 = options.clone().method(Method::Auto).level(8);
-        let size_bytes = size_by(contest.tools, window, &level_8, auto::enter_default);
-        contest.tools.best.follows_level_8 = size_bytes < quick_bytes;
+        let size_bytes = size_by(contest.context, window, &level_8, auto::enter_default);
+        contest.context.best.follows_level_8 = size_bytes < quick_bytes;
         quick_bytes = quick_bytes.min(size_bytes);
     }
     contest.resize(MAX_WINDOW_BYTES);
     let calls = lz::long::calls_per_kib(window);
     let sort = |contest: &mut Contest| {
-        contest.attempt_whole(bwt::CODEC.coding, |tools, out| {
-            bwt::encode(options.kernel, window, &mut tools.positions, out)
+        contest.attempt_whole(bwt::CODEC.coding, |context, out| {
+            bwt::encode(options.kernel, window, &mut context.positions, out)
         });
     };
     if is_small || calls < MANY_CALLS_PER_KIB {
@@ -96,10 +96,10 @@ fn enter_slow(contest: &mut Contest) {
         || calls >= SOME_CALLS_PER_KIB
         || (100 * best_bytes > PARSE_OF_DEFAULT * quick_bytes
             && 100 * best_bytes
-                > PARSE_OF_HASHING * size_by(contest.tools, window, &hashing, lz::enter))
+                > PARSE_OF_HASHING * size_by(contest.context, window, &hashing, lz::enter))
     {
         if window.len() > MAX_THOROUGH_BYTES {
-            (contest.tools.pair, contest.tools.records) = Default::default();
+            (contest.context.pair, contest.context.records) = Default::default();
         }
         // There is no memory for two large payloads, so such a one is made again if it wins.
         let large_bytes =
@@ -124,7 +124,7 @@ fn enter_slow(contest: &mut Contest) {
 
 /// Whether the window has repeats, or a sample of it gains by sorting.
 fn may_gain(contest: &mut Contest) -> bool {
-    let (window, options, probe) = (contest.window, contest.options, &mut contest.tools.lz.probe);
+    let (window, options, probe) = (contest.window, contest.options, &mut contest.context.lz.probe);
     probe.reset(window.len());
     let chunks = window.chunks(lz::CHUNK_BYTES);
     let repeats: usize =
@@ -133,14 +133,14 @@ fn may_gain(contest: &mut Contest) -> bool {
         return true;
     }
     let (sample, mut sorted) = (&window[window.len() / 2..][..SAMPLE_BYTES], Buffer::default());
-    bwt::encode(options.kernel, sample, &mut contest.tools.positions, &mut sorted);
+    bwt::encode(options.kernel, sample, &mut contest.context.positions, &mut sorted);
     let default = options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
-    sorted.len() < size_by(contest.tools, sample, &default, auto::enter_default)
+    sorted.len() < size_by(contest.context, sample, &default, auto::enter_default)
 }
 
 /// The size of `window` as chunks from `enter`, with their headers if it takes several.
 fn size_by(
-    tools: &mut ChunkEncoder,
+    context: &mut ChunkEncoder,
     window: &[u8],
     options: &Options,
     enter: fn(&mut Contest),
@@ -148,7 +148,7 @@ fn size_by(
     let (mut start, mut size_bytes, mut out) = (0, 0, Buffer::default());
     while start < window.len() {
         out.clear();
-        let len = tools.encode_by(enter, window, start, options, &mut out).len;
+        let len = context.encode_by(enter, window, start, options, &mut out).len;
         size_bytes += if out.is_empty() { len } else { out.len() };
         size_bytes += if len < window.len() || len >= MAX_CHUNK_BYTES { HEADER_BYTES } else { 0 };
         start += len;
@@ -165,11 +165,11 @@ fn enter_quick(contest: &mut Contest) {
         (contest.window.len() <= SMALL_WINDOW_BYTES, contest.options.level_number());
     contest.within(window_bytes, &default, |contest| {
         auto::enter_default(contest);
-        if let Some(layout) = contest.tools.findings.layout.take() {
-            contest.tools.best.has_records = true;
+        if let Some(layout) = contest.context.findings.layout.take() {
+            contest.context.best.has_records = true;
             records::enter(contest, &layout, records::Effort::of(level));
         }
-        if contest.tools.findings.did_matches_win && !is_small {
+        if contest.context.findings.did_matches_win && !is_small {
             return;
         }
         let search =
@@ -183,10 +183,10 @@ fn enter_quick(contest: &mut Contest) {
         if is_thorough {
             block::enter_searched(contest, search);
         }
-        if is_thorough || !contest.tools.best.have_pairs_lost {
+        if is_thorough || !contest.context.best.have_pairs_lost {
             let before = contest.best_bytes();
             pair::enter(contest);
-            contest.tools.best.have_pairs_lost = contest.best_bytes() == before;
+            contest.context.best.have_pairs_lost = contest.best_bytes() == before;
         }
         if is_small {
             lzw::enter(contest);

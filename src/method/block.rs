@@ -9,7 +9,7 @@ use crate::limits::MAX_CHUNK_BYTES;
 pub(super) static CODEC: Codec = Codec {
     coding: Coding(1),
     name: "block",
-    decode: |tools, payload, out| decode(tools, payload, out, None),
+    decode: |context, payload, out| decode(context, payload, out, None),
     max_len: MAX_CHUNK_BYTES,
     thread_bytes: 8 << 20,
     carry: Some(Carry::Nothing),
@@ -17,12 +17,12 @@ pub(super) static CODEC: Codec = Codec {
 
 /// Decodes as a [`Codec`] does, and continues `check` over the description and the content.
 pub(super) fn decode(
-    tools: &mut ChunkDecoder,
+    context: &mut ChunkDecoder,
     Payload { bytes, len, options, at, .. }: Payload,
     out: &mut Buffer,
     check: Option<&mut u32>,
 ) -> Result<usize, Error> {
-    entropy::decode(options.kernel, bytes, len, &mut tools.scratch, out, check)
+    entropy::decode(options.kernel, bytes, len, &mut context.scratch, out, check)
         .map_err(|damage| damage.at(at))
 }
 
@@ -54,11 +54,11 @@ pub(super) fn enter_sampled(contest: &mut Contest) {
 
 fn enter_planned(contest: &mut Contest, make_plan: impl FnOnce(&mut Plan, &mut Vec<u8>)) {
     let (input, kernel) = (contest.input, contest.options.kernel);
-    contest.tools.plan.clear();
-    make_plan(&mut contest.tools.plan, &mut contest.tools.sample);
-    if contest.tools.plan.cost_bits() < 8 * contest.best_bytes().unwrap_or(input.len()) as u64 {
-        contest.attempt(CODEC.coding, |tools, out| {
-            entropy::encode(kernel, input, &tools.plan, &mut tools.scratch, out)
+    contest.context.plan.clear();
+    make_plan(&mut contest.context.plan, &mut contest.context.sample);
+    if contest.context.plan.cost_bits() < 8 * contest.best_bytes().unwrap_or(input.len()) as u64 {
+        contest.attempt(CODEC.coding, |context, out| {
+            entropy::encode(kernel, input, &context.plan, &mut context.scratch, out)
         });
     }
 }

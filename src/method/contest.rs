@@ -28,7 +28,7 @@ pub struct ChunkEncoder {
     /// What the stage before the entropy stage gives to it.
     pub(super) streams: Buffer,
     pub(super) findings: auto::Findings,
-    pub(super) best: best::Findings,
+    pub(super) best: best::BestState,
     /// The suffix array, or the trees of matches. A window needs one at a time.
     pub(super) positions: Vec<i32>,
     pub(super) lz: lz::Encoder,
@@ -84,7 +84,7 @@ pub struct Contest<'a> {
     pub input: &'a [u8],
     pub options: &'a Options,
     pub whole_code: Option<&'a CodeLengths>,
-    pub tools: &'a mut ChunkEncoder,
+    pub context: &'a mut ChunkEncoder,
     out: &'a mut Buffer,
     payload_start: usize,
     best: Coded,
@@ -92,15 +92,15 @@ pub struct Contest<'a> {
 
 impl<'a> Contest<'a> {
     fn new(
-        tools: &'a mut ChunkEncoder,
+        context: &'a mut ChunkEncoder,
         window: &'a [u8],
         start: usize,
         options: &'a Options,
         out: &'a mut Buffer,
     ) -> Self {
         if start == 0 {
-            tools.findings = auto::Findings::default();
-            tools.lz.reset();
+            context.findings = auto::Findings::default();
+            context.lz.reset();
         }
         let input = &window[start..window.len().min(start + MAX_CHUNK_BYTES)];
         let best = Coded { coding: Coding::STORED, len: input.len(), checked_prefix_bytes: 0 };
@@ -110,7 +110,7 @@ impl<'a> Contest<'a> {
             input,
             options,
             whole_code: None,
-            tools,
+            context,
             payload_start: out.len(),
             out,
             best,
@@ -135,8 +135,9 @@ impl<'a> Contest<'a> {
             .chunks(window_bytes)
             .nth(self.start / window_bytes)
             .expect("it has the chunk");
-        self.best = Contest::new(self.tools, window, self.start % window_bytes, options, self.out)
-            .run(enter);
+        self.best =
+            Contest::new(self.context, window, self.start % window_bytes, options, self.out)
+                .run(enter);
         self.input = &self.window[self.start..][..self.best.len];
     }
 
@@ -159,9 +160,9 @@ impl<'a> Contest<'a> {
         coding: Coding,
         encode: impl FnOnce(&mut ChunkEncoder, &mut Buffer),
     ) {
-        self.attempt(coding, |tools, out| {
+        self.attempt(coding, |context, out| {
             let start = out.len();
-            encode(tools, out);
+            encode(context, out);
             out.len() - start
         });
     }
@@ -173,7 +174,7 @@ impl<'a> Contest<'a> {
         encode: impl FnOnce(&mut ChunkEncoder, &mut Buffer) -> usize,
     ) {
         let (best_bytes, best_end) = (self.best_bytes(), self.out.len());
-        let checked_prefix_bytes = encode(self.tools, self.out);
+        let checked_prefix_bytes = encode(self.context, self.out);
         let size_bytes = self.out.len() - best_end;
         // A short frame gives a coded payload's size too, which the payload must pay for.
         let size_field_bytes = varint::size_bytes(size_bytes);

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
 use huff::Options;
-use huff::internal::train::{DEFAULT_SYMBOLS, Sample, train};
+use huff::internal::train::{DEFAULT_SYMBOLS, Reservoir, train};
 use zstd_safe::{CCtx, CDict};
 
 use crate::common::corpus_file;
@@ -51,7 +51,7 @@ impl Case {
         let lines = lines(&format!("records/{name}"));
         let [training, messages]: [Vec<_>; 2] =
             [0, 1].map(|first| lines[first..].iter().step_by(2).cloned().collect());
-        let mut sample = Sample::default();
+        let mut sample = Reservoir::default();
         training.iter().for_each(|line| sample.add_line(&[line, &b"\n"[..]].concat()));
         let table = train(&sample.split().0, DEFAULT_SYMBOLS, || Ok::<_, ()>(())).unwrap();
         Self { name: name.into(), training, messages, options: Options::new().table(table) }

@@ -56,7 +56,11 @@ impl AdaptiveReport {
     }
 
     /// Shows `visit` the first `max_bytes` steps, and returns the model after them.
-    fn trace(&self, max_bytes: usize, mut visit: impl FnMut(u8, adaptive::Step, &Model)) -> Model {
+    fn trace(
+        &self,
+        max_bytes: usize,
+        mut visit: impl FnMut(u8, adaptive::SentByte, &Model),
+    ) -> Model {
         let mut model = Model::new(self.window);
         self.scan
             .head
@@ -97,7 +101,7 @@ impl AdaptiveReport {
         self.stop(MAX_TRACE_SYMBOLS).is_none().then(|| {
             let mut sent_bits = 0;
             let count =
-                |_, step: adaptive::Step, _: &Model| sent_bits += u64::from(step.sent.len_bits);
+                |_, step: adaptive::SentByte, _: &Model| sent_bits += u64::from(step.sent.len_bits);
             let end = self.trace(MAX_TRACE_SYMBOLS, count).end_codeword();
             (digits(&end.bits()), sent_bits + u64::from(end.len_bits))
         })
@@ -132,13 +136,13 @@ impl StepJson {
     }
 }
 
-fn piece(byte: u8, step: adaptive::Step) -> CodedSymbol {
+fn piece(byte: u8, step: adaptive::SentByte) -> CodedSymbol {
     CodedSymbol { symbol: Label(vec![byte]), code: digits(&step.sent.bits()) }
 }
 
 fn tree(model: &Model, marked: Option<u8>) -> DrawnNode {
-    fn subtree(nodes: &[adaptive::Node], place: usize, marked: Option<u8>) -> DrawnNode {
-        let adaptive::Node { weight, kind } = nodes[place];
+    fn subtree(nodes: &[adaptive::WeightedNode], place: usize, marked: Option<u8>) -> DrawnNode {
+        let adaptive::WeightedNode { weight, kind } = nodes[place];
         let is_marked = marked.is_some_and(|byte| kind == NodeKind::Byte(byte));
         let kind = match kind {
             NodeKind::Inner(places) => {

@@ -20,7 +20,7 @@ pub struct LzwReport {
     huffman: Huffman,
     scan: InputScan,
     /// The first steps, as many as any part of the report shows.
-    trace: Vec<lzw::Step>,
+    trace: Vec<lzw::SentCode>,
     detail: Detail,
 }
 
@@ -64,7 +64,7 @@ impl LzwReport {
     /// The first `max_steps` steps, and a note if they end before the input does.
     fn steps(&self, max_steps: usize) -> (Vec<StepJson>, Option<String>) {
         let shown = &self.trace[..self.trace.len().min(max_steps)];
-        let step = |&lzw::Step { start, len, code, field, len_bits, defined }| {
+        let step = |&lzw::SentCode { start, len, code, field, len_bits, defined }| {
             let string = |len: usize| Label(self.scan.head[start..][..len].to_vec());
             let bits = &(field as usize).view_bits::<Lsb0>()[..len_bits as usize].to_bitvec();
             StepJson {

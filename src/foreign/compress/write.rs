@@ -6,7 +6,7 @@ use super::{BLOCK_MODE, GROUP_CODES, MAX_STRING_BYTES, MAX_WIDTH_BITS};
 use crate::bits::{BitPieces, BitWriter};
 use crate::error::Error;
 use crate::foreign::{Format, Sink};
-use crate::method::lzw::{Dictionary, FIRST_CODE, RESET_CODE};
+use crate::method::lzw::{FIRST_CODE, RESET_CODE, Trie};
 use crate::parallel::BUFFER_BYTES;
 use crate::parallel::source::{Input, Source};
 
@@ -53,7 +53,7 @@ pub fn write(input: Input, sink: &mut Sink) -> Result<u64, Error> {
 }
 
 struct Encoder {
-    dictionary: Dictionary,
+    dictionary: Trie,
     codes_written: usize,
     next_check: u64,
     /// The compression ratio at the last check since a clear, in 256ths.
@@ -62,7 +62,7 @@ struct Encoder {
 
 impl Encoder {
     fn new(codes: Range<u32>) -> Self {
-        let mut dictionary = Dictionary::default();
+        let mut dictionary = Trie::default();
         dictionary.reset(codes);
         Self { dictionary, codes_written: 0, next_check: CHECK_GAP_BYTES, last_ratio: 0 }
     }

@@ -4,7 +4,7 @@ mod model;
 #[cfg(test)]
 mod tests;
 
-pub use model::{Model, Node, NodeKind, Step};
+pub use model::{Model, NodeKind, SentByte, WeightedNode};
 
 use super::{Carry, Codec, Coding, Contest, Payload};
 use crate::bits::{BitReader, BitWriter, Buffer, varint};

@@ -23,7 +23,7 @@ const LEAF: u16 = 1 << 15;
 
 /// A node of the tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Node {
+pub struct WeightedNode {
     /// A leaf's count, or the sum of the children's weights.
     pub weight: u32,
     /// Whether it is an internal node, or which symbol it is the leaf of.
@@ -45,7 +45,7 @@ pub enum NodeKind {
 
 /// What coding one byte did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Step {
+pub struct SentByte {
     /// All bits sent: the byte's codeword, or the escape's and then the byte, highest bit first.
     pub sent: Codeword,
     /// Whether the byte was new, so that the last 8 bits sent are the byte itself.
@@ -87,7 +87,7 @@ impl Model {
     }
 
     /// The nodes by place: the root, then pairs of siblings, heaviest first.
-    pub fn nodes(&self) -> impl ExactSizeIterator<Item = Node> {
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = WeightedNode> {
         (0..self.node_count).map(|place| {
             let link = self.links[place];
             let kind = match link.checked_sub(LEAF) {
@@ -96,7 +96,7 @@ impl Model {
                 Some(ESCAPE) => NodeKind::Escape,
                 Some(byte) => NodeKind::Byte(byte as u8),
             };
-            Node { weight: self.weights[place], kind }
+            WeightedNode { weight: self.weights[place], kind }
         })
     }
 
@@ -107,15 +107,15 @@ impl Model {
 
     /// Codes `byte` and updates the tree.
     #[inline(always)]
-    pub fn step(&mut self, byte: u8) -> Step {
+    pub fn step(&mut self, byte: u8) -> SentByte {
         let leaf = usize::from(self.leaves[usize::from(byte)]);
         if leaf == ROOT {
             let escape = self.codeword(self.leaves[usize::from(ESCAPE)].into());
             let value = escape.value << 8 | u64::from(byte);
             let sent = Codeword { value, len_bits: escape.len_bits + 8 };
-            return Step { sent, is_escaped: true, is_rescaled: self.introduce(byte) };
+            return SentByte { sent, is_escaped: true, is_rescaled: self.introduce(byte) };
         }
-        Step { sent: self.codeword(leaf), is_escaped: false, is_rescaled: self.count(leaf) }
+        SentByte { sent: self.codeword(leaf), is_escaped: false, is_rescaled: self.count(leaf) }
     }
 
     /// Reads a byte and updates the tree, or reads the end of the stream.

@@ -19,7 +19,7 @@ fn payload_of(bits: &str) -> Vec<u8> {
     [0x80, 4].into_iter().chain(bytes).collect()
 }
 
-fn assert_sibling_property(nodes: &[Node]) {
+fn assert_sibling_property(nodes: &[WeightedNode]) {
     assert!(nodes.is_sorted_by(|a, b| a.weight >= b.weight));
     let mut parent_counts = vec![0; nodes.len()];
     for (place, node) in nodes.iter().enumerate() {
@@ -52,7 +52,7 @@ fn the_sibling_property_holds_after_every_update_and_every_rescale() {
                 counts = counts.map(|count| (count / 2).max(count.min(1)));
                 rescales += 1;
             }
-            let nodes: Vec<Node> = model.nodes().collect();
+            let nodes: Vec<WeightedNode> = model.nodes().collect();
             assert_sibling_property(&nodes);
             for node in nodes {
                 if let NodeKind::Byte(byte) = node.kind {

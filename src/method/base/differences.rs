@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::scale::{DifferenceScale, ESCAPE};
 use super::spans::take;
 use super::streams::StreamCoder;
-use super::{bit_len, difference, element, zigzag};
-use crate::bits::{BitReader, Buffer, varint};
+use super::{bit_len, difference, element};
+use crate::bits::{BitReader, Buffer, varint, zigzag};
 use crate::error::Damage;
 use crate::kernel::{Kernel, Width};
 

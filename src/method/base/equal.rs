@@ -9,10 +9,11 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::bit_len;
 use super::index::{Index, Keys, mix};
 use super::pages::{Pages, VIEW_BYTES};
 use super::spans::{BaseSpan, Diagonal, SpanKind};
-use super::{bit_len, zigzag};
+use crate::bits::zigzag;
 use crate::error::Error;
 use crate::kernel::lz::common_prefix;
 

@@ -60,12 +60,6 @@ fn difference(new: u64, old: u64, len_bits: usize) -> i64 {
     (new.wrapping_sub(old) << (64 - len_bits)) as i64 >> (64 - len_bits)
 }
 
-/// Maps 0, -1, 1, -2... to 0, 1, 2, 3...
-#[inline]
-fn zigzag(value: i64) -> u64 {
-    (value << 1 ^ value >> 63) as u64
-}
-
 #[inline]
 fn bit_len(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()

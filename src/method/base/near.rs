@@ -9,7 +9,8 @@ use std::ops::Range;
 use super::index::{Keys, mix};
 use super::pages::{Pages, VIEW_BYTES};
 use super::spans::Diagonal;
-use super::{bit_len, difference, element, zigzag};
+use super::{bit_len, difference, element};
+use crate::bits::zigzag;
 use crate::error::Error;
 use crate::kernel::Width;
 

@@ -3,8 +3,7 @@
 use twox_hash::XxHash64;
 
 use super::streams::StreamCoder;
-use super::zigzag;
-use crate::bits::{Buffer, varint};
+use crate::bits::{Buffer, unzigzag, varint, zigzag};
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::limits::MAX_SPANS;
@@ -161,7 +160,7 @@ impl PayloadHead {
             let len = size / 2 + 1;
             end =
                 start.checked_add(len).filter(|&end| end <= chunk_bytes).ok_or(Damage::Overrun)?;
-            diagonal.0 = diagonal.0.wrapping_add(jump >> 1 ^ (jump & 1).wrapping_neg());
+            diagonal.0 = diagonal.0.wrapping_add(unzigzag(jump));
             let source = diagonal.source(start as usize);
             if source.checked_add(len).is_none_or(|end| end > self.base_bytes) {
                 return Err(Damage::Span);

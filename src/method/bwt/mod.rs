@@ -29,8 +29,8 @@ const _: () = assert!(MAX_WINDOW_BYTES <= 1 << (8 * ROW_BYTES));
 pub(super) static CODEC: Codec = Codec {
     coding: Coding(8),
     name: "bwt",
-    decode: |tools, Payload { bytes, len, options, at, .. }, out| {
-        let decoded = tools.bwt.decode(options.kernel, bytes, len, out);
+    decode: |context, Payload { bytes, len, options, at, .. }, out| {
+        let decoded = context.bwt.decode(options.kernel, bytes, len, out);
         decoded.map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
     max_len: MAX_WINDOW_BYTES,
@@ -45,8 +45,9 @@ pub(super) fn enter(contest: &mut Contest) {
     }
     contest.resize(MAX_WINDOW_BYTES);
     let (input, kernel) = (contest.input, contest.options.kernel);
-    contest
-        .attempt_whole(CODEC.coding, |tools, out| encode(kernel, input, &mut tools.positions, out));
+    contest.attempt_whole(CODEC.coding, |context, out| {
+        encode(kernel, input, &mut context.positions, out)
+    });
     // If that gains nothing, the window is stored, in chunks of the usual size.
     if contest.best_bytes().is_none() {
         contest.resize(MAX_CHUNK_BYTES);

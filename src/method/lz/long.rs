@@ -17,8 +17,8 @@ const CALL: u8 = 0xE8;
 pub(in crate::method) static CODEC: Codec = Codec {
     coding: Coding(9),
     name: "long-lz",
-    decode: |tools, Payload { bytes, len, options, at, .. }, out| {
-        let decoded = decode(&mut tools.lz, options.kernel, bytes, len, out);
+    decode: |context, Payload { bytes, len, options, at, .. }, out| {
+        let decoded = decode(&mut context.lz, options.kernel, bytes, len, out);
         decoded.map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
     max_len: MAX_WINDOW_BYTES,
@@ -33,16 +33,16 @@ pub(in crate::method) fn enter(contest: &mut Contest, is_x86: bool) {
     if is_x86 {
         convert_calls(input.to_mut(), u32::wrapping_add);
     }
-    contest.attempt_whole(CODEC.coding, |tools, out| {
+    contest.attempt_whole(CODEC.coding, |context, out| {
         out.extend(&[is_x86.into()]);
-        tools.lz.reset();
+        context.lz.reset();
         for start in (0..input.len()).step_by(CHUNK_BYTES) {
             let part = start..input.len().min(start + CHUNK_BYTES);
-            tools.lz.find(kernel, level, &input, part.clone(), &mut tools.positions);
-            tools.streams.clear();
-            tools.lz.write(kernel, &input[part], level.boundaries, &mut tools.streams);
-            out.push_varint(tools.streams.len());
-            out.extend(&tools.streams);
+            context.lz.find(kernel, level, &input, part.clone(), &mut context.positions);
+            context.streams.clear();
+            context.lz.write(kernel, &input[part], level.boundaries, &mut context.streams);
+            out.push_varint(context.streams.len());
+            out.extend(&context.streams);
         }
     });
 }

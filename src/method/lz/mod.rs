@@ -34,8 +34,8 @@ pub const CHUNK_BYTES: usize = 256 << 10;
 pub(super) static CODEC: Codec = Codec {
     coding: CODING,
     name: "lz",
-    decode: |tools, Payload { bytes, len, history_bytes, options, at, .. }, out| {
-        let decoded = tools.lz.decode(options.kernel, bytes, len, history_bytes, out);
+    decode: |context, Payload { bytes, len, history_bytes, options, at, .. }, out| {
+        let decoded = context.lz.decode(options.kernel, bytes, len, history_bytes, out);
         decoded.map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
     max_len: MAX_CHUNK_BYTES,
@@ -54,12 +54,12 @@ pub(super) fn enter(contest: &mut Contest) {
 pub(super) fn find(contest: &mut Contest) -> bool {
     let (window, options) = (contest.window, contest.options);
     let chunk = contest.start..contest.start + contest.input.len();
-    contest.tools.lz.find(
+    contest.context.lz.find(
         options.kernel,
         options.effort(),
         window,
         chunk,
-        &mut contest.tools.positions,
+        &mut contest.context.positions,
     )
 }
 
@@ -67,5 +67,5 @@ pub(super) fn find(contest: &mut Contest) -> bool {
 pub(super) fn enter_found(contest: &mut Contest) {
     let (input, kernel) = (contest.input, contest.options.kernel);
     let boundaries = contest.options.effort().boundaries;
-    contest.attempt_whole(CODING, |tools, out| tools.lz.write(kernel, input, boundaries, out));
+    contest.attempt_whole(CODING, |context, out| context.lz.write(kernel, input, boundaries, out));
 }

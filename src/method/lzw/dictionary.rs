@@ -26,7 +26,7 @@ pub struct Phrase {
 /// A string's slot is a hash of its bytes, not of its prefix's code as in `compress`. So the cache
 /// misses of a whole phrase overlap, and the CPU stalls once per phrase instead of once per byte.
 #[derive(Debug, Default)]
-pub struct Dictionary {
+pub struct Trie {
     /// For each slot: the slot of its string without the last byte, and that byte.
     keys: Vec<u32>,
     codes: Vec<u32>,
@@ -36,7 +36,7 @@ pub struct Dictionary {
     code_limit: u32,
 }
 
-impl Dictionary {
+impl Trie {
     /// Keeps only the single bytes. New entries get the `codes`, in order.
     /// It takes time in proportion to their number.
     pub fn reset(&mut self, codes: Range<u32>) {

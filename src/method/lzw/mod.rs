@@ -1,5 +1,5 @@
 //! The LZW method: each code names the longest string in a dictionary, which grows by one string
-//! per code. The `.Z` format shares its [`Dictionary`] and [`Strings`].
+//! per code. The `.Z` format shares its [`Trie`] and [`Strings`].
 
 mod dictionary;
 mod reset;
@@ -7,7 +7,7 @@ mod strings;
 #[cfg(test)]
 mod tests;
 
-pub use dictionary::{Dictionary, Phrase};
+pub use dictionary::{Phrase, Trie};
 use reset::ResetPolicy;
 pub use strings::Strings;
 
@@ -43,7 +43,7 @@ pub(super) fn enter(contest: &mut Contest) {
 
 /// One code that the encoder sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Step {
+pub struct SentCode {
     /// Where its string starts in the input.
     pub start: usize,
     /// The string's length: 0 for [`RESET_CODE`].
@@ -59,14 +59,14 @@ pub struct Step {
 }
 
 /// Calls `visit` for each code that the encoder sends for `input`, which is at most a chunk.
-pub fn trace(input: &[u8], visit: impl FnMut(Step)) {
+pub fn trace(input: &[u8], visit: impl FnMut(SentCode)) {
     Encoder::default().parse(input, visit);
 }
 
 /// One thread's working memory for coding.
 #[derive(Debug, Default)]
 pub struct Encoder {
-    dictionary: Dictionary,
+    dictionary: Trie,
 }
 
 impl Encoder {
@@ -80,7 +80,7 @@ impl Encoder {
     }
 
     #[inline(always)]
-    fn parse(&mut self, input: &[u8], mut visit: impl FnMut(Step)) {
+    fn parse(&mut self, input: &[u8], mut visit: impl FnMut(SentCode)) {
         let dictionary = &mut self.dictionary;
         let mut start = 0;
         loop {
@@ -93,7 +93,7 @@ impl Encoder {
                 let Phrase { code, len } = dictionary.take_phrase(&input[start..]);
                 let (field, len_bits) = field_of(code, code_count);
                 let defined = (dictionary.next_code() > code_count).then_some(code_count);
-                visit(Step { start, len, code, field, len_bits, defined });
+                visit(SentCode { start, len, code, field, len_bits, defined });
                 policy.add(len, len_bits);
                 start += len;
             }
@@ -101,7 +101,7 @@ impl Encoder {
                 return;
             }
             let (field, len_bits) = field_of(RESET_CODE, dictionary.next_code());
-            visit(Step { start, len: 0, code: RESET_CODE, field, len_bits, defined: None });
+            visit(SentCode { start, len: 0, code: RESET_CODE, field, len_bits, defined: None });
         }
     }
 }

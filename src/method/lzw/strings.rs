@@ -27,7 +27,7 @@ impl ChainedString {
     }
 }
 
-/// The strings that an encoder's [`Dictionary`](super::Dictionary) holds, rebuilt from its codes.
+/// The strings that an encoder's [`Trie`](super::Trie) holds, rebuilt from its codes.
 #[derive(Debug, Default)]
 pub struct Strings {
     entries: Vec<ChainedString>,

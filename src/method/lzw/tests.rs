@@ -14,7 +14,7 @@ fn decoded(payload: &[u8], len: usize) -> Result<Vec<u8>, Damage> {
     Decoder::default().decode(payload, len, &mut out).map(|()| out.into_vec())
 }
 
-fn steps(input: &[u8]) -> Vec<Step> {
+fn steps(input: &[u8]) -> Vec<SentCode> {
     let mut steps = Vec::new();
     trace(input, |step| steps.push(step));
     steps

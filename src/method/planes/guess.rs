@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::Layout;
+use super::PlaneLayout;
+use crate::bits::zigzag;
 use crate::entropy::sample_of;
 use crate::kernel::{ByteCounts, Kernel, Lanes, MAX_CHANNELS, Step, Width};
 use crate::method::{ChunkEncoder, Element};
@@ -27,7 +28,7 @@ type Few<T> = SmallVec<[T; STRETCHES]>;
 #[derive(Clone, Copy, Debug)]
 pub struct Guess {
     /// The layout.
-    pub layout: Layout,
+    pub layout: PlaneLayout,
     /// Whether it is worth trying.
     pub may_win: bool,
     /// Whether it is so far ahead that plain blocks need not be tried.
@@ -63,8 +64,8 @@ pub fn looks_like_numbers(input: &[u8]) -> bool {
 }
 
 /// Whether a code for each byte of an element saves a twentieth, with no transform.
-pub fn plain_planes_gain(kernel: Kernel, input: &[u8], tools: &mut ChunkEncoder) -> bool {
-    let sample = Sample::new(kernel, input, tools);
+pub fn plain_planes_gain(kernel: Kernel, input: &[u8], context: &mut ChunkEncoder) -> bool {
+    let sample = PlaneSample::new(kernel, input, context);
     100 * sample.plain(&Width::ALL).1 < 95 * sample.plain_bits(1)
 }
 
@@ -73,9 +74,9 @@ pub fn guess(
     kernel: Kernel,
     input: &[u8],
     element: Option<Element>,
-    tools: &mut ChunkEncoder,
+    context: &mut ChunkEncoder,
 ) -> Guess {
-    let mut sample = Sample::new(kernel, input, tools);
+    let mut sample = PlaneSample::new(kernel, input, context);
     let (widths, may_be_float, may_be_integer) = match element {
         Some(Element::Bf16 | Element::F16) => (&[Width::Two][..], true, false),
         Some(Element::F32) => (&[Width::Four][..], true, false),
@@ -107,7 +108,7 @@ pub fn guess(
     Guess { likely_bytes, layout, may_win: 100 * cost_bits < 99 * single_bits, surely_wins }
 }
 
-struct Sample<'a> {
+struct PlaneSample<'a> {
     kernel: Kernel,
     bytes: &'a [u8],
     /// The counts for each offset modulo [`PERIOD`].
@@ -115,7 +116,7 @@ struct Sample<'a> {
     planes: &'a mut [u8],
 }
 
-impl<'a> Sample<'a> {
+impl<'a> PlaneSample<'a> {
     fn new(
         kernel: Kernel,
         input: &'a [u8],
@@ -149,17 +150,17 @@ impl<'a> Sample<'a> {
     }
 
     /// The best layout with no step, and its cost. A wider one must win by more than noise.
-    fn plain(&self, widths: &[Width]) -> (Layout, u64) {
+    fn plain(&self, widths: &[Width]) -> (PlaneLayout, u64) {
         let penalty_bits =
             |width: Width| u64::from(width.bytes().ilog2()) * self.bytes.len() as u64 / 24;
         let costs = widths.iter().map(|&width| (width, self.plain_bits(width.bytes())));
         let (width, cost_bits) =
             costs.min_by_key(|&(width, bits)| bits + penalty_bits(width)).expect("a width");
-        (Layout { lanes: Lanes { width, step: Step::Plain }, lead_bytes: 0 }, cost_bits)
+        (PlaneLayout { lanes: Lanes { width, step: Step::Plain }, lead_bytes: 0 }, cost_bits)
     }
 
     /// The two likeliest alignments for floats: a predictable top byte follows a less predictable one.
-    fn float_layouts(&self, width: Width) -> impl Iterator<Item = Layout> + use<> {
+    fn float_layouts(&self, width: Width) -> impl Iterator<Item = PlaneLayout> + use<> {
         let period = width.bytes();
         let places: Few<u64> = (0..period).map(|offset| self.place_bits(offset, period)).collect();
         let before = |lead: usize, distance: usize| places[(lead + period - distance) % period];
@@ -167,12 +168,12 @@ impl<'a> Sample<'a> {
             (0..period).filter(|&lead| before(lead, 1) < before(lead, 2)).collect();
         leads.sort_by_key(|&lead| before(lead, 1));
         let lanes = Lanes { width, step: Step::Rotate };
-        leads.into_iter().take(2).map(move |lead_bytes| Layout { lanes, lead_bytes })
+        leads.into_iter().take(2).map(move |lead_bytes| PlaneLayout { lanes, lead_bytes })
     }
 
     /// The layouts whose differences have the fewest significant bits, unless even those are far
     /// more than `best_bits`. Widths may tie, as a wide integer is also channels of narrow ones.
-    fn difference_layouts(&self, widths: &[Width], best_bits: u64) -> Few<Layout> {
+    fn difference_layouts(&self, widths: &[Width], best_bits: u64) -> Few<PlaneLayout> {
         let glances: Few<&[u8]> =
             self.bytes.chunks(STRETCH_BYTES).filter_map(|s| s.get(..2 * GLANCE_BYTES)).collect();
         let best_of_width = |&width: &Width| {
@@ -188,9 +189,9 @@ impl<'a> Sample<'a> {
             };
             let (bits, lead_bytes) = (0..width.bytes()).map(|lead| (bits(lead), lead)).min()?;
             let lanes = Lanes { width, step: Step::Difference { channels } };
-            Some((bits, Layout { lanes, lead_bytes }))
+            Some((bits, PlaneLayout { lanes, lead_bytes }))
         };
-        let layouts: Few<(u64, Layout)> = widths.iter().filter_map(best_of_width).collect();
+        let layouts: Few<(u64, PlaneLayout)> = widths.iter().filter_map(best_of_width).collect();
         let fewest = layouts.iter().map(|&(bits, _)| bits).min().unwrap_or_default();
         let whole_bits =
             fewest * self.bytes.len() as u64 / (glances.len() * GLANCE_BYTES).max(1) as u64;
@@ -199,7 +200,7 @@ impl<'a> Sample<'a> {
     }
 
     /// What the sample costs in `layout`.
-    fn cost_bits(&mut self, layout: Layout) -> u64 {
+    fn cost_bits(&mut self, layout: PlaneLayout) -> u64 {
         let (lead, tail) = layout.edges(self.bytes.len());
         let elements = &self.bytes[lead..self.bytes.len() - tail];
         self.kernel.split_planes(layout.lanes, elements, self.planes);
@@ -211,7 +212,7 @@ impl<'a> Sample<'a> {
 
     /// What a plane of the sample costs, judged without the differences that span two stretches:
     /// one of those would make a run of zeros seem to take a bit a byte.
-    fn plane_bits(&self, plane: &[u8], layout: Layout) -> u64 {
+    fn plane_bits(&self, plane: &[u8], layout: PlaneLayout) -> u64 {
         let (mut counts, mut len) = (self.kernel.count(plane), plane.len());
         if let Step::Difference { channels } = layout.lanes.step {
             for seam in (0..plane.len()).step_by(STRETCH_BYTES / layout.lanes.width.bytes()) {
@@ -251,7 +252,7 @@ fn significant_bits(bytes: &[u8], width: Width, channels: u8) -> u64 {
     let lag = usize::from(channels) * width.bytes();
     let bits = |start: usize| {
         let difference = element(start + lag).wrapping_sub(element(start)) >> unused_bits;
-        u64::from(64 - ((difference << 1) ^ (difference >> 63)).leading_zeros())
+        u64::from(64 - zigzag(difference).leading_zeros())
     };
     let mut sum = 0;
     for index in 0..GLANCE_BYTES / width.bytes() {

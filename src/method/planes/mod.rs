@@ -26,8 +26,8 @@ pub const CODING: Coding = Coding(2);
 pub(super) static CODEC: Codec = Codec {
     coding: CODING,
     name: "planes",
-    decode: |tools, Payload { bytes, len, options, at, .. }, out| {
-        decode(options.kernel, bytes, len, &mut tools.streams, &mut tools.scratch, out)
+    decode: |context, Payload { bytes, len, options, at, .. }, out| {
+        decode(options.kernel, bytes, len, &mut context.streams, &mut context.scratch, out)
             .map_err(|damage| damage.at(at))
     },
     max_len: MAX_CHUNK_BYTES,
@@ -37,13 +37,13 @@ pub(super) static CODEC: Codec = Codec {
 
 /// Where a chunk's elements lie, and how they become planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
+pub struct PlaneLayout {
     lanes: Lanes,
     /// The bytes before the first element, fewer than it has.
     lead_bytes: usize,
 }
 
-impl Layout {
+impl PlaneLayout {
     fn to_bytes(self) -> [u8; LAYOUT_BYTES] {
         let step = match self.lanes.step {
             Step::Plain => 0,
@@ -74,7 +74,7 @@ impl Layout {
     }
 }
 
-impl fmt::Display for Layout {
+impl fmt::Display for PlaneLayout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-byte ", self.lanes.width.bytes())?;
         match self.lanes.step {
@@ -89,7 +89,7 @@ impl fmt::Display for Layout {
 
 /// What a payload's first bytes say of its elements, such as "2-byte floats".
 pub fn describe(payload: &[u8]) -> Option<String> {
-    Layout::parse(payload).map(|layout| layout.to_string())
+    PlaneLayout::parse(payload).map(|layout| layout.to_string())
 }
 
 /// How to make planes of the chunk, if they are worth trying.
@@ -102,7 +102,7 @@ pub(super) fn guess_for(contest: &mut Contest) -> Option<Guess> {
 /// Like [`guess_for`], but quick to give up where the planes of the bytes as they are gain little.
 pub(super) fn obvious_guess(contest: &mut Contest) -> Option<Guess> {
     let (kernel, input) = (contest.options.kernel, contest.input);
-    (guess::looks_like_numbers(input) && guess::plain_planes_gain(kernel, input, contest.tools))
+    (guess::looks_like_numbers(input) && guess::plain_planes_gain(kernel, input, contest.context))
         .then(|| guess_anyway(contest))
         .filter(|guess| guess.may_win)
 }
@@ -114,12 +114,12 @@ pub(super) fn guess_floats(contest: &mut Contest, width_bytes: usize) -> Guess {
         4 => Element::F32,
         _ => Element::F64,
     };
-    guess::guess(contest.options.kernel, contest.input, Some(element), contest.tools)
+    guess::guess(contest.options.kernel, contest.input, Some(element), contest.context)
 }
 
 /// The best way to make planes of the chunk, whatever it looks like.
 pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
-    guess::guess(contest.options.kernel, contest.input, None, contest.tools)
+    guess::guess(contest.options.kernel, contest.input, None, contest.context)
 }
 
 /// Planes and nothing else: as they are guessed, and of the stated type.
@@ -127,7 +127,7 @@ pub(super) fn enter_alone(contest: &mut Contest) {
     let (&Options { kernel, element, .. }, input) = (contest.options, contest.input);
     let guessed = guess_anyway(contest);
     enter(contest, Some(guessed), Tables::quick(input.len()));
-    let stated = element.map(|element| guess::guess(kernel, input, Some(element), contest.tools));
+    let stated = element.map(|element| guess::guess(kernel, input, Some(element), contest.context));
     enter(
         contest,
         stated.filter(|stated| stated.layout != guessed.layout),
@@ -138,7 +138,7 @@ pub(super) fn enter_alone(contest: &mut Contest) {
 pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, tables: Tables) {
     let Some(Guess { layout, .. }) = guess else { return };
     let (input, kernel) = (contest.input, contest.options.kernel);
-    contest.attempt(CODING, |tools, out| encode(kernel, input, layout, tables, tools, out));
+    contest.attempt(CODING, |context, out| encode(kernel, input, layout, tables, context, out));
 }
 
 /// Appends the payload, in which no block spans two planes. Returns how many of its bytes describe
@@ -146,7 +146,7 @@ pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, tables: Tables)
 fn encode(
     kernel: Kernel,
     input: &[u8],
-    layout: Layout,
+    layout: PlaneLayout,
     tables: Tables,
     ChunkEncoder { streams: planar, plan, sample, scratch, .. }: &mut ChunkEncoder,
     out: &mut Buffer,
@@ -178,7 +178,7 @@ fn decode(
     scratch: &mut Buffer,
     out: &mut Buffer,
 ) -> Result<usize, Damage> {
-    let layout = Layout::parse(payload).ok_or(Damage::Planes)?;
+    let layout = PlaneLayout::parse(payload).ok_or(Damage::Planes)?;
     planar.clear();
     let checked_prefix_bytes =
         entropy::decode(kernel, &payload[LAYOUT_BYTES..], len, scratch, planar, None)?;

@@ -4,7 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::sample::{BIT, Census, Cost, Sample};
 use super::step::{MAX_ENTRIES, Step};
-use super::word::{Size, ordered, zigzag};
+use super::word::{Size, ordered};
+use crate::bits::zigzag;
 use crate::kernel::Kernel;
 
 /// The steps that turn each value into one other, before planes.

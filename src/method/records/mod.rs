@@ -33,8 +33,8 @@ pub const CODING: Coding = Coding(10);
 pub(super) static CODEC: Codec = Codec {
     coding: CODING,
     name: "records",
-    decode: |tools, Payload { bytes, len, options, at, .. }, out| {
-        let decoded = read::decode(options.kernel, bytes, len, tools, out);
+    decode: |context, Payload { bytes, len, options, at, .. }, out| {
+        let decoded = read::decode(options.kernel, bytes, len, context, out);
         decoded.map(|()| bytes.len()).map_err(|damage| damage.at(at))
     },
     max_len: MAX_CHUNK_BYTES,
@@ -73,8 +73,8 @@ impl Pool {
 pub(super) fn enter(contest: &mut Contest, layout: &Layout, effort: Effort) {
     let (input, kernel) = (contest.input, contest.options.kernel);
     if input.len() >= layout.lead_bytes + layout.record_bytes() {
-        contest.attempt_whole(CODING, |tools, out| {
-            tools.records.encode(kernel, effort, input, layout, out)
+        contest.attempt_whole(CODING, |context, out| {
+            context.records.encode(kernel, effort, input, layout, out)
         });
     }
 }

@@ -35,7 +35,7 @@ pub fn decode(
     let edges = bodies.split_off(..len - count * record_bytes).ok_or(Damage::ShortPayload)?;
     pool.fit(len);
     let work_bytes = MAX_WORK_FACTOR * len;
-    let mut reader = Reader { kernel, directory, bodies, work_bytes, pool, lz, scratch };
+    let mut reader = ColumnReader { kernel, directory, bodies, work_bytes, pool, lz, scratch };
     out.extend(&edges[..lead_bytes]);
     match layout.fields[..] {
         [field] if !field.is_big_endian && field.size().bytes() == record_bytes => {
@@ -67,7 +67,7 @@ pub fn decode(
     if is_used_up { Ok(()) } else { Err(Damage::LongPayload) }
 }
 
-struct Reader<'a> {
+struct ColumnReader<'a> {
     kernel: Kernel,
     directory: &'a [u8],
     bodies: &'a [u8],
@@ -78,7 +78,7 @@ struct Reader<'a> {
     scratch: &'a mut Buffer,
 }
 
-impl Reader<'_> {
+impl ColumnReader<'_> {
     fn read_aside(&mut self, size: Size, count: usize, depth: usize) -> Result<Buffer, Damage> {
         let mut column = self.pool.take();
         self.read(size, count, depth, &mut column)?;

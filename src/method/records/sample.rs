@@ -3,7 +3,8 @@
 use super::step::MAX_DIGITS;
 use super::steps::dictionary::hash;
 use super::steps::scale::{Decimals, Multiples, Unit};
-use super::word::{Size, zigzag};
+use super::word::Size;
+use crate::bits::zigzag;
 use crate::kernel::{Kernel, LOG_BITS, log2};
 
 /// A sample is stretches of so many neighbours.
@@ -179,7 +180,7 @@ impl Sample {
     pub fn census(&self) -> Census {
         /// A value's count, its first place, and how many stretches have it up to which.
         #[derive(Clone, Copy, Default)]
-        struct Tally {
+        struct Occurrences {
             count: u16,
             place: u16,
             stretches: u8,
@@ -187,34 +188,35 @@ impl Sample {
         }
         let mut slots = [0_u16; 8 * STRETCH * MAX_STRETCHES];
         let size_bits = (8 * self.len).ilog2();
-        let (mut tallies, mut seen) = ([Tally::default(); STRETCH * MAX_STRETCHES + 1], 0);
+        let (mut seen_values, mut seen) =
+            ([Occurrences::default(); STRETCH * MAX_STRETCHES + 1], 0);
         for (place, &value) in self.values().iter().enumerate() {
             let (mut slot, stretch) = (hash(value, size_bits), (place / STRETCH + 1) as u8);
             while slots[slot] != 0
-                && self.values[usize::from(tallies[usize::from(slots[slot])].place)] != value
+                && self.values[usize::from(seen_values[usize::from(slots[slot])].place)] != value
             {
                 slot = (slot + 1) & ((1 << size_bits) - 1);
             }
             if slots[slot] == 0 {
                 seen += 1;
-                (slots[slot], tallies[seen].place) = (seen as u16, place as u16);
+                (slots[slot], seen_values[seen].place) = (seen as u16, place as u16);
             }
-            let tally = &mut tallies[usize::from(slots[slot])];
-            tally.count += 1;
-            tally.stretches +=
-                u8::from(std::mem::replace(&mut tally.last_stretch, stretch) != stretch);
+            let entry = &mut seen_values[usize::from(slots[slot])];
+            entry.count += 1;
+            entry.stretches +=
+                u8::from(std::mem::replace(&mut entry.last_stretch, stretch) != stretch);
         }
-        let (mut first, mut second_count, total) = (Tally::default(), 0, self.len as u32);
+        let (mut first, mut second_count, total) = (Occurrences::default(), 0, self.len as u32);
         let (mut once, mut twice, mut rare_count, mut sum) = (0, 0, 0, 0);
-        for &tally in &tallies[1..=seen] {
-            second_count = second_count.max(tally.count.min(first.count));
-            first = if tally.count > first.count { tally } else { first };
-            twice += u32::from(tally.stretches == 2);
-            if tally.stretches == 1 {
+        for &entry in &seen_values[1..=seen] {
+            second_count = second_count.max(entry.count.min(first.count));
+            first = if entry.count > first.count { entry } else { first };
+            twice += u32::from(entry.stretches == 2);
+            if entry.stretches == 1 {
                 once += 1;
-                rare_count += u32::from(tally.count);
+                rare_count += u32::from(entry.count);
             } else {
-                sum += information(tally.count.into(), total);
+                sum += information(entry.count.into(), total);
             }
         }
         // Chao's estimate of the unseen, from the values that one stretch has and those that two have.

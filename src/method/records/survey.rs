@@ -32,7 +32,7 @@ pub enum Survey {
 /// One thread's working memory for surveys.
 #[derive(Debug, Default)]
 pub struct Surveyor {
-    finder: find::Finder,
+    finder: find::LayoutFinder,
     /// The layout of the last chunk and its cost. Its lead counts from the start of the window.
     last: Option<(Cost, Layout)>,
     /// The likely size and the width of the last chunk, if it was weights. One like it is too.
@@ -50,12 +50,12 @@ impl Surveyor {
 #[inline(never)] // Its large stack frame would cost a short input its page faults.
 pub fn survey(contest: &mut Contest) -> Survey {
     let kernel = contest.options.kernel;
-    if let Some((before, width)) = contest.tools.surveyor.weights.take() {
+    if let Some((before, width)) = contest.context.surveyor.weights.take() {
         let guess = planes::guess_floats(contest, width);
         if guess.likely_bytes.abs_diff(before) < before / 50
             && find::extent(kernel, contest.input, width) == contest.input.len()
         {
-            contest.tools.surveyor.weights = Some((before, width));
+            contest.context.surveyor.weights = Some((before, width));
             return Survey::Weights(guess);
         }
     }
@@ -84,7 +84,7 @@ pub fn survey(contest: &mut Contest) -> Survey {
     }
     let survey = survey_piece(contest, period);
     if contest.input.len() < whole {
-        contest.tools.surveyor.reset();
+        contest.context.surveyor.reset();
     }
     survey
 }
@@ -102,7 +102,7 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
         && are_weights(kernel, contest.input, Size::holding(wide_bytes))
     {
         let guess = planes::guess_floats(contest, wide_bytes);
-        contest.tools.surveyor.weights = Some((guess.likely_bytes, wide_bytes));
+        contest.context.surveyor.weights = Some((guess.likely_bytes, wide_bytes));
         return Survey::Weights(guess);
     }
     cheapest(contest, &[narrow_bytes, wide_bytes][usize::from(narrow_bytes == wide_bytes)..])
@@ -111,7 +111,7 @@ fn survey_piece(contest: &mut Contest, period: Option<Period>) -> Survey {
 /// The cheapest layout with records of one of `widths`. A wider one must win clearly.
 fn cheapest(contest: &mut Contest, widths: &[usize]) -> Survey {
     let (kernel, input, start) = (contest.options.kernel, contest.input, contest.start);
-    let Surveyor { finder, last, .. } = &mut contest.tools.surveyor;
+    let Surveyor { finder, last, .. } = &mut contest.context.surveyor;
     let going_on = last
         .take()
         .filter(|(_, layout)| widths.contains(&layout.record_bytes()))
@@ -195,7 +195,7 @@ pub fn size_with_matches(contest: &mut Contest) -> Option<usize> {
     if input.len() < 4 * SAMPLE_BYTES {
         return None;
     }
-    let ChunkEncoder { records, sample, .. } = contest.tools;
+    let ChunkEncoder { records, sample, .. } = contest.context;
     let sample = sample_of(input, SAMPLE_BYTES / STRETCHES, input.len() / STRETCHES, sample);
     let size_bytes = records.size_with_matches(contest.options.kernel, level, sample);
     Some(size_bytes * (input.len() / 1024) / (SAMPLE_BYTES / 1024))
@@ -207,7 +207,7 @@ pub fn enter_stated(contest: &mut Contest) {
     let element = element.map(field_of);
     let Some(record_bytes) = record_bytes.or(element.map(Field::bytes)) else { return };
     if let Some((_, layout)) =
-        contest.tools.surveyor.finder.find(kernel, contest.input, record_bytes, element)
+        contest.context.surveyor.finder.find(kernel, contest.input, record_bytes, element)
     {
         enter(contest, &layout, Effort::of(contest.options.level_number()));
     }

@@ -78,17 +78,6 @@ pub fn signed<const N: usize>(value: u64) -> i64 {
     (value << (64 - 8 * N)) as i64 >> (64 - 8 * N)
 }
 
-/// Numbers 0, -1, 1, -2... as 0, 1, 2, 3...
-#[inline(always)]
-pub fn zigzag(value: i64) -> u64 {
-    (value << 1 ^ value >> 63) as u64
-}
-
-#[inline(always)]
-pub fn unzigzag(value: u64) -> u64 {
-    value >> 1 ^ (value & 1).wrapping_neg()
-}
-
 /// Flips the magnitude of a negative float, after which floats sort as signed integers do.
 #[inline(always)]
 pub fn ordered<const N: usize>(value: u64) -> u64 {

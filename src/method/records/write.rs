@@ -87,9 +87,9 @@ impl Encoder {
         self.pool.fit(input.len());
         self.directory.clear();
         layout.write(&mut self.directory);
-        let mut writer = Writer { kernel, effort, tools: self, bodies: out };
+        let mut writer = ColumnWriter { kernel, effort, encoder: self, bodies: out };
         for field in &layout.fields {
-            let mut column = writer.tools.pool.take();
+            let mut column = writer.encoder.pool.take();
             field.gather(
                 kernel,
                 &rest[offset..],
@@ -123,16 +123,16 @@ impl Encoder {
     }
 }
 
-struct Writer<'a> {
+struct ColumnWriter<'a> {
     kernel: Kernel,
     effort: Effort,
-    tools: &'a mut Encoder,
+    encoder: &'a mut Encoder,
     bodies: &'a mut Buffer,
 }
 
-impl Writer<'_> {
+impl ColumnWriter<'_> {
     fn step(&mut self, step: Step, size: Size) {
-        step.write(size, &mut self.tools.directory);
+        step.write(size, &mut self.encoder.directory);
     }
 
     /// Codes `column` if it has but one value, or none.
@@ -148,7 +148,7 @@ impl Writer<'_> {
     fn column(&mut self, mut column: Buffer, size: Size, stage: Stage) {
         let (kernel, count) = (self.kernel, column.len() / size.bytes());
         if self.as_constant(&column, size) {
-            return self.tools.pool.give(column);
+            return self.encoder.pool.give(column);
         } else if count < MIN_SAMPLED {
             return self.residuals(column, size);
         }
@@ -164,12 +164,12 @@ impl Writer<'_> {
             }
             if let Some(max_len) = choose::max_entries(&sample, &census, count) {
                 let (mut indices, likely_len) =
-                    (self.tools.pool.take(), census.distinct.unwrap_or(0));
-                let (dictionary, room) = (&mut self.tools.dictionary, indices.grow_by(2 * count));
+                    (self.encoder.pool.take(), census.distinct.unwrap_or(0));
+                let (dictionary, room) = (&mut self.encoder.dictionary, indices.grow_by(2 * count));
                 if for_words!(kernel, size, build(dictionary, &column, likely_len, max_len, room)) {
                     return self.dictionary(column, size, sample.looks_like_floats(), indices);
                 }
-                self.tools.pool.give(indices);
+                self.encoder.pool.give(indices);
             }
         }
         if stage <= Stage::Decimal
@@ -226,17 +226,17 @@ impl Writer<'_> {
 
     /// Codes the mask of the values that are not `fill`, and moves those to the front. Returns their size.
     fn take_out(&mut self, column: &mut [u8], size: Size, fill: u64) -> usize {
-        let (mut mask, count) = (self.tools.pool.take(), column.len() / size.bytes());
+        let (mut mask, count) = (self.encoder.pool.take(), column.len() / size.bytes());
         self.step(Step::Sparse { fill }, size);
         let len = compact(self.kernel, size, column, fill, mask.room(count / 8));
         mask.advance(count.div_ceil(8));
         self.plane(&mut mask, true);
-        self.tools.pool.give(mask);
+        self.encoder.pool.give(mask);
         len
     }
 
     fn scale(&mut self, mut column: Buffer, size: Size, step: Step, unit: impl Unit, next: Stage) {
-        let mut remainders = self.tools.pool.take();
+        let mut remainders = self.encoder.pool.take();
         self.step(step, size);
         let room = remainders.grow_by(column.len());
         for_words!(self.kernel, size, split(&mut column, unit, room));
@@ -247,7 +247,7 @@ impl Writer<'_> {
     /// Codes the column whose dictionary is built. Sorted entries are cheap, and their ranks have
     /// small differences. But in the order of first use, the indices of a stretch lie close together.
     fn dictionary(&mut self, mut column: Buffer, size: Size, is_float: bool, mut indices: Buffer) {
-        let Encoder { dictionary: Dictionary { entries, .. }, sorted, ranks, .. } = self.tools;
+        let Encoder { dictionary: Dictionary { entries, .. }, sorted, ranks, .. } = self.encoder;
         let (kernel, len, unused_bits) = (self.kernel, entries.len(), size.unused_bits());
         let key = |entry: u64| {
             if is_float { ordered::<8>(entry << unused_bits) } else { entry << unused_bits }
@@ -287,10 +287,10 @@ impl Writer<'_> {
         if narrow == size {
             return column;
         }
-        let mut values = self.tools.pool.take();
+        let mut values = self.encoder.pool.take();
         let room = values.grow_by(column.len() / size.bytes() * narrow.bytes());
         for_words!(self.kernel, size, resize(&column, narrow, room));
-        self.tools.pool.give(column);
+        self.encoder.pool.give(column);
         values
     }
 
@@ -305,7 +305,7 @@ impl Writer<'_> {
         let (mut column, size) = (self.narrowed(column, size, narrow), narrow);
         let Some(width) = size.width() else {
             self.plane(&mut column, true);
-            return self.tools.pool.give(column);
+            return self.encoder.pool.give(column);
         };
         if column.len() >= 16 * STRETCH * size.bytes()
             && let Some(fill) = choose::common_word(&Sample::of(&column, size))
@@ -314,7 +314,7 @@ impl Writer<'_> {
             column.truncate(len);
         }
         if !self.as_constant(&column, size) {
-            let mut planes = self.tools.pool.take();
+            let mut planes = self.encoder.pool.take();
             self.step(Step::Planes, size);
             kernel.split_planes(
                 Lanes { width, step: kernel::Step::Plain },
@@ -324,9 +324,9 @@ impl Writer<'_> {
             planes
                 .chunks_mut(column.len() / size.bytes())
                 .for_each(|plane| self.plane(plane, true));
-            self.tools.pool.give(planes);
+            self.encoder.pool.give(planes);
         }
-        self.tools.pool.give(column);
+        self.encoder.pool.give(column);
     }
 
     /// Codes bytes, which it may overwrite.
@@ -338,14 +338,14 @@ impl Writer<'_> {
         let matches = (may_be_sparse
             && bytes.len() >= if is_thorough { 16 * STRETCH } else { MIN_SEARCHED_BYTES }
             && (is_thorough || has_repeats(kernel, bytes)))
-        .then(|| self.tools.with_matches(kernel, level, bytes));
-        let starts = (self.tools.directory.len(), self.bodies.len());
+        .then(|| self.encoder.with_matches(kernel, level, bytes));
+        let starts = (self.encoder.directory.len(), self.bodies.len());
         if let Some(fill) = choose::common_byte(bytes, RUN_GROUPS).filter(|_| may_be_sparse) {
             let len = self.take_out(bytes, Size::One, fill.into());
             self.plane(&mut bytes[..len], false);
         } else {
             self.step(Step::Stream, Size::One);
-            let Encoder { plan, sample, scratch, .. } = self.tools;
+            let Encoder { plan, sample, scratch, .. } = self.encoder;
             plan.clear();
             plan.add_unless_noise(
                 kernel,
@@ -362,13 +362,13 @@ impl Writer<'_> {
         let Some(matches) = matches else { return };
         // Matches are slower to decode.
         if matches.len() + matches.len() / 128 + varint::MAX_BYTES < self.bodies.len() - starts.1 {
-            self.tools.directory.truncate(starts.0);
+            self.encoder.directory.truncate(starts.0);
             self.bodies.truncate(starts.1);
             self.step(Step::Matches, Size::One);
             self.bodies.push_varint(matches.len());
             self.bodies.extend(&matches);
         }
-        self.tools.pool.give(matches);
+        self.encoder.pool.give(matches);
     }
 }
 

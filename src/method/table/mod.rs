@@ -140,7 +140,7 @@ impl Table {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn train(messages: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Option<Self> {
-        let mut sample = train::Sample::default();
+        let mut sample = train::Reservoir::default();
         messages.into_iter().for_each(|message| sample.add(message.as_ref()));
         let (training, _) = Some(sample.split()).filter(|(training, _)| !training.is_empty())?;
         let Ok(table) =

@@ -1,4 +1,4 @@
-use super::train::{Sample, train};
+use super::train::{Reservoir, train};
 use super::*;
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_FILE_BYTES, MAX_TABLE_SYMBOLS};
 use crate::testing::Random;
@@ -216,7 +216,7 @@ fn training_finds_the_words_that_messages_are_made_of() {
 
 #[test]
 fn a_sample_of_much_input_is_bounded_and_uniform() {
-    let mut sample = Sample::default();
+    let mut sample = Reservoir::default();
     (0..200_000_u32).for_each(|index| sample.add(&[(index / 50_000) as u8; 100]));
     let (training, held_out) = sample.split();
     assert!((3 << 20..4 << 20).contains(&(100 * (training.len() + held_out.len()))));

@@ -13,7 +13,7 @@ type Rated = Option<(Cost, Field)>;
 
 /// Working memory.
 #[derive(Debug, Default)]
-pub struct Finder {
+pub struct LayoutFinder {
     bytes: Vec<Byte>,
     /// The best field of each width at each offset.
     rated: Vec<[Rated; Field::WIDTHS.len()]>,
@@ -21,7 +21,7 @@ pub struct Finder {
     ways: Vec<Rated>,
 }
 
-impl Finder {
+impl LayoutFinder {
     /// The cost of a record of `input` in `layout`.
     pub fn cost(&mut self, kernel: Kernel, input: &[u8], layout: &Layout) -> Option<Cost> {
         cost_of(&Rater::new(kernel, input, layout.record_bytes(), &mut self.bytes)?, layout)

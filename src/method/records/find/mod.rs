@@ -9,7 +9,7 @@ mod rows;
 mod text;
 
 pub use extent::extent;
-pub use fields::Finder;
+pub use fields::LayoutFinder;
 pub use period::{Period, period};
 pub use rows::row_len;
 pub use text::{is_column_of_numbers, is_text};

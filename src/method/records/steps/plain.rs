@@ -1,8 +1,7 @@
 //! The steps that turn each value into one other.
 
-use crate::method::records::word::{
-    Size, get, ordered, put, signed, unzigzag, words, words_mut, zigzag,
-};
+use crate::bits::{unzigzag, zigzag};
+use crate::method::records::word::{Size, get, ordered, put, signed, words, words_mut};
 
 #[inline(always)]
 fn map<const N: usize>(column: &mut [u8], step: impl Fn(u64) -> u64) {

@@ -6,12 +6,12 @@
 //! wanted and pruning back removes the intermediate symbols that plain byte-pair encoding keeps.
 
 mod gain;
-mod sample;
+mod reservoir;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-pub use sample::{MAX_MESSAGE_BYTES, Sample};
+pub use reservoir::{MAX_MESSAGE_BYTES, Reservoir};
 
 use super::Table;
 use super::encoder::Encoder;

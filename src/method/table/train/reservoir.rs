@@ -12,7 +12,7 @@ const HELD_OUT_ONE_IN: u64 = 10;
 
 /// The messages to learn from. Which are kept depends on their order and sizes alone.
 #[derive(Debug)]
-pub struct Sample {
+pub struct Reservoir {
     /// Each message with its pseudo-random key, in the order offered.
     kept: Vec<(u64, Box<[u8]>)>,
     kept_bytes: usize,
@@ -21,13 +21,13 @@ pub struct Sample {
     max_key: u64,
 }
 
-impl Default for Sample {
+impl Default for Reservoir {
     fn default() -> Self {
         Self { kept: Vec::new(), kept_bytes: 0, offered: 0, max_key: u64::MAX }
     }
 }
 
-impl Sample {
+impl Reservoir {
     /// Offers a message.
     pub fn add(&mut self, message: &[u8]) {
         for piece in message.chunks(MAX_MESSAGE_BYTES) {
