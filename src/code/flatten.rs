@@ -1,36 +1,37 @@
 //! Giving up a little size for a tree with fewer forks.
 //!
 //! In sliced order a symbol costs time at each fork that it passes, and next to none in a flat
-//! subtree. So lengths that come in groups of 2, 4, 8... symbols are quicker both ways. On text
-//! this takes a third of the forks away for about 0.3 % in size.
+//! subtree. So lengths that come in groups of 2, 4, 8... symbols are faster to encode and to
+//! decode. On text this takes a third of the forks away for about 0.3 % in size.
 
 use smallvec::smallvec;
 
 use super::{CodeLengths, MAX_CODE_BITS, PerSymbol, Tree};
 use crate::kernel::{LOG_BITS, log2};
 
-/// What a bit and a fork are worth: a symbol may grow by one bit to pass sixteen forks less.
+/// The relative costs of a bit and a fork: a codeword may grow by one bit to pass sixteen fewer
+/// forks.
 const BIT: u64 = 16;
 const FORK: u64 = 1;
 
-/// So many more groups take as long as one more fork for every symbol.
+/// This many more flat subtrees take as long as one more fork for every symbol.
 const GROUPS_PER_FORK: u64 = 32;
 
-/// Among so many of the heaviest symbols, a group may end anywhere.
+/// Among this many of the heaviest symbols, a subtree may end anywhere.
 const FINE_SYMBOLS: usize = 32;
 
-/// The code space in units of what the longest codeword takes.
+/// The whole code space (a Kraft sum of 1), in units of the longest codeword's share.
 const WHOLE_ROOM: u32 = 1 << MAX_CODE_BITS;
 
 /// Symbols that are neighbours by weight and make one flat subtree.
 #[derive(Clone, Copy, Debug, Default)]
 struct Group {
     index_bits: u8,
-    /// Of its root.
+    /// The depth of its root.
     depth: u8,
 }
 
-/// The best way found to give the heaviest so many symbols their groups.
+/// The cheapest known split into subtrees of a prefix of the symbols, heaviest first.
 #[derive(Clone, Copy, Debug)]
 struct Start {
     /// The cost of those symbols, plus what the others lose by having less room.
@@ -60,7 +61,7 @@ impl Tree {
                 lengths[leaf] = depth + index_bits;
             }
         }
-        // A symbol pays a bit at each inner node above it.
+        // A symbol pays a bit at each internal node above it.
         let optimal_bits: u64 = self.weights()[leaves.len()..].iter().sum();
         if cost_bits <= optimal_bits + optimal_bits / 100 {
             self.with_lengths(lengths)
@@ -70,16 +71,17 @@ impl Tree {
     }
 }
 
-/// The groups with their weights, lightest symbols first, given the weight `before` each symbol
-/// in descending order.
+/// The flat subtrees with their weights, lightest first. `before` has the prefix sums of the
+/// symbols' weights, heaviest first.
 ///
-/// This is a shortest path that keeps one way to each symbol. A group gets the share of the room
-/// left that it has of the weight left, rounded to a power of two.
+/// This is a shortest-path search that keeps one path to each symbol. A subtree's share of the
+/// remaining code space is its share of the remaining weight, rounded to a power of two.
 fn cheapest_groups(before: &[u32]) -> PerSymbol<(Group, u32)> {
     let symbols = before.len() - 1;
     let total = before[symbols];
     let group_penalty = (u64::from(total) << LOG_BITS) * FORK / GROUPS_PER_FORK;
-    // Lighter symbols are cut more coarsely. Counted from the lightest, so that those fill whole groups.
+    // Lighter symbols are cut more coarsely. Counted from the lightest, so that those fill whole
+    // subtrees.
     let may_cut =
         |end: usize| (symbols - end) & ((end / FINE_SYMBOLS + 1).next_power_of_two() - 1) == 0;
     let unreached = Start { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Group::default() };
@@ -121,11 +123,11 @@ fn cheapest_groups(before: &[u32]) -> PerSymbol<(Group, u32)> {
     groups
 }
 
-/// Completes the code, each time by lifting the heaviest group for which there is room.
+/// Completes the code, each time by lifting the heaviest subtree for which there is room.
 fn fill_room(groups: &mut [(Group, u32)]) {
     let share = |group: &Group| WHOLE_ROOM >> group.depth;
     let mut room = WHOLE_ROOM - groups.iter().map(|(group, _)| share(group)).sum::<u32>();
-    // The room is a multiple of the smallest share, so some group fits until there is none.
+    // The room is a multiple of the smallest share, so some subtree fits until there is none.
     while let Some((group, _)) = groups
         .iter_mut()
         .filter(|(group, _)| share(group) <= room)

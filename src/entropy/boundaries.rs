@@ -1,4 +1,4 @@
-//! Where the statistics change enough to pay for a new table.
+//! Block splitting: finding where the statistics change enough to pay for a new table.
 
 use std::ops::Range;
 
@@ -12,7 +12,8 @@ const WIDE_SEARCH_BYTES: usize = 1 << 20;
 pub struct Search {
     /// Boundaries fall on multiples of this.
     pub granule_bytes: usize,
-    /// What a boundary must save for each symbol beyond its table, as tables take time.
+    /// What a boundary must save beyond the size of its table, for each symbol in that table, as
+    /// building tables takes time.
     pub penalty_bits: u64,
     /// Whether a long block may give up a little size for a code that is quicker in sliced order.
     pub may_flatten: bool,
@@ -22,7 +23,7 @@ impl Search {
     /// For size alone.
     pub const THOROUGH: Self = Self { granule_bytes: 512, penalty_bits: 0, may_flatten: false };
 
-    /// For short input, which is soon done anyway.
+    /// For short input, where a finer search takes little time.
     pub const CLOSE: Self = Self { granule_bytes: 4096, penalty_bits: 4, may_flatten: true };
 
     /// Takes a small part of the time that counting `len` bytes does.
@@ -32,14 +33,14 @@ impl Search {
     }
 }
 
-/// A stretch of the input that one table serves well.
+/// A range of the input that one table serves well.
 #[derive(Clone, Debug)]
 pub struct Span<const SYMBOLS: usize = 256> {
     /// Its length in bytes.
     pub len: usize,
-    /// How often each symbol occurs in it.
+    /// Its histogram.
     pub counts: [u32; SYMBOLS],
-    /// About what it takes to code, with its table.
+    /// Its estimated coded size, with its table.
     pub cost_bits: u64,
 }
 
@@ -59,7 +60,7 @@ pub fn find_spans(kernel: Kernel, input: &[u8], search: Search, spans: &mut Vec<
     );
 }
 
-/// Replaces `spans` with those of `len` bytes, for any alphabet. `count` gives the counts of a
+/// Replaces `spans` with those of `len` bytes, for any alphabet. `count` gives the histogram of a
 /// granule, and `cost_bits` the cost of a span from its length and counts.
 ///
 /// Each half of a range is cut first. Then the range becomes one span if that is cheaper than
@@ -135,14 +136,15 @@ where
     }
 }
 
-/// About what the cheapest kind of block takes for `len` bytes.
+/// The estimated size of the cheapest kind of block for `len` bytes.
 pub fn cost_bits(len: usize, estimate: Estimate) -> u64 {
     const ENTRY_BITS: u64 = 16;
     let Estimate { payload_bits, symbols } = estimate;
     if symbols == 1 {
         return ENTRY_BITS + 8;
     }
-    // Lengths, runs and the nodes' padding. Beyond the letters, symbols come in longer runs.
+    // The table's lengths and runs, and the nodes' padding. Symbols beyond the first 80 cost less,
+    // as they come in longer runs.
     let table_bits = u64::from(3 * symbols + 3 * symbols.min(80));
     ENTRY_BITS + (payload_bits + table_bits).min(8 * len as u64)
 }

@@ -20,7 +20,7 @@ use crate::kernel::{Kernel, crc};
 /// Shorter blocks go in serial order, which pads once and not at every node.
 const MIN_SLICED_BYTES: usize = 2048;
 
-/// The same for a stream. Its method has several, so their time weighs more.
+/// The same limit for a stream. A method has several streams, so their decoding time matters more.
 const MIN_SLICED_STREAM_BYTES: usize = 256;
 
 const SERIAL_LOOKUP_BITS: u8 = 9;
@@ -113,7 +113,7 @@ impl Block {
     }
 }
 
-/// Appends the payload for `input` as planned. Returns how many of its bytes describe the rest.
+/// Appends the payload for `input` as planned. Returns the size of its checksummed prefix.
 pub fn encode(
     kernel: Kernel,
     mut input: &[u8],
@@ -141,7 +141,7 @@ pub fn encode(
     checked_prefix_bytes
 }
 
-/// Appends `input` as a stream, in which each entry stands before its body.
+/// Appends `input` as a stream, in which each block's entry precedes its body.
 pub fn encode_stream(
     kernel: Kernel,
     mut input: &[u8],
@@ -160,8 +160,8 @@ pub fn encode_stream(
     }
 }
 
-/// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
-/// If there is a `check`, it continues that CRC-32 over those, and then over the content.
+/// Appends the `len` bytes that `payload` codes. Returns the size of its checksummed prefix.
+/// Continues `checksum`, if given, over that prefix and then over the content.
 pub fn decode(
     kernel: Kernel,
     payload: &[u8],
@@ -211,7 +211,7 @@ pub fn decode_stream(
     Ok(entries_bytes)
 }
 
-/// What lasts from the body of one block to that of the next.
+/// The decoder state that carries over from one block to the next.
 struct BodyReader<'a> {
     kernel: Kernel,
     min_sliced_bytes: usize,

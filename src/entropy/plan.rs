@@ -5,12 +5,13 @@ use super::{Block, Kind};
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::kernel::Kernel;
 
-/// A sampled block's length, and the share of it that is counted: a stretch in every stride.
+/// The length of a sampled block. Its sample is one run of `SAMPLE_RUN_BYTES` from every stride.
 const SAMPLED_BLOCK_BYTES: usize = 128 << 10;
 const STRETCH_BYTES: usize = 128;
 const STRIDE_BYTES: usize = 2048;
 
-/// From this length on, flattening a block's code takes less time than it saves.
+/// From this many bytes for each distinct symbol on, flattening a block's code takes less time than
+/// it saves.
 const FLATTEN_BYTES_PER_SYMBOL: usize = 256;
 
 /// From this length on, a run surely pays for a block of its own.
@@ -48,7 +49,8 @@ impl Plan {
         self.cost_bits = 0;
     }
 
-    /// Plans `input` too, with boundaries that follow the data and a code from each block's counts.
+    /// Adds blocks for `input`, with boundaries that follow the data and a code from each block's
+    /// counts.
     pub fn add_searched(&mut self, kernel: Kernel, mut input: &[u8], search: Search) {
         let mut spans = std::mem::take(&mut self.spans);
         boundaries::find_spans(kernel, input, search, &mut spans);
@@ -60,7 +62,8 @@ impl Plan {
                 self.push(len, Kind::Run(first), 8);
                 continue;
             }
-            // A run seldom ends just where a span does, and its ends would cost a bit a byte here.
+            // A run seldom ends just where a span does, and its remainder would cost a bit a byte
+            // in this span.
             let (head, tail) = (long_run(bytes.iter(), first), long_run(bytes.iter().rev(), last));
             counts[usize::from(first)] -= head as u32;
             counts[usize::from(last)] -= tail as u32;
@@ -79,7 +82,7 @@ impl Plan {
         self.spans = spans;
     }
 
-    /// Plans `input` too, in blocks of one size whose codes come from a sample.
+    /// Adds fixed-size blocks for `input`, whose codes come from a sample.
     pub fn add_sampled(&mut self, kernel: Kernel, input: &[u8], scratch: &mut Vec<u8>) {
         for block in input.chunks(SAMPLED_BLOCK_BYTES) {
             if block.len() < 16 * STRIDE_BYTES {
@@ -99,12 +102,13 @@ impl Plan {
             let scale = (block.len() / scratch.len()) as u64;
             let counts: Counts =
                 sample.iter().map(|&count| (u64::from(count) * scale).max(1)).collect();
-            // A sample flatters any code by about a hundredth.
+            // A sample underestimates the cost of any code by about 1 %.
             let block_bits = |lengths: &CodeLengths| {
                 Some(lengths.cost_bits(&counts)? * block.len() as u64 / counts.total() * 129 / 128)
             };
-            // A table takes about as long as its block, so the last one stays while it comes
-            // within a sixth of a bit for each byte. A new one would lose half of that too.
+            // Building a table takes about as long as coding its block, so the last table is reused
+            // while it is within 1/6 bit a byte of the entropy. A new table would lose half of that
+            // too.
             let hoped_bits = kernel.estimate(&sample).sampled_bits() * scale;
             match self.last_table().and_then(block_bits) {
                 Some(bits) if bits <= hoped_bits + block.len() as u64 / 6 => {
@@ -120,7 +124,7 @@ impl Plan {
         }
     }
 
-    /// Plans `input` too, as one block in the code `lengths`.
+    /// Adds `input` as one block in the code `lengths`.
     pub fn add_with_code(&mut self, kernel: Kernel, input: &[u8], lengths: &CodeLengths) {
         match lengths.cost_bits(&Counts::from(&kernel.count(input))) {
             Some(coded_bits) if lengths.symbols().len() > 1 => {
@@ -132,7 +136,7 @@ impl Plan {
         }
     }
 
-    /// Plans `input` too: stored if a sample of it is noise, and otherwise with `tables`.
+    /// Adds blocks for `input`: stored if a sample of it is noise, and otherwise by `strategy`.
     pub fn add_unless_noise(
         &mut self,
         kernel: Kernel,
@@ -155,12 +159,12 @@ impl Plan {
         }
     }
 
-    /// Plans `len` more bytes, as they are.
+    /// Adds `len` stored bytes.
     pub fn add_stored(&mut self, len: usize) {
         self.push(len, Kind::Stored, 8 * len as u64);
     }
 
-    /// About what the payload will take.
+    /// The estimated size of the payload.
     pub fn cost_bits(&self) -> u64 {
         self.cost_bits
     }
@@ -219,14 +223,15 @@ impl Plan {
     }
 }
 
-/// How many of `bytes` equal `byte` from the start on, if those are enough for a block.
+/// The length of the run of `byte` that starts `bytes`, or 0 if it is too short for a block.
 fn long_run<'a>(bytes: impl Iterator<Item = &'a u8>, byte: u8) -> usize {
     let len = bytes.take_while(|&&other| other == byte).count();
     if len >= MIN_RUN_BYTES { len } else { 0 }
 }
 
-/// A stretch from every whole stride of `input`, gathered in `scratch`. Each starts a multiple of
-/// eight bytes into its stride, at a place that moves so that no record size is in step with it.
+/// Gathers `run_bytes` from every whole stride of `input` in `scratch`. Each run starts a multiple
+/// of eight bytes into its stride, at an offset that varies so as not to alias with any record
+/// size.
 pub fn sample_of<'a>(
     input: &[u8],
     stretch_bytes: usize,

@@ -1,4 +1,4 @@
-//! Codes that both sides know, for streams so short that a table would cost more than it saves.
+//! Predefined codes, for streams so short that a table would cost more than it saves.
 
 use super::boundaries::{Search, cost_bits};
 use super::decode_serial;
@@ -13,7 +13,7 @@ const ENTRY: u8 = 0b111;
 /// A longer stream is quicker to decode in sliced order, and pays for its own table.
 const MAX_BYTES: usize = 1024;
 
-/// A shorter one would gain next to nothing from its own.
+/// A shorter stream would gain next to nothing from a table of its own.
 pub const MIN_TABLED_BYTES: usize = 48;
 
 const LOOKUP_BITS: u8 = 11;
@@ -35,7 +35,8 @@ impl Preset {
         }
     }
 
-    /// Appends `bytes` as a stream in this code and returns true, unless another is worth its time.
+    /// Appends `bytes` as a stream in this code and returns true, unless storing them or a table of
+    /// their own is better.
     pub fn try_encode(
         &self,
         kernel: Kernel,

@@ -1,6 +1,6 @@
 //! The kernel for x86-64 with AVX2, 32 symbols a step.
 //!
-//! An unsafe primitive relies on what the method of its name in `checked.rs` asserts.
+//! Each unsafe primitive relies on what the method of the same name in `checked.rs` asserts.
 
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -86,7 +86,7 @@ unsafe fn split<const KEEP_LEFT: bool>(
     let bits = bits.as_mut_ptr().cast::<u32>();
     prefetch.steps::<32>(len, |step| {
         let (step_ranks, mask) = next;
-        // A step ahead, so that the addresses of this step's stores are known early.
+        // Loaded one step ahead, so that the addresses of this step's stores are known early.
         // SAFETY: the last step ends less than 32 bytes past `len`, and the slack holds one more.
         next = with_mask(unsafe { _mm256_loadu_si256(ranks.add(32 * step + 32).cast()) });
         // SAFETY: `bits` has four bytes for each step.
@@ -94,7 +94,8 @@ unsafe fn split<const KEEP_LEFT: bool>(
         let masks = [0, 8, 16, 24].map(|shift| (mask >> shift) as u8);
         let parted = _mm256_shuffle_epi8(step_ranks, controls(&PART_LOW, &PART_HIGH, masks));
         let upper = _mm256_permute2x128_si256::<0x11>(parted, parted);
-        // One store a side: those that straddle 32 bytes are slow on AMD, whatever their width.
+        // One store for each side: on AMD, a store of any width that crosses a 32-byte boundary is
+        // slow.
         let gather = |table: &Table<64, 9>, lower_len: usize| {
             let row = |index: usize| &table.0[masks[index].count_ones() as usize];
             let lower = _mm_shuffle_epi8(_mm256_castsi256_si128(parted), half(&row(0)[16..]));
@@ -144,7 +145,7 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]
 unsafe fn unpack(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]) {
-    // SAFETY: the same sizes are needed.
+    // SAFETY: the callee has the same preconditions.
     unsafe {
         match index_bits {
             ..=4 => unpack_rows(packed, len, index_bits, Rows::<1>::new(symbols), out),
@@ -208,7 +209,7 @@ unsafe fn merge<const LEAF: bool>(
         // 8 bytes before that and 32 after, in the child's lead and slack, and writes no later.
         unsafe {
             let masks = bits.as_ptr().add(4 * step);
-            // Single loads, as taking a word apart takes more instructions.
+            // Byte loads, as extracting the bytes from a word takes more instructions.
             let masks_one_by_one = [0, 1, 2, 3].map(|index| masks.add(index).read_volatile());
             let control = controls(&MERGE_LOW, &MERGE_HIGH, masks_one_by_one);
             let later = masks.add(1).cast::<u32>().read_unaligned();
@@ -240,11 +241,11 @@ fn join_planes(lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
     planes::join(lanes, planes, elements);
 }
 
-/// A shuffle for 32 symbols, from the rows of four mask bytes.
+/// The shuffle control for 32 symbols, from the table rows of four mask bytes.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn controls(low: &Table<8, 256>, high: &Table<8, 256>, masks: [u8; 4]) -> __m256i {
-    // Broadcasts from memory and blends leave the shuffle units to the real work.
+    // Broadcasts from memory and blends keep the shuffle ports free for the symbols.
     let row = |table: &Table<8, 256>, index: usize| {
         opaque(_mm256_set1_epi64x(i64::from_le_bytes(table.0[usize::from(masks[index])])))
     };
@@ -257,14 +258,14 @@ fn controls(low: &Table<8, 256>, high: &Table<8, 256>, masks: [u8; 4]) -> __m256
 #[inline]
 #[target_feature(enable = "avx2")]
 fn opaque(mut vector: __m256i) -> __m256i {
-    // SAFETY: there is no instruction in it.
+    // SAFETY: the assembly is empty.
     unsafe {
         asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
     };
     vector
 }
 
-/// A table of `16 * N` bytes, at most 128, each row kept as its difference from the one before.
+/// A table of `16 * N` bytes, at most 128, each row kept as its XOR with the previous row.
 struct Rows<const N: usize>([__m256i; N]);
 
 impl<const N: usize> Rows<N> {

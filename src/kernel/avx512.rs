@@ -1,6 +1,6 @@
 //! The kernel for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later), 64 symbols a step.
 //!
-//! An unsafe primitive relies on what the method of its name in `checked.rs` asserts.
+//! Each unsafe primitive relies on what the method of the same name in `checked.rs` asserts.
 
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -45,7 +45,7 @@ pub fn run<R>(job: impl FnOnce() -> R) -> R {
     job()
 }
 
-/// The steps that are sorted into bins before those are counted, few enough for L1.
+/// How many steps are sorted into bins before the bins are counted. The bins then fit in L1.
 const BATCH_STEPS: usize = 128;
 
 /// Room for a batch and the last store's excess. Only what is written gets read.
@@ -66,7 +66,7 @@ fn count_in_bins(bytes: &[u8]) -> ByteCounts {
     let (steps, rest) = bytes.as_chunks::<64>();
     let mut bins = [const { Bin::uninit() }; 4];
     for batch in steps.chunks(BATCH_STEPS) {
-        // Text needs only two bins. A look at a few steps spares other data the attempt.
+        // ASCII needs only two bins. Sampling every eighth step spares other data a failed attempt.
         let glance = batch
             .iter()
             .step_by(8)
@@ -81,7 +81,8 @@ fn count_in_bins(bytes: &[u8]) -> ByteCounts {
     counts
 }
 
-/// Counts at most [`BATCH_STEPS`], unless a byte belongs to none of the first `BINS` bins.
+/// Counts up to [`BATCH_STEPS`] steps. Returns false, with nothing counted, if a byte belongs to
+/// none of the first `BINS` bins.
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,gfni,popcnt")]
 fn count_batch<const BINS: usize>(
@@ -107,7 +108,7 @@ fn count_batch<const BINS: usize>(
     if BINS == 2 && _mm512_movepi8_mask(any) != 0 {
         return false;
     }
-    // Counting the bins leaves memory idle, so meanwhile it fetches what follows the batch.
+    // Counting the bins leaves memory idle, so it prefetches what follows the batch.
     let mut next_line = batch.as_ptr_range().end.addr();
     for (bin, counts) in counts.as_chunks_mut::<64>().0[..BINS].iter_mut().enumerate() {
         let len = ends[bin].addr() - starts[bin].addr();
@@ -130,13 +131,13 @@ fn count_bin(steps: &[[u8; 64]], counts: &mut [u32; 64], mut next_line: usize) {
     if steps.is_empty() {
         return;
     }
-    // Adds three words bit by bit: the sum stays, and the carry goes on to the next weight.
+    // A carry-save adder: updates `sum`, and returns the carry into the next weight.
     let add = |sum: &mut __m512i, a: __m512i, b: __m512i| {
         let carry = _mm512_ternarylogic_epi64::<0xE8>(*sum, a, b);
         *sum = _mm512_ternarylogic_epi64::<0x96>(*sum, a, b);
         carry
     };
-    // For each bit position, the ones among the eight words: two transposes and a count.
+    // For each bit position, the ones among the eight words: two transposes and a popcount.
     let by_byte = load(&const { bytes_from(8, 1) });
     let by_position = |words: __m512i| {
         let bit_of_each = _mm512_set1_epi64(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
@@ -234,7 +235,7 @@ unsafe fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out:
     for (step, ranks) in ranks.as_chunks::<64>().0[..len.div_ceil(64)].iter().enumerate() {
         let indices = _mm512_sub_epi8(load(ranks), first_rank);
         let fours = _mm512_madd_epi16(_mm512_maddubs_epi16(byte_factors, indices), pair_factors);
-        // The low bits as they are, and the others from the shifted word.
+        // A bit select: the low bits from `fours`, and the rest from the shifted word.
         let eights =
             _mm512_ternarylogic_epi64::<0xCA>(low_bits, fours, _mm512_srlv_epi64(fours, gap));
         let packed = _mm512_permutexvar_epi8(close_up, eights);
@@ -289,11 +290,12 @@ unsafe fn merge<const LEAF: bool>(
     right_start: usize,
     prefetch: Prefetch,
 ) {
-    // SAFETY: the same sizes are needed.
+    // SAFETY: the callee has the same preconditions.
     unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, prefetch, |_| {}) }
 }
 
-/// The multiplier is idle in a merge, so this takes much less time than a pass for the CRC-32.
+/// The carry-less multiplier is idle in a merge, so this is much faster than a separate pass for
+/// the CRC-32.
 #[target_feature(enable = "avx512vbmi2,popcnt,vpclmulqdq")]
 unsafe fn merge_and_fold<const LEAF: bool>(
     bits: &[u8],
@@ -316,7 +318,7 @@ unsafe fn merge_and_fold<const LEAF: bool>(
         );
         (older, newer, first) = (newer, folded, _mm512_setzero_si512());
     };
-    // SAFETY: the same sizes are needed.
+    // SAFETY: the callee has the same preconditions.
     unsafe { merge_with::<LEAF>(bits, len, left, out, right_start, prefetch, fold) };
     let mut folded = [0; _];
     store(&mut folded, older);
@@ -324,7 +326,7 @@ unsafe fn merge_and_fold<const LEAF: bool>(
     folded
 }
 
-/// Merges, and shows `visit` each step of the result.
+/// Merges, and calls `visit` with each vector of the result.
 #[inline]
 #[target_feature(enable = "avx512vbmi2,popcnt,vpclmulqdq")]
 unsafe fn merge_with<const LEAF: bool>(
@@ -362,12 +364,12 @@ unsafe fn merge_with<const LEAF: bool>(
     });
 }
 
-/// Loads straight into a mask register, which is quicker than the way through a general one.
+/// Loads straight into a mask register, which is faster than going through a general register.
 #[inline]
 #[target_feature(enable = "avx512bw")]
 unsafe fn load_mask(word: *const u64) -> u64 {
     let mask;
-    // SAFETY: the caller has eight bytes there.
+    // SAFETY: the caller guarantees eight readable bytes at `word`.
     unsafe {
         asm!("kmovq {}, [{}]", out(kreg) mask, in(reg) word, options(pure, readonly, nostack, preserves_flags))
     };
@@ -405,7 +407,7 @@ fn compress(mask: u64, vector: __m512i) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn opaque(mut vector: __m512i) -> __m512i {
-    // SAFETY: there is no instruction in it.
+    // SAFETY: the assembly is empty.
     unsafe {
         asm!("/* {0} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags))
     };

@@ -1,13 +1,13 @@
-//! The safe face of each primitive: it checks all that the unsafe one relies on, and then calls it.
+//! The safe wrapper of each primitive, which asserts its preconditions and then calls it.
 
 use super::{ByteCounts, Estimate, Kernel, LEAD_BYTES, Lanes, Prefetch, SLACK_BYTES, crc};
 
-/// How a fork parts its symbols.
+/// How a fork partitions its symbols.
 #[derive(Clone, Copy, Debug)]
 pub struct Partition {
     /// Ranks from this one up go right.
     pub first_right_rank: u8,
-    /// Whether those that go left are needed, as they are unless a leaf waits there.
+    /// Whether the ranks that go left are needed. They are unless the left child is a leaf.
     pub keep_left: bool,
 }
 
@@ -20,7 +20,7 @@ pub struct Bitmap<'a> {
 }
 
 impl<'a> Bitmap<'a> {
-    /// The bits, and what follows them.
+    /// The payload from the first of these bits on.
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
     }
@@ -46,7 +46,8 @@ pub enum Child<'a> {
 }
 
 impl Child<'_> {
-    /// Whether it is a leaf, and its symbols, once the buffers of both children prove large enough.
+    /// Asserts that the buffers of both children are large enough. Returns whether this child is a
+    /// leaf, and its symbols.
     #[inline(always)]
     fn checked(&self, bitmap: Bitmap, out: &[u8], right_start: usize) -> (bool, &[u8]) {
         assert!(right_start >= bitmap.zeros() + LEAD_BYTES);
@@ -62,14 +63,14 @@ impl Child<'_> {
 }
 
 impl Kernel {
-    /// Counts fewer than 2^32 bytes.
+    /// The histogram of `bytes`, of which there are fewer than 2^32.
     pub fn count(self, bytes: &[u8]) -> ByteCounts {
         // SAFETY: a `Kernel` exists only for a CPU that supports it.
         unsafe { (self.0.count)(bytes) }
     }
 
-    /// Estimates the cost of counts that total at most [`MAX_ESTIMATED_BYTES`](super::MAX_ESTIMATED_BYTES),
-    /// the same on every CPU.
+    /// Estimates the coded size of a histogram whose total is at most
+    /// [`MAX_ESTIMATED_BYTES`](super::MAX_ESTIMATED_BYTES). Every CPU gives the same result.
     pub fn estimate(self, counts: &ByteCounts) -> Estimate {
         // SAFETY: the CPU supports this kernel.
         unsafe { (self.0.estimate)(counts) }
@@ -86,10 +87,10 @@ impl Kernel {
         }
     }
 
-    /// Parts the first `len` of `ranks`, in order, into `right` and the front of `ranks`.
-    /// `bits` gets a one for each that went right, padded with zeros. Returns how many did.
+    /// Stably partitions the first `len` of `ranks` into `right` and the front of `ranks`. `bits`
+    /// gets a one for each that went right, padded with zeros. Returns how many did.
     ///
-    /// Each buffer has slack behind what `len` symbols may take in it.
+    /// Each buffer has room for `len` symbols, and slack after that.
     #[inline]
     pub fn split(
         self,
@@ -100,7 +101,7 @@ impl Kernel {
         bits: &mut [u8],
         prefetch: Prefetch,
     ) -> usize {
-        // These go left, and so fill the last step without showing in the result.
+        // Zeros go left, and so pad the last step without showing in the result.
         ranks[len..][..SLACK_BYTES].fill(0);
         assert!(first_right_rank > 0);
         assert!(right.len() >= len + SLACK_BYTES && bits.len() >= len.div_ceil(64) * 8);
@@ -131,7 +132,7 @@ impl Kernel {
         match index_bits {
             0 => {}
             1..8 => {
-                // Index zero fills the last step.
+                // Index zero pads the last step.
                 ranks[len..][..SLACK_BYTES].fill(first_rank);
                 assert!(out.len() >= len * index_bits / 8 + SLACK_BYTES);
                 // SAFETY: the CPU supports this kernel, and the sizes were checked above.
@@ -165,7 +166,7 @@ impl Kernel {
         }
     }
 
-    /// Unpacks where the payload ends too soon for the last loads, from a copy of its end.
+    /// Unpacks indices that have no slack after them, reading the last ones from a padded copy.
     #[cold]
     fn unpack_at_end(
         self,
@@ -199,10 +200,10 @@ impl Kernel {
         Bitmap { bytes, len, ones: ones + (last & ((1 << (len % 64)) - 1)).count_ones() as usize }
     }
 
-    /// Interleaves two children into `out`: a zero takes the next symbol of the left one, a one
-    /// the next of the right. The left one's symbols start at [`LEAD_BYTES`]. The right one's are
-    /// in `out` itself, from `right_start` on: at least that lead behind room for the left one's,
-    /// so none is overwritten before it is read. Both buffers have slack.
+    /// Interleaves two children into `out`: a zero takes the next symbol of the left child, and a
+    /// one that of the right child. The left child's symbols start at [`LEAD_BYTES`]. The right
+    /// child's are in `out` itself at `right_start`, which is at least the left child's length plus
+    /// [`LEAD_BYTES`], so that none is overwritten before it is read. Both buffers have slack.
     #[inline]
     pub fn merge(
         self,
@@ -222,7 +223,7 @@ impl Kernel {
         unsafe { self.0.merge[usize::from(is_leaf)](bytes, len, left, out, right_start, prefetch) }
     }
 
-    /// Does as [`merge`](Self::merge), and continues the CRC-32 `so_far` over the result.
+    /// Like [`merge`](Self::merge), but also continues the CRC-32 `so_far` over the result.
     pub fn merge_with_crc(
         self,
         bitmap: Bitmap,
@@ -247,7 +248,7 @@ impl Kernel {
         crc(!0, &[&folded])
     }
 
-    /// Merges where the payload ends with the last word of bits or inside it, from a copy of that.
+    /// Merges a bitmap whose last word ends the payload, reading that word from a padded copy.
     #[cold]
     fn merge_at_end(self, bitmap: Bitmap, left: Child, out: &mut [u8], right_start: usize) {
         let Bitmap { bytes, len: len @ 1.., .. } = bitmap else { return };
@@ -264,8 +265,8 @@ impl Kernel {
         self.merge(tail, left, &mut out[head.len..], right_start, Prefetch::default());
     }
 
-    /// Takes each of the whole `elements` through the step of `lanes`, and puts its bytes into
-    /// planes that lie one after another, lowest first. `planes` has room for as many bytes.
+    /// Applies the transform of `lanes` to each whole element, and splits the results into
+    /// consecutive byte planes, least significant first. `planes` has room for as many bytes.
     pub fn split_planes(self, lanes: Lanes, elements: &[u8], planes: &mut [u8]) {
         // SAFETY: the CPU supports this kernel.
         unsafe { (self.0.split_planes)(lanes, elements, planes) }

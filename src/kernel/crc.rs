@@ -8,7 +8,8 @@ use crc32fast::Hasher;
 /// The size of a folded message: two vectors, so that their multiplications overlap.
 pub(super) const FOLDED_BYTES: usize = 128;
 
-/// What the low and the high half of 16 bytes are multiplied by, to move [`FOLDED_BYTES`] on.
+/// The factors for the low and the high half of a 128-bit lane that fold it forward by
+/// [`FOLDED_BYTES`].
 #[cfg(target_arch = "x86_64")]
 pub(super) const FOLD_FACTORS: [u64; 2] = {
     /// `x^exponent` modulo the polynomial, bit-reflected in 33 bits.

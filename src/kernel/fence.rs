@@ -14,7 +14,7 @@ mod guarded {
     /// A multiple of every page size in use.
     const GUARD_BYTES: usize = 64 << 10;
 
-    /// Bytes between two guards. Their last byte decides which of the two they touch.
+    /// Bytes between two guard regions. The value of the last byte decides which guard they touch.
     pub struct Fenced {
         mapping: *mut u8,
         mapped_bytes: usize,
@@ -27,7 +27,8 @@ mod guarded {
             let (len, open_bytes) = (bytes.len(), bytes.len().max(1).next_multiple_of(GUARD_BYTES));
             let mapped_bytes = open_bytes + 2 * GUARD_BYTES;
             let at_start = bytes.last().is_some_and(|noise| noise % 4 == 0);
-            // SAFETY: a new private mapping aliases nothing, and its middle is what is opened.
+            // SAFETY: a new private mapping aliases nothing, and only its middle is made
+            // accessible.
             let mapping = unsafe {
                 let null = std::ptr::null_mut();
                 let mapping =
@@ -52,7 +53,8 @@ mod guarded {
         type Target = [u8];
 
         fn deref(&self) -> &[u8] {
-            // SAFETY: the range lies in the open part of a mapping that lives as long as `self`.
+            // SAFETY: the range lies in the accessible part of a mapping that lives as long as
+            // `self`.
             unsafe { std::slice::from_raw_parts(self.mapping.add(self.start), self.len) }
         }
     }

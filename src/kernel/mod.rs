@@ -38,7 +38,7 @@ pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
 pub use prefetch::{Prefetch, prefetch_item};
 
 /// How far a primitive may read or write past the end of its data: one step of the widest kernel.
-/// What it leaves there has no meaning.
+/// What it writes there is unspecified.
 pub const SLACK_BYTES: usize = 64;
 
 /// How far a merge may read before the first symbol of a child.
@@ -47,10 +47,10 @@ pub const LEAD_BYTES: usize = 8;
 // The unsafe loops count on these: a step has up to 64 symbols, and a byte of a mask has eight.
 const _: () = assert!(SLACK_BYTES >= 64 && LEAD_BYTES == 8);
 
-/// What buffers are aligned to, as a vector that straddles two lines takes twice as long.
+/// The alignment of buffers. A vector access that crosses a cache line takes twice as long.
 pub const CACHE_LINE_BYTES: usize = 64;
 
-/// How often each byte value occurs.
+/// A histogram of byte values.
 pub type ByteCounts = [u32; 256];
 
 /// Every kernel of this architecture, slowest first.
@@ -64,22 +64,22 @@ static KERNELS: &[&Primitives] = &[
     &neon::PRIMITIVES,
 ];
 
-/// What a kernel is made of. Calling any of these takes a CPU for which `is_supported` is true,
-/// and what the [`Kernel`] method of the same name checks.
+/// A kernel's function table. Each call requires a CPU for which `is_supported` is true, and the
+/// preconditions that the [`Kernel`] method of the same name checks.
 struct Primitives {
     name: &'static str,
     is_supported: fn() -> bool,
     count: unsafe fn(bytes: &[u8]) -> ByteCounts,
     estimate: unsafe fn(counts: &ByteCounts) -> Estimate,
     map: MapFn,
-    /// Without and with the left side.
+    /// Indexed by whether the left side is kept.
     split: [SplitFn; 2],
     pack: unsafe fn(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]),
     unpack: unsafe fn(packed: &[u8], len: usize, index_bits: usize, symbols: &[u8], out: &mut [u8]),
     ones: unsafe fn(words: &[[u8; 8]]) -> usize,
-    /// For a subtree on the left, and for a leaf, whose symbol is `left[0]`.
+    /// Indexed by whether the left child is a leaf, whose symbol is then `left[0]`.
     merge: [MergeFn; 2],
-    /// The same for whole steps of 64 symbols, if the kernel can fold them for a CRC-32 meanwhile.
+    /// Like `merge` for whole steps of 64 symbols, but also folds the output for a CRC-32.
     merge_and_fold: Option<[MergeAndFoldFn; 2]>,
     split_planes: unsafe fn(lanes: Lanes, elements: &[u8], planes: &mut [u8]),
     join_planes: unsafe fn(lanes: Lanes, planes: &[u8], elements: &mut [u8]),
@@ -106,7 +106,7 @@ type MergeFn = unsafe fn(
     prefetch: Prefetch,
 );
 
-/// Returns the folded symbols, to whose first four `register` was added.
+/// Returns the folded output, with the CRC `register` XORed into its first four bytes.
 type MergeAndFoldFn = unsafe fn(
     bits: &[u8],
     len: usize,
@@ -146,7 +146,7 @@ impl Kernel {
     }
 
     /// Runs plain Rust that is compiled for this kernel's instruction set, which lets the compiler
-    /// vectorise its loops. That takes `#[inline(always)]` on `job` and on all that it calls.
+    /// vectorise its loops. That requires `#[inline(always)]` on `job` and on all that it calls.
     #[inline(always)]
     pub fn vectorized<R>(self, job: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]

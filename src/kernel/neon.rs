@@ -9,7 +9,8 @@ use super::shuffles::{
 };
 use super::{LEAD_BYTES, Prefetch, Primitives, planes, portable};
 
-// NEON is part of every 64-bit Arm target, so the portable primitives are compiled for it as they are.
+// NEON is part of every 64-bit Arm target, so the portable primitives are compiled for it as they
+// are.
 pub static PRIMITIVES: Primitives = Primitives {
     name: "neon",
     is_supported: || {
@@ -72,7 +73,7 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
     let bits = index_bits as i16;
     let close_up = load(&CLOSE_UP.0[index_bits]);
     for (step, ranks) in ranks.as_chunks::<16>().0[..len.div_ceil(16)].iter().enumerate() {
-        // Neighbours close ranks: bytes, then pairs, then fours.
+        // Packs adjacent indices together: bytes, then pairs, then fours.
         let ones = vreinterpretq_u16_u8(vsubq_u8(load(ranks), vdupq_n_u8(first_rank)));
         let twos = vorrq_u16(
             vandq_u16(ones, vdupq_n_u16(0xFF)),
@@ -128,7 +129,8 @@ fn merge<const LEAF: bool>(
     for (step, &masks) in masks.iter().enumerate() {
         let control = controls(&MERGE_LOW, &MERGE_HIGH, masks);
         let [low_ones, high_ones] = masks.map(|mask| usize::from(ONES[usize::from(mask)]));
-        // Each child starts with eight bytes of lead, so a load has the high half's first in its middle.
+        // Each child starts with eight bytes of lead, so a load has the high half's first symbol at
+        // byte 8.
         let lefts = if LEAF {
             leaf
         } else {
@@ -141,7 +143,7 @@ fn merge<const LEAF: bool>(
     }
 }
 
-/// A shuffle for 16 symbols, from the rows of two mask bytes.
+/// The shuffle control for 16 symbols, from the table rows of two mask bytes.
 #[inline]
 #[target_feature(enable = "neon")]
 fn controls(low: &Table<8, 256>, high: &Table<8, 256>, masks: [u8; 2]) -> uint8x16_t {

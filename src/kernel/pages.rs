@@ -1,7 +1,7 @@
 //! Large buffers on huge pages.
 //!
 //! A window that is read at random misses the TLB at nearly every step, and a fresh one takes a
-//! fault for each 4 KiB. Where Linux gives huge pages only on request, this asks for them.
+//! page fault for each 4 KiB. Where Linux gives huge pages only on request, this asks for them.
 
 /// A vector of zeros, which costs nothing until it is touched.
 pub fn zeroed<T: Clone + Default>(len: usize) -> Vec<T> {

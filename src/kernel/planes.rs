@@ -1,7 +1,7 @@
 //! Splitting numbers into byte planes and joining them again.
 //!
-//! The loops have a fixed shape and no branches, so each kernel's copy is vector code of its own
-//! instruction set.
+//! The loops have a fixed shape and no branches, so the compiler vectorises each kernel's copy for
+//! its instruction set.
 
 /// The most interleaved channels.
 pub const MAX_CHANNELS: u8 = 8;
@@ -37,8 +37,8 @@ pub enum Step {
     Plain,
     /// It is rotated left by one bit, so that a float's exponent starts its top byte.
     Rotate,
-    /// It becomes its difference from the element so many before it, with 0, -1, 1, -2...
-    /// numbered 0, 1, 2, 3... Before the first element are zeros.
+    /// It becomes its zigzag-coded difference from the element `channels` before it. Elements
+    /// before the first count as zero.
     Difference {
         /// From 1 to [`MAX_CHANNELS`].
         channels: u8,
@@ -48,9 +48,9 @@ pub enum Step {
 /// How little-endian elements become planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lanes {
-    /// Their size, and so the number of planes.
+    /// The element size, and so the number of planes.
     pub width: Width,
-    /// What comes first.
+    /// What is applied before the split.
     pub step: Step,
 }
 
@@ -150,7 +150,8 @@ macro_rules! for_width {
                 }
             }
 
-            /// Turns differences into values. The first element of each channel is a value.
+            /// Turns differences into values by a prefix sum. The first element of each channel is
+            /// already a value.
             #[inline(always)]
             fn add_up(elements: &mut [Element], channels: usize) {
                 let done = match channels {
@@ -167,8 +168,8 @@ macro_rules! for_width {
                 }
             }
 
-            /// Does that for whole rows of elements, each in a few vector additions of itself moved
-            /// up by one, two, four... frames. Returns how many elements are values then.
+            /// The prefix sum for whole rows of elements. Each row is added to itself, shifted by
+            /// one, two, four... times `CHANNELS`. Returns how many elements are then values.
             #[inline(always)]
             fn add_up_rows<const CHANNELS: usize>(elements: &mut [Element]) -> usize {
                 let Some((first, rest)) = elements.split_first_chunk_mut::<CHANNELS>() else {

@@ -2,7 +2,7 @@
 
 use super::ByteCounts;
 
-/// Counts into several tables in turn, so that equal bytes in a row do not wait for each other.
+/// Counts into several tables in turn, so that a run of equal bytes does not stall on one counter.
 #[inline(always)]
 pub fn count(bytes: &[u8]) -> ByteCounts {
     const TABLES: usize = 8;
@@ -13,7 +13,7 @@ pub fn count(bytes: &[u8]) -> ByteCounts {
     }
     // Narrow counters are quicker to clear and to add up, and these parts cannot overflow them.
     for part in bytes.chunks(TABLES << 15) {
-        // A little apart, or the CPU's check for a pending store takes two tables for one.
+        // Padded, so that stores to one table do not falsely alias loads from another.
         let mut tables = [[0_u16; 256 + 16]; TABLES];
         let (steps, rest) = part.as_chunks::<{ 2 * TABLES }>();
         for step in steps {
@@ -31,28 +31,27 @@ pub fn count(bytes: &[u8]) -> ByteCounts {
     counts
 }
 
-/// What coding some counts would take.
+/// The estimated coded size of a histogram.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Estimate {
-    /// Their entropy times their total, but with at least one bit for each byte, as in any prefix
-    /// code.
+    /// Its entropy times its total, but with at least one bit for each byte, as in any prefix code.
     pub payload_bits: u64,
-    /// How many of them are not zero.
+    /// How many of its counts are not zero.
     pub symbols: u32,
 }
 
 impl Estimate {
-    /// The payload, if the counts were a sample of more. A sample always seems to have less
+    /// `payload_bits`, corrected for a histogram of a sample. A sample always seems to have less
     /// entropy than its source, by about 0.72 bits for each symbol in it (Miller and Madow).
     pub fn sampled_bits(self) -> u64 {
         if self.symbols < 2 { 0 } else { self.payload_bits + u64::from(self.symbols) * 3 / 4 }
     }
 }
 
-/// The fraction bits of a logarithm.
+/// The fractional bits of a fixed-point logarithm.
 pub const LOG_BITS: u32 = 15;
 
-/// The largest total of counts for [`estimate`], whose sums of 10-bit multiples have 32 bits.
+/// The largest total for [`estimate`], which sums counts times 10-bit factors in 32 bits.
 pub const MAX_ESTIMATED_BYTES: usize = 1 << 22;
 const _: () = assert!(MAX_ESTIMATED_BYTES.ilog2() + 10 <= u32::BITS);
 
@@ -84,11 +83,12 @@ pub fn estimate(counts: &ByteCounts) -> Estimate {
     Estimate { payload_bits: scaled_bits.saturating_sub(weighted_logs) >> LOG_BITS, symbols }
 }
 
-/// The logarithm of a number from 1 to 2^24, right to about 0.001 and the same on every CPU.
+/// The fixed-point logarithm of a number from 1 to 2^24, accurate to about 0.001 and the same on
+/// every CPU.
 #[inline(always)]
 pub fn log2(value: u32) -> u32 {
-    // Up to 2^24 the conversion is exact, so it only finds the highest bit, as all CPUs can in
-    // vectors. Exponent and mantissa side by side are a straight line through the powers of two.
+    // Up to 2^24 the conversion is exact, and it vectorises on every CPU. Exponent and mantissa
+    // together interpolate the logarithm linearly between powers of two.
     let line = ((value as i32 as f32).to_bits() >> (23 - LOG_BITS)).wrapping_sub(127 << LOG_BITS);
     let fraction = line % (1 << LOG_BITS);
     // log2(1 + f) is close to f + f (1 - f) (0.4229 - 0.1592 f).
@@ -101,7 +101,7 @@ pub fn ones(words: &[[u8; 8]]) -> usize {
     words.iter().map(|&word| u64::from_le_bytes(word).count_ones() as usize).sum()
 }
 
-/// The ones in each byte, for CPUs that are slow to count them in a general register.
+/// The popcount of each byte, for CPUs that have no fast scalar instruction for it.
 pub static ONES: [u8; 256] = {
     let (mut table, mut byte) = ([0; 256], 0);
     while byte < 256 {

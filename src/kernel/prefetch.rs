@@ -1,30 +1,31 @@
-//! Fetching the next slice's memory while this one is worked on.
+//! Prefetching the next slice's input and output while this slice is coded.
 //!
-//! Coding a slice is a series of loops that each run faster than memory does. Left to itself, the
-//! CPU would wait for memory in the first of them and leave it idle in the others.
+//! Coding a slice is a series of loops that each run faster than memory does. Without prefetching,
+//! the CPU would wait for memory in the first of them and leave it idle in the others.
 
 use super::CACHE_LINE_BYTES;
 
-/// Two places in memory that will be needed soon. They are never read, so they need not exist.
+/// Two addresses to prefetch from. They are never dereferenced, so they need not be valid.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Prefetch([usize; 2]);
 
 impl Prefetch {
-    /// The bytes of each place that are fetched for so many symbols. A symbol passes about two
-    /// forks, so a slice fetches about its own size.
+    /// How many symbols a loop handles for each byte that it prefetches at each address. A symbol
+    /// passes about two forks, so a slice prefetches about its own size.
     const SYMBOLS_PER_BYTE: usize = 2;
 
-    /// Each place is so many bytes past the start of its buffer.
+    /// Each address is given as a buffer and a byte offset from its start.
     pub fn new(places: [(&[u8], usize); 2]) -> Self {
         Self(places.map(|(buffer, distance)| buffer.as_ptr().addr() + distance))
     }
 
-    /// The places for a loop over `len` symbols. These then move on.
+    /// Returns the addresses for a loop over `len` symbols, and advances past what it will
+    /// prefetch.
     pub fn take(&mut self, len: usize) -> Self {
         std::mem::replace(self, Self(self.0.map(|place| place + len / Self::SYMBOLS_PER_BYTE)))
     }
 
-    /// Runs the loop: `step` with the number of each step of `STEP` symbols that `len` take.
+    /// Calls `step` with the index of each step of `STEP` symbols in `len`, prefetching as it goes.
     #[inline(always)]
     pub(super) fn steps<const STEP: usize>(self, len: usize, mut step: impl FnMut(usize)) {
         let per_line = CACHE_LINE_BYTES * Self::SYMBOLS_PER_BYTE / STEP;
@@ -42,7 +43,7 @@ impl Prefetch {
     }
 }
 
-/// Asks for the cache line at `address` to be brought to L2.
+/// Prefetches the cache line at `address` into L2.
 #[inline(always)]
 pub(super) fn prefetch_l2(address: usize) {
     #[cfg(target_arch = "x86_64")]
@@ -55,7 +56,7 @@ pub(super) fn prefetch_l2(address: usize) {
     let _ = address;
 }
 
-/// Asks for the cache line at `address` to be brought to L1.
+/// Prefetches the cache line at `address` into L1.
 #[inline(always)]
 pub(super) fn prefetch_l1(address: usize) {
     #[cfg(target_arch = "x86_64")]
@@ -68,7 +69,7 @@ pub(super) fn prefetch_l1(address: usize) {
     let _ = address;
 }
 
-/// Asks for `item` to be brought to L1.
+/// Prefetches `item` into L1.
 #[inline(always)]
 pub fn prefetch_item<T>(item: &T) {
     prefetch_l1(std::ptr::from_ref(item).addr());

@@ -39,7 +39,8 @@ fn split<const KEEP_LEFT: bool>(
     let mut right_len = 0;
     for (step, bits) in bits[..len.div_ceil(8)].iter_mut().enumerate() {
         let word = word_at(ranks, 8 * step);
-        // The low seven bits are compared by a borrow from the top one, which decides if it differs.
+        // A SWAR compare: the low seven bits by a borrow from the top bit, which decides if it
+        // differs.
         let low_is_enough = (word | TOPS) - (threshold & !TOPS);
         let goes_right = (word & low_is_enough | (word | low_is_enough) & !threshold) & TOPS;
         *bits = (goes_right.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
@@ -52,7 +53,7 @@ fn split<const KEEP_LEFT: bool>(
     right_len
 }
 
-/// The bytes of `word` whose bit in `mask` is set, closed up at its low end.
+/// The bytes of `word` whose bit in `mask` is set, packed at its low end.
 #[inline(always)]
 fn gather(word: u64, mask: u8) -> u64 {
     /// For each mask: the bytes that stay, and those that move down by one, two and four places.
@@ -81,7 +82,7 @@ fn gather(word: u64, mask: u8) -> u64 {
 fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
     for step in 0..len.div_ceil(8) {
         let mut word = word_at(ranks, 8 * step) - u64::from_le_bytes([first_rank; 8]);
-        // Neighbours close ranks: bytes, then pairs, then fours.
+        // Packs adjacent indices together: bytes, then pairs, then fours.
         for (width, low) in [(1, 0x00FF_00FF_00FF_00FF), (2, 0xFFFF_0000_FFFF), (4, 0xFFFF_FFFF)] {
             word = word & low | (word & !low) >> (width * (8 - index_bits));
         }
@@ -119,7 +120,7 @@ fn merge<const LEAF: bool>(
     mut right_start: usize,
     _: Prefetch,
 ) {
-    // As long as any `u8` can index, so that no index needs a check.
+    // 256 bytes, so that a `u8` index needs no bounds check.
     let mut window = [left[0]; 256];
     let mut left_start = LEAD_BYTES;
     for (step, &mask) in bits[..len.div_ceil(8)].iter().enumerate() {

@@ -36,8 +36,9 @@ pub static PART_HIGH: Table<8, 256> = table!(|mask, index| 8 + if index < ones(!
     nth_one(mask, 7 - index)
 });
 
-/// The second step, for each such number: bytes 16 to 31 of a row gather one side's symbols.
-/// Read from `n` bytes earlier, the row puts them `n` places higher, above bytes that select nothing.
+/// The second step, for each number of ones in the low half: bytes 16 to 31 of a row gather one
+/// side's symbols. Read from `n` bytes earlier, the row puts them `n` places higher, above bytes
+/// that select nothing.
 pub static GATHER_LEFT: Table<64, 9> = table!(|low_ones, index| match index {
     ..16 => NOTHING,
     _ => (index + low_ones) % 16,
@@ -62,15 +63,16 @@ pub static MERGE_HIGH: Table<8, 256> = table!(|mask, index| match mask >> index 
     _ => !(8 + ones(!mask, index)),
 });
 
-/// For each index width: from words that hold eight packed indices each, gathers the bytes in use.
+/// For each index width: from words that hold eight packed indices each, gathers the bytes that
+/// hold them.
 pub static CLOSE_UP: Table<64, 8> =
     table!(|bits, index| if index < 8 * bits { index / bits * 8 + index % bits } else { 0 });
 
-/// For each index width, and for even and for odd places: gives each 16-bit lane the two bytes
-/// that hold its one of sixteen packed indices.
+/// For each index width, and for even and for odd places: gives each 16-bit lane the two bytes that
+/// hold its index, out of sixteen packed ones.
 pub static SPREAD: Table<16, 16> = table!(|row, index| first_bit(row, index) / 8 + index % 2);
 
-/// Likewise, the 16-bit factor that moves the index to the bottom of the lane's high byte.
+/// For the same rows, the 16-bit factor that moves the index to the bottom of the lane's high byte.
 pub static ALIGN: Table<16, 16> =
     table!(|row, index| (256 >> (first_bit(row, index) % 8)) >> (8 * (index % 2)));
 
@@ -83,7 +85,7 @@ const fn ones(mask: usize, index: usize) -> usize {
     (mask & ((1 << index) - 1)).count_ones() as usize
 }
 
-/// Where the mask has its one number `n`, counted from 0.
+/// The position of the mask's `n`th set bit, counted from 0.
 const fn nth_one(mask: usize, n: usize) -> usize {
     let mut index = 0;
     while ones(mask, index + 1) <= n {

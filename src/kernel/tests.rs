@@ -1,4 +1,4 @@
-//! Every kernel against a naive twin of each primitive, in buffers of the least size allowed.
+//! Every kernel against a naive version of each primitive, in buffers of the least size allowed.
 
 use super::*;
 use crate::testing::Random;
@@ -15,7 +15,7 @@ fn each_case(mut check: impl FnMut(Kernel, usize, &mut Random)) {
     }
 }
 
-/// `bytes` with noise before and behind them, next to a guard page.
+/// `bytes` with noise before and after them, next to a guard page.
 fn fenced(random: &mut Random, lead: usize, bytes: &[u8], slack: usize) -> fence::Fenced {
     fence::Fenced::from([&random.bytes(lead), bytes, &random.bytes(slack)].concat())
 }

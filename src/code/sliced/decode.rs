@@ -6,8 +6,8 @@ use crate::error::Damage;
 use crate::kernel::{CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES, Prefetch, crc};
 
 impl SlicedCode {
-    /// Appends a block of `len` bytes, taking its code off the front of `payload`. If there is a
-    /// `check`, it continues that CRC-32 over them.
+    /// Appends a block of `len` bytes, taking its code off the front of `payload`. Continues
+    /// `checksum`, if given, over those bytes.
     pub fn decode(
         &self,
         kernel: Kernel,
@@ -17,7 +17,8 @@ impl SlicedCode {
         out: &mut Buffer,
         mut check: Option<&mut u32>,
     ) -> Result<(), Damage> {
-        // At each level, both children move to the right to get their lead and a cache line.
+        // At each level, both children move to the right for their lead and to align to a cache
+        // line.
         let margin = self.longest_bits * (LEAD_BYTES + CACHE_LINE_BYTES);
         let spare = scratch.room(len.min(SLICE_BYTES) + margin);
         for start in (0..len).step_by(SLICE_BYTES) {
@@ -40,15 +41,15 @@ struct Decoding<'a, 'p> {
     kernel: Kernel,
     payload: &'p [u8],
     prefetch: Prefetch,
-    /// The root takes it, as its symbols are the slice.
+    /// The running CRC-32. Only the root updates it, as the root's output is the slice.
     check: Option<&'a mut u32>,
 }
 
 impl<'p> Decoding<'_, 'p> {
     /// Decodes the `len` symbols that pass through the node into `out`.
     ///
-    /// The right child is decoded where it will end up at the latest, at the end of `out`, and
-    /// the left one into `spare`. So a slice needs little more of L1 than its size.
+    /// The right child is decoded into the end of `out`, to be merged in place, and the left child
+    /// into `spare`. So a slice needs little more of L1 than its size.
     ///
     /// Both buffers have room for `len` symbols, slack, and the margin of each level below. A child
     /// loses at most its sibling's symbols and one level's margin, so no bits can overrun them.
@@ -109,7 +110,7 @@ impl<'p> Decoding<'_, 'p> {
         self.kernel.unpack(indices, len, flat.index_bits.into(), symbols, out);
     }
 
-    /// Passes over `len_bits` bits and their padding, and returns the payload from their start.
+    /// Skips `len_bits` bits and their padding, and returns the payload from their start.
     fn take(&mut self, len_bits: usize) -> Result<&'p [u8], Damage> {
         let start = self.payload;
         let size_bytes = len_bits.div_ceil(8);

@@ -1,4 +1,4 @@
-//! Writing sliced order: from the root down, each fork parts its symbols between its children.
+//! Writing sliced order: from the root down, each fork partitions its symbols between its children.
 
 use super::{Flat, Node, SLICE_BYTES, SlicedCode, aligned};
 use crate::bits::Buffer;
@@ -43,7 +43,7 @@ struct Encoding<'a> {
 }
 
 impl Encoding<'_> {
-    /// Writes the subtree for the first `len` of `ranks`. Both buffers are used up.
+    /// Writes the subtree for the first `len` of `ranks`. Both buffers are overwritten.
     ///
     /// Each has room for `len` symbols and slack. That holds for the children too, as the left one
     /// loses only as much of `spare` as it has fewer symbols.

@@ -19,8 +19,8 @@ const LENGTHS: usize = MAX_CODE_BITS as usize + 1;
 
 /// A complete code for bytes, laid out as a tree with the fewest forks.
 ///
-/// The symbols of each length are parted into flat subtrees whose sizes are the powers of two
-/// in their number. A symbol's *rank* is its leaf's place from the left.
+/// The symbols of each length are split into flat subtrees whose sizes are the powers of two that
+/// sum to their count. A symbol's *rank* is its leaf's place from the left.
 #[derive(Clone, Debug)]
 pub struct SlicedCode {
     /// In pre-order, so a fork's left child follows it.
@@ -52,9 +52,10 @@ struct Flat {
 
 /// The flat subtrees that are not yet in the tree.
 struct Flats {
-    /// Bit `d` of entry `depth`: one of `2^d` leaves has its root at that depth.
+    /// Bit `d` of entry `depth` is set if a flat subtree of `2^d` leaves has its root at that
+    /// depth.
     sizes_at_depth: [u16; LENGTHS],
-    /// The symbols in order of length, and where those of each length that are left start.
+    /// The symbols in order of length, and for each length the index of its first unplaced symbol.
     symbols: [u8; 256 + 16],
     next_of_length: [usize; LENGTHS],
     count_of_length: [usize; LENGTHS],
@@ -145,7 +146,8 @@ impl Flats {
     }
 }
 
-/// The first place in `buffer` that starts a cache line and has a merge's lead after `taken`.
+/// The first offset in `buffer` that starts a cache line and is at least [`LEAD_BYTES`] after
+/// `taken`.
 fn aligned(buffer: &[u8], taken: usize) -> usize {
     let address = buffer.as_ptr().addr();
     (address + taken + LEAD_BYTES).next_multiple_of(CACHE_LINE_BYTES) - address

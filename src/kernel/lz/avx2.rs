@@ -154,7 +154,7 @@ fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
         );
         let of_match =
             _mm_blendv_epi8(all(candidates.match_costs[index]), all(same_offset), is_same);
-        // The least cost, and above it the first lane that has it.
+        // The least cost in lane 0, and in lane 1 the index of the first lane that has it.
         let least = _mm_minpos_epu16(_mm_adds_epu16(costs, _mm_adds_epu16(literals, of_match)));
         candidates.lanes[index] = _mm_extract_epi8::<2>(least) as u8;
         costs = _mm_alignr_epi8::<2>(least, costs);
@@ -201,7 +201,7 @@ fn lengths(field: LengthField, tokens: &[u8], extras: &[u8], out: &mut [u8]) -> 
             full,
         );
         let is_full = _mm256_cmpeq_epi8(short, full);
-        // Within each half, minus the number of full lanes up to each.
+        // Within each half, the negated prefix count of full lanes.
         let mut counts = _mm256_add_epi8(is_full, _mm256_bslli_epi128::<1>(is_full));
         counts = _mm256_add_epi8(counts, _mm256_bslli_epi128::<2>(counts));
         counts = _mm256_add_epi8(counts, _mm256_bslli_epi128::<4>(counts));

@@ -73,7 +73,7 @@ fn look_up(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Loo
     }
 }
 
-/// Hashes eight keys a step, which leaves the scalar loop only the swaps.
+/// Hashes eight keys a step, which leaves only the table updates to the scalar loop.
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vl,avx512dq")]
 fn look_up_words<const WORDS: usize>(
@@ -121,7 +121,7 @@ fn key_words<const WORDS: usize>(batch: &Batch, positions: &[u16]) -> [__m512i; 
     let positions = avx2::load_half(positions);
     let distances = _mm_sub_epi16(positions, _mm_set1_epi16(first as i16));
     let mut words = [_mm512_setzero_si512(); WORDS];
-    // Nearly always they lie within two vectors, and a permute is much quicker than a gather.
+    // The keys nearly always lie within two vectors, and a permute is much quicker than a gather.
     if _mm_cmpgt_epu16_mask(distances, _mm_set1_epi16(128 - 8)) == 0 {
         let spread = load(&std::array::from_fn::<_, 64, _>(|lane| lane as u8 / 8 * 2));
         let starts = _mm512_shuffle_epi8(_mm512_broadcast_i32x4(distances), spread);
@@ -244,7 +244,7 @@ fn offsets(codes: &[u8], bits: &[u8], mut position_bits: usize, out: &mut [u32])
         let words = _mm512_permutexvar_epi8(bytes, load(&bits[position_bits / 8..]));
         let fields = _mm512_srlv_epi32(words, _mm512_and_si512(starts, all(7)));
         let top = _mm512_sllv_epi32(all(1), widths);
-        // The field's bits under the top one.
+        // The offset bits, below their implicit leading one.
         let high = _mm512_ternarylogic_epi32::<0xEA>(fields, _mm512_sub_epi32(top, all(1)), top);
         let high = _mm512_maskz_slli_epi32::<3>(_mm512_cmpge_epu32_mask(codes, all(16)), high);
         store(out, _mm512_ternarylogic_epi32::<0xEA>(codes, all(7), high));

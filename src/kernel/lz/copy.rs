@@ -1,7 +1,7 @@
 //! The loop that copies literals and matches.
 //!
-//! It copies whole vectors without looking at the lengths. What lands past a sequence's end is
-//! overwritten by the next, or lies in the slack. Prefetching the matches measured slower.
+//! It copies whole vectors whatever the lengths, like zstd's wildcopy. What lands past a sequence's
+//! end is overwritten by the next, or lies in the slack. Prefetching the matches measured slower.
 
 use super::fields::{LONG_LENGTH, MIN_MATCH_BYTES, RECENT_OFFSETS, SEQUENCE_BATCH};
 use crate::bits::varint;
@@ -18,7 +18,7 @@ pub struct Unpacked {
     pub literals: [u8; SEQUENCE_BATCH],
     /// Each is the length of the match less [`MIN_MATCH_BYTES`], or [`LONG_LENGTH`].
     pub lens: [u8; SEQUENCE_BATCH],
-    /// After those of the sequences before the batch.
+    /// The last [`RECENT_OFFSETS`] offsets before the batch, then those of the batch.
     pub offsets: [u32; RECENT_OFFSETS + SEQUENCE_BATCH],
     /// Whether enough matches are longer than 32 bytes to copy 64 of each.
     pub has_long_matches: bool,
@@ -32,19 +32,19 @@ impl Default for Unpacked {
 
 /// A chunk that is being decoded.
 pub struct Copier<'a> {
-    /// What matches may refer to, the chunk up to `end`, and slack.
+    /// The history, the chunk up to `end`, and slack.
     window: &'a mut [u8],
     position: usize,
     end: usize,
-    /// From the next literal on, with at least as many bytes as `window` has from `position` on.
-    /// So the loop need not check them: the caller checks how many it took.
+    /// From the next literal on, with at least as many bytes as `window` has from `position` on. So
+    /// the loop needs no bounds check on them: `finish` checks how many it took.
     literals: &'a [u8],
     long_lengths: &'a [u8],
 }
 
 impl<'a> Copier<'a> {
-    /// For a chunk of `len` bytes that follows `history_bytes` in `window`. After the start of the
-    /// chunk and of the `literals`, there are `len` bytes and [`COPY_SLACK_BYTES`].
+    /// For a chunk of `len` bytes that follows `history_bytes` in `window`. The rest of `window`,
+    /// and `literals`, must each have `len` bytes and [`COPY_SLACK_BYTES`] more.
     pub fn new(
         window: &'a mut [u8],
         history_bytes: usize,
@@ -135,15 +135,15 @@ fn take_long(long_lengths: &mut &[u8]) -> Result<usize, Damage> {
 /// Reads all `N` bytes before it writes any.
 ///
 /// # Safety
-/// Both have `N` bytes.
+/// Both pointers are valid for `N` bytes.
 #[inline(always)]
 unsafe fn copy_step<const N: usize>(from: *const u8, to: *mut u8) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller guarantees it.
     unsafe { std::ptr::copy(from, to, N) }
 }
 
 /// # Safety
-/// Both have `len` bytes and 64 more.
+/// Both pointers are valid for `len + 64` bytes.
 #[inline(always)]
 unsafe fn copy_steps(from: *const u8, to: *mut u8, len: usize) {
     let mut done = 0;
@@ -169,7 +169,7 @@ unsafe fn copy_match(mut to: *mut u8, mut offset: usize, mut len: usize) {
         if offset == 1 {
             return to.write_bytes(*from, len);
         }
-        // Each step doubles the stretch that has the period, until steps can follow each other.
+        // Each step doubles the periodic region, until whole steps no longer overlap their source.
         while offset < 64 && offset < len {
             copy_step::<64>(from, to);
             (to, len, offset) = (to.add(offset), len - offset, 2 * offset);

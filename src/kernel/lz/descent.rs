@@ -1,16 +1,17 @@
-//! Positions on their way down the binary trees of the hardest search.
+//! Inserting positions into the binary trees of the strongest match finder.
 //!
-//! Every step misses the cache, so several go down side by side, each with its next node prefetched.
+//! Every step misses the cache, so several descents are interleaved, each with its next node
+//! prefetched.
 
 use std::hint::select_unpredictable;
 
 use super::super::prefetch::prefetch_l1;
 use super::search::common_prefix;
 
-/// How many positions go down together.
+/// How many descents are interleaved.
 pub const TREE_LANES: usize = 32;
 
-/// Strings are ordered by no more than so many bytes, and a longer match is recorded as that long.
+/// Strings are ordered by at most this many bytes, and a longer match is recorded with this length.
 pub const MAX_COMPARED_BYTES: usize = 255;
 
 /// The most matches that are kept for a position: the longest, and the nearest of the others.
@@ -19,12 +20,12 @@ pub const MAX_MATCHES: usize = 8;
 /// No position. Links are signed because they share their memory with the suffix sort.
 pub const NO_NODE: i32 = -1;
 
-/// A length above an offset.
+/// A length in the top 8 bits, and an offset in the low 24.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Match(pub u32);
 
 impl Match {
-    /// One of at most [`MAX_COMPARED_BYTES`], with an offset below 2^24.
+    /// `len` is at most [`MAX_COMPARED_BYTES`], and `offset` is below 2^24.
     #[inline(always)]
     pub fn new(len: usize, offset: usize) -> Self {
         Self((len << 24 | offset) as u32)
@@ -41,7 +42,7 @@ impl Match {
     }
 }
 
-/// How far a position goes down its tree.
+/// The limits of a descent.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reach {
     /// The most nodes that it visits.
@@ -55,18 +56,20 @@ pub struct Reach {
 pub struct Descent {
     pub position: u32,
     node: i32,
-    /// For the strings below and above its own: the link to set next, and their common length.
+    /// For the smaller and the larger strings: the link to set next, and the length of the prefix
+    /// that they share with this position.
     links: [u32; 2],
     common: [u32; 2],
     /// How many of `matches` there are before the longest.
     found: u32,
     pub longest: Match,
-    /// Ever longer and further back.
+    /// In order of increasing length and offset.
     matches: [Match; MAX_MATCHES],
 }
 
 impl Descent {
-    /// Starts at the old `root`. Only matches longer than `known` count, which may have no offset.
+    /// Starts at the old `root`. Only matches longer than `known` count. An offset of 0 makes
+    /// `known` a mere minimum length.
     #[inline(always)]
     pub fn start(&mut self, position: usize, root: i32, known: Match) {
         let position = position as u32;
@@ -74,7 +77,7 @@ impl Descent {
         (self.common, self.found, self.longest) = ([0; 2], 0, known);
     }
 
-    /// Its matches, and how many of those places they fill.
+    /// The array of matches, and how many of its entries are in use.
     #[inline(always)]
     pub fn matches(&mut self) -> (&[Match; MAX_MATCHES], usize) {
         self.matches[self.found as usize % MAX_MATCHES] = self.longest;
@@ -82,8 +85,8 @@ impl Descent {
     }
 }
 
-/// Takes each lane down as far as `reach` allows, and splits its tree around it. No two share a
-/// tree. Position `p` has the `links` at `2 p` and `2 p + 1`.
+/// Takes each lane down as far as `reach` allows, and splits its tree around its position. No two
+/// lanes share a tree. Position `p` has the `links` at `2 p` and `2 p + 1`.
 #[inline(always)]
 pub(super) fn descend(
     window: &[u8],
@@ -136,7 +139,8 @@ pub(super) fn descend(
             lane.longest =
                 select_unpredictable(is_longer, Match::new(len, position - node), lane.longest);
             if len == max_len {
-                // They are equal as far as they are ordered, so the new one takes the old one's place.
+                // The strings are equal in all compared bytes, so the new node replaces the old
+                // one.
                 links[lane.links[0] as usize] = links[2 * node];
                 links[lane.links[1] as usize] = links[2 * node + 1];
                 replaced |= 1 << index;

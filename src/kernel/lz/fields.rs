@@ -1,14 +1,14 @@
-//! A sequence as the bytes of the streams. `docs/format.md` specifies them.
+//! How sequences are coded as byte streams. `docs/format.md` specifies them.
 
 use crate::bits::{BitWriter, varint};
 
 /// The shortest match.
 pub const MIN_MATCH_BYTES: usize = 3;
 
-/// An extra byte with this value goes on as a varint.
+/// An extra byte with this value is continued by a varint.
 pub const LONG_LENGTH: u8 = 255;
 
-/// The offset codes below this name the offset of an earlier sequence.
+/// Offset codes below this are repeat offsets: each names the offset of an earlier sequence.
 pub const RECENT_OFFSETS: usize = 8;
 
 /// The code of the offsets just below 2^24.
@@ -24,7 +24,7 @@ pub struct Sequence {
     pub literals: u32,
     /// The length of the match.
     pub len: u32,
-    /// How far back it starts.
+    /// How far back its source starts.
     pub offset: u32,
 }
 
@@ -63,7 +63,7 @@ impl OffsetCode {
     /// The code that spells out `offset`, which is below 2^24.
     #[inline(always)]
     pub fn of(offset: u32) -> Self {
-        // The conversion finds the highest bit, as all CPUs can in vectors.
+        // Converting to a float finds the highest bit, and vectorises on every CPU.
         let log = (((offset | 4) as i32 as f32).to_bits() >> 23) - 127;
         Self((8 * (log - 1) + offset % 8) as u8)
     }
@@ -74,20 +74,20 @@ impl OffsetCode {
         (self.0 / 8).saturating_sub(2).into()
     }
 
-    /// Those bits of `offset`.
+    /// The extra bits of `offset`.
     #[inline(always)]
     pub fn extra_of(self, offset: u32) -> u32 {
         offset >> 3 & ((1 << self.extra_bits()) - 1)
     }
 
-    /// The offset, unless it is a recent one.
+    /// The offset with these `extra` bits. Not for the code of a recent offset.
     #[inline(always)]
     pub fn offset(self, extra: u32) -> u32 {
         (u32::from(self.0 >= 16) << self.extra_bits() | extra) << 3 | u32::from(self.0 % 8)
     }
 }
 
-/// A stream that is being written, with room for all that it may get and for a vector more.
+/// A stream that is being written, with room for its worst case and one vector more.
 pub struct Filling<'a> {
     room: &'a mut [u8],
     len: usize,
@@ -100,7 +100,7 @@ impl Filling<'_> {
     }
 }
 
-/// Deals the sequences of a chunk to its streams.
+/// Splits the sequences of a chunk into its streams.
 pub struct Packer<'a> {
     /// The content that no sequence has covered yet.
     content: &'a [u8],
@@ -126,7 +126,8 @@ impl<'a> Packer<'a> {
             .map(|size| size + 64)
     }
 
-    /// For so many `sequences` of `content`. `bits_room` has three bytes for each, and slack.
+    /// For `content` with this number of `sequences`. `bits_room` has three bytes for each, and
+    /// slack.
     pub fn new(
         content: &'a [u8],
         sequences: usize,
@@ -161,7 +162,8 @@ impl<'a> Packer<'a> {
     }
 }
 
-/// `keep_extras` writes those of its lengths that reach a least value, and returns their number.
+/// `keep_extras(lengths, least, out)` writes the lengths of at least `least`, and returns their
+/// number.
 #[inline(always)]
 pub(super) fn pack(
     packer: &mut Packer,
@@ -177,7 +179,7 @@ pub(super) fn pack(
 
     let codes = &mut packer.offset_codes.room[packer.offset_codes.len..][..count];
     packer.offset_codes.len += count;
-    // Each is the extra bits above their number.
+    // Each has the number of extra bits in its low byte, and those bits above it.
     let mut fields = [0; SEQUENCE_BATCH];
     for index in 0..count.min(SEQUENCE_BATCH) {
         let offset = offsets[RECENT_OFFSETS + index];
@@ -265,7 +267,8 @@ fn pack_literals(packer: &mut Packer, sequences: &[Sequence]) {
     packer.literals.len += to;
 }
 
-/// Gives each code of a recent offset that offset. `recent_mask` has a one for each such code.
+/// Writes the offset that each code of a recent offset refers to. `recent_mask` has a one for each
+/// such code.
 #[inline(always)]
 pub(super) fn resolve_recent(
     codes: &[u8],

@@ -7,9 +7,9 @@ use super::{Candidates, Hits, Lookups};
 /// The working memory of a search.
 #[derive(Debug)]
 pub struct Lists {
-    /// Those of one table.
+    /// The lookups in one hash table.
     pub lookups: Lookups,
-    /// Those of several tables together.
+    /// The hits of several tables, merged by position.
     pub merged: Lookups,
     /// The lookups that have a likely match.
     pub hits: Hits,
@@ -22,8 +22,8 @@ impl Lists {
     /// of them twice.
     pub fn new() -> Box<Self> {
         let layout = Layout::new::<Self>();
-        // SAFETY: the layout has a size. The fields are integers and arrays of them, for which
-        // zeros are valid, and the memory is the global allocator's, as a `Box` needs.
+        // SAFETY: the layout is not zero-sized. The fields are integers and arrays of them, for
+        // which zeros are valid, and the memory is the global allocator's, as a `Box` needs.
         unsafe {
             let lists = alloc_zeroed(layout).cast::<Self>();
             if lists.is_null() {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::super::prefetch::prefetch_l1;
 use super::search::{BATCH_BYTES, Hits, common_prefix};
 
-/// How much of the compare lies before a hit, and how much from the hit on.
+/// How many of the 64 compared bytes lie before a hit, and how many from the hit on.
 pub(super) const BACK_BYTES: usize = 16;
 const FORWARD_BYTES: u32 = 64 - BACK_BYTES as u32;
 
@@ -59,12 +59,12 @@ pub(super) fn measure(
             (furthest, left) = (furthest.max(whole.end), left & (left - 1));
         }
     }
-    // So that the last vector step keeps nothing more.
+    // Empty matches pad the last vector step of `keep`.
     starts[len..][..16].fill(0);
     ends[len..][..16].fill(0);
 }
 
-/// Fills in the masks of `hits`. That of a hit at an edge of the window has no meaning.
+/// Fills in the masks of `hits`. The mask of a hit at an edge of the window is unspecified.
 #[inline(always)]
 fn compare(hits: &mut Hits, window: &[u8], differences: impl Fn(&[u8; 64], &[u8; 64]) -> u64) {
     let Hits { len, positions, offsets, starts: targets, ends: sources, masks, .. } = hits;
@@ -81,7 +81,8 @@ fn compare(hits: &mut Hits, window: &[u8], differences: impl Fn(&[u8; 64], &[u8;
     for first in (0..len.div_ceil(4)).map(|step| 4 * step) {
         for index in first..first + 4 {
             prefetch(index + PREFETCH_HITS);
-            // SAFETY: both were clamped above, so the window has 64 bytes from there on.
+            // SAFETY: the first loop clamped every target and source below `len` rounded up to 16,
+            // which covers this index, so the window has 64 bytes from each.
             masks[index] = unsafe {
                 let at = |start: u32| &*window.as_ptr().add(start as usize).cast();
                 differences(at(targets[index]), at(sources[index]))
@@ -90,7 +91,7 @@ fn compare(hits: &mut Hits, window: &[u8], differences: impl Fn(&[u8; 64], &[u8;
     }
 }
 
-/// How many bytes before a hit, and how many from it on, have no one in its `mask`.
+/// The number of matching bytes before a hit, and from the hit on, given its mismatch `mask`.
 #[inline(always)]
 fn equal_bytes(mask: u64) -> (u32, u32) {
     const BACK: u32 = BACK_BYTES as u32;
@@ -105,13 +106,14 @@ fn equal_bytes(mask: u64) -> (u32, u32) {
 }
 
 /// The logarithm of a power of two, or of a number from 1 to 2^24, rounded down. Unlike a count of
-/// zeros, the conversion vectorises on every CPU.
+/// leading zeros, the conversion vectorises on every CPU.
 #[inline(always)]
 fn highest_bit(bits: u32) -> u32 {
     ((bits as i32 as f32).to_bits() >> 23 & 0xFF).wrapping_sub(127)
 }
 
-/// The match at `offset` of which `known` is the start. `furthest` is where earlier matches end.
+/// Extends the `known` part of the match at `offset` forwards. `furthest` is where earlier matches
+/// end.
 #[inline(always)]
 fn extend(
     window: &[u8],

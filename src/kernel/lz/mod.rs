@@ -1,7 +1,7 @@
 //! The primitives of the match stage. Each architecture has a file of the same shape.
 //!
-//! The search works on a batch of positions at a time, in passes with almost no branch on the
-//! data: `pick`, `look_up`, `sift`, `measure`, `keep`, `route` and `follow`. Decoding unpacks the lengths
+//! The search works on a batch of positions at a time, in passes with almost no branch on the data:
+//! `pick`, `look_up`, `sift`, `measure`, `keep`, `route` and `follow`. Decoding unpacks the lengths
 //! and offsets of a batch of sequences in vectors, which leaves a loop that only copies.
 
 #[cfg(target_arch = "x86_64")]
@@ -38,7 +38,7 @@ pub use search::{
 use super::Kernel;
 use crate::error::Damage;
 
-/// Calling any of these takes a CPU that supports their kernel, and nothing else.
+/// The only precondition of these functions is a CPU that supports their kernel.
 pub(super) struct Primitives {
     anchors: unsafe fn(bytes: &[u8], positions: &mut [u32]) -> usize,
     pick: unsafe fn(batch: &Batch, sampling: Sampling, lookups: &mut Lookups),
@@ -57,8 +57,9 @@ pub(super) struct Primitives {
 }
 
 impl Kernel {
-    /// Writes the positions of `bytes` that their next four bytes single out, about one in 290 of
-    /// noise, and returns their number. `positions` has room for one in 64.
+    /// Writes the content-defined anchors of `bytes`, chosen by a hash of their next four bytes,
+    /// and returns their number. In noise that is about one position in 290. `positions` has room
+    /// for one in 64.
     pub fn anchors(self, bytes: &[u8], positions: &mut [u32]) -> usize {
         // SAFETY: a `Kernel` exists only for a CPU that supports it.
         unsafe { (self.0.lz.anchors)(bytes, positions) }
@@ -71,8 +72,8 @@ impl Kernel {
         lookups.keep_below(batch.len);
     }
 
-    /// Swaps each picked position into the hash `table`, whose size is a power of two, and notes
-    /// how far back the entry that it replaces lies.
+    /// Inserts each picked position into the hash `table`, whose size is a power of two, and
+    /// records the distance to the entry that it replaces.
     pub fn look_up(
         self,
         batch: &Batch,
@@ -84,14 +85,14 @@ impl Kernel {
         unsafe { (self.0.lz.look_up)(batch, key_bytes, table, lookups) }
     }
 
-    /// Keeps the lookups that found an offset up to `max_offset`, unless the one before found the
-    /// same. `base` is the position of their batch.
+    /// Keeps the lookups that found an offset up to `max_offset`, unless the previous lookup found
+    /// the same offset. `base` is the position of their batch.
     pub fn sift(self, lookups: &Lookups, base: usize, max_offset: usize, hits: &mut Hits) {
         // SAFETY: the CPU supports this kernel.
         unsafe { (self.0.lz.sift)(lookups, base as u32, max_offset as u32, hits) }
     }
 
-    /// Adds to `parse` the cheapest way through the `hits` of the batch at `base`.
+    /// Adds to `parse` the cheapest path through the `hits` of the batch at `base`.
     pub fn parse(
         self,
         hits: &mut Hits,
@@ -123,7 +124,7 @@ impl Kernel {
     }
 
     /// Writes one length of each token to `out`: its `field`, or the next of `extras` where that is
-    /// full. Returns how many extras that took. `tokens` is a multiple of 64, and
+    /// full. Returns how many extras that took. The length of `tokens` is a multiple of 64, and
     /// `extras` has slack.
     pub fn unpack_lengths(
         self,
@@ -136,9 +137,9 @@ impl Kernel {
         unsafe { (self.0.lz.lengths)(field, tokens, extras, out) }
     }
 
-    /// Writes the offset of each of `codes`, a multiple of 64 and none above [`MAX_OFFSET_CODE`], to
-    /// `out` after the [`RECENT_OFFSETS`] that it starts with. Returns the new position in `bits`,
-    /// which has slack.
+    /// Writes the offset of each code to `out`, after the [`RECENT_OFFSETS`] that it starts with.
+    /// The length of `codes` is a multiple of 64, and no code is above [`MAX_OFFSET_CODE`]. Returns
+    /// the new position in `bits`, which has slack.
     pub fn unpack_offsets(
         self,
         codes: &[u8],
@@ -157,7 +158,7 @@ impl Kernel {
     }
 }
 
-/// For each mask of eight lanes, the numbers of those that are set.
+/// For each mask of eight lanes, the indices of its set bits.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 static SET_LANES: [[u8; 8]; 256] = {
     let (mut table, mut mask) = ([[0; 8]; 256], 0);
@@ -172,7 +173,7 @@ static SET_LANES: [[u8; 8]; 256] = {
     table
 };
 
-/// An integer, which takes any bits, as the lane of a vector.
+/// An integer type for the lanes of a vector. Every bit pattern is valid.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 trait Lane {}
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]

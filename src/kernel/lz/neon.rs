@@ -174,7 +174,7 @@ fn lengths(field: LengthField, tokens: &[u8], extras: &[u8], out: &mut [u8]) -> 
     for (tokens, out) in tokens.chunks_exact(16).zip(out.chunks_exact_mut(16)) {
         let short = vandq_u8(vshlq_u8(load(tokens), vdupq_n_s8(-(field.shift as i8))), full);
         let is_full = vceqq_u8(short, full);
-        // Minus the number of full lanes up to each.
+        // The negated prefix count of full lanes.
         let mut counts = vaddq_u8(is_full, vextq_u8::<15>(zero, is_full));
         counts = vaddq_u8(counts, vextq_u8::<14>(zero, counts));
         counts = vaddq_u8(counts, vextq_u8::<12>(zero, counts));
@@ -210,7 +210,7 @@ fn offsets(codes: &[u8], bits: &[u8], mut position_bits: usize, out: &mut [u32])
     position_bits
 }
 
-/// A bit for each of `N` bytes, 32 or 64. `is_set` gives 16 of them from a start, each 0 or 255.
+/// A movemask of `N` bytes, 32 or 64. `is_set` gives the 16 bytes at an offset, each 0 or 255.
 #[inline]
 #[target_feature(enable = "neon")]
 fn mask_of<const N: usize>(is_set: impl Fn(usize) -> uint8x16_t) -> u64 {
@@ -248,7 +248,7 @@ fn words_at(bytes: uint8x16_t, starts: uint32x4_t) -> uint32x4_t {
     vreinterpretq_u32_u8(vqtbl1q_u8(bytes, vreinterpretq_u8_u32(indices)))
 }
 
-/// Writes four lanes, first those of `mask`.
+/// Writes four lanes, with those selected by `mask` packed at the front.
 #[inline]
 #[target_feature(enable = "neon")]
 fn store_kept(list: &mut [u32], lanes: uint32x4_t, mask: u8) {

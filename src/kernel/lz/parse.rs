@@ -1,23 +1,24 @@
 //! Choosing matches: from the hits of a batch to the cheapest sequences that they allow.
 //!
-//! A hit becomes a candidate if it reaches further than all before it. Each candidate then follows
-//! the best of the eight before it, which is a shortest path that takes one vector step a node.
+//! A hit becomes a candidate if it reaches further than all before it. Each candidate then takes
+//! the cheapest of the eight before it as its predecessor: a shortest-path search with one vector
+//! step for each node.
 
 use super::fields::{MIN_MATCH_BYTES, Sequence};
 use super::measure::BACK_BYTES;
 use super::search::{BATCH_BYTES, LIST_LEN};
 
-/// How many candidates before it a candidate may follow.
+/// How many earlier candidates are possible predecessors.
 pub(super) const LANES: usize = 8;
 
-/// Costs within a batch, in half bits, have 16 bits: no position counts as further on than this.
+/// Positions in a batch are clamped to this for pricing, so that costs in half bits fit in 16 bits.
 const MAX_PRICED_BYTES: u32 = 4095;
 const _: () = assert!(BATCH_BYTES + BACK_BYTES < MAX_PRICED_BYTES as usize);
 
-/// What things are thought to cost, in half bits.
+/// The estimated costs that the parse uses, in half bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Prices {
-    /// At most 16.
+    /// A literal. At most 16.
     pub literal: u16,
     /// A match, without the logarithm of its offset.
     pub new_offset: u16,
@@ -25,7 +26,7 @@ pub struct Prices {
     pub same_offset: Option<u16>,
 }
 
-/// The sequences of a chunk, as far as they are chosen.
+/// The sequences of a chunk, as chosen so far.
 pub struct Parse<'a> {
     /// The window up to the chunk's end.
     pub window: &'a [u8],
@@ -51,7 +52,7 @@ pub struct Candidates {
     pub(super) end_costs: [u16; LIST_LEN],
     pub(super) match_costs: [u16; LIST_LEN],
     pub(super) low_offsets: [u16; LIST_LEN],
-    /// Which of the [`LANES`] before it each one follows, from the oldest.
+    /// Each candidate's predecessor among the [`LANES`] before it. 0 is the oldest.
     pub(super) lanes: [u8; LIST_LEN],
     /// The cheapest path, which is found last to first and so ends at the end of the list.
     path: [Sequence; LIST_LEN],
@@ -84,7 +85,7 @@ impl Candidates {
         self.len = LANES;
     }
 
-    /// Adds a last one with no length, to which every way leads.
+    /// Adds an empty last candidate, at which every path ends.
     pub(super) fn close(&mut self) {
         let (len, furthest) = (self.len, self.ends[self.len - 1]);
         (self.starts[len], self.ends[len], self.offsets[len]) = (furthest, furthest, 0);
@@ -106,13 +107,13 @@ pub(super) fn price(base: usize, prices: Prices, candidates: &mut Candidates) {
         candidates.start_costs[index] = cost(candidates.starts[index]);
         candidates.end_costs[index] = cost(candidates.ends[index]);
         candidates.match_costs[index] = prices.new_offset + log;
-        // Without a price for the same offset, no two are to compare equal.
+        // Without a price for the same offset, no two may compare equal.
         candidates.low_offsets[index] =
             if prices.same_offset.is_some() { offset as u16 } else { index as u16 };
     }
 }
 
-/// Appends the sequences of the way that [`route`](super::Primitives::route) has found.
+/// Appends the sequences of the path that [`route`](super::Primitives::route) has found.
 #[inline(always)]
 pub(super) fn follow(
     candidates: &mut Candidates,
@@ -121,7 +122,8 @@ pub(super) fn follow(
 ) {
     let Candidates { starts, ends, offsets, lanes, path, .. } = candidates;
     let before = |index: usize| index - LANES + usize::from(lanes[index]);
-    // Each step waits for the load of the last, so building the sequences meanwhile costs nothing.
+    // Each step waits for the previous step's load, so building the sequences meanwhile costs
+    // nothing.
     let (mut index, mut first, mut shortest) = (before(candidates.len - 1), path.len(), u32::MAX);
     let path_end = ends[index] as usize;
     while index >= LANES {

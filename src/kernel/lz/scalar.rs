@@ -127,7 +127,7 @@ fn offsets(codes: &[u8], bits: &[u8], mut position_bits: usize, out: &mut [u32])
     position_bits
 }
 
-/// A one for each byte in which the two differ.
+/// A mask with a bit set for each byte in which the arrays differ.
 #[inline(always)]
 fn differences<const N: usize>(first: &[u8; N], second: &[u8; N]) -> u64 {
     const LOW_BITS: u64 = u64::from_le_bytes([0x7F; 8]);

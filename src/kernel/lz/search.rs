@@ -11,7 +11,7 @@ pub const MAX_KEY_BYTES: usize = 32;
 /// The largest span of a [`Sampling`].
 pub const MAX_SPAN: usize = 8;
 
-/// A table entry is a position in so many bits, under a tag of more bits of the hash.
+/// A table entry has a position in this many low bits, and above it a tag of further hash bits.
 pub(super) const POSITION_BITS: u32 = 24;
 pub(super) const TAG_BITS: u32 = u32::BITS - POSITION_BITS;
 
@@ -23,26 +23,27 @@ pub(super) const LIST_LEN: usize = BATCH_BYTES + 64;
 
 /// Positions that are searched together.
 pub struct Batch<'a> {
-    /// From the first on. What follows the window's end has no effect.
+    /// The bytes from the first position on. What follows the window's end has no effect.
     pub bytes: &'a [u8; BATCH_BYTES + 64],
-    /// Where the first lies in the window.
+    /// The first position's offset in the window.
     pub base: usize,
-    /// How many there are.
+    /// The number of positions.
     pub len: usize,
 }
 
 /// Which positions are looked up. Their own bytes decide, so equal strings are picked alike.
 #[derive(Clone, Copy, Debug)]
 pub struct Sampling {
-    /// A position is picked if its byte is the least of so many, which holds for about one in so
-    /// many. At most [`MAX_SPAN`].
+    /// A position is picked if its byte is the minimum of the `span` bytes that start there, which
+    /// holds for about one position in `span`. At most [`MAX_SPAN`].
     pub span: usize,
-    /// By how much it must be the least, unless it is zero. A large margin picks little of noise.
+    /// How far the byte must be below the others, unless it is zero. A large margin picks few
+    /// positions in noise.
     pub margin: u8,
 }
 
-/// A position whose byte comes again at these distances counts as part of a run. All positions of
-/// a run have one key, so only every eighth is picked.
+/// A position whose byte recurs at these distances counts as part of a run. All positions of a run
+/// have one key, so only every eighth is picked.
 pub(super) const RUN_DISTANCES: [usize; 2] = [1, 7];
 pub(super) const RUN_PICKS: u64 = 0x0101_0101_0101_0101;
 
@@ -55,7 +56,8 @@ pub const RUN_STEP_BYTES: usize = (u64::BITS / RUN_PICKS.count_ones()) as usize;
 pub struct Lookups {
     pub(super) len: usize,
     pub(super) positions: [u16; LIST_LEN],
-    /// After a zero, each entry less the one it replaced: an offset if their tags are equal.
+    /// A zero, and then each new table entry minus the one it replaced: an offset if their tags are
+    /// equal.
     pub(super) distances: [u32; 1 + LIST_LEN],
 }
 
@@ -68,9 +70,9 @@ pub struct Hits {
     /// Where each match starts and ends, once it is measured.
     pub(super) starts: [u32; LIST_LEN],
     pub(super) ends: [u32; LIST_LEN],
-    /// A one for each byte around a hit that differs from its source.
+    /// For each hit, a bit for each of the 64 bytes around it that differs from its source.
     pub(super) masks: [u64; BATCH_BYTES],
-    /// Whether that compare has not settled the match.
+    /// Whether the match needs more than that one compare.
     pub(super) is_unfinished: [u8; BATCH_BYTES],
 }
 
@@ -128,7 +130,8 @@ impl Hits {
 }
 
 impl Sampling {
-    /// The least of the bytes that a position is compared with. `at` gives those at a distance.
+    /// The minimum of the bytes that a position is compared with. `at` loads the bytes at a
+    /// distance.
     #[inline(always)]
     pub(super) fn least<V: Copy>(
         self,
@@ -158,7 +161,7 @@ impl Batch<'_> {
     }
 }
 
-/// `first_anchor` finds the first of 64 positions whose four bytes mix to a certain value, or 64.
+/// `first_anchor` returns the first of 64 positions whose four bytes mix to [`ANCHOR_MIX`], or 64.
 #[inline(always)]
 pub(super) fn anchors(
     bytes: &[u8],
@@ -179,7 +182,7 @@ pub(super) fn anchors(
 pub(super) const ANCHOR_MIX: u8 = 0xA7;
 
 /// How the words of a key before its last are hashed. With one factor for all, two equal words
-/// would cancel, and all runs share a slot.
+/// would cancel, and all runs would share a slot.
 pub(super) const LEADING_FACTOR: u64 = 0xBF58_476D_1CE4_E5B9;
 pub(super) const LEADING_ROTATION: i32 = 29;
 
@@ -238,7 +241,7 @@ fn look_up_words<const WORDS: usize>(
         .for_each(|(&position, distance)| swap(position, distance));
 }
 
-/// How many bytes both start with.
+/// The length of the common prefix.
 #[inline(always)]
 pub fn common_prefix(first: &[u8], second: &[u8]) -> usize {
     let mut len = 0;

@@ -1,4 +1,4 @@
-//! Every kernel against a naive twin of each primitive, in buffers that touch a guard page.
+//! Every kernel against a naive version of each primitive, in buffers that touch a guard page.
 
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -173,7 +173,7 @@ fn measure_finds_both_ends_of_a_match_up_to_the_edges_of_the_window() {
                 let is_equal = |&at: &usize| at >= offset && window[at] == window[at - offset];
                 assert!((start..end).all(|at| is_equal(&at)), "{kernel}, {len}, {position}");
                 assert!(end == len || !is_equal(&end), "{kernel}, {len}, {position}");
-                // Deep inside a known match, only the last stretch is measured.
+                // Deep inside a known match, only the last 256 bytes are measured.
                 if position + 256 >= furthest {
                     let back = (0..position).rev().take(16).take_while(is_equal).count();
                     assert!(start == position - back && end >= position, "{kernel}, {len}");
@@ -409,7 +409,7 @@ fn copy_naively(
     Ok([&window, &literals[taken..]].concat())
 }
 
-/// Checks the copy loop against its twin, with noise in the room and the slack.
+/// Checks the copy loop against its naive version, with noise in the room and the slack.
 fn assert_copies(
     history: &[u8],
     len: usize,

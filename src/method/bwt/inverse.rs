@@ -1,20 +1,21 @@
 //! The inverse transform.
 //!
-//! Each step of a walk misses the cache, so many walks go side by side, each backwards through its
+//! Each step of a walk misses the cache, so many walks are interleaved, each backwards through its
 //! own part of the content. Every step lands on some row whatever the column holds, and the number
-//! of steps is fixed: a forged permutation gives wrong bytes, which the chunk's check refuses.
+//! of steps is fixed: a forged permutation gives wrong bytes, which the chunk's checksum catches.
 
 use super::MAX_WALKS;
 use crate::kernel::{prefetch_item, zeroed};
 
-/// A run is written in steps of so many entries.
+/// A run is written in steps of this many entries.
 const RUN_STEP: usize = 8;
 
-/// Each walk gathers so many bytes before it writes them. Their outputs lie a power of two apart,
-/// and would otherwise evict each other.
+/// Each walk buffers this many bytes before it writes them. The walks' outputs lie a power of two
+/// apart, and would otherwise evict each other from the cache.
 const ROUND_BYTES: usize = 64;
 
-/// The memory for the last column. An entry is a byte, under the number of its kind before it.
+/// The memory for the last column. An entry has a byte in its low 8 bits, and above them the number
+/// of earlier occurrences of that byte.
 #[derive(Debug, Default)]
 pub struct Column(Vec<u32>);
 
@@ -28,7 +29,7 @@ pub struct Filling<'a> {
 }
 
 impl Column {
-    /// Starts one of `len` bytes. Its memory costs nothing until it is filled.
+    /// Starts a column of `len` bytes. Its memory costs nothing until it is filled.
     pub fn start(&mut self, len: usize) -> Filling<'_> {
         if self.0.len() < len + RUN_STEP {
             self.0 = Vec::new();
@@ -44,7 +45,7 @@ impl Column {
 }
 
 impl Filling<'_> {
-    /// How many bytes it lacks.
+    /// How many bytes remain to be written.
     #[inline(always)]
     pub fn room(&self) -> usize {
         self.len - self.filled
@@ -58,7 +59,7 @@ impl Filling<'_> {
         self.filled += 1;
     }
 
-    /// Adds a byte so many `times`, for which there is room.
+    /// Adds a run of `times` bytes, for which there is room.
     #[inline(always)]
     pub fn push_run(&mut self, byte: u8, times: usize) {
         let (first, mut done) = (self.next[usize::from(byte)], 0);
@@ -79,7 +80,7 @@ impl Filling<'_> {
     /// from 1 to the column's size, and `stride` is a power of two.
     pub fn invert(self, rows: &[u32], stride: usize, out: &mut [u8]) {
         let Some(&whole_row) = rows.first() else { return };
-        // Row 0 is the empty suffix. The count of a byte that fills 2^24 rows wraps to no harm.
+        // Row 0 is the empty suffix. The count of a byte that fills 2^24 rows wraps harmlessly.
         let (mut first_rows, mut row) = ([0; 256], 1);
         for (first_row, next) in first_rows.iter_mut().zip(self.next) {
             *first_row = row;

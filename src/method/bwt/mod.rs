@@ -18,7 +18,8 @@ use crate::error::Damage;
 use crate::kernel::{Kernel, zeroed};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 
-/// The most walks of the inverse, enough to hide the latency of memory, and the least content of each.
+/// The most walks that the inverse interleaves, enough to hide memory latency, and the fewest bytes
+/// that a walk decodes.
 const MAX_WALKS: usize = 256;
 const MIN_WALK_BYTES: usize = 16 << 10;
 
@@ -54,7 +55,7 @@ pub(super) fn enter(contest: &mut Contest) {
     }
 }
 
-/// The content of each walk but the last.
+/// How many bytes each walk but the last decodes.
 fn walk_bytes(len: usize) -> usize {
     len.div_ceil(MAX_WALKS).next_power_of_two().max(MIN_WALK_BYTES)
 }
@@ -77,10 +78,11 @@ fn transform(input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) -> Vec<u8
         *positions = Vec::new();
         *positions = zeroed(input.len());
     }
-    // The trees of matches leave twice as much, and have no room for the column beside that.
+    // The lz trees leave `positions` twice this long, which leaves no memory for the column.
     positions.truncate(MAX_WINDOW_BYTES);
     positions.shrink_to_fit();
-    // glibc keeps a freed block of up to 32 MiB. Of a larger one only what is touched counts.
+    // glibc keeps a freed block of up to 32 MiB. It unmaps a larger one, in which only touched
+    // pages take memory.
     let mut column = zeroed(if input.len() > 4 << 20 { 33 << 20 } else { input.len() });
     column.truncate(input.len());
     let (mut rows, stride) = ([0; MAX_WALKS], walk_bytes(input.len()));

@@ -1,9 +1,9 @@
-//! The list of bytes by recency, in which each byte of the last column has a rank.
+//! The move-to-front list, in which each byte of the last column has a rank.
 //!
 //! A byte moves to the second place, and to the front only if it comes again at once. That is
 //! Balkenhol's variant of move-to-front, in which one stray byte does not end a run twice.
 
-/// The places after the front that are held in one number.
+/// How many places after the front are held in one `u128`.
 const NEAR_PLACES: usize = 16;
 
 /// For each number of places, a mask of their bytes.
@@ -16,7 +16,8 @@ static PLACES: [u128; NEAR_PLACES] = {
     masks
 };
 
-/// The bytes that are not near the front. They lie apart so that a [`List`] stays in registers.
+/// The bytes that are not near the front. They are kept separately so that a [`List`] stays in
+/// registers.
 pub struct Far([u8; 255 - NEAR_PLACES]);
 
 impl Default for Far {
@@ -30,7 +31,7 @@ impl Default for Far {
 pub struct List {
     /// The byte of rank 0.
     pub front: u8,
-    /// Rank 1 lowest.
+    /// The bytes of ranks 1 to 16, with rank 1 in the lowest byte.
     near: u128,
 }
 

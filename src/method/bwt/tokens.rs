@@ -1,7 +1,8 @@
 //! The last column as streams.
 //!
-//! A token is a run of rank 0 and then another rank. Tokens are dealt to up to eight streams by how
-//! high the ranks before them were, which does what bzip2's several tables do, with no selectors.
+//! A token is a run of rank 0 and then another rank. Tokens are split among up to eight streams by
+//! a context, the recent mean of the ranks, which does what bzip2's several tables do, with no
+//! selectors.
 
 use super::inverse::Filling;
 use super::ranks::{Far, List};
@@ -14,7 +15,7 @@ use crate::kernel::lz::{LITERAL_FIELD as RUN_FIELD, LONG_LENGTH, MATCH_FIELD as 
 /// The most tokens in a part, whose streams then fit in L2.
 const MAX_PART_TOKENS: usize = 1 << 18;
 
-/// The logarithm of the most streams of tokens.
+/// The base-2 logarithm of the largest number of token streams.
 const MAX_CONTEXT_BITS: u8 = 3;
 const CONTEXTS: usize = 1 << MAX_CONTEXT_BITS;
 
@@ -49,10 +50,10 @@ impl Heat {
     }
 }
 
-/// A part before its tokens are dealt.
+/// A part before its tokens are split by context.
 #[derive(Default)]
 struct Part {
-    /// Each with its context.
+    /// Each token with its context.
     tokens: Vec<[u8; 2]>,
     run_extras: Vec<u8>,
     rank_extras: Vec<u8>,
@@ -88,7 +89,7 @@ pub fn write(kernel: Kernel, column: &[u8], out: &mut Buffer) {
     }
 }
 
-/// How many of `bytes` equal `byte` from the start on.
+/// The length of the run of `byte` that starts `bytes`.
 #[inline(always)]
 fn run_length(bytes: &[u8], byte: u8) -> usize {
     let mut len = 0;
@@ -102,7 +103,7 @@ fn run_length(bytes: &[u8], byte: u8) -> usize {
 }
 
 impl Part {
-    /// Appends it, and empties it.
+    /// Appends this part to `out`, and empties it.
     fn write(&mut self, kernel: Kernel, out: &mut Buffer) {
         let context_bits =
             ((self.tokens.len() / TOKENS_PER_STREAM).max(1).ilog2() as u8).min(MAX_CONTEXT_BITS);
@@ -177,7 +178,7 @@ impl Reader {
         Ok(())
     }
 
-    /// The streams of tokens and the two of extras, for a column with `room` for so many more bytes.
+    /// The streams of tokens and the two of extras, for a column with `room` bytes left to fill.
     fn read_streams(
         &mut self,
         kernel: Kernel,

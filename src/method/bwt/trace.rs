@@ -10,7 +10,7 @@ use crate::kernel::Kernel;
 pub struct Trace {
     /// The last column, without the row of the whole content.
     pub column: Vec<u8>,
-    /// That row.
+    /// The row of the whole content.
     pub start_row: usize,
     /// The payload after its start rows.
     pub parts: Buffer,

@@ -52,7 +52,7 @@ impl Decoder {
         }
         offset_bits.extend(payload);
 
-        // Zeros up to a whole step take no extras and no offset bits.
+        // The zeros that pad to a whole step take no extras and no offset bits.
         let [tokens, codes] = [tokens, codes].map(|stream| {
             stream.extend(&[0; 64][..count.next_multiple_of(64) - count]);
             stream.chunks(SEQUENCE_BATCH)

@@ -14,7 +14,7 @@ use crate::kernel::Kernel;
 use crate::kernel::lz::{MAX_WINDOW_BYTES, Packer, Reach, SEQUENCE_BATCH, Sequence};
 use crate::method::levels::Level;
 
-/// The bytes that choose a tree in what is not text.
+/// How many bytes are hashed to choose a tree in binary data.
 const BINARY_KEY_BYTES: usize = 4;
 
 /// One thread's working memory for coding with matches.
@@ -24,12 +24,12 @@ pub struct Encoder {
     /// The order-0 entropy of a byte of the last chunk, in half bits.
     pub entropy: u16,
     pub(super) finder: Finder,
-    /// Those of the last chunk.
+    /// The sequences of the last chunk.
     pub(in crate::method) sequences: Vec<Sequence>,
     tree: Tree,
     matches: Matches,
     parser: Parser,
-    /// From the last parse in this window.
+    /// The prices from the last parse in this window.
     prices: Option<Box<Prices>>,
     sample: Vec<u8>,
     streams: Buffer,
@@ -46,7 +46,7 @@ impl Encoder {
         self.prices = None;
     }
 
-    /// What a sample of `input` is like.
+    /// Samples `input`, and records its entropy.
     pub fn texture(&mut self, kernel: Kernel, input: &[u8]) -> Texture {
         let texture = Texture::of(kernel, input, &mut self.sample);
         self.entropy = texture.entropy;
@@ -105,7 +105,7 @@ impl Encoder {
         let mut prices_of = |sequences: &[Sequence]| {
             Prices::of(kernel, &pack(kernel, input, sequences, streams, offset_bits).0)
         };
-        // The first chunk takes a pass more, as its first prices are rough.
+        // The first chunk takes an extra pass, as its first prices are rough.
         let passes = search.passes + usize::from(prices.is_none());
         let prices = prices.get_or_insert_with(|| {
             found.parse_greedily(sequences);
@@ -147,7 +147,7 @@ impl Encoder {
     }
 }
 
-/// Deals `sequences` to their streams. Returns those, and the size of the offset bits.
+/// Splits `sequences` into streams. Returns the streams, and the size of the offset bits.
 fn pack<'a>(
     kernel: Kernel,
     input: &'a [u8],

@@ -1,4 +1,4 @@
-//! The search of levels 2 to 6: hash tables that each know the last occurrence of a key.
+//! The search of levels 2 to 6: hash tables that each hold the last occurrence of a key.
 //!
 //! A table with a longer key finds matches that are longer and further back, so more tables stand
 //! in for the chains and buckets of other searches, with no loop whose length depends on the data.
@@ -11,19 +11,20 @@ use crate::kernel::lz::{
     BATCH_BYTES, Batch, Lists, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Prices, Sampling, Sequence,
 };
 
-/// After so many batches without a match, only a few positions of noise are looked up...
+/// After this many batches without a match, only a few positions are looked up, as the data is
+/// likely noise.
 const THIN_AFTER_BATCHES: usize = 4;
 const THIN_MARGIN: u8 = 192;
-/// ...but for one batch in so many, which notices other data.
+/// One batch in this many is still searched in full, to notice when the data changes.
 const FULL_BATCH_PERIOD: usize = 16;
 
-/// The smaller a window, the shorter its keys: it has fewer long matches to find, and less to
-/// confuse short ones with.
+/// The smaller a window, the shorter its keys: it has fewer long matches to find, and fewer
+/// collisions among short ones.
 const SMALL_WINDOW_BYTES: usize = 128 << 10;
 
 const MEDIUM_WINDOW_BYTES: usize = 1 << 20;
 
-/// A chunk's texture is judged from so many stretches of so many bytes.
+/// A chunk's texture is judged from a sample of this many runs of `SAMPLE_RUN_BYTES`.
 const SAMPLE_STRETCHES: usize = 32;
 const STRETCH_BYTES: usize = 64;
 
@@ -36,11 +37,12 @@ const SAME_OFFSET_PRICE: u16 = 14;
 /// A hash table of a search.
 #[derive(Clone, Copy, Debug)]
 pub struct HashTable {
-    /// The bytes that are hashed, for text. At most 16, or 32.
+    /// How many bytes are hashed, for text. At most 16, or 32.
     pub key_bytes: usize,
-    /// About one position in so many is looked up. Above 4, logs can lose a quarter of their matches.
+    /// About one position in this many is looked up. Above 4, logs can lose a quarter of their
+    /// matches.
     pub span: usize,
-    /// The logarithm of its most entries.
+    /// The base-2 logarithm of the largest number of entries.
     pub size_bits: u32,
 }
 
@@ -64,7 +66,7 @@ pub struct Texture {
 }
 
 impl Texture {
-    /// That of `input`. `scratch` takes the sample.
+    /// Samples `input` into `scratch`.
     pub fn of(kernel: Kernel, input: &[u8], scratch: &mut Vec<u8>) -> Self {
         let sample = match input.len() / SAMPLE_STRETCHES {
             ..=STRETCH_BYTES => input,
@@ -76,7 +78,7 @@ impl Texture {
         Self { entropy: entropy.min(16) as u16, is_text: 64 * controls as usize <= sample.len() }
     }
 
-    /// What a literal is thought to cost, in half bits.
+    /// The estimated cost of a literal, in half bits.
     pub fn literal_price(self) -> u16 {
         (self.entropy + LITERAL_PREMIUM).clamp(3, 16)
     }
@@ -94,7 +96,7 @@ pub struct Finder {
     entries: Vec<u32>,
     /// The tables as they are fitted to this window. Empty before its first search.
     tables: Vec<HashTable>,
-    /// No position from here on is in the tables.
+    /// The first position that has not been indexed.
     indexed: usize,
     batches_without_match: usize,
     /// What is added to the span of each table, where matches are long.
@@ -109,7 +111,7 @@ impl Finder {
         (self.indexed, self.batches_without_match, self.extra_span) = (0, 0, 0);
     }
 
-    /// Sets the tables up for a window of at most `window_bytes`, unless they are.
+    /// Sets the tables up for a window of at most `window_bytes`, unless that is already done.
     pub fn prepare(&mut self, search: &HashSearch, window_bytes: usize, texture: Texture) {
         if !self.tables.is_empty() {
             return;
@@ -118,9 +120,9 @@ impl Finder {
         let shortest = &mut self.tables[0];
         let is_small = window_bytes <= SMALL_WINDOW_BYTES;
         shortest.key_bytes = match texture {
-            // Sequences of bases, where any short string has just occurred.
+            // DNA sequences, where any short string has just occurred.
             Texture { entropy: ..6, is_text: true } => 8,
-            // Columns of digits, where no long one has.
+            // Columns of digits, where long strings seldom repeat.
             Texture { entropy: ..8, is_text: true } => 5,
             Texture { is_text, .. } if is_small => 5 - usize::from(!is_text),
             Texture { is_text: false, .. } => (shortest.key_bytes - 2).min(5),
@@ -166,7 +168,7 @@ impl Finder {
             fills_gaps: !texture.is_text || self.tables.len() > 1,
             sequences,
         };
-        // What was coded without a search may still come again.
+        // Chunks that were coded without a search may still be the source of matches.
         self.index(kernel, search, window, chunk.start, THIN_MARGIN);
         self.search(kernel, search, window, &mut parse);
     }
@@ -185,7 +187,7 @@ impl Finder {
         }
     }
 
-    /// Takes `parse` to the end of its window, which `window` starts with.
+    /// Extends `parse` to the end of `parse.window`, which is a prefix of `window`.
     pub fn search(
         &mut self,
         kernel: Kernel,
@@ -201,7 +203,7 @@ impl Finder {
             _ => search.max_extra_span,
         };
         loop {
-            // The inside of a long match is not worth its place in the tables.
+            // The inside of a long match is not worth indexing.
             let base = self.indexed.max(parse.end.saturating_sub(64));
             if base >= end {
                 break;
@@ -226,7 +228,7 @@ impl Finder {
     }
 
     /// Puts `positions` into every table, and leaves their hits in the lists. Where several tables
-    /// have one for a position, that of the longest key counts.
+    /// have a hit at a position, the longest key wins.
     fn look_up(
         &mut self,
         kernel: Kernel,

@@ -1,7 +1,7 @@
 //! Matches in a live chunk, which reach back across its segments.
 //!
-//! A long segment is a payload as a chunk has it. A short one could not pay for five tables, so its
-//! streams have adaptive trees that carry on from segment to segment.
+//! A long segment has the same payload as an lz chunk. A short segment could not pay for five
+//! tables, so its streams have adaptive trees that carry on from segment to segment.
 
 use super::finder::HashSearch;
 use super::{Decoder, Encoder};
@@ -19,14 +19,14 @@ use crate::method::adaptive::{DEFAULT_WINDOW, Model};
 /// A segment with less content than this is a short one.
 const LONG_SEGMENT_BYTES: usize = 4096;
 
-/// What carries from one short segment to the next.
+/// The adaptive state that carries over from one short segment to the next.
 #[derive(Clone, Debug)]
 struct Trees {
     tokens: Model,
     extras: Model,
     offset_codes: Model,
     literals: Model,
-    /// The latest first.
+    /// The recent offsets, latest first.
     recent: [u32; RECENT_OFFSETS],
 }
 
@@ -142,7 +142,7 @@ impl Trees {
         if length > max { Err(Damage::Overrun) } else { Ok(length) }
     }
 
-    /// What a stored segment does to them.
+    /// Updates the literal model with a short stored segment.
     fn learn(&mut self, segment: &[u8]) {
         if segment.len() < LONG_SEGMENT_BYTES {
             self.literals.learn(segment);
@@ -159,7 +159,8 @@ pub struct LiveEncoder {
 }
 
 impl LiveEncoder {
-    /// Writes the next segment's payload to the empty `out`, or says that it is to be stored.
+    /// Writes the next segment's payload to the empty `out`, or returns false if the segment is to
+    /// be stored.
     pub fn encode(
         &mut self,
         kernel: Kernel,
@@ -200,7 +201,7 @@ pub struct LiveDecoder {
 }
 
 impl LiveDecoder {
-    /// Takes note of a stored segment.
+    /// Adds a stored segment to the window and the models.
     pub fn learn(&mut self, segment: &[u8]) {
         self.window.extend(segment);
         self.trees.learn(segment);

@@ -1,7 +1,7 @@
 //! A whole window of matches as one chunk, which lets a filter see all of it.
 //!
-//! In x86 code a call names its target by its distance, so calls of one function all differ. The
-//! filter makes them absolute, and so alike.
+//! In x86 code a call has a relative target, so calls of one function all differ. The filter, like
+//! xz's BCJ, makes the targets absolute, and so equal.
 
 use std::borrow::Cow;
 

@@ -28,7 +28,7 @@ use crate::limits::MAX_CHUNK_BYTES;
 /// The method byte.
 pub const CODING: Coding = Coding(7);
 
-/// The content of a chunk with matches, which is the most that a cut loses.
+/// The content size of an lz chunk, which is the most that truncation loses.
 pub const CHUNK_BYTES: usize = 256 << 10;
 
 pub(super) static CODEC: Codec = Codec {

@@ -1,6 +1,6 @@
-//! The price-based parse: the cheapest way through a chunk, position by position.
+//! The price-based parse: the cheapest path through a chunk, position by position.
 //!
-//! Two ways to each position are kept, one that ends with a match and one with a literal, since
+//! Two paths to each position are kept, one that ends with a match and one with a literal, since
 //! they differ in what the next token costs and in their recent offsets.
 
 use std::cmp::Reverse;
@@ -12,19 +12,21 @@ use crate::kernel::lz::{
     MAX_COMPARED_BYTES, MIN_MATCH_BYTES, Match, OffsetCode, RECENT_OFFSETS, Sequence, common_prefix,
 };
 
-/// The latest first.
+/// The recent offsets, latest first.
 type Recent = [u32; RECENT_OFFSETS];
 
-/// More than any match that is weighed is long.
+/// The number of positions whose recent offsets are kept. It exceeds the length of any priced
+/// match.
 const RING: usize = 256;
 
-/// The dearer of two ways is still tried with its recent offsets if it is within this price.
+/// The costlier of the two paths is still tried with its recent offsets if it is within this price.
 const CLOSE_PRICE: u32 = 12 << 4;
 
 const UNREACHED: u32 = u32::MAX / 4;
 
-/// The cheapest way that ends with a match at some position. From the top, it has the price,
-/// whether literals come before the match, and the match, so that the least is the cheapest.
+/// The cheapest path that ends with a match at some position. From the top bit down it holds the
+/// price, whether literals precede the match, and the match, so that the least value is the
+/// cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Arrival(u64);
 
@@ -47,12 +49,12 @@ impl Arrival {
     }
 }
 
-/// A way to the present position.
+/// A path to the current position.
 #[derive(Clone, Copy)]
 struct Way {
-    /// Without its last token.
+    /// Its price, without its last token.
     price: u32,
-    /// Since its last match.
+    /// The number of literals since its last match.
     literals: u32,
     recent: Recent,
 }
@@ -61,13 +63,13 @@ struct Way {
 #[derive(Debug, Default)]
 pub struct Parser {
     arrivals: Vec<Arrival>,
-    /// The literals of the way that ends with one, at each position.
+    /// At each position, the literal run length of the path that ends with a literal.
     runs: Vec<u32>,
-    /// The end and the length of each match that was taken without weighing.
+    /// The end and the length of each match that was taken greedily.
     taken: Vec<(usize, usize)>,
 }
 
-/// A chunk, and what was found in it.
+/// A chunk, and the matches that were found in it.
 pub struct Found<'a> {
     pub window: &'a [u8],
     pub chunk: Range<usize>,
@@ -116,7 +118,7 @@ impl Parser {
             .resize(content.len() + ROW_LEN, Arrival::new(UNREACHED, false, Match::default()));
         self.runs.resize(content.len(), 0);
         self.taken.clear();
-        // The recent offsets of both ways, at the last positions.
+        // The recent offsets of both paths, at the last positions.
         let mut ring = [[[0; RECENT_OFFSETS]; 2]; RING];
         let mut by_match = Way { price: 0, literals: 0, recent: [0; _] };
         let mut by_literal = Way { price: UNREACHED, literals: 1, ..by_match };
@@ -154,7 +156,7 @@ impl Parser {
         self.trace(index - last_literals, sequences);
     }
 
-    /// Replaces `sequences` with those of the way whose last match ends at `index`.
+    /// Replaces `sequences` with those of the path whose last match ends at `index`.
     fn trace(&mut self, mut index: usize, sequences: &mut Vec<Sequence>) {
         sequences.clear();
         while index > 0 {
@@ -171,21 +173,22 @@ impl Parser {
     }
 }
 
-/// The recent offsets after `arrival`, from those of both ways at the start of its match.
+/// The recent offsets after `arrival`, from those of both paths at the start of its match.
 #[inline(always)]
 fn after(before: &[Recent; 2], arrival: Arrival) -> Recent {
     let before = &before[usize::from(arrival.has_literals())];
     std::array::from_fn(|age| if age == 0 { arrival.last().offset() } else { before[age - 1] })
 }
 
-/// The matches that start at one position.
+/// Prices the matches that start at one position, and updates the arrivals at their ends.
 struct Step<'a> {
     found: &'a Found<'a>,
     prices: &'a Prices,
     index: usize,
-    /// From this position on.
+    /// The arrivals from this position on.
     arrivals: &'a mut [Arrival; ROW_LEN],
-    /// The longest match that is taken without weighing. Every way goes through it.
+    /// The longest match that is taken greedily, as it reaches the nice length. Every path goes
+    /// through it.
     nice: Option<(Reverse<usize>, Arrival)>,
 }
 
@@ -211,7 +214,8 @@ impl Step<'_> {
         self.try_found(best, recent_len);
     }
 
-    /// Returns the length of the longest match at a recent offset, or a byte less than any has.
+    /// Returns the length of the longest match at a recent offset, or `MIN_MATCH_BYTES - 1` if
+    /// none.
     #[inline(always)]
     fn try_recent(&mut self, way: &Way) -> usize {
         let (window, position) = (self.found.window, self.found.chunk.start + self.index);

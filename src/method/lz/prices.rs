@@ -1,24 +1,24 @@
-//! What each field of a sequence costs, going by the last parse.
+//! What each field of a sequence costs, from the statistics of the last parse.
 
 use crate::kernel::lz::{
     LITERAL_FIELD, LONG_LENGTH, LengthField, MATCH_FIELD, MIN_MATCH_BYTES, OffsetCode, Packer,
 };
 use crate::kernel::{ByteCounts, Kernel, LOG_BITS, log2};
 
-/// The fraction bits of a price.
+/// The fractional bits of a price.
 pub const PRICE_BITS: u32 = 4;
 
-/// Past every length that has its own price.
+/// Greater than every length that has its own price.
 pub const ROW_LEN: usize = 272;
 
-/// Each byte of each stream, in sixteenths of a bit.
+/// The price of each byte value in each stream, in sixteenths of a bit.
 #[derive(Clone, Debug)]
 pub struct Prices {
     pub literals: [u32; 256],
     /// A token with its match extra, by the token's literal field and the match's length.
     matches: [[u32; ROW_LEN]; 8],
     literal_extras: [u32; 256],
-    /// With their offset bits.
+    /// Each includes its offset bits.
     offset_codes: [u32; 256],
     /// The share of a token's price that is due to each value of its literal field.
     literal_fields: [u32; 8],
@@ -54,7 +54,7 @@ impl Prices {
         }
     }
 
-    /// What a run of so many literals will add to its sequence, beside the literals themselves.
+    /// What a run of `literals` will add to its sequence, beside the literals themselves.
     #[inline(always)]
     pub fn of_run(&self, literals: u32) -> u32 {
         self.literal_fields[literals.min(7) as usize] + self.of_literal_extra(literals)
@@ -65,7 +65,7 @@ impl Prices {
         extra(LITERAL_FIELD, &self.literal_extras, literals)
     }
 
-    /// The token and the match extra of a sequence with so many literals, by its match's length.
+    /// The price of the token and match extra after a run of `literals`, by match length.
     #[inline(always)]
     pub fn of_matches(&self, literals: u32) -> &[u32; ROW_LEN] {
         &self.matches[literals.min(7) as usize]
@@ -88,7 +88,7 @@ fn prices_of(counts: &ByteCounts) -> [u32; 256] {
 }
 
 /// The price of a symbol that had `count` of `total` occurrences. No codeword is shorter than a
-/// bit, and a symbol that was not used stays within reach.
+/// bit, and an unused symbol gets a capped price.
 #[inline(always)]
 pub fn price(count: u32, total: u32) -> u32 {
     (log2(2 * total + 64).saturating_sub(log2(2 * count + 1)) >> (LOG_BITS - PRICE_BITS))

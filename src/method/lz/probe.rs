@@ -1,14 +1,15 @@
-//! How much of a chunk repeats what came before, for a small part of the time that a search takes.
+//! Estimates how much of a chunk repeats earlier content, in a small part of the time that a search
+//! takes.
 //!
-//! Only anchors are looked up: positions that their own bytes single out. A string that repeats has
-//! its anchors twice, however far apart, so their share of hits is that of all positions.
+//! Only anchors are looked up: positions chosen by a hash of their own bytes. A string that repeats
+//! has its anchors twice, however far apart, so their share of hits is that of all positions.
 
 use crate::kernel::Kernel;
 
 /// The table has an entry for about each anchor of a window.
 const BYTES_PER_ENTRY: usize = 256;
 
-/// How far apart it looks for runs. A prime, so as to be in step with no block size.
+/// The distance between the probes for runs. A prime, so as not to alias with any block size.
 const RUN_STRIDE_BYTES: usize = 1021;
 
 /// The hashes of the anchors of a window.
@@ -25,8 +26,9 @@ impl Probe {
         self.tags.resize((window_bytes / BYTES_PER_ENTRY + 2).next_power_of_two(), 0);
     }
 
-    /// Like [`repeated_percent`](Self::repeated_percent) in half the time, from half of chunk number `index`. Which half varies, so that a
-    /// repeat at any distance is met about half of the time.
+    /// Like [`repeated_percent`](Self::repeated_percent), but in half the time, from half of chunk
+    /// number `index`. Which half varies, so that a repeat at any distance is met about half of the
+    /// time.
     pub fn rough_percent(&mut self, kernel: Kernel, chunk: &[u8], index: usize) -> usize {
         const HALVES: [u8; 7] = [0x2D, 0x93, 0x6A, 0xC5, 0x1E, 0xB1, 0x74];
         let stripes = chunk.chunks(chunk.len().div_ceil(8)).enumerate();

@@ -18,7 +18,8 @@ pub enum Stream {
     Literals,
 }
 
-/// Their weights are part of the format. They have the shape that a few KiB of most data give.
+/// The weights are part of the format. They approximate the histograms of a few KiB of typical
+/// data.
 static PRESETS: [LazyLock<Preset>; 4] = [
     LazyLock::new(|| Preset::new(token_weight)),
     LazyLock::new(|| Preset::new(|extra| extra_weight(extra, 7))),

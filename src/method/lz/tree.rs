@@ -16,15 +16,16 @@ const SHORT_BITS: u32 = 16;
 /// How hard to search, and to parse.
 #[derive(Clone, Copy, Debug)]
 pub struct TreeSearch {
-    /// The bytes that choose a tree in text. Shorter matches come from a table of last occurrences.
+    /// How many bytes are hashed to choose a tree in text. Shorter matches come from a table of
+    /// last occurrences.
     pub text_key_bytes: usize,
     /// The most nodes that a position visits.
     pub depth: usize,
-    /// A match of this length, at most [`MAX_COMPARED_BYTES`], is taken without weighing.
+    /// A match of this length, at most [`MAX_COMPARED_BYTES`], is taken greedily.
     pub nice_len: usize,
     /// How often a chunk is parsed, each time with the prices of the parse before.
     pub passes: usize,
-    /// Whether the parse passes over a position if the next is reached as cheaply.
+    /// Whether the parse skips a position if the next is reached as cheaply.
     pub is_hasty: bool,
 }
 
@@ -32,12 +33,12 @@ pub struct TreeSearch {
 #[derive(Debug, Default)]
 pub struct Matches {
     all: Vec<Match>,
-    /// Where those of each position start, and then where the last end.
+    /// The index in `all` of each position's first match, and then the length of `all`.
     starts: Vec<u32>,
 }
 
 impl Matches {
-    /// Those of the position at `index` in the chunk.
+    /// The matches of the position at `index` in the chunk.
     #[inline(always)]
     pub fn at(&self, index: usize) -> &[Match] {
         &self.all[self.starts[index] as usize..self.starts[index + 1] as usize]
@@ -61,7 +62,7 @@ pub struct Tree {
     short: Vec<i32>,
     key_bytes: usize,
     reach: Reach,
-    /// No position from here on is in a tree.
+    /// The first position that has not been indexed.
     indexed: usize,
 }
 
@@ -72,7 +73,8 @@ impl Tree {
         self.indexed = 0;
     }
 
-    /// Sets the trees up in `links`, unless they are. Those are left alone until the window's end.
+    /// Sets the trees up in `links`, unless that is already done. The caller must leave `links`
+    /// alone until the window's end.
     pub fn prepare(
         &mut self,
         window_bytes: usize,
@@ -116,7 +118,7 @@ impl Tree {
                 let (found, count) = lane.matches();
                 matches.push(found, count);
             }
-            // The inside of a long match is not worth its place in a tree, and has only that match.
+            // The inside of a long match is not worth indexing, and gets only that match.
             let Descent { position, longest, .. } = lanes[lanes.len() - 1];
             if longest.len() == MAX_COMPARED_BYTES {
                 let position = position as usize;
@@ -136,7 +138,8 @@ impl Tree {
         matches.starts.resize(chunk.len() + 1, matches.all.len() as u32);
     }
 
-    /// Makes the first of `positions` the roots of their trees, for as long as those differ.
+    /// Starts a descent for each of `positions`, up to the first that shares a tree with an earlier
+    /// one.
     fn start<'l>(
         &mut self,
         window: &[u8],
