@@ -15,7 +15,7 @@ const BIT: u64 = 16;
 const FORK: u64 = 1;
 
 /// This many more flat subtrees take as long as one more fork for every symbol.
-const GROUPS_PER_FORK: u64 = 32;
+const SUBTREES_PER_FORK: u64 = 32;
 
 /// Among this many of the heaviest symbols, a subtree may end anywhere.
 const FINE_SYMBOLS: usize = 32;
@@ -25,7 +25,7 @@ const WHOLE_ROOM: u32 = 1 << MAX_CODE_BITS;
 
 /// Symbols that are neighbours by weight and make one flat subtree.
 #[derive(Clone, Copy, Debug, Default)]
-struct Group {
+struct Subtree {
     index_bits: u8,
     /// The depth of its root.
     depth: u8,
@@ -33,13 +33,13 @@ struct Group {
 
 /// The cheapest known split into subtrees of a prefix of the symbols, heaviest first.
 #[derive(Clone, Copy, Debug)]
-struct Start {
+struct Prefix {
     /// The cost of those symbols, plus what the others lose by having less room.
     score: u64,
     cost: u64,
     /// What is left of [`WHOLE_ROOM`]: always enough for the other symbols.
     room: u32,
-    last: Group,
+    last: Subtree,
 }
 
 impl Tree {
@@ -52,10 +52,10 @@ impl Tree {
             before[index + 1] = before[index] + weight as u32;
         }
         let (mut lengths, mut cost_bits) = (PerSymbol::from_elem(0, leaves.len()), 0);
-        let mut groups = cheapest_groups(&before);
-        fill_room(&mut groups);
+        let mut subtrees = cheapest_subtrees(&before);
+        fill_room(&mut subtrees);
         let mut lightest_first = leaves.iter();
-        for (Group { index_bits, depth }, weight) in groups {
+        for (Subtree { index_bits, depth }, weight) in subtrees {
             cost_bits += u64::from(weight) * u64::from(depth + index_bits);
             for &leaf in lightest_first.by_ref().take(1 << index_bits) {
                 lengths[leaf] = depth + index_bits;
@@ -76,20 +76,20 @@ impl Tree {
 ///
 /// This is a shortest-path search that keeps one path to each symbol. A subtree's share of the
 /// remaining code space is its share of the remaining weight, rounded to a power of two.
-fn cheapest_groups(before: &[u32]) -> PerSymbol<(Group, u32)> {
+fn cheapest_subtrees(before: &[u32]) -> PerSymbol<(Subtree, u32)> {
     let symbols = before.len() - 1;
     let total = before[symbols];
-    let group_penalty = (u64::from(total) << LOG_BITS) * FORK / GROUPS_PER_FORK;
+    let subtree_penalty = (u64::from(total) << LOG_BITS) * FORK / SUBTREES_PER_FORK;
     // Lighter symbols are cut more coarsely. Counted from the lightest, so that those fill whole
     // subtrees.
     let may_cut =
         |end: usize| (symbols - end) & ((end / FINE_SYMBOLS + 1).next_power_of_two() - 1) == 0;
-    let unreached = Start { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Group::default() };
-    let mut best: PerSymbol<Start> = smallvec![unreached; symbols + 1];
+    let unreached = Prefix { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Subtree::default() };
+    let mut best: PerSymbol<Prefix> = smallvec![unreached; symbols + 1];
     let best = &mut best[..];
     best[0].score = 0;
     for first in 0..symbols {
-        let Start { score, cost, room, .. } = best[first];
+        let Prefix { score, cost, room, .. } = best[first];
         if score == u64::MAX {
             continue;
         }
@@ -106,34 +106,34 @@ fn cheapest_groups(before: &[u32]) -> PerSymbol<(Group, u32)> {
             let share_bits = (fair_bits.max(index_bits as i32) as u32).min(most_bits);
             let (room, depth) = (room - (1 << share_bits), u32::from(MAX_CODE_BITS) - share_bits);
             let each = BIT * u64::from(index_bits) + (BIT + FORK) * u64::from(depth);
-            let cost = cost + ((u64::from(weight) * each) << LOG_BITS) + group_penalty;
+            let cost = cost + ((u64::from(weight) * each) << LOG_BITS) + subtree_penalty;
             let loss = (u32::from(MAX_CODE_BITS) << LOG_BITS).wrapping_sub(log2(room));
             let score = cost + (BIT + FORK) * u64::from(total - before[end]) * u64::from(loss);
-            let last = Group { index_bits: index_bits as u8, depth: depth as u8 };
-            let way = Start { score, cost, room, last };
-            best[end] = std::hint::select_unpredictable(score < best[end].score, way, best[end]);
+            let last = Subtree { index_bits: index_bits as u8, depth: depth as u8 };
+            let prefix = Prefix { score, cost, room, last };
+            best[end] = std::hint::select_unpredictable(score < best[end].score, prefix, best[end]);
         }
     }
-    let (mut groups, mut end) = (PerSymbol::new(), symbols);
+    let (mut subtrees, mut end) = (PerSymbol::new(), symbols);
     while end > 0 {
-        let (group, first) = (best[end].last, end - (1 << best[end].last.index_bits));
-        groups.push((group, before[end] - before[first]));
+        let (subtree, first) = (best[end].last, end - (1 << best[end].last.index_bits));
+        subtrees.push((subtree, before[end] - before[first]));
         end = first;
     }
-    groups
+    subtrees
 }
 
 /// Completes the code, each time by lifting the heaviest subtree for which there is room.
-fn fill_room(groups: &mut [(Group, u32)]) {
-    let share = |group: &Group| WHOLE_ROOM >> group.depth;
-    let mut room = WHOLE_ROOM - groups.iter().map(|(group, _)| share(group)).sum::<u32>();
+fn fill_room(subtrees: &mut [(Subtree, u32)]) {
+    let share = |subtree: &Subtree| WHOLE_ROOM >> subtree.depth;
+    let mut room = WHOLE_ROOM - subtrees.iter().map(|(subtree, _)| share(subtree)).sum::<u32>();
     // The room is a multiple of the smallest share, so some subtree fits until there is none.
-    while let Some((group, _)) = groups
+    while let Some((subtree, _)) = subtrees
         .iter_mut()
-        .filter(|(group, _)| share(group) <= room)
+        .filter(|(subtree, _)| share(subtree) <= room)
         .max_by_key(|(_, weight)| *weight)
     {
-        room -= share(group);
-        group.depth -= 1;
+        room -= share(subtree);
+        subtree.depth -= 1;
     }
 }

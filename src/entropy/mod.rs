@@ -168,17 +168,17 @@ pub fn decode(
     len: usize,
     scratch: &mut Buffer,
     out: &mut Buffer,
-    mut check: Option<&mut u32>,
+    mut checksum: Option<&mut u32>,
 ) -> Result<usize, Damage> {
     let mut body = payload;
     let directory_bytes = varint::take(&mut body)?;
     let mut directory = BitReader::new(body.split_off(..directory_bytes).ok_or(Damage::Size)?);
     let checked_prefix_bytes = payload.len() - body.len();
-    if let Some(check) = &mut check {
-        **check = crc(**check, &[&payload[..checked_prefix_bytes]]);
+    if let Some(checksum) = &mut checksum {
+        **checksum = crc(**checksum, &[&payload[..checked_prefix_bytes]]);
     }
 
-    let (mut reader, mut remaining) = (BodyReader::new(kernel, MIN_SLICED_BYTES, check), len);
+    let (mut reader, mut remaining) = (BodyReader::new(kernel, MIN_SLICED_BYTES, checksum), len);
     while remaining > 0 {
         let block = Block::read(&mut directory, remaining)?;
         remaining -= block.len;
@@ -216,7 +216,7 @@ struct BodyReader<'a> {
     kernel: Kernel,
     min_sliced_bytes: usize,
     /// The CRC-32 of what was read, if it is wanted.
-    check: Option<&'a mut u32>,
+    checksum: Option<&'a mut u32>,
     /// The last table, and its serial decoder once a block needs it: many tiny blocks may reuse it.
     lengths: Option<CodeLengths>,
     serial: Option<SymbolDecoder>,
@@ -224,8 +224,8 @@ struct BodyReader<'a> {
 
 impl<'a> BodyReader<'a> {
     #[inline]
-    fn new(kernel: Kernel, min_sliced_bytes: usize, check: Option<&'a mut u32>) -> Self {
-        Self { kernel, min_sliced_bytes, check, lengths: None, serial: None }
+    fn new(kernel: Kernel, min_sliced_bytes: usize, checksum: Option<&'a mut u32>) -> Self {
+        Self { kernel, min_sliced_bytes, checksum, lengths: None, serial: None }
     }
 
     /// Takes the body of `block` off the front of `bodies`, and appends its content.
@@ -251,14 +251,14 @@ impl<'a> BodyReader<'a> {
                 }
                 let lengths = self.lengths.as_ref().ok_or(Damage::NoTableToReuse)?;
                 if len >= self.min_sliced_bytes {
-                    let check = self.check.as_deref_mut();
+                    let checksum = self.checksum.as_deref_mut();
                     return SlicedCode::new(lengths).decode(
                         self.kernel,
                         bodies,
                         len,
                         scratch,
                         out,
-                        check,
+                        checksum,
                     );
                 }
                 let decoder = self.serial.get_or_insert_with(|| {
@@ -267,8 +267,8 @@ impl<'a> BodyReader<'a> {
                 decode_serial(decoder, bodies, len, out)?;
             }
         }
-        if let Some(check) = &mut self.check {
-            **check = crc(**check, &[&out[out.len() - len..]]);
+        if let Some(checksum) = &mut self.checksum {
+            **checksum = crc(**checksum, &[&out[out.len() - len..]]);
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::kernel::Kernel;
 
 /// The length of a sampled block. Its sample is one run of `SAMPLE_RUN_BYTES` from every stride.
 const SAMPLED_BLOCK_BYTES: usize = 128 << 10;
-const STRETCH_BYTES: usize = 128;
+const SAMPLE_RUN_BYTES: usize = 128;
 const STRIDE_BYTES: usize = 2048;
 
 /// From this many bytes for each distinct symbol on, flattening a block's code takes less time than
@@ -90,7 +90,7 @@ impl Plan {
                 self.add_searched(kernel, block, Search::quick(block.len()));
                 continue;
             }
-            let sample = sample_of(block, STRETCH_BYTES, STRIDE_BYTES, scratch);
+            let sample = sample_of(block, SAMPLE_RUN_BYTES, STRIDE_BYTES, scratch);
             let sample = kernel.count(sample);
             if sample[usize::from(block[0])] as usize == scratch.len()
                 && block[1..] == block[..block.len() - 1]
@@ -234,17 +234,17 @@ fn long_run<'a>(bytes: impl Iterator<Item = &'a u8>, byte: u8) -> usize {
 /// size.
 pub fn sample_of<'a>(
     input: &[u8],
-    stretch_bytes: usize,
+    run_bytes: usize,
     stride_bytes: usize,
     scratch: &'a mut Vec<u8>,
 ) -> &'a [u8] {
     scratch.clear();
-    scratch.reserve(input.len() / stride_bytes * stretch_bytes);
+    scratch.reserve(input.len() / stride_bytes * run_bytes);
     // Multiples of the golden ratio, in 16 bits, spread out more evenly than random numbers.
     let mut fraction = 0_u16;
     for stride in input.chunks_exact(stride_bytes) {
-        let start = (usize::from(fraction) * (stride_bytes - stretch_bytes)) >> 16 & !7;
-        scratch.extend_from_slice(&stride[start..][..stretch_bytes]);
+        let start = (usize::from(fraction) * (stride_bytes - run_bytes)) >> 16 & !7;
+        scratch.extend_from_slice(&stride[start..][..run_bytes]);
         fraction = fraction.wrapping_add(40_503);
     }
     scratch

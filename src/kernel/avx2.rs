@@ -6,8 +6,8 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::shuffles::{
-    ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
-    Table,
+    ALIGN, COMPACT, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PARTITION_HIGH,
+    PARTITION_LOW, SPREAD, ShuffleTable,
 };
 use super::{ByteCounts, Estimate, LEAD_BYTES, Lanes, Prefetch, Primitives, planes, portable};
 
@@ -92,13 +92,14 @@ unsafe fn split<const KEEP_LEFT: bool>(
         // SAFETY: `bits` has four bytes for each step.
         unsafe { bits.add(step).write_unaligned(mask) };
         let masks = [0, 8, 16, 24].map(|shift| (mask >> shift) as u8);
-        let parted = _mm256_shuffle_epi8(step_ranks, controls(&PART_LOW, &PART_HIGH, masks));
-        let upper = _mm256_permute2x128_si256::<0x11>(parted, parted);
+        let partitioned =
+            _mm256_shuffle_epi8(step_ranks, controls(&PARTITION_LOW, &PARTITION_HIGH, masks));
+        let upper = _mm256_permute2x128_si256::<0x11>(partitioned, partitioned);
         // One store for each side: on AMD, a store of any width that crosses a 32-byte boundary is
         // slow.
-        let gather = |table: &Table<64, 9>, lower_len: usize| {
+        let gather = |table: &ShuffleTable<64, 9>, lower_len: usize| {
             let row = |index: usize| &table.0[masks[index].count_ones() as usize];
-            let lower = _mm_shuffle_epi8(_mm256_castsi256_si128(parted), half(&row(0)[16..]));
+            let lower = _mm_shuffle_epi8(_mm256_castsi256_si128(partitioned), half(&row(0)[16..]));
             let control = load(&row(2)[16 - lower_len..]);
             _mm256_blendv_epi8(
                 _mm256_shuffle_epi8(upper, control),
@@ -130,13 +131,13 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
     let byte_factors = _mm256_set1_epi16((1 | 256_u16 << index_bits) as i16);
     let pair_factors = _mm256_set1_epi32(1 | 65_536 << (2 * index_bits));
     let gap = _mm256_set1_epi64x(32 - 4 * index_bits as i64);
-    let close_up = twice(&CLOSE_UP.0[index_bits]);
+    let compact = twice(&COMPACT.0[index_bits]);
     for (step, ranks) in ranks.as_chunks::<32>().0[..len.div_ceil(32)].iter().enumerate() {
         let indices = _mm256_sub_epi8(load(ranks), first_rank);
         let fours = _mm256_madd_epi16(_mm256_maddubs_epi16(byte_factors, indices), pair_factors);
         let low = _mm256_blend_epi32::<0b1010_1010>(fours, _mm256_setzero_si256());
         let eights = _mm256_or_si256(low, _mm256_srlv_epi64(_mm256_xor_si256(fours, low), gap));
-        let packed = _mm256_shuffle_epi8(eights, close_up);
+        let packed = _mm256_shuffle_epi8(eights, compact);
         let out = &mut out[4 * index_bits * step..][..32];
         store_half(out, _mm256_castsi256_si128(packed));
         store_half(&mut out[2 * index_bits..], _mm256_extracti128_si256::<1>(packed));
@@ -244,9 +245,9 @@ fn join_planes(lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
 /// The shuffle control for 32 symbols, from the table rows of four mask bytes.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn controls(low: &Table<8, 256>, high: &Table<8, 256>, masks: [u8; 4]) -> __m256i {
+fn controls(low: &ShuffleTable<8, 256>, high: &ShuffleTable<8, 256>, masks: [u8; 4]) -> __m256i {
     // Broadcasts from memory and blends keep the shuffle ports free for the symbols.
-    let row = |table: &Table<8, 256>, index: usize| {
+    let row = |table: &ShuffleTable<8, 256>, index: usize| {
         opaque(_mm256_set1_epi64x(i64::from_le_bytes(table.0[usize::from(masks[index])])))
     };
     let pair =

@@ -8,7 +8,7 @@ use std::mem::MaybeUninit;
 
 use super::crc::{FOLD_FACTORS, FOLDED_BYTES};
 use super::prefetch::prefetch_l2;
-use super::shuffles::CLOSE_UP;
+use super::shuffles::COMPACT;
 use super::{ByteCounts, Estimate, LEAD_BYTES, Lanes, Prefetch, Primitives, planes, portable};
 
 pub static PRIMITIVES: Primitives = Primitives {
@@ -67,12 +67,12 @@ fn count_in_bins(bytes: &[u8]) -> ByteCounts {
     let mut bins = [const { Bin::uninit() }; 4];
     for batch in steps.chunks(BATCH_STEPS) {
         // ASCII needs only two bins. Sampling every eighth step spares other data a failed attempt.
-        let glance = batch
+        let sample = batch
             .iter()
             .step_by(8)
             .fold(load(&batch[0]), |any, step| _mm512_or_si512(any, load(step)));
         let is_done =
-            _mm512_movepi8_mask(glance) == 0 && count_batch::<2>(batch, &mut bins, &mut counts);
+            _mm512_movepi8_mask(sample) == 0 && count_batch::<2>(batch, &mut bins, &mut counts);
         if !is_done {
             count_batch::<4>(batch, &mut bins, &mut counts);
         }
@@ -231,14 +231,14 @@ unsafe fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out:
     let pair_factors = _mm512_set1_epi32(1 | 65_536 << (2 * index_bits));
     let gap = _mm512_set1_epi64(32 - 4 * index_bits as i64);
     let low_bits = _mm512_set1_epi64((1 << (4 * index_bits)) - 1);
-    let close_up = load(&CLOSE_UP.0[index_bits]);
+    let compact = load(&COMPACT.0[index_bits]);
     for (step, ranks) in ranks.as_chunks::<64>().0[..len.div_ceil(64)].iter().enumerate() {
         let indices = _mm512_sub_epi8(load(ranks), first_rank);
         let fours = _mm512_madd_epi16(_mm512_maddubs_epi16(byte_factors, indices), pair_factors);
         // A bit select: the low bits from `fours`, and the rest from the shifted word.
         let eights =
             _mm512_ternarylogic_epi64::<0xCA>(low_bits, fours, _mm512_srlv_epi64(fours, gap));
-        let packed = _mm512_permutexvar_epi8(close_up, eights);
+        let packed = _mm512_permutexvar_epi8(compact, eights);
         // SAFETY: a step starts within the indices, and writes no more than their slack.
         unsafe { _mm512_storeu_si512(out.as_mut_ptr().add(8 * index_bits * step).cast(), packed) };
     }

@@ -4,8 +4,8 @@ use std::arch::aarch64::*;
 
 use super::portable::ONES;
 use super::shuffles::{
-    ALIGN, CLOSE_UP, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PART_HIGH, PART_LOW, SPREAD,
-    Table,
+    ALIGN, COMPACT, GATHER_LEFT, GATHER_RIGHT, MERGE_HIGH, MERGE_LOW, PARTITION_HIGH,
+    PARTITION_LOW, SPREAD, ShuffleTable,
 };
 use super::{LEAD_BYTES, Prefetch, Primitives, planes, portable};
 
@@ -56,9 +56,10 @@ fn split<const KEEP_LEFT: bool>(
         let step_ranks = load(&ranks[16 * step..]);
         let goes_right = vandq_u8(vcgeq_u8(step_ranks, threshold), bit_of_each);
         *masks = [vaddv_u8(vget_low_u8(goes_right)), vaddv_u8(vget_high_u8(goes_right))];
-        let parted = vqtbl1q_u8(step_ranks, controls(&PART_LOW, &PART_HIGH, *masks));
+        let partitioned = vqtbl1q_u8(step_ranks, controls(&PARTITION_LOW, &PARTITION_HIGH, *masks));
         let [low_ones, high_ones] = masks.map(|mask| usize::from(ONES[usize::from(mask)]));
-        let gather = |table: &Table<64, 9>| vqtbl1q_u8(parted, load(&table.0[low_ones][16..]));
+        let gather =
+            |table: &ShuffleTable<64, 9>| vqtbl1q_u8(partitioned, load(&table.0[low_ones][16..]));
         if KEEP_LEFT {
             store(&mut ranks[16 * step - right_len..], gather(&GATHER_LEFT));
         }
@@ -71,7 +72,7 @@ fn split<const KEEP_LEFT: bool>(
 #[target_feature(enable = "neon")]
 fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [u8]) {
     let bits = index_bits as i16;
-    let close_up = load(&CLOSE_UP.0[index_bits]);
+    let compact = load(&COMPACT.0[index_bits]);
     for (step, ranks) in ranks.as_chunks::<16>().0[..len.div_ceil(16)].iter().enumerate() {
         // Packs adjacent indices together: bytes, then pairs, then fours.
         let ones = vreinterpretq_u16_u8(vsubq_u8(load(ranks), vdupq_n_u8(first_rank)));
@@ -84,10 +85,7 @@ fn pack(ranks: &[u8], len: usize, first_rank: u8, index_bits: usize, out: &mut [
         let fours = vreinterpretq_u64_u32(vorrq_u32(vandq_u32(twos, vdupq_n_u32(0xFFFF)), high));
         let high = vshlq_u64(vshrq_n_u64::<32>(fours), vdupq_n_s64((4 * bits).into()));
         let eights = vorrq_u64(vandq_u64(fours, vdupq_n_u64(0xFFFF_FFFF)), high);
-        store(
-            &mut out[2 * index_bits * step..],
-            vqtbl1q_u8(vreinterpretq_u8_u64(eights), close_up),
-        );
+        store(&mut out[2 * index_bits * step..], vqtbl1q_u8(vreinterpretq_u8_u64(eights), compact));
     }
 }
 
@@ -146,8 +144,8 @@ fn merge<const LEAF: bool>(
 /// The shuffle control for 16 symbols, from the table rows of two mask bytes.
 #[inline]
 #[target_feature(enable = "neon")]
-fn controls(low: &Table<8, 256>, high: &Table<8, 256>, masks: [u8; 2]) -> uint8x16_t {
-    let row = |table: &Table<8, 256>, mask: u8| {
+fn controls(low: &ShuffleTable<8, 256>, high: &ShuffleTable<8, 256>, masks: [u8; 2]) -> uint8x16_t {
+    let row = |table: &ShuffleTable<8, 256>, mask: u8| {
         vcreate_u8(u64::from_le_bytes(table.0[usize::from(mask)]))
     };
     vcombine_u8(row(low, masks[0]), row(high, masks[1]))

@@ -15,14 +15,14 @@ impl Prefetch {
     const SYMBOLS_PER_BYTE: usize = 2;
 
     /// Each address is given as a buffer and a byte offset from its start.
-    pub fn new(places: [(&[u8], usize); 2]) -> Self {
-        Self(places.map(|(buffer, distance)| buffer.as_ptr().addr() + distance))
+    pub fn new(addresses: [(&[u8], usize); 2]) -> Self {
+        Self(addresses.map(|(buffer, distance)| buffer.as_ptr().addr() + distance))
     }
 
     /// Returns the addresses for a loop over `len` symbols, and advances past what it will
     /// prefetch.
     pub fn take(&mut self, len: usize) -> Self {
-        std::mem::replace(self, Self(self.0.map(|place| place + len / Self::SYMBOLS_PER_BYTE)))
+        std::mem::replace(self, Self(self.0.map(|address| address + len / Self::SYMBOLS_PER_BYTE)))
     }
 
     /// Calls `step` with the index of each step of `STEP` symbols in `len`, prefetching as it goes.

@@ -98,7 +98,7 @@ fn map_looks_up() {
 }
 
 #[test]
-fn split_parts_in_order() {
+fn split_partitions_in_order() {
     each_case(|kernel, len, random| {
         for (keep_left, threshold) in
             [(true, 128), (false, 128), (true, 1 + random.below(255) as u8)]
@@ -182,7 +182,7 @@ fn merge_interleaves_in_order_and_may_continue_a_crc() {
             let (mut again, so_far) = (fence::Fenced::from(out.to_vec()), random.next() as u32);
             kernel.merge(bitmap, left, &mut out, right_start, Prefetch::default());
             assert_eq!(out[..len], symbols, "{kernel}, {len}");
-            let check = kernel.merge_with_crc(
+            let checksum = kernel.merge_with_crc(
                 bitmap,
                 left,
                 &mut again,
@@ -191,7 +191,7 @@ fn merge_interleaves_in_order_and_may_continue_a_crc() {
                 so_far,
             );
             assert_eq!(
-                (&again[..len], check),
+                (&again[..len], checksum),
                 (&out[..len], crc(so_far, &[&symbols])),
                 "{kernel}, {len}"
             );

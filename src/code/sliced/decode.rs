@@ -15,7 +15,7 @@ impl SlicedCode {
         len: usize,
         scratch: &mut Buffer,
         out: &mut Buffer,
-        mut check: Option<&mut u32>,
+        mut checksum: Option<&mut u32>,
     ) -> Result<(), Damage> {
         // At each level, both children move to the right for their lead and to align to a cache
         // line.
@@ -25,8 +25,13 @@ impl SlicedCode {
             let slice_len = SLICE_BYTES.min(len - start);
             let room = out.room(slice_len + margin);
             let prefetch = Prefetch::new([(room, slice_len), (payload, self.likely_slice_bytes)]);
-            let mut walk =
-                Decoding { code: self, kernel, payload, prefetch, check: check.as_deref_mut() };
+            let mut walk = Decoding {
+                code: self,
+                kernel,
+                payload,
+                prefetch,
+                checksum: checksum.as_deref_mut(),
+            };
             walk.node(0, slice_len, room, spare)?;
             *payload = walk.payload;
             out.advance(slice_len);
@@ -42,7 +47,7 @@ struct Decoding<'a, 'p> {
     payload: &'p [u8],
     prefetch: Prefetch,
     /// The running CRC-32. Only the root updates it, as the root's output is the slice.
-    check: Option<&'a mut u32>,
+    checksum: Option<&'a mut u32>,
 }
 
 impl<'p> Decoding<'_, 'p> {
@@ -63,13 +68,13 @@ impl<'p> Decoding<'_, 'p> {
         if len == 0 {
             return Ok(());
         }
-        let check = self.check.take();
+        let checksum = self.checksum.take();
         let right = match self.code.nodes[node] {
             Node::Flat(flat) => {
                 let indices = self.take(len * usize::from(flat.index_bits))?;
                 self.unpack(flat, indices, len, out);
-                if let Some(check) = check {
-                    *check = crc(*check, &[&out[..len]]);
+                if let Some(checksum) = checksum {
+                    *checksum = crc(*checksum, &[&out[..len]]);
                 }
                 return Ok(());
             }
@@ -95,9 +100,10 @@ impl<'p> Decoding<'_, 'p> {
         let subtree = Child::Subtree(&spare[left_start - LEAD_BYTES..]);
         let left = self.code.leaf(node + 1).map_or(subtree, Child::Leaf);
         let (kernel, prefetch) = (self.kernel, self.prefetch.take(len));
-        match check {
-            Some(check) => {
-                *check = kernel.merge_with_crc(bitmap, left, out, right_start, prefetch, *check)
+        match checksum {
+            Some(checksum) => {
+                *checksum =
+                    kernel.merge_with_crc(bitmap, left, out, right_start, prefetch, *checksum)
             }
             None => kernel.merge(bitmap, left, out, right_start, prefetch),
         }

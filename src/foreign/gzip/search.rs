@@ -2,9 +2,9 @@
 
 use super::tokens::MAX_OFFSET;
 use crate::kernel::Kernel;
-use crate::kernel::lz::{MIN_MATCH_BYTES, Parse, Prices, RUN_STEP_BYTES, Reach, Sequence};
+use crate::kernel::lz::{HitPrices, MIN_MATCH_BYTES, Parse, RUN_STEP_BYTES, Reach, Sequence};
 use crate::method::lz::finder::{Finder, Texture};
-use crate::method::lz::tree::{Matches, Tree};
+use crate::method::lz::tree::{Matches, TreeFinder};
 use crate::method::lz::{HashSearch, HashTable};
 
 /// What a match costs in the hash search, in half bits, without the logarithm of its offset.
@@ -32,7 +32,7 @@ impl<'a> Window<'a> {
 #[derive(Debug, Default)]
 pub struct Searcher {
     finder: Finder,
-    tree: Tree,
+    tree: TreeFinder,
     links: Vec<i32>,
     matches: Matches,
 }
@@ -58,7 +58,7 @@ impl Searcher {
         let mut parse = Parse {
             window: window.bytes,
             end: window.start,
-            prices: Prices {
+            prices: HitPrices {
                 literal: texture.literal_price(),
                 new_offset: MATCH_PRICE,
                 same_offset: None,

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::descent::{self, Descent, Reach};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
-use super::parse::{self, Candidates, LANES, Parse, Prices};
+use super::parse::{self, Candidates, HitPrices, LANES, Parse};
 use super::search::{
     self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
 };
@@ -139,7 +139,7 @@ fn keep(hits: &Hits, min_len: u32, candidates: &mut Candidates) {
 }
 
 #[target_feature(enable = "avx2")]
-fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
+fn route(base: usize, prices: HitPrices, candidates: &mut Candidates) {
     parse::price(base, prices, candidates);
     let same_offset = prices.same_offset.unwrap_or_default();
     let (mut costs, all) = (_mm_setzero_si128(), |cost: u16| _mm_set1_epi16(cost as i16));

@@ -88,12 +88,12 @@ impl OffsetCode {
 }
 
 /// A stream that is being written, with room for its worst case and one vector more.
-pub struct Filling<'a> {
+pub struct StreamWriter<'a> {
     room: &'a mut [u8],
     len: usize,
 }
 
-impl Filling<'_> {
+impl StreamWriter<'_> {
     /// What was written.
     pub fn bytes(&self) -> &[u8] {
         &self.room[..self.len]
@@ -104,12 +104,12 @@ impl Filling<'_> {
 pub struct Packer<'a> {
     /// The content that no sequence has covered yet.
     content: &'a [u8],
-    pub tokens: Filling<'a>,
-    pub literal_extras: Filling<'a>,
-    pub match_extras: Filling<'a>,
-    pub offset_codes: Filling<'a>,
-    pub literals: Filling<'a>,
-    pub long_lengths: Filling<'a>,
+    pub tokens: StreamWriter<'a>,
+    pub literal_extras: StreamWriter<'a>,
+    pub match_extras: StreamWriter<'a>,
+    pub offset_codes: StreamWriter<'a>,
+    pub literals: StreamWriter<'a>,
+    pub long_lengths: StreamWriter<'a>,
     offset_bits: BitWriter<'a>,
     recent: [u32; RECENT_OFFSETS],
 }
@@ -135,7 +135,7 @@ impl<'a> Packer<'a> {
         bits_room: &'a mut [u8],
     ) -> Self {
         let [tokens, literal_extras, match_extras, offset_codes, literals, long_lengths] =
-            Self::sizes(content.len(), sequences).map(|size| Filling {
+            Self::sizes(content.len(), sequences).map(|size| StreamWriter {
                 room: room.split_off_mut(..size).expect("room for all"),
                 len: 0,
             });
@@ -155,7 +155,7 @@ impl<'a> Packer<'a> {
 
     /// Adds the literals after the last match, and returns the size of the offset bits.
     pub fn finish(&mut self) -> usize {
-        let Filling { room, len } = &mut self.literals;
+        let StreamWriter { room, len } = &mut self.literals;
         room[*len..][..self.content.len()].copy_from_slice(self.content);
         *len += std::mem::take(&mut self.content).len();
         self.offset_bits.len_bits().div_ceil(8)
@@ -235,7 +235,7 @@ fn pack_lengths(
     }
 }
 
-fn pack_long_lengths(Filling { room, len }: &mut Filling, sequences: &[Sequence]) {
+fn pack_long_lengths(StreamWriter { room, len }: &mut StreamWriter, sequences: &[Sequence]) {
     for sequence in sequences {
         for length in [sequence.literals, sequence.len - MIN_MATCH_BYTES as u32] {
             if let Some(rest) = length.checked_sub(LONG_LENGTH.into()) {

@@ -28,7 +28,7 @@ pub use fields::{
     OffsetCode, Packer, RECENT_OFFSETS, SEQUENCE_BATCH, Sequence,
 };
 pub use lists::Lists;
-pub use parse::{Candidates, Parse, Prices};
+pub use parse::{Candidates, HitPrices, Parse};
 #[cfg(feature = "cli")]
 pub use search::RUN_STEP_BYTES;
 pub use search::{
@@ -47,7 +47,7 @@ pub(super) struct Primitives {
     measure: unsafe fn(hits: &mut Hits, window: &[u8]),
     /// Adds the hits of at least `min_len` bytes that end further on than all before them.
     keep: unsafe fn(hits: &Hits, min_len: u32, candidates: &mut Candidates),
-    route: unsafe fn(base: usize, prices: Prices, candidates: &mut Candidates),
+    route: unsafe fn(base: usize, prices: HitPrices, candidates: &mut Candidates),
     follow: unsafe fn(candidates: &mut Candidates, parse: &mut Parse),
     descend: unsafe fn(window: &[u8], links: &mut [i32], lanes: &mut [Descent], reach: Reach),
     pack: unsafe fn(packer: &mut Packer, sequences: &[Sequence]),

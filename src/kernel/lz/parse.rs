@@ -17,7 +17,7 @@ const _: () = assert!(BATCH_BYTES + BACK_BYTES < MAX_PRICED_BYTES as usize);
 
 /// The estimated costs that the parse uses, in half bits.
 #[derive(Clone, Copy, Debug)]
-pub struct Prices {
+pub struct HitPrices {
     /// A literal. At most 16.
     pub literal: u16,
     /// A match, without the logarithm of its offset.
@@ -32,7 +32,7 @@ pub struct Parse<'a> {
     pub window: &'a [u8],
     /// Where the last match ends, or else the chunk starts.
     pub end: usize,
-    pub prices: Prices,
+    pub prices: HitPrices,
     /// Shorter hits are dropped.
     pub min_len: u32,
     /// Whether the literals after a match are searched for more bytes at its offset.
@@ -95,7 +95,7 @@ impl Candidates {
 
 /// Fills in the costs of the candidates of the batch at `base`.
 #[inline(always)]
-pub(super) fn price(base: usize, prices: Prices, candidates: &mut Candidates) {
+pub(super) fn price(base: usize, prices: HitPrices, candidates: &mut Candidates) {
     let origin = base as i32 - BACK_BYTES as i32;
     let cost = |position: u32| {
         (position as i32 - origin).clamp(0, MAX_PRICED_BYTES as i32) as u16 * prices.literal

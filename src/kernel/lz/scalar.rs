@@ -1,7 +1,7 @@
 //! The match stage in plain Rust, for any CPU.
 
 use super::fields::{self, LengthField, OffsetCode, Packer, RECENT_OFFSETS, Sequence};
-use super::parse::{self, Candidates, LANES, Prices};
+use super::parse::{self, Candidates, HitPrices, LANES};
 use super::search::{self, ANCHOR_MIX, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
 use super::{Primitives, copy, descent, measure};
 
@@ -74,7 +74,7 @@ fn keep(hits: &Hits, min_len: u32, candidates: &mut Candidates) {
     candidates.len = len;
 }
 
-fn route(base: usize, prices: Prices, candidates: &mut Candidates) {
+fn route(base: usize, prices: HitPrices, candidates: &mut Candidates) {
     parse::price(base, prices, candidates);
     let same_offset = prices.same_offset.unwrap_or_default();
     let mut costs = [0_u16; LANES];

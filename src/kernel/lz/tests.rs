@@ -10,7 +10,7 @@ use super::*;
 use crate::bits::varint;
 use crate::testing::Random;
 
-const PRICES: Prices = Prices { literal: 11, new_offset: 16, same_offset: Some(8) };
+const PRICES: HitPrices = HitPrices { literal: 11, new_offset: 16, same_offset: Some(8) };
 
 /// Lengths on both sides of every step size, up to `max`.
 fn each_case(max: usize, mut check: impl FnMut(Kernel, usize, &mut Random)) {
@@ -229,7 +229,7 @@ fn assert_are_kept_and_routed(candidates: &Candidates, hits: &Hits, min_len: u32
 }
 
 #[test]
-fn a_parse_is_the_cheapest_way_through_true_matches_and_alike_on_all_kernels() {
+fn a_parse_is_the_cheapest_path_through_true_matches_and_alike_on_all_kernels() {
     let mut first_parses = HashMap::new();
     each_case(3000, |kernel, len, random| {
         let (window, base) =

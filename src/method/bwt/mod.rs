@@ -99,7 +99,7 @@ fn transform(input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) -> Vec<u8
 #[derive(Debug, Default)]
 pub struct Decoder {
     column: inverse::Column,
-    tokens: tokens::Reader,
+    tokens: tokens::PartReader,
 }
 
 impl Decoder {
@@ -120,9 +120,9 @@ impl Decoder {
                 return Err(Damage::StartRow);
             }
         }
-        let mut filling = self.column.start(len);
-        self.tokens.read(kernel, payload, &mut filling)?;
-        filling.invert(rows, stride, &mut out.room(len)[..len]);
+        let mut column = self.column.start(len);
+        self.tokens.read(kernel, payload, &mut column)?;
+        column.invert(rows, stride, &mut out.room(len)[..len]);
         out.advance(len);
         Ok(())
     }

@@ -4,7 +4,7 @@
 //! a context, the recent mean of the ranks, which does what bzip2's several tables do, with no
 //! selectors.
 
-use super::inverse::Filling;
+use super::inverse::ColumnWriter;
 use super::ranks::{Far, List};
 use crate::bits::{Buffer, varint};
 use crate::entropy::{self, Plan, Search};
@@ -25,7 +25,7 @@ const TOKENS_PER_STREAM: usize = 2048;
 const BOUNDARIES: Search = Search { granule_bytes: 1024, ..Search::THOROUGH };
 
 /// What each token adds to the [`Heat`].
-static WARMTH: [u8; 256] = {
+static HEAT_OF_TOKEN: [u8; 256] = {
     let (mut table, mut token) = ([0; 256], 0_u32);
     while token < 256 {
         table[token as usize] = 18 * (3 + (token / 8 + 1).ilog2() - (token % 8 + 1).ilog2()) as u8;
@@ -46,7 +46,7 @@ impl Heat {
 
     #[inline(always)]
     fn add(&mut self, token: u8) {
-        self.0 = self.0 - self.0 / 4 + u32::from(WARMTH[usize::from(token)]);
+        self.0 = self.0 - self.0 / 4 + u32::from(HEAT_OF_TOKEN[usize::from(token)]);
     }
 }
 
@@ -107,13 +107,13 @@ impl Part {
     fn write(&mut self, kernel: Kernel, out: &mut Buffer) {
         let context_bits =
             ((self.tokens.len() / TOKENS_PER_STREAM).max(1).ilog2() as u8).min(MAX_CONTEXT_BITS);
-        let mut dealt = vec![Vec::new(); 1 << context_bits];
+        let mut by_context = vec![Vec::new(); 1 << context_bits];
         for [token, context] in self.tokens.drain(..) {
-            dealt[usize::from(context >> (MAX_CONTEXT_BITS - context_bits))].push(token);
+            by_context[usize::from(context >> (MAX_CONTEXT_BITS - context_bits))].push(token);
         }
         out.extend(&[context_bits]);
         let (mut plan, mut scratch) = (Plan::default(), Buffer::default());
-        for stream in dealt.iter_mut().chain([&mut self.run_extras, &mut self.rank_extras]) {
+        for stream in by_context.iter_mut().chain([&mut self.run_extras, &mut self.rank_extras]) {
             plan.clear();
             plan.add_searched(kernel, stream, BOUNDARIES);
             out.push_varint(stream.len());
@@ -127,28 +127,28 @@ impl Part {
 
 /// Working memory for reading parts.
 #[derive(Debug, Default)]
-pub struct Reader {
+pub struct PartReader {
     streams: Buffer,
     scratch: Buffer,
 }
 
-impl Reader {
+impl PartReader {
     /// Fills `column` from the parts in `payload`.
     pub fn read(
         &mut self,
         kernel: Kernel,
         mut payload: &[u8],
-        column: &mut Filling,
+        column: &mut ColumnWriter,
     ) -> Result<(), Damage> {
         let (mut list, mut far, mut heat) = (List::default(), Far::default(), Heat::default());
         while let Some(&context_bits) = payload.split_off_first() {
             let shift = MAX_CONTEXT_BITS.checked_sub(context_bits).ok_or(Damage::Size)?;
-            let (mut dealt, [mut run_extras, mut rank_extras]) =
+            let (mut by_context, [mut run_extras, mut rank_extras]) =
                 self.read_streams(kernel, &mut payload, context_bits, column.room())?;
-            for _ in 0..dealt.iter().map(|stream| stream.len()).sum::<usize>() {
+            for _ in 0..by_context.iter().map(|stream| stream.len()).sum::<usize>() {
                 let next =
                     |stream: &mut &[u8]| stream.split_off_first().copied().ok_or(Damage::Streams);
-                let token = next(&mut dealt[usize::from(heat.context() >> shift) % CONTEXTS])?;
+                let token = next(&mut by_context[usize::from(heat.context() >> shift) % CONTEXTS])?;
                 heat.add(token);
                 let (mut run, mut rank) =
                     (usize::from(RUN_FIELD.of(token)), usize::from(RANK_FIELD.of(token)) + 1);
@@ -209,9 +209,9 @@ impl Reader {
             )?;
         }
         let mut rest = &self.streams[..];
-        let [dealt @ .., run_extras, rank_extras] =
+        let [by_context @ .., run_extras, rank_extras] =
             sizes.map(|size| rest.split_off(..size).expect("it was decoded"));
-        if tokens == 0 { Err(Damage::Size) } else { Ok((dealt, [run_extras, rank_extras])) }
+        if tokens == 0 { Err(Damage::Size) } else { Ok((by_context, [run_extras, rank_extras])) }
     }
 }
 

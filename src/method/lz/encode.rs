@@ -7,7 +7,7 @@ use super::optimal::{Found, Parser};
 use super::prices::Prices;
 use super::probe::Probe;
 use super::streams::Stream;
-use super::tree::{Matches, Tree, TreeSearch};
+use super::tree::{Matches, TreeFinder, TreeSearch};
 use crate::bits::Buffer;
 use crate::entropy::{Plan, Search};
 use crate::kernel::Kernel;
@@ -26,7 +26,7 @@ pub struct Encoder {
     pub(super) finder: Finder,
     /// The sequences of the last chunk.
     pub(in crate::method) sequences: Vec<Sequence>,
-    tree: Tree,
+    tree: TreeFinder,
     matches: Matches,
     parser: Parser,
     /// The prices from the last parse in this window.

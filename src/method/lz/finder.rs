@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::entropy::sample_of;
 use crate::kernel::Kernel;
 use crate::kernel::lz::{
-    BATCH_BYTES, Batch, Lists, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Prices, Sampling, Sequence,
+    BATCH_BYTES, Batch, HitPrices, Lists, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Sampling, Sequence,
 };
 
 /// After this many batches without a match, only a few positions are looked up, as the data is
@@ -25,8 +25,8 @@ const SMALL_WINDOW_BYTES: usize = 128 << 10;
 const MEDIUM_WINDOW_BYTES: usize = 1 << 20;
 
 /// A chunk's texture is judged from a sample of this many runs of `SAMPLE_RUN_BYTES`.
-const SAMPLE_STRETCHES: usize = 32;
-const STRETCH_BYTES: usize = 64;
+const SAMPLE_RUNS: usize = 32;
+const SAMPLE_RUN_BYTES: usize = 64;
 
 /// The prices of the parse, in half bits. Literals cost more than the chunk's entropy, as matches
 /// take the common strings out of them. A match is charged a few bits more for its decoding time.
@@ -68,9 +68,9 @@ pub struct Texture {
 impl Texture {
     /// Samples `input` into `scratch`.
     pub fn of(kernel: Kernel, input: &[u8], scratch: &mut Vec<u8>) -> Self {
-        let sample = match input.len() / SAMPLE_STRETCHES {
-            ..=STRETCH_BYTES => input,
-            stride_bytes => sample_of(input, STRETCH_BYTES, stride_bytes, scratch),
+        let sample = match input.len() / SAMPLE_RUNS {
+            ..=SAMPLE_RUN_BYTES => input,
+            stride_bytes => sample_of(input, SAMPLE_RUN_BYTES, stride_bytes, scratch),
         };
         let counts = kernel.count(sample);
         let entropy = 2 * kernel.estimate(&counts).sampled_bits() / sample.len().max(1) as u64;
@@ -159,7 +159,7 @@ impl Finder {
         let mut parse = Parse {
             window: &window[..chunk.end],
             end: chunk.start,
-            prices: Prices {
+            prices: HitPrices {
                 literal: texture.literal_price(),
                 new_offset: NEW_OFFSET_PRICE,
                 same_offset: Some(SAME_OFFSET_PRICE),

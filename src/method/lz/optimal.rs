@@ -51,7 +51,7 @@ impl Arrival {
 
 /// A path to the current position.
 #[derive(Clone, Copy)]
-struct Way {
+struct PathEnd {
     /// Its price, without its last token.
     price: u32,
     /// The number of literals since its last match.
@@ -120,17 +120,17 @@ impl Parser {
         self.taken.clear();
         // The recent offsets of both paths, at the last positions.
         let mut ring = [[[0; RECENT_OFFSETS]; 2]; RING];
-        let mut by_match = Way { price: 0, literals: 0, recent: [0; _] };
-        let mut by_literal = Way { price: UNREACHED, literals: 1, ..by_match };
+        let mut by_match = PathEnd { price: 0, literals: 0, recent: [0; _] };
+        let mut by_literal = PathEnd { price: UNREACHED, literals: 1, ..by_match };
         let mut index = 0;
         while index < content.len() {
             (ring[index % RING], self.runs[index]) =
                 ([by_match.recent, by_literal.recent], by_literal.literals);
             let arrivals = self.arrivals[index..].first_chunk_mut().expect("a row past the end");
-            let mut step = Step { found, prices, index, arrivals, nice: None };
-            step.try_all(&by_match, &by_literal);
-            if let Some((Reverse(len), arrival)) = step.nice {
-                by_match = Way {
+            let mut relaxation = Relaxation { found, prices, index, arrivals, nice: None };
+            relaxation.try_all(&by_match, &by_literal);
+            if let Some((Reverse(len), arrival)) = relaxation.nice {
+                by_match = PathEnd {
                     price: arrival.price(),
                     literals: 0,
                     recent: after(&ring[index % RING], arrival),
@@ -181,7 +181,7 @@ fn after(before: &[Recent; 2], arrival: Arrival) -> Recent {
 }
 
 /// Prices the matches that start at one position, and updates the arrivals at their ends.
-struct Step<'a> {
+struct Relaxation<'a> {
     found: &'a Found<'a>,
     prices: &'a Prices,
     index: usize,
@@ -192,10 +192,10 @@ struct Step<'a> {
     nice: Option<(Reverse<usize>, Arrival)>,
 }
 
-impl Step<'_> {
+impl Relaxation<'_> {
     #[inline(always)]
-    fn try_all(&mut self, by_match: &Way, by_literal: &Way) {
-        let due = |way: &Way| way.price + self.prices.of_run(way.literals);
+    fn try_all(&mut self, by_match: &PathEnd, by_literal: &PathEnd) {
+        let due = |path: &PathEnd| path.price + self.prices.of_run(path.literals);
         let is_match_best = due(by_match) <= due(by_literal);
         let (best, other) = std::hint::select_unpredictable(
             is_match_best,
@@ -217,7 +217,7 @@ impl Step<'_> {
     /// Returns the length of the longest match at a recent offset, or `MIN_MATCH_BYTES - 1` if
     /// none.
     #[inline(always)]
-    fn try_recent(&mut self, way: &Way) -> usize {
+    fn try_recent(&mut self, path: &PathEnd) -> usize {
         let (window, position) = (self.found.window, self.found.chunk.start + self.index);
         let mut longest = MIN_MATCH_BYTES - 1;
         let Some(window) = window[..self.found.chunk.end].get(..position + 4) else {
@@ -228,19 +228,19 @@ impl Step<'_> {
                 *window[position - offset as usize..].first_chunk().expect("four bytes"),
             ) << 8
         };
-        let mut hits = way
+        let mut hits = path
             .recent
             .iter()
             .rfold(0_u32, |hits, &offset| hits << 1 | u32::from(start(offset) == start(0)));
         while hits != 0 {
             let age = hits.trailing_zeros() as usize % RECENT_OFFSETS;
             hits &= hits - 1;
-            let offset = way.recent[age];
+            let offset = path.recent[age];
             // Only a match that gets past the longest so far is measured.
             let end = |offset: u32| self.found.window.get(position + longest - offset as usize);
             if offset > 0 && end(offset) == end(0) {
                 let len = self.found.len_at(self.index, offset);
-                self.offer(way, longest + 1..len + 1, offset, OffsetCode(age as u8));
+                self.offer(path, longest + 1..len + 1, offset, OffsetCode(age as u8));
                 longest = longest.max(len);
             }
         }
@@ -249,25 +249,25 @@ impl Step<'_> {
 
     /// Tries the matches of the search that are longer than `recent_len`.
     #[inline(always)]
-    fn try_found(&mut self, way: &Way, recent_len: usize) {
+    fn try_found(&mut self, path: &PathEnd, recent_len: usize) {
         let (mut longest, room) = (recent_len, self.found.chunk.len() - self.index);
         for found in self.found.matches.at(self.index) {
             let (mut len, offset) = (found.len().min(room), found.offset());
             if len == MAX_COMPARED_BYTES {
                 len = self.found.len_at(self.index, offset);
             }
-            self.offer(way, longest + 1..len + 1, offset, OffsetCode::of(offset));
+            self.offer(path, longest + 1..len + 1, offset, OffsetCode::of(offset));
             longest = longest.max(len);
         }
     }
 
     #[inline(always)]
-    fn offer(&mut self, way: &Way, lens: Range<usize>, offset: u32, code: OffsetCode) {
+    fn offer(&mut self, path: &PathEnd, lens: Range<usize>, offset: u32, code: OffsetCode) {
         let price =
-            way.price + self.prices.of_literal_extra(way.literals) + self.prices.of_offset(code);
+            path.price + self.prices.of_literal_extra(path.literals) + self.prices.of_offset(code);
         let (base, prices) = (
-            Arrival::new(price, way.literals > 0, Match(offset)),
-            self.prices.of_matches(way.literals),
+            Arrival::new(price, path.literals > 0, Match(offset)),
+            self.prices.of_matches(path.literals),
         );
         let with_len =
             |len: usize| Arrival(base.0 + (u64::from(prices[len]) << 33) + (len << 24) as u64);

@@ -49,8 +49,8 @@ impl Probe {
             hits += usize::from(seen == hash as u16);
         }
         // Runs have no anchors to speak of, and nor has content with few distinct strings.
-        let glances = chunk.chunks_exact(RUN_STRIDE_BYTES);
-        let runs = glances.filter(|glance| glance[..8] == glance[8..16]).count();
+        let probes = chunk.chunks_exact(RUN_STRIDE_BYTES);
+        let runs = probes.filter(|probe| probe[..8] == probe[8..16]).count();
         let missing = (chunk.len() / 400).saturating_sub(count).max(runs * RUN_STRIDE_BYTES / 290);
         100 * (hits + missing) / (count + missing).max(1)
     }

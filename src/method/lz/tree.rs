@@ -56,7 +56,7 @@ impl Matches {
 
 /// The state of the search in one window.
 #[derive(Debug, Default)]
-pub struct Tree {
+pub struct TreeFinder {
     /// Empty before the first search in a window.
     roots: Vec<i32>,
     short: Vec<i32>,
@@ -66,7 +66,7 @@ pub struct Tree {
     indexed: usize,
 }
 
-impl Tree {
+impl TreeFinder {
     /// Forgets the last window.
     pub fn reset(&mut self) {
         self.roots.clear();
