@@ -52,7 +52,7 @@ impl<'a> Copier<'a> {
         literals: &'a [u8],
         long_lengths: &'a [u8],
     ) -> Self {
-        let room_bytes = len + COPY_SLACK_BYTES;
+        let room_bytes = len.saturating_add(COPY_SLACK_BYTES);
         assert!(window[history_bytes..].len() >= room_bytes && literals.len() >= room_bytes);
         Self { window, position: history_bytes, end: history_bytes + len, literals, long_lengths }
     }

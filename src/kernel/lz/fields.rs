@@ -250,6 +250,8 @@ fn pack_literals(packer: &mut Packer, sequences: &[Sequence]) {
     const STEP: usize = 32;
     let (content, room) = (packer.content, &mut packer.literals.room[packer.literals.len..]);
     let room = &mut room[..content.len()];
+    // With a narrower `usize`, a wrong length could wrap `from`, on which the copy below relies.
+    assert!(usize::BITS >= 64 || sequences.iter().all(|it| it.len as usize <= content.len()));
     let (mut from, mut to) = (0, 0);
     for sequence in sequences {
         let literals = sequence.literals as usize;

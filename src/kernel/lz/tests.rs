@@ -484,3 +484,9 @@ fn forged_lengths_and_offsets_are_refused_and_touch_nothing_outside_the_window()
     }
     assert!(outcomes.len() == 4 && outcomes.values().all(|&count| count > 100), "{outcomes:?}");
 }
+
+#[test]
+#[should_panic(expected = ">= room_bytes")]
+fn a_copier_refuses_a_length_that_would_wrap_with_its_slack() {
+    Copier::new(&mut [0; COPY_SLACK_BYTES], 0, usize::MAX, &[0; COPY_SLACK_BYTES], &[]);
+}
