@@ -33,7 +33,7 @@ struct Subtree {
 
 /// The cheapest known split into subtrees of a prefix of the symbols, heaviest first.
 #[derive(Clone, Copy, Debug)]
-struct Prefix {
+struct PartialCode {
     /// The cost of those symbols, plus what the others lose by having less room.
     score: u64,
     cost: u64,
@@ -84,12 +84,13 @@ fn cheapest_subtrees(before: &[u32]) -> PerSymbol<(Subtree, u32)> {
     // subtrees.
     let may_cut =
         |end: usize| (symbols - end) & ((end / FINE_SYMBOLS + 1).next_power_of_two() - 1) == 0;
-    let unreached = Prefix { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Subtree::default() };
-    let mut best: PerSymbol<Prefix> = smallvec![unreached; symbols + 1];
+    let unreached =
+        PartialCode { score: u64::MAX, cost: 0, room: WHOLE_ROOM, last: Subtree::default() };
+    let mut best: PerSymbol<PartialCode> = smallvec![unreached; symbols + 1];
     let best = &mut best[..];
     best[0].score = 0;
     for first in 0..symbols {
-        let Prefix { score, cost, room, .. } = best[first];
+        let PartialCode { score, cost, room, .. } = best[first];
         if score == u64::MAX {
             continue;
         }
@@ -110,8 +111,8 @@ fn cheapest_subtrees(before: &[u32]) -> PerSymbol<(Subtree, u32)> {
             let loss = (u32::from(MAX_CODE_BITS) << LOG_BITS).wrapping_sub(log2(room));
             let score = cost + (BIT + FORK) * u64::from(total - before[end]) * u64::from(loss);
             let last = Subtree { index_bits: index_bits as u8, depth: depth as u8 };
-            let prefix = Prefix { score, cost, room, last };
-            best[end] = std::hint::select_unpredictable(score < best[end].score, prefix, best[end]);
+            let code = PartialCode { score, cost, room, last };
+            best[end] = std::hint::select_unpredictable(score < best[end].score, code, best[end]);
         }
     }
     let (mut subtrees, mut end) = (PerSymbol::new(), symbols);

@@ -9,7 +9,7 @@ mod plan;
 mod preset;
 
 pub use boundaries::Search;
-pub use plan::{Plan, Tables, sample_of};
+pub use plan::{BlockStrategy, Plan, sample_of};
 pub use preset::{MIN_TABLED_BYTES, Preset};
 
 use crate::bits::{BitReader, BitWriter, Buffer, varint};

@@ -19,14 +19,14 @@ const MIN_RUN_BYTES: usize = 128;
 
 /// How the blocks and their tables are chosen.
 #[derive(Clone, Copy, Debug)]
-pub enum Tables {
+pub enum BlockStrategy {
     /// See [`Plan::add_sampled`].
     Sampled,
     /// See [`Plan::add_searched`].
     Searched(Search),
 }
 
-impl Tables {
+impl BlockStrategy {
     /// With [`Search::quick`].
     pub fn quick(len: usize) -> Self {
         Self::Searched(Search::quick(len))
@@ -141,7 +141,7 @@ impl Plan {
         &mut self,
         kernel: Kernel,
         input: &[u8],
-        tables: Tables,
+        strategy: BlockStrategy,
         scratch: &mut Vec<u8>,
     ) {
         const SAMPLE_BYTES: usize = 4096;
@@ -153,9 +153,9 @@ impl Plan {
                 return self.add_stored(input.len());
             }
         }
-        match tables {
-            Tables::Sampled => self.add_sampled(kernel, input, scratch),
-            Tables::Searched(search) => self.add_searched(kernel, input, search),
+        match strategy {
+            BlockStrategy::Sampled => self.add_sampled(kernel, input, scratch),
+            BlockStrategy::Searched(search) => self.add_searched(kernel, input, search),
         }
     }
 

@@ -33,7 +33,7 @@ use std::sync::LazyLock;
 pub use checked::{Bitmap, Child, Partition};
 pub use crc::crc;
 pub use pages::zeroed;
-pub use planes::{Lanes, MAX_CHANNELS, Step, Width};
+pub use planes::{Lanes, MAX_CHANNELS, Transform, Width};
 pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
 pub use prefetch::{Prefetch, prefetch_item};
 

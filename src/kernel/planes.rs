@@ -32,7 +32,7 @@ impl Width {
 
 /// What is done to each element before it is split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Transform {
     /// Nothing.
     Plain,
     /// It is rotated left by one bit, so that a float's exponent starts its top byte.
@@ -51,24 +51,24 @@ pub struct Lanes {
     /// The element size, and so the number of planes.
     pub width: Width,
     /// What is applied before the split.
-    pub step: Step,
+    pub transform: Transform,
 }
 
 #[inline(always)]
 pub fn split(lanes: Lanes, elements: &[u8], planes: &mut [u8]) {
     match lanes.width {
-        Width::Two => two::split(lanes.step, elements.as_chunks().0, planes),
-        Width::Four => four::split(lanes.step, elements.as_chunks().0, planes),
-        Width::Eight => eight::split(lanes.step, elements.as_chunks().0, planes),
+        Width::Two => two::split(lanes.transform, elements.as_chunks().0, planes),
+        Width::Four => four::split(lanes.transform, elements.as_chunks().0, planes),
+        Width::Eight => eight::split(lanes.transform, elements.as_chunks().0, planes),
     }
 }
 
 #[inline(always)]
 pub fn join(lanes: Lanes, planes: &[u8], elements: &mut [u8]) {
     match lanes.width {
-        Width::Two => two::join(lanes.step, planes, elements.as_chunks_mut().0),
-        Width::Four => four::join(lanes.step, planes, elements.as_chunks_mut().0),
-        Width::Eight => eight::join(lanes.step, planes, elements.as_chunks_mut().0),
+        Width::Two => two::join(lanes.transform, planes, elements.as_chunks_mut().0),
+        Width::Four => four::join(lanes.transform, planes, elements.as_chunks_mut().0),
+        Width::Eight => eight::join(lanes.transform, planes, elements.as_chunks_mut().0),
     }
 }
 
@@ -77,7 +77,7 @@ macro_rules! for_width {
         mod $module {
             use std::array::from_fn;
 
-            use super::{Step, TILE};
+            use super::{TILE, Transform};
 
             type Word = $word;
             const WIDTH: usize = size_of::<Word>();
@@ -85,15 +85,19 @@ macro_rules! for_width {
             const ROW: usize = 32 / WIDTH;
 
             #[inline(always)]
-            pub fn split(step: Step, elements: &[Element], planes: &mut [u8]) {
+            pub fn split(transform: Transform, elements: &[Element], planes: &mut [u8]) {
                 let mut words = [0; TILE];
                 for (index, tile) in elements.chunks(TILE).enumerate() {
                     let (start, words) = (index * TILE, &mut words[..tile.len()]);
                     for (word, &element) in words.iter_mut().zip(tile) {
                         let value = Word::from_le_bytes(element);
-                        *word = if step == Step::Rotate { value.rotate_left(1) } else { value };
+                        *word = if transform == Transform::Rotate {
+                            value.rotate_left(1)
+                        } else {
+                            value
+                        };
                     }
-                    if let Step::Difference { channels } = step {
+                    if let Transform::Difference { channels } = transform {
                         let (channels, len) = (usize::from(channels), words.len());
                         let (first, later) =
                             words.split_at_mut(channels.saturating_sub(start).min(len));
@@ -114,7 +118,7 @@ macro_rules! for_width {
             }
 
             #[inline(always)]
-            pub fn join(step: Step, planes: &[u8], elements: &mut [Element]) {
+            pub fn join(transform: Transform, planes: &[u8], elements: &mut [Element]) {
                 let count = elements.len();
                 for start in (0..count).step_by(TILE) {
                     let end = count.min(start + TILE);
@@ -123,10 +127,10 @@ macro_rules! for_width {
                         *row = &planes[plane * count..][start..end];
                     }
                     let tile = &mut elements[start..end];
-                    match step {
-                        Step::Plain => gather(rows, tile, |word| word),
-                        Step::Rotate => gather(rows, tile, |word| word.rotate_right(1)),
-                        Step::Difference { channels } => {
+                    match transform {
+                        Transform::Plain => gather(rows, tile, |word| word),
+                        Transform::Rotate => gather(rows, tile, |word| word.rotate_right(1)),
+                        Transform::Difference { channels } => {
                             gather(rows, tile, |word| word >> 1 ^ (word & 1).wrapping_neg());
                             let channels = usize::from(channels);
                             add_up(&mut elements[start.saturating_sub(channels)..end], channels);

@@ -200,27 +200,27 @@ fn merge_interleaves_in_order_and_may_continue_a_crc() {
 }
 
 #[test]
-fn planes_hold_each_byte_of_each_stepped_element() {
+fn planes_hold_each_byte_of_each_transformed_element() {
     each_case(|kernel, count, random| {
         let channels = 1 + random.below(MAX_CHANNELS.into()) as u8;
-        let steps = [
-            Step::Plain,
-            Step::Rotate,
-            Step::Difference { channels },
-            Step::Difference { channels: 1 },
+        let transforms = [
+            Transform::Plain,
+            Transform::Rotate,
+            Transform::Difference { channels },
+            Transform::Difference { channels: 1 },
         ];
-        for (width, step) in
-            Width::ALL.into_iter().flat_map(|width| steps.map(|step| (width, step)))
+        for (width, transform) in
+            Width::ALL.into_iter().flat_map(|width| transforms.map(|transform| (width, transform)))
         {
             let (size, bits) = (width.bytes(), 8 * width.bytes());
             let elements = random.bytes(count * size);
             let value = |index: usize| {
                 elements[index * size..][..size].iter().rfold(0, |v, &b| v << 8 | i128::from(b))
             };
-            let stepped = |index: usize| match step {
-                Step::Plain => value(index),
-                Step::Rotate => value(index) << 1 | value(index) >> (bits - 1),
-                Step::Difference { channels } => {
+            let transformed = |index: usize| match transform {
+                Transform::Plain => value(index),
+                Transform::Rotate => value(index) << 1 | value(index) >> (bits - 1),
+                Transform::Difference { channels } => {
                     let difference =
                         value(index) - index.checked_sub(channels.into()).map_or(0, value);
                     let signed = difference << (128 - bits) >> (128 - bits);
@@ -228,14 +228,14 @@ fn planes_hold_each_byte_of_each_stepped_element() {
                 }
             };
             let expected: Vec<u8> = (0..size * count)
-                .map(|at| (stepped(at % count) >> (8 * (at / count))) as u8)
+                .map(|at| (transformed(at % count) >> (8 * (at / count))) as u8)
                 .collect();
             let (mut planes, mut joined) = (vec![0; elements.len()], vec![0; elements.len()]);
-            kernel.split_planes(Lanes { width, step }, &elements, &mut planes);
-            kernel.join_planes(Lanes { width, step }, &planes, &mut joined);
+            kernel.split_planes(Lanes { width, transform }, &elements, &mut planes);
+            kernel.join_planes(Lanes { width, transform }, &planes, &mut joined);
             assert!(
                 planes == expected && joined == elements,
-                "{kernel}, {count}, {width:?}, {step:?}"
+                "{kernel}, {count}, {width:?}, {transform:?}"
             );
         }
     });

@@ -7,7 +7,7 @@ use super::planes::{self, Guess};
 use super::records::{self, Effort, Layout, Survey};
 use super::table::{self, built_in};
 use super::{Contest, block, lz};
-use crate::entropy::{Tables, sample_of};
+use crate::entropy::{BlockStrategy, sample_of};
 use crate::limits::MAX_CHUNK_BYTES;
 
 /// Up to this size the default tries the likeliest built-in table.
@@ -74,7 +74,7 @@ pub(super) fn enter(contest: &mut Contest) {
 /// Planes for numbers, or else blocks with tables from samples.
 pub(super) fn enter_fastest(contest: &mut Contest) {
     let guess = planes::obvious_guess(contest);
-    planes::enter(contest, guess, Tables::Sampled);
+    planes::enter(contest, guess, BlockStrategy::Sampled);
     if contest.best_bytes().is_none() || !guess.is_some_and(|guess| guess.surely_wins) {
         block::enter_sampled(contest);
     }
@@ -223,7 +223,7 @@ fn enter_bytes(contest: &mut Contest, verdict: Verdict) {
     if 16 * size_bytes > input.len() {
         let guess = planes::guess_for(contest);
         let guess = guess.filter(|guess| guess.likely_bytes < size_bytes + size_bytes / 4);
-        planes::enter(contest, guess, Tables::quick(input.len()));
+        planes::enter(contest, guess, BlockStrategy::quick(input.len()));
         if is_large
             && contest.best_bytes().is_some_and(|planes| planes < size_bytes - size_bytes / 32)
         {
@@ -241,7 +241,7 @@ fn enter_bytes(contest: &mut Contest, verdict: Verdict) {
 }
 
 fn enter_guessed(contest: &mut Contest, guess: Option<Guess>) {
-    planes::enter(contest, guess, Tables::quick(contest.input.len()));
+    planes::enter(contest, guess, BlockStrategy::quick(contest.input.len()));
     if !guess.is_some_and(|guess| guess.surely_wins) {
         block::enter(contest);
         enter_likeliest_table(contest);

@@ -10,7 +10,7 @@ use super::{
     ChunkEncoder, Contest, Method, Options, auto, block, bwt, lz, lzw, pair, planes, records,
 };
 use crate::bits::Buffer;
-use crate::entropy::{Search, Tables};
+use crate::entropy::{BlockStrategy, Search};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 
 /// Up to this size a window gets every candidate: none takes long, and no prediction is reliable.
@@ -178,7 +178,7 @@ fn enter_quick(contest: &mut Contest) {
         if is_thorough
             || contest.best_bytes().is_none_or(|best| guess.likely_bytes < best - best / 64)
         {
-            planes::enter(contest, Some(guess), Tables::Searched(search));
+            planes::enter(contest, Some(guess), BlockStrategy::Searched(search));
         }
         if is_thorough {
             block::enter_searched(contest, search);

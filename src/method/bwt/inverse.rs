@@ -20,7 +20,7 @@ const ROUND_BYTES: usize = 64;
 pub struct Column(Vec<u32>);
 
 /// A column that is being filled.
-pub struct ColumnWriter<'a> {
+pub struct LastColumnWriter<'a> {
     entries: &'a mut [u32],
     filled: usize,
     len: usize,
@@ -30,12 +30,12 @@ pub struct ColumnWriter<'a> {
 
 impl Column {
     /// Starts a column of `len` bytes. Its memory costs nothing until it is filled.
-    pub fn start(&mut self, len: usize) -> ColumnWriter<'_> {
+    pub fn start(&mut self, len: usize) -> LastColumnWriter<'_> {
         if self.0.len() < len + RUN_STEP {
             self.0 = Vec::new();
             self.0 = zeroed(len + RUN_STEP);
         }
-        ColumnWriter {
+        LastColumnWriter {
             entries: &mut self.0,
             filled: 0,
             len,
@@ -44,7 +44,7 @@ impl Column {
     }
 }
 
-impl ColumnWriter<'_> {
+impl LastColumnWriter<'_> {
     /// How many bytes remain to be written.
     #[inline(always)]
     pub fn room(&self) -> usize {

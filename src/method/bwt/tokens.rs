@@ -4,7 +4,7 @@
 //! a context, the recent mean of the ranks, which does what bzip2's several tables do, with no
 //! selectors.
 
-use super::inverse::ColumnWriter;
+use super::inverse::LastColumnWriter;
 use super::ranks::{Far, List};
 use crate::bits::{Buffer, varint};
 use crate::entropy::{self, Plan, Search};
@@ -138,7 +138,7 @@ impl PartReader {
         &mut self,
         kernel: Kernel,
         mut payload: &[u8],
-        column: &mut ColumnWriter,
+        column: &mut LastColumnWriter,
     ) -> Result<(), Damage> {
         let (mut list, mut far, mut heat) = (List::default(), Far::default(), Heat::default());
         while let Some(&context_bits) = payload.split_off_first() {

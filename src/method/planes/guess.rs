@@ -1,11 +1,11 @@
-//! Finding the width, alignment and step of a chunk's numbers from a sample, with no file format.
+//! Finding the width, alignment and transform of a chunk's numbers from a sample, with no file format.
 
 use smallvec::SmallVec;
 
 use super::PlaneLayout;
 use crate::bits::zigzag;
 use crate::entropy::sample_of;
-use crate::kernel::{ByteCounts, Kernel, Lanes, MAX_CHANNELS, Step, Width};
+use crate::kernel::{ByteCounts, Kernel, Lanes, MAX_CHANNELS, Transform, Width};
 use crate::method::{ChunkEncoder, Element};
 
 /// The widest element. Stretches and strides are multiples of it, so a sample keeps the alignment.
@@ -149,14 +149,17 @@ impl<'a> PlaneSample<'a> {
         (0..period).map(|offset| self.place_bits(offset, period)).sum()
     }
 
-    /// The best layout with no step, and its cost. A wider one must win by more than noise.
+    /// The best layout with no transform, and its cost. A wider one must win by more than noise.
     fn plain(&self, widths: &[Width]) -> (PlaneLayout, u64) {
         let penalty_bits =
             |width: Width| u64::from(width.bytes().ilog2()) * self.bytes.len() as u64 / 24;
         let costs = widths.iter().map(|&width| (width, self.plain_bits(width.bytes())));
         let (width, cost_bits) =
             costs.min_by_key(|&(width, bits)| bits + penalty_bits(width)).expect("a width");
-        (PlaneLayout { lanes: Lanes { width, step: Step::Plain }, lead_bytes: 0 }, cost_bits)
+        (
+            PlaneLayout { lanes: Lanes { width, transform: Transform::Plain }, lead_bytes: 0 },
+            cost_bits,
+        )
     }
 
     /// The two likeliest alignments for floats: a predictable top byte follows a less predictable one.
@@ -167,7 +170,7 @@ impl<'a> PlaneSample<'a> {
         let mut leads: Few<usize> =
             (0..period).filter(|&lead| before(lead, 1) < before(lead, 2)).collect();
         leads.sort_by_key(|&lead| before(lead, 1));
-        let lanes = Lanes { width, step: Step::Rotate };
+        let lanes = Lanes { width, transform: Transform::Rotate };
         leads.into_iter().take(2).map(move |lead_bytes| PlaneLayout { lanes, lead_bytes })
     }
 
@@ -188,7 +191,7 @@ impl<'a> PlaneSample<'a> {
                 glances.iter().map(bits).sum()
             };
             let (bits, lead_bytes) = (0..width.bytes()).map(|lead| (bits(lead), lead)).min()?;
-            let lanes = Lanes { width, step: Step::Difference { channels } };
+            let lanes = Lanes { width, transform: Transform::Difference { channels } };
             Some((bits, PlaneLayout { lanes, lead_bytes }))
         };
         let layouts: Few<(u64, PlaneLayout)> = widths.iter().filter_map(best_of_width).collect();
@@ -214,7 +217,7 @@ impl<'a> PlaneSample<'a> {
     /// one of those would make a run of zeros seem to take a bit a byte.
     fn plane_bits(&self, plane: &[u8], layout: PlaneLayout) -> u64 {
         let (mut counts, mut len) = (self.kernel.count(plane), plane.len());
-        if let Step::Difference { channels } = layout.lanes.step {
+        if let Transform::Difference { channels } = layout.lanes.transform {
             for seam in (0..plane.len()).step_by(STRETCH_BYTES / layout.lanes.width.bytes()) {
                 let spanning =
                     seam.saturating_sub(1)..plane.len().min(seam + usize::from(channels));

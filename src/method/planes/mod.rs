@@ -12,9 +12,9 @@ pub use guess::Guess;
 
 use super::{Carry, ChunkEncoder, Codec, Coding, Contest, Element, Options, Payload};
 use crate::bits::Buffer;
-use crate::entropy::{self, Tables};
+use crate::entropy::{self, BlockStrategy};
 use crate::error::Damage;
-use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Step, Width};
+use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Transform, Width};
 use crate::limits::MAX_CHUNK_BYTES;
 
 /// The size of a layout in a payload.
@@ -45,26 +45,26 @@ pub struct PlaneLayout {
 
 impl PlaneLayout {
     fn to_bytes(self) -> [u8; LAYOUT_BYTES] {
-        let step = match self.lanes.step {
-            Step::Plain => 0,
-            Step::Rotate => 1,
-            Step::Difference { channels } => 1 + channels,
+        let transform = match self.lanes.transform {
+            Transform::Plain => 0,
+            Transform::Rotate => 1,
+            Transform::Difference { channels } => 1 + channels,
         };
-        [(self.lanes.width.bytes() << 4 | self.lead_bytes) as u8, step]
+        [(self.lanes.width.bytes() << 4 | self.lead_bytes) as u8, transform]
     }
 
     fn parse(payload: &[u8]) -> Option<Self> {
-        let &[sizes, step] = payload.first_chunk()?;
+        let &[sizes, transform] = payload.first_chunk()?;
         let width =
             Width::ALL.into_iter().find(|width| width.bytes() == usize::from(sizes >> 4))?;
         let lead_bytes = Some(usize::from(sizes & 0xF)).filter(|&lead| lead < width.bytes())?;
-        let step = match step {
-            0 => Step::Plain,
-            1 => Step::Rotate,
-            _ if step - 1 <= MAX_CHANNELS => Step::Difference { channels: step - 1 },
+        let transform = match transform {
+            0 => Transform::Plain,
+            1 => Transform::Rotate,
+            _ if transform - 1 <= MAX_CHANNELS => Transform::Difference { channels: transform - 1 },
             _ => return None,
         };
-        Some(Self { lanes: Lanes { width, step }, lead_bytes })
+        Some(Self { lanes: Lanes { width, transform }, lead_bytes })
     }
 
     /// How many of `len` bytes lie before the first element, and how many after the last.
@@ -77,11 +77,11 @@ impl PlaneLayout {
 impl fmt::Display for PlaneLayout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-byte ", self.lanes.width.bytes())?;
-        match self.lanes.step {
-            Step::Plain => write!(f, "elements")?,
-            Step::Rotate => write!(f, "floats")?,
-            Step::Difference { channels: 1 } => write!(f, "differences")?,
-            Step::Difference { channels } => write!(f, "differences in {channels} channels")?,
+        match self.lanes.transform {
+            Transform::Plain => write!(f, "elements")?,
+            Transform::Rotate => write!(f, "floats")?,
+            Transform::Difference { channels: 1 } => write!(f, "differences")?,
+            Transform::Difference { channels } => write!(f, "differences in {channels} channels")?,
         }
         if self.lead_bytes > 0 { write!(f, " from offset {}", self.lead_bytes) } else { Ok(()) }
     }
@@ -126,19 +126,19 @@ pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
 pub(super) fn enter_alone(contest: &mut Contest) {
     let (&Options { kernel, element, .. }, input) = (contest.options, contest.input);
     let guessed = guess_anyway(contest);
-    enter(contest, Some(guessed), Tables::quick(input.len()));
+    enter(contest, Some(guessed), BlockStrategy::quick(input.len()));
     let stated = element.map(|element| guess::guess(kernel, input, Some(element), contest.context));
     enter(
         contest,
         stated.filter(|stated| stated.layout != guessed.layout),
-        Tables::quick(input.len()),
+        BlockStrategy::quick(input.len()),
     );
 }
 
-pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, tables: Tables) {
+pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, strategy: BlockStrategy) {
     let Some(Guess { layout, .. }) = guess else { return };
     let (input, kernel) = (contest.input, contest.options.kernel);
-    contest.attempt(CODING, |context, out| encode(kernel, input, layout, tables, context, out));
+    contest.attempt(CODING, |context, out| encode(kernel, input, layout, strategy, context, out));
 }
 
 /// Appends the payload, in which no block spans two planes. Returns how many of its bytes describe
@@ -147,7 +147,7 @@ fn encode(
     kernel: Kernel,
     input: &[u8],
     layout: PlaneLayout,
-    tables: Tables,
+    strategy: BlockStrategy,
     ChunkEncoder { streams: planar, plan, sample, scratch, .. }: &mut ChunkEncoder,
     out: &mut Buffer,
 ) -> usize {
@@ -163,7 +163,7 @@ fn encode(
     plan.add_stored(lead + tail);
     let plane_bytes = elements.len() / layout.lanes.width.bytes();
     for plane in planar[lead + tail..].chunks(plane_bytes.max(1)) {
-        plan.add_unless_noise(kernel, plane, tables, sample);
+        plan.add_unless_noise(kernel, plane, strategy, sample);
     }
     out.extend(&layout.to_bytes());
     LAYOUT_BYTES + entropy::encode(kernel, planar, plan, scratch, out)

@@ -9,7 +9,7 @@ use super::word::{Size, for_words};
 use crate::bits::{Buffer, varint};
 use crate::entropy;
 use crate::error::Damage;
-use crate::kernel::{self, Kernel, Lanes};
+use crate::kernel::{Kernel, Lanes, Transform};
 use crate::method::{ChunkDecoder, lz};
 
 /// All columns of a chunk together have at most so many times its size, which bounds the time.
@@ -116,7 +116,7 @@ impl ColumnReader<'_> {
                 }
                 let width = size.width().expect("bytes have no planes");
                 kernel.join_planes(
-                    Lanes { width, step: kernel::Step::Plain },
+                    Lanes { width, transform: Transform::Plain },
                     &planes,
                     out.grow_by(len),
                 );

@@ -10,8 +10,8 @@ use super::steps::{plain::*, sparse::compact};
 use super::word::{Size, for_words, ordered};
 use super::{Pool, choose, repeats};
 use crate::bits::{Buffer, varint};
-use crate::entropy::{self, Plan, Search, Tables};
-use crate::kernel::{self, Kernel, Lanes};
+use crate::entropy::{self, BlockStrategy, Plan, Search};
+use crate::kernel::{Kernel, Lanes, Transform};
 use crate::method::levels::{LAST_HASHING_LEVEL, LEVELS, Level};
 use crate::method::lz;
 
@@ -317,7 +317,7 @@ impl ColumnWriter<'_> {
             let mut planes = self.encoder.pool.take();
             self.step(Step::Planes, size);
             kernel.split_planes(
-                Lanes { width, step: kernel::Step::Plain },
+                Lanes { width, transform: Transform::Plain },
                 &column,
                 planes.grow_by(column.len()),
             );
@@ -351,9 +351,9 @@ impl ColumnWriter<'_> {
                 kernel,
                 bytes,
                 if is_thorough {
-                    Tables::Searched(Search::THOROUGH)
+                    BlockStrategy::Searched(Search::THOROUGH)
                 } else {
-                    Tables::quick(bytes.len())
+                    BlockStrategy::quick(bytes.len())
                 },
                 sample,
             );
