@@ -1,5 +1,5 @@
 //! What the `huff` command, the tests, the benchmarks and the fuzzers need beyond the public
-//! interface. Nothing here is promised to stay.
+//! interface. Nothing here is stable.
 
 pub use crate::bits::{Buffer, varint};
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};

@@ -1,4 +1,23 @@
-//! What the levels try on each stretch of a window.
+//! The auto method: which methods a level tries on each chunk, and where the chunk ends.
+//!
+//! Level 1 tries planes on obvious numbers, and blocks unless planes surely win. Levels 2 to 8,
+//! and the quick pass of level 9, apply these rules in order:
+//!
+//! 1. A tiny window, or a run of one byte, gets blocks or a built-in table, and no search.
+//! 2. Noise is searched for matches where the probe finds repeats, and is stored elsewhere.
+//! 3. Any other chunk is [surveyed](survey), unless it is ordinary text or the window is short. The
+//!    survey ends the chunk where its shape changes, and finds records, weights or neither.
+//! 4. [Records](enter_records) are kept if they clearly beat an estimate for matches. If not, they
+//!    compete with rules 5 and 6.
+//! 5. A range in which the probe finds few repeats is [not searched](enter_unless_repetitive). It
+//!    gets planes, blocks or a built-in table.
+//! 6. The rest is [searched](enter_searched), [`lz::CHUNK_BYTES`] at a time. Planes, blocks and a
+//!    built-in table compete too, unless matches are clearly smaller than those could be.
+//!
+//! [`Findings`] carries the outcomes from chunk to chunk, so that a window of one kind of data does
+//! not pay for the same test twice. A shape that the options state is tried last, at every level.
+
+use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
@@ -10,46 +29,57 @@ use super::{Contest, block, lz};
 use crate::entropy::{BlockStrategy, sample_of};
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// Up to this size the default tries the likeliest built-in table.
-const MAX_GUESSED_BYTES: usize = 4 << 10;
+/// A built-in table is tried on a chunk of up to this size.
+const MAX_TABLE_CHUNK_BYTES: usize = 4 << 10;
 
-/// Up to this size a table is simply tried. Above it, a sample decides.
+/// Up to this size the table codes the chunk at once. Above it, a sample decides first.
 const MAX_MESSAGE_BYTES: usize = 1 << 10;
 const TABLE_SAMPLE_BYTES: usize = 256;
 
-/// Shorter input has too few anchors to probe, and shorter than this too few repeats to search.
-const MIN_PROBED_BYTES: usize = 32 << 10;
+/// A shorter window has too few repeats to be worth a search.
 const MIN_SEARCHED_BYTES: usize = 32;
 
-/// Above the default level, records are looked for from this size on. Below it they take too long.
+/// A shorter window has too few anchors for the probe. Up to the default level it gets no survey.
+const MIN_PROBED_BYTES: usize = 32 << 10;
+
+/// Above the default level, a window is surveyed from this size on. Below it that takes too long.
 const MIN_SURVEYED_BYTES: usize = 1 << 10;
 
-/// After so many pieces too short to be worth their survey, the next chunk gets none.
-const MAX_SHORT_PIECES: usize = 4;
+/// After this many surveys in a row that each cut off too short a chunk, one chunk gets none.
+const MAX_SHORT_CHUNKS: usize = 4;
 
-/// A search is not worth its time for a chunk with fewer repeats than this, in percent.
+/// A search is not worth its time on a chunk with fewer repeats than this, in percent.
 pub(super) const MIN_REPEATS: usize = 2;
 /// The same for numbers, where matches have to make up for what planes would gain.
 const MIN_REPEATS_IN_NUMBERS: usize = 10;
+/// A method that has beaten matches is trusted on chunks with up to this many more repeats, in
+/// percentage points.
+const REPEATS_SLACK: usize = 10;
 
-/// What is known of the window that is being coded.
+/// Records need no contest if they are smaller than the estimate for matches by one part in this.
+const ESTIMATE_MARGIN: usize = 6;
+/// The same margins for a win over matches that later chunks rely on.
+const RECORDS_MARGIN: usize = 16;
+const PLANES_MARGIN: usize = 32;
+
+/// What the earlier chunks of a window have shown.
 #[derive(Debug, Default)]
 pub struct Findings {
-    /// The percentage of repeats in each [`lz::CHUNK_BYTES`], as far as it is probed.
+    /// The percentage of repeats in each [`lz::CHUNK_BYTES`] of the window, as far as it is probed.
     repeats: SmallVec<[u8; 64]>,
-    /// Planes have beaten matches on a chunk with this percentage of repeats.
-    repeats_beaten: usize,
+    /// Planes are expected to beat matches on a chunk with fewer repeats than this, in percent.
+    planes_win_below: usize,
+    /// Records are expected to beat matches on a chunk with up to this percentage of far repeats.
+    records_win_up_to: Option<usize>,
     /// Whether matches were clearly best on the last chunk, so that the next needs no probe.
     pub did_matches_win: bool,
-    /// Up to here a survey has found no records, or matches have beaten them.
+    /// The window offset up to which a survey has found no records, or records have lost.
     surveyed_end: usize,
-    /// Whether the last chunk was weights. Then the next is hardly noise.
+    /// Whether the last chunk was weights, so that the next needs no test for noise.
     had_weights: bool,
-    /// How many surveys in a row have ended after a short piece.
-    short_pieces: usize,
-    /// Records have beaten matches on a chunk with this percentage of far repeats.
-    far_repeats_beaten: Option<usize>,
-    /// That of the last chunk, if it may be records.
+    /// How many surveys in a row have cut off a chunk too short to be worth one.
+    short_chunks: usize,
+    /// The layout that the survey found in the last chunk, for level 9 to try again.
     pub layout: Option<Layout>,
 }
 
@@ -63,7 +93,7 @@ enum Verdict {
     Weights(Guess),
 }
 
-/// What the level of the options tries.
+/// Tries the candidates of the level, and then the shape that the options state.
 pub(super) fn enter(contest: &mut Contest) {
     (contest.options.effort().enter)(contest);
     if contest.options.states_shape() && contest.input.len() <= MAX_CHUNK_BYTES {
@@ -71,23 +101,23 @@ pub(super) fn enter(contest: &mut Contest) {
     }
 }
 
-/// Planes for numbers, or else blocks with tables from samples.
+/// Level 1, which builds all its Huffman tables from samples.
 pub(super) fn enter_fastest(contest: &mut Contest) {
     let guess = planes::obvious_guess(contest);
     planes::enter(contest, guess, BlockStrategy::Sampled);
-    if contest.best_bytes().is_none() || !guess.is_some_and(|guess| guess.surely_wins) {
+    if contest.best_bytes().is_none() || !planes_surely_win(guess) {
         block::enter_sampled(contest);
     }
 }
 
-/// Records for numbers, matches where a probe finds repeats, and no search elsewhere.
+/// Levels 2 to 8, by the rules at the top of this file.
 pub(super) fn enter_default(contest: &mut Contest) {
     contest.context.findings.layout = None;
     if contest.start == 0 {
         contest.context.surveyor.reset();
     }
     if contest.window.len() < MIN_SEARCHED_BYTES || is_run(contest.input) {
-        return enter_guessed(contest, None);
+        return enter_unsearched(contest, None);
     }
     if !std::mem::take(&mut contest.context.findings.had_weights) && is_noise(contest) {
         return enter_bytes(contest, Verdict::Noise);
@@ -105,10 +135,10 @@ pub(super) fn enter_default(contest: &mut Contest) {
     }
 }
 
-/// Ends the chunk where its shape changes, and says what it is.
+/// Runs [`records::survey`] where it is worth its time. The chunk may get shorter in any case.
 fn survey(contest: &mut Contest) -> Survey {
     let (start, input) = (contest.start, contest.input);
-    let least = if contest.options.level_number() > DEFAULT_LEVEL {
+    let min_bytes = if contest.options.level_number() > DEFAULT_LEVEL {
         MIN_SURVEYED_BYTES
     } else {
         MIN_PROBED_BYTES
@@ -116,7 +146,7 @@ fn survey(contest: &mut Contest) -> Survey {
     if let Some(left @ 1..) = contest.context.findings.surveyed_end.checked_sub(start) {
         contest.resize(left);
         return Survey::Other;
-    } else if contest.window.len() < least {
+    } else if contest.window.len() < min_bytes {
         return Survey::Other;
     }
     let head = &input[..input.len().min(lz::CHUNK_BYTES)];
@@ -124,136 +154,144 @@ fn survey(contest: &mut Contest) -> Survey {
         if !records::is_column_of_numbers(head) {
             return Survey::Other;
         }
-        // So that a cut loses no more of this text than of any other.
+        // Short chunks, so that a truncated file loses no more of this text than of any other.
         contest.resize(head.len());
     }
-    if contest.context.findings.short_pieces == MAX_SHORT_PIECES {
+    if contest.context.findings.short_chunks == MAX_SHORT_CHUNKS {
         contest.resize(lz::CHUNK_BYTES);
-        contest.context.findings.short_pieces -= 1;
+        contest.context.findings.short_chunks -= 1;
         return Survey::Other;
     }
     let survey = records::survey(contest);
     let (len, findings) = (contest.input.len(), &mut contest.context.findings);
-    findings.short_pieces = if len < least { findings.short_pieces + 1 } else { 0 };
+    findings.short_chunks = if len < min_bytes { findings.short_chunks + 1 } else { 0 };
     if !matches!(survey, Survey::Records { .. }) {
         findings.surveyed_end = start + len;
     }
     survey
 }
 
-/// Records, unless matches on the bytes may do as well. Then both get a short chunk, and the
-/// winner the rest.
+/// Codes the chunk as records if they clearly beat the estimate for matches. Otherwise the other
+/// methods code as much of it as suits them, records compete on that part, and the winner is
+/// preferred for what follows. `likely_bytes` is the survey's estimate for records.
 fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
-    let (effort, end) =
-        (Effort::of(contest.options.level_number()), contest.start + contest.input.len());
+    let (effort, surveyed_len) = (Effort::of(contest.options.level_number()), contest.input.len());
     let far_repeats = records::far_repeats(contest, likely_bytes);
-    let have_won =
-        contest.context.findings.far_repeats_beaten.is_some_and(|beaten| far_repeats <= beaten);
-    let hoped_bytes = if have_won {
-        contest.input.len()
+    let have_won = contest.context.findings.records_win_up_to.is_some_and(|max| far_repeats <= max);
+    let bytes_to_beat = if have_won {
+        surveyed_len
     } else {
         records::size_with_matches(contest)
             .map_or(0, |size_bytes| size_bytes * (100 - far_repeats) / 100)
     };
-    if likely_bytes < hoped_bytes - hoped_bytes / 6 {
+    if wins_by(ESTIMATE_MARGIN, likely_bytes, bytes_to_beat) {
         records::enter(contest, layout, effort);
-        if contest.best_bytes().is_some_and(|size_bytes| 6 * size_bytes < 5 * hoped_bytes) {
+        let is_clear = |best| ESTIMATE_MARGIN * best < (ESTIMATE_MARGIN - 1) * bytes_to_beat;
+        if contest.best_bytes().is_some_and(is_clear) {
             contest.context.findings.did_matches_win = false;
             return;
         }
         contest.drop_best();
     }
+
     enter_bytes(contest, Verdict::Unknown);
-    let (len, rival_bytes) =
-        (contest.input.len(), contest.best_bytes().unwrap_or(contest.input.len()));
-    let likely_bytes =
-        (likely_bytes as u64 * len as u64).div_ceil((end - contest.start) as u64) as usize;
-    // The guess is on the high side, as it knows nothing of the later steps.
+    let (len, rival_bytes) = (contest.input.len(), contest.best_or_stored_bytes());
+    let likely_bytes = (likely_bytes as u64 * len as u64).div_ceil(surveyed_len as u64) as usize;
+    // The estimate errs high, as it leaves out the later steps.
     if likely_bytes < 2 * rival_bytes {
         records::enter(contest, layout, effort);
     }
     let far_repeats = records::far_repeats(contest, likely_bytes);
-    let (size_bytes, findings) =
-        (contest.best_bytes().unwrap_or(len), &mut contest.context.findings);
-    findings.far_repeats_beaten = (size_bytes < rival_bytes - rival_bytes / 16)
-        .then_some(far_repeats + MIN_REPEATS_IN_NUMBERS);
-    if size_bytes < rival_bytes {
+    let (best_bytes, findings) = (contest.best_or_stored_bytes(), &mut contest.context.findings);
+    findings.records_win_up_to =
+        wins_by(RECORDS_MARGIN, best_bytes, rival_bytes).then_some(far_repeats + REPEATS_SLACK);
+    if best_bytes < rival_bytes {
         findings.did_matches_win = false;
     } else {
-        findings.surveyed_end = end;
+        findings.surveyed_end = contest.start + surveyed_len;
     }
 }
 
-/// Matches, planes, blocks or a table, on as much of the chunk as suits them.
+/// Rules 5 and 6, on as much of the chunk as suits one of them.
 fn enter_bytes(contest: &mut Contest, verdict: Verdict) {
-    let is_large = contest.window.len() >= MIN_PROBED_BYTES;
     let is_rough = matches!(verdict, Verdict::Weights(_)) && contest.input.len() == MAX_CHUNK_BYTES;
-    let repeats_at = |contest: &mut Contest, start: usize| repeats_at(contest, start, is_rough);
-    if is_large && !std::mem::take(&mut contest.context.findings.did_matches_win) {
-        let repeats = repeats_at(contest, contest.start);
-        let beaten = contest.context.findings.repeats_beaten;
-        let guess = match verdict {
-            Verdict::Weights(guess) if guess.may_win => Some(guess),
-            Verdict::Noise => None,
-            _ if repeats < MIN_REPEATS_IN_NUMBERS.max(beaten) => planes::guess_for(contest),
-            _ => None,
-        };
-        let least = match guess {
-            Some(Guess { surely_wins: true, .. }) => MIN_REPEATS_IN_NUMBERS.max(beaten),
-            _ => MIN_REPEATS,
-        };
-        if repeats < least {
-            let ahead = (lz::CHUNK_BYTES..contest.input.len()).step_by(lz::CHUNK_BYTES);
-            let len =
-                ahead.into_iter().find(|ahead| repeats_at(contest, contest.start + ahead) >= least);
-            contest.resize(len.unwrap_or(contest.input.len()));
-            if !matches!(verdict, Verdict::Noise) {
-                enter_guessed(contest, guess);
-            }
-            return;
-        }
+    let needs_probe = contest.window.len() >= MIN_PROBED_BYTES
+        && !std::mem::take(&mut contest.context.findings.did_matches_win);
+    if !(needs_probe && enter_unless_repetitive(contest, verdict, is_rough)) {
+        enter_searched(contest, is_rough);
     }
-    contest.resize(lz::CHUNK_BYTES.min(contest.input.len()));
-    let input = contest.input;
-    if lz::find(contest) {
-        lz::enter_found(contest);
-    }
-    // The others get their chance unless matches are clearly ahead of what they can reach.
-    let size_bytes = contest.best_bytes().unwrap_or(input.len());
-    if 16 * size_bytes > input.len() {
-        let guess = planes::guess_for(contest);
-        let guess = guess.filter(|guess| guess.likely_bytes < size_bytes + size_bytes / 4);
-        planes::enter(contest, guess, BlockStrategy::quick(input.len()));
-        if is_large
-            && contest.best_bytes().is_some_and(|planes| planes < size_bytes - size_bytes / 32)
-        {
-            contest.context.findings.repeats_beaten =
-                repeats_at(contest, contest.start) + MIN_REPEATS_IN_NUMBERS;
-        }
-    }
-    let entropy = usize::from(contest.context.lz.entropy);
-    if 16 * size_bytes > input.len() * entropy * 7 / 8 {
-        block::enter(contest);
-    } else {
-        contest.context.findings.did_matches_win = contest.best_bytes() == Some(size_bytes);
-    }
-    enter_likeliest_table(contest);
 }
 
-fn enter_guessed(contest: &mut Contest, guess: Option<Guess>) {
+/// Ends the chunk where repeats become worth a search, and codes it without one. Returns false,
+/// and leaves the contest as it is, if the chunk starts with such repeats.
+fn enter_unless_repetitive(contest: &mut Contest, verdict: Verdict, is_rough: bool) -> bool {
+    let repeats = repeats_at(contest, contest.start, is_rough);
+    let min_in_numbers = MIN_REPEATS_IN_NUMBERS.max(contest.context.findings.planes_win_below);
+    let guess = match verdict {
+        Verdict::Weights(guess) if guess.may_win => Some(guess),
+        Verdict::Noise => None,
+        _ if repeats < min_in_numbers => planes::guess_for(contest),
+        _ => None,
+    };
+    let min_repeats = if planes_surely_win(guess) { min_in_numbers } else { MIN_REPEATS };
+    if repeats >= min_repeats {
+        return false;
+    }
+    let len = (lz::CHUNK_BYTES..contest.input.len())
+        .step_by(lz::CHUNK_BYTES)
+        .find(|offset| repeats_at(contest, contest.start + offset, is_rough) >= min_repeats);
+    contest.resize(len.unwrap_or(contest.input.len()));
+    if !matches!(verdict, Verdict::Noise) {
+        enter_unsearched(contest, guess);
+    }
+    true
+}
+
+/// Planes if there is a `guess`, and then blocks and a built-in table unless planes surely win.
+fn enter_unsearched(contest: &mut Contest, guess: Option<Guess>) {
     planes::enter(contest, guess, BlockStrategy::quick(contest.input.len()));
-    if !guess.is_some_and(|guess| guess.surely_wins) {
+    if !planes_surely_win(guess) {
         block::enter(contest);
         enter_likeliest_table(contest);
     }
 }
 
-/// A table is far slower than the rest, so it codes all but a message only if a sample says that
-/// it may win.
+/// Matches, and then each other method that has a chance against them.
+fn enter_searched(contest: &mut Contest, is_rough: bool) {
+    contest.resize(lz::CHUNK_BYTES.min(contest.input.len()));
+    if lz::find(contest) {
+        lz::enter_found(contest);
+    }
+    let (len, lz_bytes) = (contest.input.len(), contest.best_or_stored_bytes());
+    // Planes have no chance against half a bit a byte.
+    if 16 * lz_bytes > len {
+        let guess = planes::guess_for(contest);
+        let guess = guess.filter(|guess| guess.likely_bytes < lz_bytes + lz_bytes / 4);
+        planes::enter(contest, guess, BlockStrategy::quick(len));
+        if contest.window.len() >= MIN_PROBED_BYTES
+            && contest.best_bytes().is_some_and(|best| wins_by(PLANES_MARGIN, best, lz_bytes))
+        {
+            contest.context.findings.planes_win_below =
+                repeats_at(contest, contest.start, is_rough) + REPEATS_SLACK;
+        }
+    }
+    // Blocks have none against seven eighths of the order-0 entropy.
+    let entropy_half_bits = len * usize::from(contest.context.lz.entropy);
+    if 16 * lz_bytes > entropy_half_bits * 7 / 8 {
+        block::enter(contest);
+    } else {
+        contest.context.findings.did_matches_win = contest.best_bytes() == Some(lz_bytes);
+    }
+    enter_likeliest_table(contest);
+}
+
+/// Tries the likeliest built-in table on a short chunk. Tables are far slower than the other
+/// methods, so above [`MAX_MESSAGE_BYTES`] the best payload so far must be at least a quarter of
+/// the chunk, and a coded sample must come within a sixteenth of its ratio.
 fn enter_likeliest_table(contest: &mut Contest) {
-    let (input, best_bytes) = (contest.input, contest.best_bytes().unwrap_or(contest.input.len()));
+    let (input, best_bytes) = (contest.input, contest.best_or_stored_bytes());
     let is_message = input.len() <= MAX_MESSAGE_BYTES;
-    if input.len() > MAX_GUESSED_BYTES || (!is_message && 4 * best_bytes < input.len()) {
+    if input.len() > MAX_TABLE_CHUNK_BYTES || (!is_message && 4 * best_bytes < input.len()) {
         return;
     }
     let sample = if is_message { input } else { &input[input.len() / 2..][..TABLE_SAMPLE_BYTES] };
@@ -272,7 +310,8 @@ fn enter_likeliest_table(contest: &mut Contest) {
     table::enter(contest, table);
 }
 
-/// The percentage of repeats in the [`lz::CHUNK_BYTES`] at `start`, from half of them if `is_rough`.
+/// The percentage of repeats in the [`lz::CHUNK_BYTES`] that hold the window offset `start`. If
+/// `is_rough`, the probe reads only half of those bytes.
 fn repeats_at(contest: &mut Contest, start: usize, is_rough: bool) -> usize {
     let (probe, repeats) = (&mut contest.context.lz.probe, &mut contest.context.findings.repeats);
     if repeats.is_empty() {
@@ -290,20 +329,33 @@ fn repeats_at(contest: &mut Contest, start: usize, is_rough: bool) -> usize {
     repeats[index].into()
 }
 
-/// Whether a whole chunk is noise: a glance at each 4 KiB has as many high bytes as low ones, give
-/// or take, and all together have next to 8 bits a byte.
+/// Whether the chunk is full-sized and noise: a sample from each 4 KiB has the top bit set in about
+/// half of its bytes, and the samples together have an entropy of nearly 8 bits a byte.
 fn is_noise(contest: &mut Contest) -> bool {
-    const GLANCE_BYTES: usize = 64;
+    const SAMPLE_BYTES: usize = 64;
     const STRIDE_BYTES: usize = 4 << 10;
+    /// Five standard deviations on either side of the mean.
+    const TOP_BITS: RangeInclusive<u8> = 12..=52;
+    const MIN_MILLIBITS: u64 = 7990;
     let (input, kernel) = (contest.input, contest.options.kernel);
     let is_mixed = |stride: &[u8]| {
-        (12..=52).contains(&stride[..GLANCE_BYTES].iter().map(|byte| byte >> 7).sum::<u8>())
+        TOP_BITS.contains(&stride[..SAMPLE_BYTES].iter().map(|byte| byte >> 7).sum::<u8>())
     };
     if input.len() < MAX_CHUNK_BYTES || !input.chunks_exact(STRIDE_BYTES).all(is_mixed) {
         return false;
     }
-    let sample = sample_of(input, GLANCE_BYTES, STRIDE_BYTES, &mut contest.context.sample);
-    1000 * kernel.estimate(&kernel.count(sample)).sampled_bits() > 7990 * sample.len() as u64
+    let sample = sample_of(input, SAMPLE_BYTES, STRIDE_BYTES, &mut contest.context.sample);
+    let entropy_bits = kernel.estimate(&kernel.count(sample)).sampled_bits();
+    1000 * entropy_bits > MIN_MILLIBITS * sample.len() as u64
+}
+
+/// Whether `size_bytes` is less than `rival_bytes` by more than one part in `margin`.
+fn wins_by(margin: usize, size_bytes: usize, rival_bytes: usize) -> bool {
+    size_bytes < rival_bytes - rival_bytes / margin
+}
+
+fn planes_surely_win(guess: Option<Guess>) -> bool {
+    guess.is_some_and(|guess| guess.surely_wins)
 }
 
 /// Whether `input` is one byte, repeated.

@@ -1,8 +1,9 @@
 //! Level 9: which of the slow methods are worth their time on a window.
 //!
 //! A quick pass codes the window chunk by chunk, as the default does with a few more candidates.
-//! Its size tells whether to sort the window, and both tell whether to parse it. If neither slow
-//! method wins, the quick pass is what is written, so it is never larger than the default.
+//! Block sorting comes next, unless a large window is dense x86 code. The two sizes then decide
+//! whether the price-based parse has a chance. If neither slow method wins, the quick pass is
+//! written, so level 9 is never larger than the default.
 
 use super::levels::{DEFAULT_LEVEL, LAST_HASHING_LEVEL};
 use super::table::{self, built_in};
@@ -25,29 +26,31 @@ const MAX_THOROUGH_BYTES: usize = 4 << 20;
 /// How much of a window without repeats is sorted, to see whether its bytes depend on each other.
 const SAMPLE_BYTES: usize = 64 << 10;
 
-/// From this density of calls on, the filter for x86 code pays; from the next, sorting does not.
+/// From this density of x86 calls on, the filter for them pays.
 const SOME_CALLS_PER_KIB: usize = 1;
+/// From this density on, block sorting is not tried.
 const MANY_CALLS_PER_KIB: usize = 5;
 
-/// The least that the price-based parse leaves of the size of the default, and of level 6 on the
-/// whole window, in percent.
+/// The best that the price-based parse can be expected to reach, in percent of the size from the
+/// quick pass, and of the size from level 6 on the whole window.
 const PARSE_OF_DEFAULT: usize = 68;
 const PARSE_OF_HASHING: usize = 87;
 
-/// What a chunk's header takes.
+/// The size of a chunk's header.
 const HEADER_BYTES: usize = 32;
 
 /// The state of level 9 in a window.
 #[derive(Debug, Default)]
 pub struct BestState {
-    /// Whether pairs have lost on a chunk.
+    /// Whether the pair method lost when it was last tried.
     have_pairs_lost: bool,
-    /// Whether a chunk may be records.
+    /// Whether the survey found records in any chunk.
     has_records: bool,
-    /// Whether the chunks of level 8 beat the quick pass. It cuts arrays into shorter ones.
+    /// Whether level 8, which cuts arrays into shorter chunks, beat the quick pass and replaces it.
     follows_level_8: bool,
 }
 
+/// Codes the whole window with a slow method, or else its next chunk with a quick one.
 pub(super) fn enter(contest: &mut Contest) {
     if contest.start == 0 {
         contest.context.best = BestState::default();
@@ -73,10 +76,10 @@ fn enter_slow(contest: &mut Contest) {
     if window.len() > MAX_THOROUGH_BYTES && !may_gain(contest) {
         return;
     }
-    let mut quick_bytes = size_by(contest.context, window, options, enter_quick);
+    let mut quick_bytes = coded_size(contest.context, window, options, enter_quick);
     if contest.context.best.has_records && window.len() <= MAX_THOROUGH_BYTES {
         let level_8 = options.clone().method(Method::Auto).level(8);
-        let size_bytes = size_by(contest.context, window, &level_8, auto::enter_default);
+        let size_bytes = coded_size(contest.context, window, &level_8, auto::enter_default);
         contest.context.best.follows_level_8 = size_bytes < quick_bytes;
         quick_bytes = quick_bytes.min(size_bytes);
     }
@@ -96,12 +99,13 @@ fn enter_slow(contest: &mut Contest) {
         || calls >= SOME_CALLS_PER_KIB
         || (100 * best_bytes > PARSE_OF_DEFAULT * quick_bytes
             && 100 * best_bytes
-                > PARSE_OF_HASHING * size_by(contest.context, window, &hashing, lz::enter))
+                > PARSE_OF_HASHING * coded_size(contest.context, window, &hashing, lz::enter))
     {
         if window.len() > MAX_THOROUGH_BYTES {
             (contest.context.pair, contest.context.records) = Default::default();
         }
-        // There is no memory for two large payloads, so such a one is made again if it wins.
+        // Two large payloads exceed the budget, so a large sorted one is dropped, and redone if it
+        // wins.
         let large_bytes =
             contest.best_bytes().filter(|&size_bytes| size_bytes > MAX_WINDOW_BYTES / 2);
         if large_bytes.is_some() {
@@ -135,11 +139,11 @@ fn may_gain(contest: &mut Contest) -> bool {
     let (sample, mut sorted) = (&window[window.len() / 2..][..SAMPLE_BYTES], Buffer::default());
     bwt::encode(options.kernel, sample, &mut contest.context.positions, &mut sorted);
     let default = options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
-    sorted.len() < size_by(contest.context, sample, &default, auto::enter_default)
+    sorted.len() < coded_size(contest.context, sample, &default, auto::enter_default)
 }
 
-/// The size of `window` as chunks from `enter`, with their headers if it takes several.
-fn size_by(
+/// The coded size of `window` with the candidates of `enter`, including any chunk headers.
+fn coded_size(
     context: &mut ChunkEncoder,
     window: &[u8],
     options: &Options,
@@ -156,7 +160,8 @@ fn size_by(
     size_bytes
 }
 
-/// The very chunk that the default writes here, unless another quick method makes it smaller.
+/// Cuts and codes the chunk as the default level does, and then tries the other quick methods on
+/// it.
 fn enter_quick(contest: &mut Contest) {
     let default = contest.options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
     let (window_bytes, is_thorough) =

@@ -15,29 +15,30 @@ pub(super) static CODEC: Codec = Codec {
     carry: Some(Carry::Nothing),
 };
 
-/// Decodes as a [`Codec`] does, and continues `check` over the description and the content.
+/// Decodes as a [`Codec`] does, and updates the CRC-32 `checksum` with the checksummed prefix and
+/// the content.
 pub(super) fn decode(
     context: &mut ChunkDecoder,
     Payload { bytes, len, options, at, .. }: Payload,
     out: &mut Buffer,
-    check: Option<&mut u32>,
+    checksum: Option<&mut u32>,
 ) -> Result<usize, Error> {
-    entropy::decode(options.kernel, bytes, len, &mut context.scratch, out, check)
+    entropy::decode(options.kernel, bytes, len, &mut context.scratch, out, checksum)
         .map_err(|damage| damage.at(at))
 }
 
-/// A table for each stretch of like data.
+/// A table for each region with statistics of its own.
 pub(super) fn enter(contest: &mut Contest) {
     enter_searched(contest, Search::quick(contest.input.len()));
 }
 
-/// The same, with boundaries from `search`.
+/// Like [`enter`], with block boundaries from `search`.
 pub(super) fn enter_searched(contest: &mut Contest, search: Search) {
     let (input, kernel) = (contest.input, contest.options.kernel);
     enter_planned(contest, |plan, _| plan.add_searched(kernel, input, search));
 }
 
-/// The code of the whole input, where there is one.
+/// One table, from the code of the whole input. Without that code, like [`enter`].
 pub(super) fn enter_static(contest: &mut Contest) {
     let (input, kernel) = (contest.input, contest.options.kernel);
     match contest.whole_code {
@@ -46,7 +47,7 @@ pub(super) fn enter_static(contest: &mut Contest) {
     }
 }
 
-/// Tables from samples.
+/// A table for each block, from a sample of it.
 pub(super) fn enter_sampled(contest: &mut Contest) {
     let (input, kernel) = (contest.input, contest.options.kernel);
     enter_planned(contest, |plan, sample| plan.add_sampled(kernel, input, sample));
@@ -56,7 +57,7 @@ fn enter_planned(contest: &mut Contest, make_plan: impl FnOnce(&mut Plan, &mut V
     let (input, kernel) = (contest.input, contest.options.kernel);
     contest.context.plan.clear();
     make_plan(&mut contest.context.plan, &mut contest.context.sample);
-    if contest.context.plan.cost_bits() < 8 * contest.best_bytes().unwrap_or(input.len()) as u64 {
+    if contest.context.plan.cost_bits() < 8 * contest.best_or_stored_bytes() as u64 {
         contest.attempt(CODEC.coding, |context, out| {
             entropy::encode(kernel, input, &context.plan, &mut context.scratch, out)
         });

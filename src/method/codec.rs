@@ -8,7 +8,7 @@ use crate::bits::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 
-/// A chunk's method byte, which this version knows.
+/// A chunk's method byte. It is always one that this version knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Coding(pub(super) u8);
 
@@ -18,20 +18,20 @@ pub struct Codec {
     pub coding: Coding,
     /// What `huff list` calls it.
     pub name: &'static str,
-    /// Appends the content, unchecked. Returns how much of the payload's start the check covers.
+    /// Appends the content, unverified. Returns the size of the payload's checksummed prefix.
     pub decode: fn(&mut ChunkDecoder, Payload, &mut Buffer) -> Result<usize, Error>,
-    /// The most content of a chunk.
+    /// The largest content size of a chunk.
     pub max_len: usize,
     /// The most memory that decompressing takes for each thread.
     pub thread_bytes: usize,
-    /// `None` if no live chunk may have this method.
+    /// What the segments of a live chunk share, or `None` if no live chunk may have this method.
     pub carry: Option<Carry>,
 }
 
 /// What carries from one segment of a live chunk to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Carry {
-    /// A segment is its length and a payload as a chunk has it.
+    /// Each segment is its content size, and then a payload in the format of a chunk's.
     Nothing,
     AdaptiveTree,
     Table,
@@ -44,11 +44,11 @@ pub enum Carry {
 pub struct Payload<'a> {
     /// Its method.
     pub coding: Coding,
-    /// All of it.
+    /// The whole payload.
     pub bytes: &'a [u8],
     /// The size of its content.
     pub len: usize,
-    /// How much of the content before it, which the output ends with, matches may refer to.
+    /// How many bytes at the end of the output matches may refer to.
     pub history_bytes: usize,
     /// For the kernel and the table.
     pub options: &'a Options,
@@ -90,17 +90,17 @@ impl Coding {
         self == Self::USER_TABLE || self.built_in_number().is_some()
     }
 
-    /// The most memory that decompressing such chunks takes for each thread.
+    /// The most memory that decompressing this method takes for each thread.
     pub fn decoding_bytes(self) -> usize {
         self.codec().thread_bytes
     }
 
-    /// The most content that such a chunk has.
+    /// The largest content size of a chunk with this method.
     pub fn max_len(self) -> usize {
         self.codec().max_len
     }
 
-    /// Whether a segment of such a live chunk decodes without those before it.
+    /// Whether each segment of a live chunk with this method decodes on its own.
     pub fn has_separate_segments(self) -> bool {
         matches!(self.codec().carry, Some(Carry::Nothing | Carry::Table))
     }

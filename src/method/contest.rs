@@ -13,8 +13,8 @@ pub struct Coded {
     pub coding: Coding,
     /// The size of its content.
     pub len: usize,
-    /// How much of the payload's start the chunk's check must cover. Any change to the rest
-    /// changes the content, which the check covers too.
+    /// The size of the payload's checksummed prefix. Any change to the rest of the payload changes
+    /// the content, which the checksum covers too.
     pub checked_prefix_bytes: usize,
 }
 
@@ -25,24 +25,25 @@ pub struct ChunkEncoder {
     pub(super) scratch: Buffer,
     pub(super) plan: Plan,
     pub(super) sample: Vec<u8>,
-    /// What the stage before the entropy stage gives to it.
+    /// The byte streams that a method passes to the entropy stage.
     pub(super) streams: Buffer,
     pub(super) findings: auto::Findings,
     pub(super) best: best::BestState,
-    /// The suffix array, or the trees of matches. A window needs one at a time.
+    /// The suffix array or the match finder's binary trees, which are never needed together.
     pub(super) positions: Vec<i32>,
     pub(super) lz: lz::Encoder,
     pub(super) surveyor: records::Surveyor,
     pub(super) records: records::Encoder,
     pub(super) pair: pair::Encoder,
     pub(super) lzw: lzw::Encoder,
-    /// Taken out while it works, since it has the others code what the base lacks.
+    /// Moved out while in use, since it calls this encoder for the bytes that the base lacks.
     pub(crate) base: Option<Box<base::Encoder>>,
 }
 
 impl ChunkEncoder {
     /// Codes the chunk that starts at `start` in `window`, which is one job's input, and appends
-    /// its payload unless it is stored. The chunks of a window are coded in order, with one encoder.
+    /// its payload unless it is stored. The chunks of a window are coded in order, with one
+    /// encoder.
     ///
     /// `whole_code` is the code of the whole input, for [`Method::Static`](super::Method::Static).
     pub fn encode(
@@ -74,18 +75,21 @@ impl ChunkEncoder {
     }
 }
 
-/// The methods' attempts at one chunk. Each is written after the best so far, and then dropped
-/// or moved into its place.
+/// The methods' attempts at one chunk. Each attempt is appended after the best payload so far, and
+/// is then dropped or moved into that payload's place.
 pub struct Contest<'a> {
+    /// The input of the job, which holds the chunk.
     pub window: &'a [u8],
     /// Where the chunk starts in the window.
     pub start: usize,
     /// The chunk's content.
     pub input: &'a [u8],
     pub options: &'a Options,
+    /// See [`ChunkEncoder::encode`].
     pub whole_code: Option<&'a CodeLengths>,
     pub context: &'a mut ChunkEncoder,
     out: &'a mut Buffer,
+    /// Where the best payload starts in `out`.
     payload_start: usize,
     best: Coded,
 }
@@ -122,8 +126,8 @@ impl<'a> Contest<'a> {
         self.best
     }
 
-    /// Lets `enter` settle the contest as if the options were `options`, and the window were cut
-    /// into smaller ones of `window_bytes`. No attempt was kept yet.
+    /// Runs `enter` with other `options`, as if the window were split into windows of
+    /// `window_bytes`. No payload may have been kept yet.
     pub fn within(
         &mut self,
         window_bytes: usize,
@@ -147,14 +151,15 @@ impl<'a> Contest<'a> {
         self.best = Coded { coding: Coding::STORED, checked_prefix_bytes: 0, ..self.best };
     }
 
-    /// Gives the chunk `len` bytes, or all that the window has left. No attempt was kept yet.
+    /// Sets the chunk's size to `len`, or to the rest of the window if that is less. No payload may
+    /// have been kept yet.
     pub fn resize(&mut self, len: usize) {
         debug_assert!(self.best_bytes().is_none());
         self.input = &self.window[self.start..self.window.len().min(self.start + len)];
         self.best.len = self.input.len();
     }
 
-    /// Tries a method all of whose payload the check must cover.
+    /// Like [`attempt`](Self::attempt), for a method whose whole payload is checksummed.
     pub fn attempt_whole(
         &mut self,
         coding: Coding,
@@ -167,7 +172,8 @@ impl<'a> Contest<'a> {
         });
     }
 
-    /// Keeps what `encode` appends if it is the smallest so far. It returns the size of the checksummed prefix.
+    /// Keeps the payload that `encode` appends if it is the smallest so far. `encode` returns the
+    /// size of the checksummed prefix.
     pub fn attempt(
         &mut self,
         coding: Coding,
@@ -176,7 +182,7 @@ impl<'a> Contest<'a> {
         let (best_bytes, best_end) = (self.best_bytes(), self.out.len());
         let checked_prefix_bytes = encode(self.context, self.out);
         let size_bytes = self.out.len() - best_end;
-        // A short frame gives a coded payload's size too, which the payload must pay for.
+        // In a short frame a coded payload needs a size field, which a stored one does not.
         let size_field_bytes = varint::size_bytes(size_bytes);
         if size_bytes >= best_bytes.unwrap_or(self.input.len().saturating_sub(size_field_bytes)) {
             return self.out.truncate(best_end);
@@ -191,5 +197,10 @@ impl<'a> Contest<'a> {
     /// The size of the best coded payload so far.
     pub fn best_bytes(&self) -> Option<usize> {
         (self.best.coding != Coding::STORED).then_some(self.out.len() - self.payload_start)
+    }
+
+    /// The size of the best coded payload so far, or else of the content.
+    pub fn best_or_stored_bytes(&self) -> usize {
+        self.best_bytes().unwrap_or(self.input.len())
     }
 }

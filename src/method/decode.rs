@@ -10,38 +10,38 @@ use crate::kernel::crc;
 pub struct ChunkDecoder {
     /// For the entropy stage.
     pub(super) scratch: Buffer,
-    /// What the entropy stage gives to the stage before it.
+    /// The byte streams that the entropy stage decodes for a method.
     pub(super) streams: Buffer,
     pub(super) lz: lz::Decoder,
     pub(super) bwt: bwt::Decoder,
     pub(super) records: records::Pool,
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
-    /// Taken out while it works, since it has the others decode what the base lacks.
+    /// Moved out while in use, since it calls this decoder for the bytes that the base lacks.
     pub(super) base: Option<Box<base::Decoder>>,
 }
 
 impl ChunkDecoder {
-    /// Appends the content of `payload`, unchecked. Returns how much of the payload's start the
-    /// chunk's check covers.
+    /// Appends the content of `payload`, unverified. Returns the size of the payload's checksummed
+    /// prefix.
     pub fn decode(&mut self, payload: Payload, out: &mut Buffer) -> Result<usize, Error> {
         (payload.coding.codec().decode)(self, payload, out)
     }
 
-    /// Appends the content of `payload`. Returns the CRC-32 `check`, continued over the part of the
-    /// payload that a check covers and then over the content.
+    /// Appends the content of `payload`. Returns the CRC-32 `checksum`, updated with the payload's
+    /// checksummed prefix and then with the content.
     pub fn decode_with_crc(
         &mut self,
         payload: Payload,
-        mut check: u32,
+        mut checksum: u32,
         out: &mut Buffer,
     ) -> Result<u32, Error> {
-        // Only here does the entropy stage write the content itself, and so can check it meanwhile.
+        // Only here does the entropy stage write the content itself, so it can fuse in the CRC.
         if payload.coding == block::CODEC.coding {
-            return block::decode(self, payload, out, Some(&mut check)).map(|_| check);
+            return block::decode(self, payload, out, Some(&mut checksum)).map(|_| checksum);
         }
         let start = out.len();
         let checked_prefix_bytes = self.decode(payload, out)?;
-        Ok(crc(check, &[&payload.bytes[..checked_prefix_bytes], &out[start..]]))
+        Ok(crc(checksum, &[&payload.bytes[..checked_prefix_bytes], &out[start..]]))
     }
 }

@@ -9,7 +9,7 @@ use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 
 const MIB: usize = 1 << 20;
 
-/// The levels that there are.
+/// The valid levels.
 pub const LEVEL_RANGE: RangeInclusive<u8> = 1..=LEVELS.len() as u8;
 
 /// The level unless another is chosen.
@@ -32,7 +32,7 @@ impl Budget {
     pub const LIGHT: Self = Self { window_bytes: MAX_CHUNK_BYTES, thread_bytes: 8 * MIB };
     /// For the methods with large tables.
     pub const HEAVY: Self = Self { window_bytes: MAX_CHUNK_BYTES, thread_bytes: 24 * MIB };
-    /// For sorting, and for trees of matches.
+    /// For block sorting, and for the binary-tree match finder.
     pub const WIDEST: Self = Self { window_bytes: MAX_GROUP_BYTES, thread_bytes: 192 * MIB };
 }
 
@@ -41,19 +41,20 @@ pub struct Level {
     /// Tries its candidates on a chunk.
     pub(super) enter: fn(&mut Contest),
     pub budget: Budget,
+    /// The match search with hash tables.
     pub(super) search: HashSearch,
-    /// The search that takes its place, for the price-based parse.
+    /// The binary-tree search for the price-based parse, which replaces `search`.
     pub(super) tree: Option<TreeSearch>,
-    /// How the streams of matches are cut into blocks.
+    /// How the lz streams are split into blocks.
     pub(super) boundaries: Search,
 }
 
-/// A hash table, in few words.
+/// Shorthand for a [`HashTable`].
 pub const fn table(key_bytes: usize, span: usize, size_bits: u32) -> HashTable {
     HashTable { key_bytes, span, size_bits }
 }
 
-/// A level that chooses as the default does, with these tables on a window of so many MiB.
+/// A level that chooses methods as the default does, and finds matches with the hash `tables`.
 const fn hashing(
     window_mib: usize,
     thread_mib: usize,
@@ -70,7 +71,7 @@ const fn hashing(
     }
 }
 
-/// The hardest search with hash tables, which live streams keep to.
+/// The hardest search with hash tables, which is also the limit for live streams.
 const HARDEST: Level = hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]);
 
 /// A level with the price-based parse.

@@ -1,4 +1,4 @@
-//! The methods. Everything that lists them or tells them apart goes by this table.
+//! The methods. Everything that lists them or tells them apart uses this table.
 
 use super::levels::Budget;
 use super::{Codec, Contest, adaptive, auto, block, bwt, lz, lzw, pair, planes};
@@ -21,7 +21,7 @@ pub enum Method {
     /// [level](crate::Options::level) sets.
     #[default]
     Auto,
-    /// A table for each stretch of like data.
+    /// A table for each region of similar data.
     Block,
     /// One table for the whole input, in two passes. A stream is copied to a temporary file.
     Static,
@@ -52,11 +52,11 @@ pub struct Row {
     pub name: &'static str,
     /// What it does, in a few words.
     pub help: &'static str,
-    /// Tries it on a chunk.
+    /// Tries the method on a chunk.
     pub(super) enter: fn(&mut Contest),
     /// Its kind of payload, unless it chooses among those of other methods.
     pub(super) writes: Option<&'static Codec>,
-    /// `None` if the level decides.
+    /// Its window and memory, or `None` if the level decides them.
     pub(super) budget: Option<Budget>,
 }
 
@@ -73,7 +73,7 @@ pub static METHODS: [Row; 11] = [
     Row {
         method: Method::Block,
         name: "block",
-        help: "a table for each stretch of like data",
+        help: "a table for each region of similar data",
         enter: block::enter,
         writes: Some(&block::CODEC),
         budget: Some(Budget::LIGHT),

@@ -1,4 +1,4 @@
-//! The ways to code one chunk, and the choice among them.
+//! The methods that code one chunk, and the choice among them.
 //!
 //! A method turns content into a payload and back. It knows nothing of frames.
 //! [`METHODS`] lists them all, and [`LEVELS`](levels::LEVELS) says what each level tries.

@@ -101,7 +101,7 @@ impl Options {
         self
     }
 
-    /// Starts a thread only when `spare` has one to give.
+    /// Starts a thread only when `spare` has one available.
     #[doc(hidden)]
     #[must_use]
     pub fn spare_threads(mut self, spare: SpareThreads) -> Self {
@@ -122,7 +122,8 @@ impl Options {
     }
 
     /// Also tries the input as records of `size_bytes`, from 1 to 4,096, and keeps that where it
-    /// beats the guess. Their fields are still found, unless [`element`](Self::element) states them.
+    /// beats the guess. Their fields are still found, unless [`element`](Self::element) states
+    /// them.
     #[must_use]
     pub fn record(self, size_bytes: usize) -> Self {
         Self { record_bytes: Some(size_bytes), ..self }
@@ -155,15 +156,15 @@ impl Options {
         Self { kernel, ..self }
     }
 
-    /// Sends what was read from an [`Input::Stream`](crate::Input::Stream) once it has waited so
-    /// long, as [`Encoder`](crate::Encoder)'s `flush` does.
+    /// Sends what was read from an [`Input::Stream`](crate::Input::Stream) after at most
+    /// `wait`, as [`Encoder`](crate::Encoder)'s `flush` does.
     #[must_use]
     pub fn flush_after(self, wait: Duration) -> Self {
         Self { flush_after: Some(wait), ..self }
     }
 
-    /// Lets [`Input::compress`](crate::Input::compress) cut its input where the content says, and
-    /// code each piece on its own, so that an edit changes only the output near it.
+    /// Lets [`Input::compress`](crate::Input::compress) cut its input at content-defined points,
+    /// and code each piece on its own, so that an edit changes only the output near it.
     #[doc(hidden)]
     #[must_use]
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
@@ -226,13 +227,14 @@ impl Options {
         if self.method == Method::Best { *LEVEL_RANGE.end() } else { self.level }
     }
 
+    /// The row of [`LEVELS`] for the level.
     pub(super) fn effort(&self) -> &'static Level {
-        // Level 1 has no search, so the lz method starts at the next.
+        // Level 1 has no search, so the lz method starts at level 2.
         let least = if self.method == Method::Lz { 2 } else { 1 };
         &LEVELS[usize::from(self.level_number().max(least)) - 1]
     }
 
-    /// Whether they state the type of the input's numbers, or the width of its records.
+    /// Whether the options state the type of the input's numbers, or the width of its records.
     pub(crate) fn states_shape(&self) -> bool {
         self.element.is_some() || self.record_bytes.is_some()
     }

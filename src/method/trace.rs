@@ -10,7 +10,7 @@ pub struct LzTrace {
     /// The size of its content.
     pub len: usize,
     pub sequences: Vec<Sequence>,
-    /// Its payload, even where that is too large to be kept.
+    /// Its payload, even if the chunk would be stored instead.
     pub payload: Buffer,
 }
 

@@ -1,7 +1,8 @@
 //! The build script: packs each built-in table file into a form that loads with no parsing.
 //!
-//! A whole run on a short message takes under two milliseconds, and reading the text would add a
-//! tenth. The packed form has a size and a code length for each symbol, a zero, then all symbols.
+//! A whole run on a short message takes under two milliseconds, and parsing the text would add
+//! 10 %. The packed form is a byte for the size and a byte for the code length of each symbol, then
+//! a zero, then the bytes of all symbols.
 
 use std::path::Path;
 use std::{env, fs, io};

@@ -63,13 +63,13 @@ def made_up(words, dice):
 
 
 def number(dice):
-    """One to four digits, the fewer and the rounder the likelier."""
+    """A random number of one to four digits. Short and round numbers are likelier."""
     return str(int(10 ** (4 * dice.random() ** 2)) * dice.choice([1, 1, 1, 10]))[:4]
 
 
 def without_names(text):
-    """Puts a made-up name wherever a proper name stands, or now and then a number, which today's
-    messages have far more of than novels do."""
+    """Replaces each proper name with a made-up one, or one time in four with a number, since
+    messages have far more numbers than novels do."""
     word, dice = re.compile(r"[^\W\d_]{3,}"), random.Random(0)
     counts = Counter(word.findall(text))
     mid_sentence = Counter(re.findall(r"(?<=[\w,] )" + word.pattern, text))
@@ -104,7 +104,7 @@ def modern_english(work):
 
 
 def c_source(work):
-    """As much of each project, without the prefixes and names that few others use."""
+    """An equal amount of C from each project, without the prefixes and names that few others use."""
     word, projects = re.compile(r"[A-Za-z][A-Za-z0-9]{2,}"), []
     for name, (_, pattern) in CRATES.items():
         lines = read(work / "vendor" / name, pattern).splitlines(keepends=True)
@@ -120,7 +120,7 @@ def c_source(work):
         own[w.islower(), w.isupper()].append(w)
 
     def thinned(w, count):
-        """No project uses a word more than four times as often as the third keenest does."""
+        """Caps a word's count in a project at about four times its third-highest count in any."""
         is_kept = dice.random() * count[w] < 4 * usual[w]
         return w if is_kept else made_up(own[w.islower(), w.isupper()], dice)
 
@@ -129,7 +129,7 @@ def c_source(work):
 
 
 def with_some_crlf(text):
-    """One run of lines in twelve ends them as Windows does."""
+    """Gives CRLF line ends to one run of 100 lines in twelve."""
     lines = enumerate(text.split("\n"))
     return "".join(line + ("\r\n" if i // 100 % 12 == 0 else "\n") for i, line in lines)
 

@@ -1,4 +1,4 @@
-//! Finding the width, alignment and transform of a chunk's numbers from a sample, with no file format.
+//! Finding the width, alignment and transform of a chunk's numbers from a sample alone.
 
 use smallvec::SmallVec;
 
@@ -8,65 +8,74 @@ use crate::entropy::sample_of;
 use crate::kernel::{ByteCounts, Kernel, Lanes, MAX_CHANNELS, Transform, Width};
 use crate::method::{ChunkEncoder, Element};
 
-/// The widest element. Stretches and strides are multiples of it, so a sample keeps the alignment.
+/// The widest element. Runs and strides are multiples of it, so a sample keeps the alignment.
 const PERIOD: usize = Width::Eight as usize;
 
-/// A sample is so many stretches, spread evenly.
-const STRETCHES: usize = 16;
-const STRETCH_BYTES: usize = 512;
+/// A sample is this many runs of consecutive bytes, spread evenly.
+const RUNS: usize = 16;
+const RUN_BYTES: usize = 512;
 
-/// The part of each stretch from which the layout for differences is chosen.
-const GLANCE_BYTES: usize = 128;
+/// The layout for differences is chosen from a probe of this size at the start of each run.
+const PROBE_BYTES: usize = 128;
 
 /// Shorter input does not pay for several tables.
 const MIN_DETECTED_BYTES: usize = 512;
 
+/// Planes surely win only on a chunk of at least this size. In a smaller one, tables and block
+/// boundaries weigh too much.
+const MIN_TRUSTED_BYTES: usize = 256 << 10;
+
+/// What planes must cost less than, in percent of a single code for all bytes: to be tried, to be
+/// tried at level 1, and to be the only candidate.
+const MAY_WIN_PERCENT: u64 = 99;
+const OBVIOUS_PERCENT: u64 = 95;
+const SURELY_WINS_PERCENT: u64 = 92;
+
 /// A list too short to need an allocation.
-type Few<T> = SmallVec<[T; STRETCHES]>;
+type Few<T> = SmallVec<[T; RUNS]>;
 
 /// The likeliest layout, and how it compares with a single code for all bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Guess {
-    /// The layout.
     pub layout: PlaneLayout,
     /// Whether it is worth trying.
     pub may_win: bool,
     /// Whether it is so far ahead that plain blocks need not be tried.
     pub surely_wins: bool,
-    /// About what the payload will take.
+    /// The estimated size of the payload.
     pub likely_bytes: usize,
 }
 
-/// A first look that costs text next to nothing: in an array, a byte is more like the one a whole
-/// number of frames on, which has the same place in its element, than like that one's neighbours.
+/// A cheap first test, which rejects text. In an array, bytes correlate more at a lag that is a
+/// multiple of the width of all channels together than at the lags on either side of it.
 pub fn looks_like_numbers(input: &[u8]) -> bool {
-    const LOOK_BYTES: usize = 64;
+    const TEST_BYTES: usize = 64;
     /// One of these is a multiple of any width times any number of channels.
     const LAGS: [usize; 3] = [PERIOD, 240, 448];
-    let looks = (input.len() / 512).clamp(6, 64);
-    let lead_at = |lag: usize| -> i32 {
-        let last_start = input.len() - (lag + 1 + LOOK_BYTES);
-        let lead = |look: usize| {
-            let bytes = &input[look * (last_start / looks)..];
+    let probes = (input.len() / 512).clamp(6, 64);
+    let peak_at = |lag: usize| -> i32 {
+        let last_start = input.len() - (lag + 1 + TEST_BYTES);
+        let peak = |probe: usize| {
+            let bytes = &input[probe * (last_start / probes)..];
             // The top bit is left out, as it may be a sign.
             let alike = |lag: usize| {
-                let pairs = bytes[..LOOK_BYTES].iter().zip(&bytes[lag..][..LOOK_BYTES]);
+                let pairs = bytes[..TEST_BYTES].iter().zip(&bytes[lag..][..TEST_BYTES]);
                 i32::from(pairs.map(|(a, b)| u8::from((a ^ b) & 0x70 == 0)).sum::<u8>())
             };
             2 * alike(lag) - alike(lag - 1) - alike(lag + 1)
         };
-        (0..looks).map(lead).sum()
+        (0..probes).map(peak).sum()
     };
-    // Three times what chance gives.
-    let clear_lead = 3 * (looks * LOOK_BYTES).isqrt() as i32;
+    // Three times the deviation that chance gives.
+    let min_peak = 3 * (probes * TEST_BYTES).isqrt() as i32;
     input.len() >= MIN_DETECTED_BYTES
-        && LAGS.into_iter().any(|lag| 8 * lag <= input.len() && lead_at(lag) > clear_lead)
+        && LAGS.into_iter().any(|lag| 8 * lag <= input.len() && peak_at(lag) > min_peak)
 }
 
-/// Whether a code for each byte of an element saves a twentieth, with no transform.
+/// Whether planes with no transform clearly beat a single code.
 pub fn plain_planes_gain(kernel: Kernel, input: &[u8], context: &mut ChunkEncoder) -> bool {
     let sample = PlaneSample::new(kernel, input, context);
-    100 * sample.plain(&Width::ALL).1 < 95 * sample.plain_bits(1)
+    100 * sample.plain(&Width::ALL).1 < OBVIOUS_PERCENT * sample.plain_bits(1)
 }
 
 /// The best layout for `input`, among those for `element` if one is given.
@@ -102,17 +111,24 @@ pub fn guess(
 
     let (layout, cost_bits) = best;
     let single_bits = sample.plain_bits(1);
-    // Only a large chunk is trusted: in a small one, tables and block boundaries weigh more.
-    let surely_wins = 100 * cost_bits < 92 * single_bits && input.len() >= 256 << 10;
+    let surely_wins =
+        100 * cost_bits < SURELY_WINS_PERCENT * single_bits && input.len() >= MIN_TRUSTED_BYTES;
     let likely_bytes = (cost_bits / 8) as usize * input.len() / sample.bytes.len();
-    Guess { likely_bytes, layout, may_win: 100 * cost_bits < 99 * single_bits, surely_wins }
+    Guess {
+        likely_bytes,
+        layout,
+        may_win: 100 * cost_bits < MAY_WIN_PERCENT * single_bits,
+        surely_wins,
+    }
 }
 
+/// A sample of a chunk, on which layouts are priced.
 struct PlaneSample<'a> {
     kernel: Kernel,
     bytes: &'a [u8],
-    /// The counts for each offset modulo [`PERIOD`].
+    /// A histogram for each offset modulo [`PERIOD`].
     counts: [ByteCounts; PERIOD],
+    /// Workspace for the planes of `bytes`.
     planes: &'a mut [u8],
 }
 
@@ -122,10 +138,10 @@ impl<'a> PlaneSample<'a> {
         input: &'a [u8],
         ChunkEncoder { sample: scratch, streams, .. }: &'a mut ChunkEncoder,
     ) -> Self {
-        let is_sampled = input.len() > STRETCHES * STRETCH_BYTES;
-        let stride_bytes = input.len() / STRETCHES / PERIOD * PERIOD;
+        let is_sampled = input.len() > RUNS * RUN_BYTES;
+        let stride_bytes = input.len() / RUNS / PERIOD * PERIOD;
         let bytes =
-            if is_sampled { sample_of(input, STRETCH_BYTES, stride_bytes, scratch) } else { input };
+            if is_sampled { sample_of(input, RUN_BYTES, stride_bytes, scratch) } else { input };
         let planes = streams.room(bytes.len());
         let mut counts = [[0; 256]; PERIOD];
         for period in bytes.as_chunks::<PERIOD>().0 {
@@ -145,6 +161,7 @@ impl<'a> PlaneSample<'a> {
         self.kernel.estimate(&sum).sampled_bits()
     }
 
+    /// The cost of the sample with a code for each offset modulo `period`.
     fn plain_bits(&self, period: usize) -> u64 {
         (0..period).map(|offset| self.place_bits(offset, period)).sum()
     }
@@ -162,7 +179,8 @@ impl<'a> PlaneSample<'a> {
         )
     }
 
-    /// The two likeliest alignments for floats: a predictable top byte follows a less predictable one.
+    /// The two likeliest alignments for floats: a predictable top byte follows a less predictable
+    /// one.
     fn float_layouts(&self, width: Width) -> impl Iterator<Item = PlaneLayout> + use<> {
         let period = width.bytes();
         let places: Few<u64> = (0..period).map(|offset| self.place_bits(offset, period)).collect();
@@ -177,18 +195,18 @@ impl<'a> PlaneSample<'a> {
     /// The layouts whose differences have the fewest significant bits, unless even those are far
     /// more than `best_bits`. Widths may tie, as a wide integer is also channels of narrow ones.
     fn difference_layouts(&self, widths: &[Width], best_bits: u64) -> Few<PlaneLayout> {
-        let glances: Few<&[u8]> =
-            self.bytes.chunks(STRETCH_BYTES).filter_map(|s| s.get(..2 * GLANCE_BYTES)).collect();
+        let probes: Few<&[u8]> =
+            self.bytes.chunks(RUN_BYTES).filter_map(|s| s.get(..2 * PROBE_BYTES)).collect();
         let best_of_width = |&width: &Width| {
-            let channels = likeliest_channels(&glances, width);
+            let channels = likeliest_channels(&probes, width);
             let bits = |lead_bytes: usize| -> u64 {
-                let bits = |glance: &&[u8]| {
+                let bits = |probe: &&[u8]| {
                     self.kernel.vectorized(
                         #[inline(always)]
-                        || significant_bits(&glance[lead_bytes..], width, channels),
+                        || significant_bits(&probe[lead_bytes..], width, channels),
                     )
                 };
-                glances.iter().map(bits).sum()
+                probes.iter().map(bits).sum()
             };
             let (bits, lead_bytes) = (0..width.bytes()).map(|lead| (bits(lead), lead)).min()?;
             let lanes = Lanes { width, transform: Transform::Difference { channels } };
@@ -197,7 +215,7 @@ impl<'a> PlaneSample<'a> {
         let layouts: Few<(u64, PlaneLayout)> = widths.iter().filter_map(best_of_width).collect();
         let fewest = layouts.iter().map(|&(bits, _)| bits).min().unwrap_or_default();
         let whole_bits =
-            fewest * self.bytes.len() as u64 / (glances.len() * GLANCE_BYTES).max(1) as u64;
+            fewest * self.bytes.len() as u64 / (probes.len() * PROBE_BYTES).max(1) as u64;
         let may_win = |bits| bits <= fewest + fewest / 8 && whole_bits < best_bits + best_bits / 8;
         layouts.into_iter().filter_map(|(bits, layout)| may_win(bits).then_some(layout)).collect()
     }
@@ -213,12 +231,12 @@ impl<'a> PlaneSample<'a> {
         bits + 8 * (lead + tail) as u64
     }
 
-    /// What a plane of the sample costs, judged without the differences that span two stretches:
-    /// one of those would make a run of zeros seem to take a bit a byte.
+    /// What a plane of the sample costs, without the differences that span two runs: a single
+    /// such difference would make a plane of zeros seem to take a bit a byte.
     fn plane_bits(&self, plane: &[u8], layout: PlaneLayout) -> u64 {
         let (mut counts, mut len) = (self.kernel.count(plane), plane.len());
         if let Transform::Difference { channels } = layout.lanes.transform {
-            for seam in (0..plane.len()).step_by(STRETCH_BYTES / layout.lanes.width.bytes()) {
+            for seam in (0..plane.len()).step_by(RUN_BYTES / layout.lanes.width.bytes()) {
                 let spanning =
                     seam.saturating_sub(1)..plane.len().min(seam + usize::from(channels));
                 len -= spanning.len();
@@ -229,27 +247,28 @@ impl<'a> PlaneSample<'a> {
     }
 }
 
-/// The number of channels at whose distance bytes differ least. More must win clearly.
-fn likeliest_channels(glances: &[&[u8]], width: Width) -> u8 {
+/// The number of channels that gives the lag at which bytes differ least. A larger number must win
+/// clearly.
+fn likeliest_channels(probes: &[&[u8]], width: Width) -> u8 {
     let distance = |channels: u8| -> u32 {
         let lag = usize::from(channels) * width.bytes();
-        let pairs = |glance: &&[u8]| -> u32 {
-            let pairs = glance[..GLANCE_BYTES].iter().zip(&glance[lag..][..GLANCE_BYTES]);
-            // Large differences are all alike: they are those of the low bytes.
+        let pairs = |probe: &&[u8]| -> u32 {
+            let pairs = probe[..PROBE_BYTES].iter().zip(&probe[lag..][..PROBE_BYTES]);
+            // Clamped, since large differences are only the noise of the low bytes.
             pairs.map(|(a, b)| u32::from((a.wrapping_sub(*b) as i8).unsigned_abs().min(16))).sum()
         };
-        glances.iter().map(pairs).sum::<u32>() * (64 + u32::from(channels))
+        probes.iter().map(pairs).sum::<u32>() * (64 + u32::from(channels))
     };
     (1..=MAX_CHANNELS).min_by_key(|&channels| distance(channels)).unwrap_or(1)
 }
 
-/// The bits, sign included, of the differences of the elements in the first [`GLANCE_BYTES`].
+/// The bits, sign included, of the differences of the elements in the first [`PROBE_BYTES`].
 #[inline(always)]
 fn significant_bits(bytes: &[u8], width: Width, channels: u8) -> u64 {
     let unused_bits = 64 - 8 * width.bytes();
     let element = |start: usize| {
         let word =
-            bytes[start..].first_chunk().expect("a glance is twice as long as what is compared");
+            bytes[start..].first_chunk().expect("a probe is twice as long as what is compared");
         i64::from_le_bytes(*word) << unused_bits
     };
     let lag = usize::from(channels) * width.bytes();
@@ -258,7 +277,7 @@ fn significant_bits(bytes: &[u8], width: Width, channels: u8) -> u64 {
         u64::from(64 - zigzag(difference).leading_zeros())
     };
     let mut sum = 0;
-    for index in 0..GLANCE_BYTES / width.bytes() {
+    for index in 0..PROBE_BYTES / width.bytes() {
         sum += bits(index * width.bytes());
     }
     sum

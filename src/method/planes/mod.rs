@@ -1,8 +1,8 @@
 //! Arrays of numbers, as a plane for each byte of an element.
 //!
 //! A float's exponent is predictable and its mantissa is not, so each deserves its own code.
-//! The payload is the layout, then a block payload for the chunk's bytes in another order: those
-//! before the first element, those after the last, then the planes.
+//! The payload is the layout, then a block payload for the chunk's bytes in this order: the bytes
+//! before the first element, the bytes after the last, then the planes.
 
 mod guess;
 
@@ -39,7 +39,7 @@ pub(super) static CODEC: Codec = Codec {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PlaneLayout {
     lanes: Lanes,
-    /// The bytes before the first element, fewer than it has.
+    /// The offset of the first element, which is less than an element's width.
     lead_bytes: usize,
 }
 
@@ -92,14 +92,14 @@ pub fn describe(payload: &[u8]) -> Option<String> {
     PlaneLayout::parse(payload).map(|layout| layout.to_string())
 }
 
-/// How to make planes of the chunk, if they are worth trying.
+/// The best layout for the chunk, if planes are worth trying.
 pub(super) fn guess_for(contest: &mut Contest) -> Option<Guess> {
     guess::looks_like_numbers(contest.input)
         .then(|| guess_anyway(contest))
         .filter(|guess| guess.may_win)
 }
 
-/// Like [`guess_for`], but quick to give up where the planes of the bytes as they are gain little.
+/// Like [`guess_for`], but gives up early if planes with no transform gain little.
 pub(super) fn obvious_guess(contest: &mut Contest) -> Option<Guess> {
     let (kernel, input) = (contest.options.kernel, contest.input);
     (guess::looks_like_numbers(input) && guess::plain_planes_gain(kernel, input, contest.context))
@@ -107,7 +107,7 @@ pub(super) fn obvious_guess(contest: &mut Contest) -> Option<Guess> {
         .filter(|guess| guess.may_win)
 }
 
-/// The best way to make planes of a chunk of floats with `width_bytes`.
+/// The best layout for a chunk of floats of `width_bytes`.
 pub(super) fn guess_floats(contest: &mut Contest, width_bytes: usize) -> Guess {
     let element = match width_bytes {
         2 => Element::Bf16,
@@ -117,12 +117,12 @@ pub(super) fn guess_floats(contest: &mut Contest, width_bytes: usize) -> Guess {
     guess::guess(contest.options.kernel, contest.input, Some(element), contest.context)
 }
 
-/// The best way to make planes of the chunk, whatever it looks like.
+/// The best layout for the chunk, even if it does not look like numbers.
 pub(super) fn guess_anyway(contest: &mut Contest) -> Guess {
     guess::guess(contest.options.kernel, contest.input, None, contest.context)
 }
 
-/// Planes and nothing else: as they are guessed, and of the stated type.
+/// The planes method: tries the guessed layout, and that of the stated element type.
 pub(super) fn enter_alone(contest: &mut Contest) {
     let (&Options { kernel, element, .. }, input) = (contest.options, contest.input);
     let guessed = guess_anyway(contest);
@@ -135,14 +135,15 @@ pub(super) fn enter_alone(contest: &mut Contest) {
     );
 }
 
+/// Tries the chunk in the layout of `guess`, if there is one.
 pub(super) fn enter(contest: &mut Contest, guess: Option<Guess>, strategy: BlockStrategy) {
     let Some(Guess { layout, .. }) = guess else { return };
     let (input, kernel) = (contest.input, contest.options.kernel);
     contest.attempt(CODING, |context, out| encode(kernel, input, layout, strategy, context, out));
 }
 
-/// Appends the payload, in which no block spans two planes. Returns how many of its bytes describe
-/// the rest.
+/// Appends the payload, in which no block spans two planes. Returns the size of its checksummed
+/// prefix.
 fn encode(
     kernel: Kernel,
     input: &[u8],
@@ -169,7 +170,7 @@ fn encode(
     LAYOUT_BYTES + entropy::encode(kernel, planar, plan, scratch, out)
 }
 
-/// Appends the `len` bytes that `payload` codes. Returns how many of its bytes describe the rest.
+/// Appends the `len` bytes that `payload` codes. Returns the size of its checksummed prefix.
 fn decode(
     kernel: Kernel,
     payload: &[u8],

@@ -8,29 +8,28 @@ use super::word::{Size, ordered};
 use crate::bits::zigzag;
 use crate::kernel::Kernel;
 
-/// The steps that turn each value into one other, before planes.
+/// The steps that map values one to one, which come last before planes.
 pub type Chain = SmallVec<[Step; 6]>;
 
-/// A step takes time, so it has to save so much of a value's cost.
+/// A step takes time, so it must save at least this much on each value.
 const STEP_PENALTY: Cost = BIT / 32;
 
-/// The value to take out first: one that stands for "none" here and there, as zero in pruned
-/// weights or NaN in measurements. Its runs are better left to differences.
+/// The fill value for a sparse step, if the column has one scattered through it, such as zero in
+/// pruned weights or NaN in measurements. A fill value in long runs is better left to differences.
 pub fn scattered_fill(sample: &Sample, census: &Census) -> Option<u64> {
     let (len, fill) = (sample.values().len(), census.mode << sample.size.unused_bits());
     if sample.size == Size::One || 64 * census.mode_count < len {
         return None;
     }
     let is_edge = |pair: &&[u64]| (pair[0] == fill) != (pair[1] == fill);
-    let edges =
-        sample.stretches().iter().flat_map(|stretch| stretch.windows(2)).filter(is_edge).count();
+    let edges = sample.runs().iter().flat_map(|run| run.windows(2)).filter(is_edge).count();
     let [low, high] = [3, 13].map(|share| i128::from(sample.quantile(share) as i64));
     let is_outlier = (i128::from(fill as i64) - (low + high) / 2).abs() > 8 * (high - low);
     let is_common = 8 * census.mode_count >= len && census.mode_count >= 8 * census.second_count;
     (64 * edges >= len && (is_outlier || is_common)).then_some(census.mode)
 }
 
-/// The most entries with which a dictionary pays for `count` values, if it is likely to.
+/// The largest dictionary that pays for a column of `count` values, or `None` if none is likely to.
 pub fn max_entries(sample: &Sample, census: &Census, count: usize) -> Option<usize> {
     let len = sample.values().len();
     let max_entries = ((count - count * census.mode_count / len) / 2).clamp(32, MAX_ENTRIES);
@@ -132,14 +131,14 @@ pub fn raster_chain(
     (cost < rival).then_some(chain)
 }
 
-/// The byte that whole groups of eight consist of, if at least one group in `one_in` does.
+/// The byte that fills whole groups of eight bytes, if it fills at least one group in `one_in`.
 pub fn common_byte(bytes: &[u8], one_in: usize) -> Option<u8> {
-    const GLANCES: usize = 128;
+    const PROBES: usize = 128;
     let groups = bytes.as_chunks::<8>().0;
     if groups.len() < 32 {
         return None;
     }
-    let (mut counts, step) = ([0_u8; 256], groups.len().div_ceil(GLANCES) | 1);
+    let (mut counts, step) = ([0_u8; 256], groups.len().div_ceil(PROBES) | 1);
     for group in groups.iter().step_by(step) {
         counts[usize::from(group[0])] += u8::from(*group == [group[0]; 8]);
     }
@@ -147,10 +146,10 @@ pub fn common_byte(bytes: &[u8], one_in: usize) -> Option<u8> {
     (one_in * usize::from(count) * step >= groups.len()).then_some(byte)
 }
 
-/// The word that is so common that each plane would repeat where it is.
+/// A word that makes up half of the column, if several planes would each pay to code its positions.
 pub fn common_word(sample: &Sample) -> Option<u64> {
     let values = sample.values();
-    // A word that is half of all is the median.
+    // A majority value is also the median.
     let median = sample.quantile(8);
     let count = values.iter().filter(|&&value| value == median).count();
     let planes =

@@ -7,13 +7,13 @@ use super::step::{MAX_DEPTH, Step};
 use super::word::Size;
 use crate::bits::varint;
 
-/// More fields than these are only counted.
+/// Any further fields are only counted.
 const MAX_SHOWN_FIELDS: usize = 12;
 
-/// How much of a payload's start has the layout and the steps of those fields.
+/// A payload prefix of this size holds the layout and the steps of the fields that are shown.
 pub const DESCRIBED_BYTES: usize = 16 << 10;
 
-/// Such as "10-byte records: 8 (factor 60, differences) + 2 (big-endian)".
+/// A description such as "10-byte records: 8 (factor 60, differences) + 2 (big-endian)".
 pub fn describe(mut directory: &[u8]) -> Option<String> {
     varint::take(&mut directory).ok()?;
     let layout = Layout::take(&mut directory).ok()?;
@@ -37,7 +37,7 @@ pub fn describe(mut directory: &[u8]) -> Option<String> {
     Some(text)
 }
 
-/// Takes all steps of a column, and returns those that its values go through.
+/// Parses all steps of a column. Returns those of its main values, without those of side columns.
 fn main_steps(directory: &mut &[u8], size: Size, depth: usize) -> Option<Vec<Step>> {
     let step = Step::take(directory, size).ok().filter(|_| depth <= MAX_DEPTH)?;
     let mut steps = Vec::new();

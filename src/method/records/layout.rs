@@ -16,12 +16,13 @@ pub struct Field {
     pub is_big_endian: bool,
 }
 
-/// The fields of a record. Those of any that is found take no allocation.
+/// The fields of a record. The inline capacity holds the widest record that a survey finds.
 pub type Fields = SmallVec<[Field; 520]>;
 
+/// The offset and the fields of the records in a chunk.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
-    /// The bytes before the first record, fewer than it has.
+    /// The offset of the first record, which is less than a record's width.
     pub lead_bytes: usize,
     pub fields: Fields,
 }
@@ -64,7 +65,8 @@ impl Field {
         Size::holding(self.bytes())
     }
 
-    /// Fills `column` with this field, which starts `records` and comes every `stride_bytes`.
+    /// Fills `column` with this field, which is at the start of `records` and every
+    /// `stride_bytes` after that.
     pub fn gather(self, kernel: Kernel, records: &[u8], stride_bytes: usize, column: &mut [u8]) {
         for_field!(kernel, self, gather(records, stride_bytes, column));
     }
@@ -146,7 +148,7 @@ fn scatter<const W: usize, const N: usize, const B: bool>(
     records[column.len() * stride_bytes..][..W].copy_from_slice(&field(last));
 }
 
-/// Scatters three fields of a byte at once, which unlike one at a time is vector code.
+/// Scatters three one-byte fields at once. This vectorizes, and scattering each alone does not.
 #[inline(always)]
 pub fn interleave_pixels(planes: &[u8], pixels: &mut [u8]) {
     let (first, rest) = planes.split_at(planes.len() / 3);

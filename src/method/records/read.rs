@@ -12,7 +12,7 @@ use crate::error::Damage;
 use crate::kernel::{Kernel, Lanes, Transform};
 use crate::method::{ChunkDecoder, lz};
 
-/// All columns of a chunk together have at most so many times its size, which bounds the time.
+/// All columns together may have at most this multiple of the chunk's size, which bounds the time.
 const MAX_WORK_FACTOR: usize = 64;
 
 /// Appends the `len` bytes that `payload` codes.
@@ -71,7 +71,7 @@ struct ColumnReader<'a> {
     kernel: Kernel,
     directory: &'a [u8],
     bodies: &'a [u8],
-    /// The size that the columns still to come may have.
+    /// The limit on the total size of the remaining columns.
     work_bytes: usize,
     pool: &'a mut Pool,
     lz: &'a mut lz::Decoder,
@@ -79,13 +79,15 @@ struct ColumnReader<'a> {
 }
 
 impl ColumnReader<'_> {
+    /// Like [`read`](Self::read), into a buffer from the pool.
     fn read_aside(&mut self, size: Size, count: usize, depth: usize) -> Result<Buffer, Damage> {
         let mut column = self.pool.take();
         self.read(size, count, depth, &mut column)?;
         Ok(column)
     }
 
-    /// Appends the next column, which has `count` words of `size` and the step number `depth`.
+    /// Appends the next column, which has `count` words of `size` and is `depth` steps from its
+    /// field.
     fn read(
         &mut self,
         size: Size,

@@ -1,23 +1,23 @@
-//! How much of some bytes repeats, from a sample.
+//! The share of repeats in a buffer, estimated from a sample.
 //!
 //! The anchors of the [lz probe](crate::method::lz) are too rare in data with few distinct bytes.
-//! Here one position in every stride is remembered, and each glance looks up a whole stride of
-//! positions, so it meets a repeat at any offset.
+//! Here one position in every stride is indexed, and each probe looks up a whole stride of
+//! positions, so it finds a repeat at any offset.
 
 use super::steps::dictionary::hash;
 
-const GLANCES: usize = 32;
+const PROBES: usize = 32;
 const TABLE_BITS: u32 = 13;
 
 /// The percentage of `bytes[start..]` whose next `key_bytes` last occurred more than `min_offset`
 /// before. A key that is just a few runs does not count.
 #[inline(never)] // Callers that do not need it should not pay for its stack frame.
 pub fn percent(bytes: &[u8], start: usize, key_bytes: usize, min_offset: usize) -> usize {
-    // Primes, so as to be in step with no record.
+    // Primes, so as to alias with no record width.
     const STRIDES: [usize; 6] = [13, 31, 61, 127, 251, 509];
     let stride = STRIDES
         .into_iter()
-        .find(|stride| 2 * GLANCES * stride * stride > bytes.len())
+        .find(|stride| 2 * PROBES * stride * stride > bytes.len())
         .unwrap_or(1021);
     let read_bytes = key_bytes.max(8);
     let Some(span) = (bytes.len() - start).checked_sub(stride + read_bytes) else { return 0 };
@@ -29,14 +29,14 @@ pub fn percent(bytes: &[u8], start: usize, key_bytes: usize, min_offset: usize) 
         };
         hash(word(0).wrapping_add(word(step).rotate_left(21)) ^ word(2 * step).rotate_left(43), 32)
     };
-    // The rest of a key's hash, and its position in strides.
+    // Each slot has a tag from the key's hash, and the key's position in strides.
     let mut table = [(0_u16, 0_u16); 1 << TABLE_BITS];
-    let (mut known, mut hits) = (0, 0);
-    for glance in (1..=GLANCES).map(|index| start + span * index / GLANCES) {
-        while known * stride < glance {
-            let hash = hash_at(known * stride);
-            table[hash >> (32 - TABLE_BITS)] = (hash as u16, known as u16);
-            known += 1;
+    let (mut indexed, mut hits) = (0, 0);
+    for probe in (1..=PROBES).map(|index| start + span * index / PROBES) {
+        while indexed * stride < probe {
+            let hash = hash_at(indexed * stride);
+            table[hash >> (32 - TABLE_BITS)] = (hash as u16, indexed as u16);
+            indexed += 1;
         }
         let is_repeat = |at: usize| {
             let hash = hash_at(at);
@@ -48,7 +48,7 @@ pub fn percent(bytes: &[u8], start: usize, key_bytes: usize, min_offset: usize) 
                 && key.iter().zip(&key[1..]).map(|(a, b)| u8::from(a != b)).sum::<u8>()
                     >= key_bytes.min(16) as u8 / 2
         };
-        hits += usize::from((glance..glance + stride).any(is_repeat));
+        hits += usize::from((probe..probe + stride).any(is_repeat));
     }
-    100 * hits / GLANCES
+    100 * hits / PROBES
 }

@@ -1,4 +1,4 @@
-//! A sample of a column, and what it says of the whole.
+//! A sample of a column, and the statistics that are estimated from it.
 
 use super::step::MAX_DIGITS;
 use super::steps::dictionary::hash;
@@ -7,23 +7,24 @@ use super::word::Size;
 use crate::bits::zigzag;
 use crate::kernel::{Kernel, LOG_BITS, log2};
 
-/// A sample is stretches of so many neighbours.
-pub const STRETCH: usize = 16;
-pub const MAX_STRETCHES: usize = 64;
+/// A sample is made of runs of this many consecutive values.
+pub const RUN_LEN: usize = 16;
+pub const MAX_RUNS: usize = 64;
 
-/// The first values of a stretch are only what later ones are predicted from.
+/// This many values at the start of each run only predict later ones, and are not priced.
 const CONTEXT: usize = 3;
 
 /// The cost of a value, in 256ths of a bit.
 pub type Cost = u32;
 pub const BIT: Cost = 256;
 
-/// Values have their word in the top bits, so that all sizes wrap and compare alike.
+/// Runs of values from a column. Each word is in the top bits of a `u64`, so that all sizes wrap
+/// and compare alike.
 #[derive(Clone)]
 pub struct Sample {
     pub size: Size,
     len: usize,
-    values: [u64; STRETCH * MAX_STRETCHES],
+    values: [u64; RUN_LEN * MAX_RUNS],
 }
 
 /// How often the values of a sample occur.
@@ -34,18 +35,18 @@ pub struct Census {
     pub mode_count: usize,
     /// The count of the next commonest.
     pub second_count: usize,
-    /// About how many distinct values the column has, if values come again at all.
+    /// The estimated number of distinct values in the column, if enough of them recur to tell.
     pub distinct: Option<usize>,
-    /// About their entropy, on the high side.
+    /// The estimated entropy of a value. It errs high.
     pub cost: Cost,
 }
 
-/// Where each of so many stretches starts among `count` values, which are enough for all. As in
-/// [`sample_of`](crate::entropy::sample_of), the places are in step with no period.
-pub fn starts(count: usize, stretches: usize) -> impl Iterator<Item = usize> {
-    let stride = count / stretches;
-    (0..stretches).map(move |index| {
-        index * stride + (((index + 1) * 40_503 % 65_536 * (stride - STRETCH)) >> 16)
+/// The start of each of `runs` runs among `count` values, which must be enough for all. As in
+/// [`sample_of`](crate::entropy::sample_of), the starts are jittered so as to alias with no period.
+pub fn starts(count: usize, runs: usize) -> impl Iterator<Item = usize> {
+    let stride = count / runs;
+    (0..runs).map(move |index| {
+        index * stride + (((index + 1) * 40_503 % 65_536 * (stride - RUN_LEN)) >> 16)
     })
 }
 
@@ -55,18 +56,18 @@ pub fn information(count: u32, total: u32) -> Cost {
     (count * log2(total).saturating_sub(log2(count.max(1)))) >> (LOG_BITS - BIT.ilog2())
 }
 
-/// The entropy of a symbol of the source of which `counts` are a sample.
+/// The entropy per symbol of a source, estimated from the histogram of a sample.
 #[inline(always)]
 fn entropy(counts: &[u32]) -> Cost {
     let total = counts.iter().sum();
     let symbols: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
     let sum: Cost = counts.iter().map(|&count| information(count, total)).sum();
-    // A sample seems to have less entropy than its source (Miller and Madow).
+    // The Miller-Madow correction: a sample seems to have less entropy than its source.
     (sum + (symbols - 1) * BIT * 3 / 4) / total
 }
 
 impl Sample {
-    /// The sample whose values `word` gives, in its low bits.
+    /// Samples a run at each of `starts`. `word` gives the value at an index, in its low bits.
     #[inline(always)]
     pub fn new(
         size: Size,
@@ -74,25 +75,21 @@ impl Sample {
         word: impl Fn(usize) -> u64,
     ) -> Self {
         let mut sample = Self { size, len: 0, values: [0; _] };
-        for (stretch, start) in sample.values.as_chunks_mut::<STRETCH>().0.iter_mut().zip(starts) {
-            *stretch = std::array::from_fn(|index| word(start + index) << size.unused_bits());
-            sample.len += STRETCH;
+        for (run, start) in sample.values.as_chunks_mut::<RUN_LEN>().0.iter_mut().zip(starts) {
+            *run = std::array::from_fn(|index| word(start + index) << size.unused_bits());
+            sample.len += RUN_LEN;
         }
         sample
     }
 
-    /// A sample of `column`, which has at least a stretch of words.
+    /// A sample of `column`, which has at least a run of words.
     pub fn of(column: &[u8], size: Size) -> Self {
-        Self::with_stretches(
-            column,
-            size,
-            (column.len() / size.bytes() / 256).clamp(16, MAX_STRETCHES),
-        )
+        Self::with_runs(column, size, (column.len() / size.bytes() / 256).clamp(16, MAX_RUNS))
     }
 
-    pub fn with_stretches(column: &[u8], size: Size, stretches: usize) -> Self {
+    pub fn with_runs(column: &[u8], size: Size, runs: usize) -> Self {
         let count = column.len() / size.bytes();
-        Self::new(size, starts(count, stretches.min(count / STRETCH)), |index| {
+        Self::new(size, starts(count, runs.min(count / RUN_LEN)), |index| {
             let bytes = &column[index * size.bytes()..];
             let padded = || bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
             bytes.first_chunk().map_or_else(padded, |&word| u64::from_le_bytes(word))
@@ -107,18 +104,19 @@ impl Sample {
         &mut self.values[..self.len]
     }
 
-    pub fn stretches(&self) -> &[[u64; STRETCH]] {
+    pub fn runs(&self) -> &[[u64; RUN_LEN]] {
         self.values().as_chunks().0
     }
 
-    /// Changes each value, whose unused bits stay zero.
+    /// Applies `step` to each value, and keeps the unused bits zero.
     #[inline(always)]
     pub fn map(&mut self, step: impl Fn(u64) -> u64) {
         let used = u64::MAX << self.size.unused_bits();
         self.values_mut().iter_mut().for_each(|value| *value = step(*value) & used);
     }
 
-    /// Takes each value's difference from the one before, which is right at most [`CONTEXT`] times.
+    /// Replaces each value with its difference from the one before. Each call spoils one more value
+    /// at the start of each run, so there may be at most [`CONTEXT`] calls.
     #[inline(always)]
     pub fn subtract_neighbours(&mut self) {
         let mut before = 0;
@@ -127,9 +125,9 @@ impl Sample {
         }
     }
 
-    /// The value at the share `sixteenths` of the signed order, from a part of the sample.
+    /// The quantile `sixteenths` / 16 of the values as signed numbers, from a subsample.
     pub fn quantile(&self, sixteenths: usize) -> u64 {
-        let mut some = [0; 2 * MAX_STRETCHES];
+        let mut some = [0; 2 * MAX_RUNS];
         let (step, len) = (self.len.div_ceil(some.len()), self.len / self.len.div_ceil(some.len()));
         some.iter_mut()
             .zip(self.values().iter().step_by(step))
@@ -147,8 +145,8 @@ impl Sample {
         let varying = self.values().iter().fold(0, |any, value| any | value ^ self.values[CONTEXT]);
         let plane_cost = |shift: u32| {
             let mut counts = [0; 256];
-            for stretch in self.stretches() {
-                stretch[CONTEXT..]
+            for run in self.runs() {
+                run[CONTEXT..]
                     .iter()
                     .for_each(|value| counts[usize::from((value >> shift) as u8)] += 1);
             }
@@ -164,34 +162,35 @@ impl Sample {
             .sum()
     }
 
-    /// The cost of a signed value as its length and its bits, which is quicker to find.
+    /// The cost of a signed value as a coded bit length and raw bits. It is quicker to compute than
+    /// [`planes_cost`](Self::planes_cost).
     pub fn magnitude_cost(&self) -> Cost {
         let (mut counts, mut bits) = ([0; 65], 0);
-        for stretch in self.stretches() {
-            for &value in &stretch[CONTEXT..] {
+        for run in self.runs() {
+            for &value in &run[CONTEXT..] {
                 let len = 64 - zigzag(value as i64 >> self.size.unused_bits()).leading_zeros();
                 counts[len as usize] += 1;
                 bits += len.saturating_sub(1);
             }
         }
-        entropy(&counts) + bits * BIT / (self.stretches().len() * (STRETCH - CONTEXT)) as u32
+        entropy(&counts) + bits * BIT / (self.runs().len() * (RUN_LEN - CONTEXT)) as u32
     }
 
+    /// Counts the distinct values, in a hash table with linear probing.
     pub fn census(&self) -> Census {
-        /// A value's count, its first place, and how many stretches have it up to which.
+        /// A value's count and first index, the number of runs that have it, and the last such run.
         #[derive(Clone, Copy, Default)]
         struct Occurrences {
             count: u16,
             place: u16,
-            stretches: u8,
-            last_stretch: u8,
+            runs: u8,
+            last_run: u8,
         }
-        let mut slots = [0_u16; 8 * STRETCH * MAX_STRETCHES];
+        let mut slots = [0_u16; 8 * RUN_LEN * MAX_RUNS];
         let size_bits = (8 * self.len).ilog2();
-        let (mut seen_values, mut seen) =
-            ([Occurrences::default(); STRETCH * MAX_STRETCHES + 1], 0);
+        let (mut seen_values, mut seen) = ([Occurrences::default(); RUN_LEN * MAX_RUNS + 1], 0);
         for (place, &value) in self.values().iter().enumerate() {
-            let (mut slot, stretch) = (hash(value, size_bits), (place / STRETCH + 1) as u8);
+            let (mut slot, run) = (hash(value, size_bits), (place / RUN_LEN + 1) as u8);
             while slots[slot] != 0
                 && self.values[usize::from(seen_values[usize::from(slots[slot])].place)] != value
             {
@@ -203,25 +202,24 @@ impl Sample {
             }
             let entry = &mut seen_values[usize::from(slots[slot])];
             entry.count += 1;
-            entry.stretches +=
-                u8::from(std::mem::replace(&mut entry.last_stretch, stretch) != stretch);
+            entry.runs += u8::from(std::mem::replace(&mut entry.last_run, run) != run);
         }
         let (mut first, mut second_count, total) = (Occurrences::default(), 0, self.len as u32);
         let (mut once, mut twice, mut rare_count, mut sum) = (0, 0, 0, 0);
         for &entry in &seen_values[1..=seen] {
             second_count = second_count.max(entry.count.min(first.count));
             first = if entry.count > first.count { entry } else { first };
-            twice += u32::from(entry.stretches == 2);
-            if entry.stretches == 1 {
+            twice += u32::from(entry.runs == 2);
+            if entry.runs == 1 {
                 once += 1;
                 rare_count += u32::from(entry.count);
             } else {
                 sum += information(entry.count.into(), total);
             }
         }
-        // Chao's estimate of the unseen, from the values that one stretch has and those that two have.
+        // Chao's estimator of the unseen values, from those seen in exactly one run and in two.
         let rare = once + once * once / (2 * twice + 2);
-        // That is a lower bound, and a poor one where few values come again.
+        // That is a lower bound, and a poor one where few values recur.
         let rare_bits =
             (log2(rare.max(1)) >> (LOG_BITS - BIT.ilog2())) + 4 * BIT * rare_count / total;
         Census {
@@ -234,7 +232,7 @@ impl Sample {
         }
     }
 
-    /// The integers of decimal fractions.
+    /// Turns decimal fractions with `digits` after the point into integers.
     pub fn scale(&mut self, digits: u8) {
         let unit = Decimals::new(digits);
         match self.size {
@@ -245,13 +243,13 @@ impl Sample {
 
     /// The factor above 1 that the differences of nearly all values have in common.
     pub fn multiples(&self) -> Option<Multiples> {
-        let (unused_bits, stretches) = (self.size.unused_bits(), self.stretches());
+        let (unused_bits, runs) = (self.size.unused_bits(), self.runs());
         let distance = |a: u64, b: u64| (a.wrapping_sub(b) as i64 >> unused_bits).unsigned_abs();
-        // A stretch with an outlier is left out, as it brings the factor down to next to nothing.
+        // A run with an outlier is skipped, as it would make the common factor collapse.
         let (mut factor, mut base, mut misses) = (0, 0, 0);
-        for stretch in stretches {
-            let from = if factor == 0 { stretch[0] } else { base };
-            let common = stretch.iter().try_fold(factor, |common, &value| {
+        for run in runs {
+            let from = if factor == 0 { run[0] } else { base };
+            let common = run.iter().try_fold(factor, |common, &value| {
                 Some(gcd(common, distance(value, from))).filter(|&common| common != 1)
             });
             match common {
@@ -260,12 +258,11 @@ impl Sample {
                 }
                 _ => misses += 1,
             }
-            if misses > 2 + stretches.len() / 4 || (factor == 0 && misses > 2) {
+            if misses > 2 + runs.len() / 4 || (factor == 0 && misses > 2) {
                 return None;
             }
         }
-        (factor > 1 && 2 * misses < stretches.len())
-            .then(|| Multiples::new(factor, base >> unused_bits))
+        (factor > 1 && 2 * misses < runs.len()).then(|| Multiples::new(factor, base >> unused_bits))
     }
 
     /// Whether the values look like floats of everyday magnitudes.
@@ -273,7 +270,7 @@ impl Sample {
         self.size > Size::One && self.has_usual_exponents(self.size == Size::Eight)
     }
 
-    /// Whether the top bytes that are not zero are those of such floats.
+    /// Whether most non-zero values have the top byte of a float of everyday magnitude.
     pub fn has_usual_exponents(&self, is_double: bool) -> bool {
         let top_bytes = if is_double { 0x3C..0x44 } else { 0x30..0x50 };
         let (mut usual, mut others) = (0, 0);

@@ -1,7 +1,7 @@
 //! The steps, as the directory of a payload lists them.
 //!
-//! A column is coded by a step, and then by the columns that the step leaves, so steps chain. A new
-//! one takes a tag here, its loops in `steps`, an arm in `read` and `write`, and a rule in `choose`.
+//! A step turns a column into other columns, each coded by a step of its own. A new step needs a
+//! tag here, its loops in `steps`, an arm in `read` and `write`, and a rule in `choose`.
 
 use std::fmt;
 
@@ -41,7 +41,7 @@ pub enum Step {
     Decimal { digits: u8 },
     /// Floats with their sign moved to the lowest bit, so that the exponent starts the top byte.
     Rotate,
-    /// Floats in the order of integers.
+    /// Floats mapped to integers that sort in the same order.
     Order,
     /// Differences from the value `lag` before, or from `start` where there is none or `lag` is 0.
     Difference { lag: usize, start: u64 },
@@ -111,7 +111,7 @@ impl Step {
         })
     }
 
-    /// The word sizes of the columns that it leaves of a column of `size`. The last is the main one.
+    /// The word sizes of the columns that this step makes of a column of `size`, the main one last.
     pub fn children(self, size: Size) -> impl Iterator<Item = Size> {
         let (sides, side, main) = match self {
             Self::Stream | Self::Matches | Self::Constant(_) => (0, size, None),

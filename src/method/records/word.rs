@@ -14,7 +14,7 @@ pub enum Size {
 impl Size {
     pub const ALL: [Self; 4] = [Self::One, Self::Two, Self::Four, Self::Eight];
 
-    /// The smallest that has `size_bytes`, or else the largest.
+    /// The smallest size of at least `size_bytes`, or else the largest.
     pub fn holding(size_bytes: usize) -> Self {
         Self::ALL.into_iter().find(|size| size.bytes() >= size_bytes).unwrap_or(Self::Eight)
     }
@@ -28,7 +28,7 @@ impl Size {
         64 - 8 * self as u32
     }
 
-    /// The same for the kernel's planes, which single bytes do not need.
+    /// This size as the kernel's planes take it, or `None` for single bytes.
     pub fn width(self) -> Option<Width> {
         Width::ALL.into_iter().find(|width| width.bytes() == self.bytes())
     }

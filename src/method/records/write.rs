@@ -2,7 +2,7 @@
 
 use super::find::row_len;
 use super::layout::Layout;
-use super::sample::{BIT, STRETCH, Sample};
+use super::sample::{BIT, RUN_LEN, Sample};
 use super::step::{Step, index_size};
 use super::steps::dictionary::{Dictionary, build};
 use super::steps::scale::{Decimals, Unit, split};
@@ -16,15 +16,15 @@ use crate::method::levels::{LAST_HASHING_LEVEL, LEVELS, Level};
 use crate::method::lz;
 
 /// A shorter column is not worth any step.
-const MIN_SAMPLED: usize = 2 * STRETCH;
+const MIN_SAMPLED_VALUES: usize = 2 * RUN_LEN;
 
-/// A mask does better than any code for bytes if one group of eight in so many is a run.
-const RUN_GROUPS: usize = 7;
+/// A mask beats any code for bytes if one byte fills one group of eight bytes in this many.
+const SPARSE_ONE_IN: usize = 7;
 
 /// No shorter column is searched for rows.
-const MIN_RASTER: usize = 16 << 10;
+const MIN_RASTER_VALUES: usize = 16 << 10;
 
-/// Matches are tried on a plane of so many bytes, of which such a percentage repeats.
+/// Matches are tried on a plane of at least this size with at least this percentage of repeats.
 const MIN_SEARCHED_BYTES: usize = 16 << 10;
 const MIN_REPEATS: usize = 15;
 
@@ -34,7 +34,7 @@ pub struct Encoder {
     pool: Pool,
     directory: Buffer,
     dictionary: Dictionary,
-    /// The entries of the dictionary as they sort, each with its index.
+    /// The sort key and the index of each dictionary entry, in sorted order.
     sorted: Vec<(i64, u16)>,
     ranks: Vec<u16>,
     lz: lz::Encoder,
@@ -46,9 +46,10 @@ pub struct Encoder {
 /// How hard to try.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// For matches. It searches with hash tables.
+    /// The level whose search finds matches. It is one with hash tables.
     pub level: &'static Level,
-    /// Whether every plane is searched, and its boundaries finely.
+    /// Whether every plane is searched for matches, and gets the finest search for block
+    /// boundaries.
     pub is_thorough: bool,
 }
 
@@ -59,7 +60,7 @@ impl Effort {
     }
 }
 
-/// The first kind of step that may still come. They come in this order.
+/// The earliest kind of step that a column may still get. Steps are applied in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
     Fill,
@@ -135,7 +136,7 @@ impl ColumnWriter<'_> {
         step.write(size, &mut self.encoder.directory);
     }
 
-    /// Codes `column` if it has but one value, or none.
+    /// Codes `column` if it is constant or empty, and returns whether it was.
     fn as_constant(&mut self, column: &[u8], size: Size) -> bool {
         let is_constant =
             column.is_empty() || column[size.bytes()..] == column[..column.len() - size.bytes()];
@@ -145,11 +146,12 @@ impl ColumnWriter<'_> {
         is_constant
     }
 
+    /// Codes `column` with the first step from `stage` on that suits it.
     fn column(&mut self, mut column: Buffer, size: Size, stage: Stage) {
         let (kernel, count) = (self.kernel, column.len() / size.bytes());
         if self.as_constant(&column, size) {
             return self.encoder.pool.give(column);
-        } else if count < MIN_SAMPLED {
+        } else if count < MIN_SAMPLED_VALUES {
             return self.residuals(column, size);
         }
         let sample = Sample::of(&column, size);
@@ -198,7 +200,7 @@ impl ColumnWriter<'_> {
         let first = first_of(&column, size);
         let (mut chain, cost) = choose::chain(kernel, &sample, first);
         if chain.iter().any(|step| matches!(step, Step::Difference { lag: 1, .. }))
-            && count >= MIN_RASTER
+            && count >= MIN_RASTER_VALUES
             && cost > BIT
             && let Some(lag) = for_words!(kernel, size, row_len(&column))
         {
@@ -224,7 +226,8 @@ impl ColumnWriter<'_> {
         self.residuals(column, size);
     }
 
-    /// Codes the mask of the values that are not `fill`, and moves those to the front. Returns their size.
+    /// Codes the mask of the values that are not `fill`, and moves those values to the front.
+    /// Returns their size in bytes.
     fn take_out(&mut self, column: &mut [u8], size: Size, fill: u64) -> usize {
         let (mut mask, count) = (self.encoder.pool.take(), column.len() / size.bytes());
         self.step(Step::Sparse { fill }, size);
@@ -244,8 +247,9 @@ impl ColumnWriter<'_> {
         self.column(column, size, next);
     }
 
-    /// Codes the column whose dictionary is built. Sorted entries are cheap, and their ranks have
-    /// small differences. But in the order of first use, the indices of a stretch lie close together.
+    /// Codes a column whose dictionary is built, with the entries in the cheaper of two orders.
+    /// Sorted, the entries cost little and the indices have small differences. In order of first
+    /// use, the indices within a region lie close together.
     fn dictionary(&mut self, mut column: Buffer, size: Size, is_float: bool, mut indices: Buffer) {
         let Encoder { dictionary: Dictionary { entries, .. }, sorted, ranks, .. } = self.encoder;
         let (kernel, len, unused_bits) = (self.kernel, entries.len(), size.unused_bits());
@@ -307,7 +311,7 @@ impl ColumnWriter<'_> {
             self.plane(&mut column, true);
             return self.encoder.pool.give(column);
         };
-        if column.len() >= 16 * STRETCH * size.bytes()
+        if column.len() >= 16 * RUN_LEN * size.bytes()
             && let Some(fill) = choose::common_word(&Sample::of(&column, size))
         {
             let len = self.take_out(&mut column, size, fill);
@@ -329,18 +333,18 @@ impl ColumnWriter<'_> {
         self.encoder.pool.give(column);
     }
 
-    /// Codes bytes, which it may overwrite.
+    /// Codes a column of bytes, and may overwrite it.
     fn plane(&mut self, bytes: &mut [u8], may_be_sparse: bool) {
         if self.as_constant(bytes, Size::One) {
             return;
         }
         let (kernel, Effort { level, is_thorough }) = (self.kernel, self.effort);
         let matches = (may_be_sparse
-            && bytes.len() >= if is_thorough { 16 * STRETCH } else { MIN_SEARCHED_BYTES }
+            && bytes.len() >= if is_thorough { 16 * RUN_LEN } else { MIN_SEARCHED_BYTES }
             && (is_thorough || has_repeats(kernel, bytes)))
         .then(|| self.encoder.with_matches(kernel, level, bytes));
         let starts = (self.encoder.directory.len(), self.bodies.len());
-        if let Some(fill) = choose::common_byte(bytes, RUN_GROUPS).filter(|_| may_be_sparse) {
+        if let Some(fill) = choose::common_byte(bytes, SPARSE_ONE_IN).filter(|_| may_be_sparse) {
             let len = self.take_out(bytes, Size::One, fill.into());
             self.plane(&mut bytes[..len], false);
         } else {
@@ -376,7 +380,7 @@ impl ColumnWriter<'_> {
 fn has_repeats(kernel: Kernel, bytes: &[u8]) -> bool {
     const RARE_BITS: u32 = 32;
     let key_bytes = (RARE_BITS * BIT
-        / Sample::with_stretches(bytes, Size::One, 16).planes_cost(kernel).max(1))
+        / Sample::with_runs(bytes, Size::One, 16).planes_cost(kernel).max(1))
         as usize;
     repeats::percent(bytes, 0, key_bytes.clamp(5, 128), 0) >= MIN_REPEATS
 }

@@ -1,24 +1,24 @@
-//! Cutting a record into fields: the cheapest way through the costs of all that might be one.
+//! Splitting a record into fields: a shortest path over the costs of all candidate fields.
 
-use super::rating::{Byte, Rater};
+use super::rating::{ByteStats, Rater};
 use crate::kernel::Kernel;
 use crate::method::records::layout::{Field, Fields, Layout};
 use crate::method::records::sample::Cost;
 
-/// A wider record of floats alone is taken for just that, with no search for other fields.
-const MAX_DOUBTED_BYTES: usize = 16;
+/// A wider record that looks like floats throughout gets no search for other fields.
+const MAX_SEARCHED_FLOATS_BYTES: usize = 16;
 
-/// A cost, and the field that has it or starts the way that does.
+/// A field and its cost, or the first field of a path and the cost of the whole path.
 type Rated = Option<(Cost, Field)>;
 
-/// Working memory.
+/// Working memory for finding layouts.
 #[derive(Debug, Default)]
 pub struct LayoutFinder {
-    bytes: Vec<Byte>,
+    bytes: Vec<ByteStats>,
     /// The best field of each width at each offset.
     rated: Vec<[Rated; Field::WIDTHS.len()]>,
-    /// The cheapest way from each offset to the end.
-    ways: Vec<Rated>,
+    /// The cheapest path from each offset to the end.
+    paths: Vec<Rated>,
 }
 
 impl LayoutFinder {
@@ -36,7 +36,7 @@ impl LayoutFinder {
         record_bytes: usize,
         element: Option<Field>,
     ) -> Option<(Cost, Layout)> {
-        let Self { bytes, rated, ways } = self;
+        let Self { bytes, rated, paths } = self;
         let rater = Rater::new(kernel, input, record_bytes, bytes)?;
         if let Some(element) = element {
             return cheapest_uniform(&rater, &[element], |_, _| true);
@@ -45,7 +45,7 @@ impl LayoutFinder {
         let floats = cheapest_uniform(&rater, floats.as_flattened(), |offset, field| {
             rater.may_be_float(offset, field)
         });
-        if floats.is_some() && record_bytes > MAX_DOUBTED_BYTES {
+        if floats.is_some() && record_bytes > MAX_SEARCHED_FLOATS_BYTES {
             return floats;
         }
         rated.clear();
@@ -63,11 +63,11 @@ impl LayoutFinder {
         let leads = 0..record_bytes.min(8);
         let mixed = leads
             .clone()
-            .filter_map(|lead| cheapest(rated, lead, |_| true, ways))
+            .filter_map(|lead| cheapest(rated, lead, |_| true, paths))
             .min_by_key(|&(cost, _)| cost)?;
         let alike = leads.flat_map(|lead| Field::WIDTHS.map(|width_bytes| (lead, width_bytes)));
         let alike = alike.filter_map(|(lead, width_bytes)| {
-            cheapest(rated, lead, |field| field.width_bytes == width_bytes, ways)
+            cheapest(rated, lead, |field| field.width_bytes == width_bytes, paths)
         });
         // Most arrays have one type, and the cheapest of many noisy estimates is too low.
         let alike =
@@ -112,29 +112,29 @@ fn cheapest(
     rated: &[[Rated; Field::WIDTHS.len()]],
     lead_bytes: usize,
     allowed: impl Fn(Field) -> bool,
-    ways: &mut Vec<Rated>,
+    paths: &mut Vec<Rated>,
 ) -> Option<(Cost, Layout)> {
     let record_bytes = rated.len();
-    ways.resize(record_bytes, None);
+    paths.resize(record_bytes, None);
     for offset in (0..record_bytes).rev() {
-        let way = |&(cost, field): &(Cost, Field)| match record_bytes
+        let path = |&(cost, field): &(Cost, Field)| match record_bytes
             .checked_sub(offset + field.bytes())?
         {
             _ if !allowed(field) => None,
             0 => Some((cost, field)),
-            _ => Some((cost + ways[offset + field.bytes()]?.0, field)),
+            _ => Some((cost + paths[offset + field.bytes()]?.0, field)),
         };
-        ways[offset] = rated[(lead_bytes + offset) % record_bytes]
+        paths[offset] = rated[(lead_bytes + offset) % record_bytes]
             .iter()
             .flatten()
-            .filter_map(way)
+            .filter_map(path)
             .min_by_key(|&(cost, _)| cost);
     }
     let (mut fields, mut offset) = (Fields::new(), 0);
     while offset < record_bytes {
-        let (_, field) = ways[offset]?;
+        let (_, field) = paths[offset]?;
         fields.push(field);
         offset += field.bytes();
     }
-    Some((ways[0]?.0, Layout { lead_bytes, fields }))
+    Some((paths[0]?.0, Layout { lead_bytes, fields }))
 }

@@ -5,21 +5,21 @@ use crate::kernel::Kernel;
 /// The widest record that is found.
 const MAX_LAG: usize = 520;
 
-/// Every lag is scored on so many glances of so many bytes, and the likeliest on more.
-const GLANCE_BYTES: usize = 64;
-const GLANCES: usize = 16;
-const CLOSE_GLANCES: usize = 192;
+/// Every lag is scored on `PROBES` probes, and the likeliest lags again on `CLOSE_PROBES`.
+const PROBE_BYTES: usize = 64;
+const PROBES: usize = 16;
+const CLOSE_PROBES: usize = 192;
 
-/// A lag at which bytes are far more alike than at most.
+/// A lag at which bytes are far more alike than at most other lags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Period {
-    /// The smallest that does nearly as well as any.
+    /// The smallest lag that scores nearly as well as the best.
     pub narrow_bytes: usize,
-    /// A multiple of it that does clearly better, or else the same.
+    /// A multiple of `narrow_bytes` that scores clearly better, or else `narrow_bytes`.
     pub wide_bytes: usize,
 }
 
-/// How far apart two bytes are, in halves. The top bit is left out, as it may be a sign.
+/// Twice the distance between two bytes. The top bit is left out, as it may be a sign.
 #[inline(always)]
 pub fn distance(a: u8, b: u8) -> u8 {
     ((a.wrapping_sub(b) << 1) as i8).unsigned_abs()
@@ -37,14 +37,14 @@ pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
         #[inline(always)]
         || {
             for (lag, score) in scores.iter_mut().enumerate() {
-                *score = unlikeness(input, max_lag, lag, GLANCES);
+                *score = total_distance(input, max_lag, lag, PROBES);
             }
         },
     );
     let closely = |lag: usize| {
         kernel.vectorized(
             #[inline(always)]
-            || unlikeness(input, max_lag, lag, CLOSE_GLANCES),
+            || total_distance(input, max_lag, lag, CLOSE_PROBES),
         )
     };
     // The scores of multiples differ by noise, so the best is a multiple of the period.
@@ -57,17 +57,17 @@ pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
     // Primes, which few periods divide.
     let far = if max_lag >= 257 { [251, 257] } else { [11, 13] };
     let usual = far.map(closely).into_iter().max()?;
-    let lead = |lag: usize| usual.saturating_sub(closely(lag));
-    let mut leads = [(0, 0); 32];
+    let gain = |lag: usize| usual.saturating_sub(closely(lag));
+    let mut gains = [(0, 0); 32];
     let divisors = (1..=best).filter(|&lag| best.is_multiple_of(lag) || lag <= 4 || lag == 8);
-    leads.iter_mut().zip(divisors).for_each(|(slot, lag)| *slot = (lag, lead(lag)));
-    let most = leads.iter().map(|&(_, lead)| lead).max()?;
+    gains.iter_mut().zip(divisors).for_each(|(slot, lag)| *slot = (lag, gain(lag)));
+    let most = gains.iter().map(|&(_, gain)| gain).max()?;
     let first_with = |percent: u32| {
-        leads.iter().find(|&&(_, lead)| 100 * lead >= percent * most).map(|&(lag, _)| lag)
+        gains.iter().find(|&&(_, gain)| 100 * gain >= percent * most).map(|&(lag, _)| lag)
     };
     let (narrow_bytes, wide_bytes) = (first_with(70)?, first_with(92)?);
-    // In doubles of noise only one byte in eight shows the period. Neighbours are a little alike in
-    // much that is no array.
+    // The threshold is low for multiples of four, since in random doubles only one byte in eight
+    // shows the period. It is high for lag 1, since adjacent bytes are alike in much other data.
     let least_percent = match narrow_bytes {
         1 => 25,
         _ if narrow_bytes.is_multiple_of(4) => 9,
@@ -76,19 +76,20 @@ pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
     (100 * most > least_percent * usual).then_some(Period { narrow_bytes, wide_bytes })
 }
 
-/// How unlike the bytes `lag` apart are, in so many glances. Being equal counts extra.
+/// The total distance between bytes `lag` apart over `probes` probes, with a penalty for each
+/// unequal pair.
 #[inline(always)]
-fn unlikeness(input: &[u8], max_lag: usize, lag: usize, glances: usize) -> u32 {
-    let stride = (input.len() - max_lag - GLANCE_BYTES) / glances;
-    // An odd stride is in step with few periods.
+fn total_distance(input: &[u8], max_lag: usize, lag: usize, probes: usize) -> u32 {
+    let stride = (input.len() - max_lag - PROBE_BYTES) / probes;
+    // An odd stride aliases with few periods.
     let stride = stride - usize::from(stride.is_multiple_of(2) && stride > 0);
-    let mut sums = [0_u16; GLANCE_BYTES];
-    for four in 0..glances / 4 {
-        let mut narrow = [0_u8; GLANCE_BYTES];
-        for glance in 4 * four..4 * four + 4 {
-            let bytes = &input[glance * stride + stride / 2..][..lag + GLANCE_BYTES];
+    let mut sums = [0_u16; PROBE_BYTES];
+    for four in 0..probes / 4 {
+        let mut narrow = [0_u8; PROBE_BYTES];
+        for probe in 4 * four..4 * four + 4 {
+            let bytes = &input[probe * stride + stride / 2..][..lag + PROBE_BYTES];
             for (sum, (&a, &b)) in
-                narrow.iter_mut().zip(bytes[..GLANCE_BYTES].iter().zip(&bytes[lag..]))
+                narrow.iter_mut().zip(bytes[..PROBE_BYTES].iter().zip(&bytes[lag..]))
             {
                 *sum += distance(a, b).min(24) + if a == b { 0 } else { 8 };
             }

@@ -3,19 +3,21 @@
 use crate::kernel::Kernel;
 use crate::method::records::layout::Field;
 use crate::method::records::sample::{
-    self, BIT, Census, Cost, MAX_STRETCHES, STRETCH, Sample, information,
+    self, BIT, Census, Cost, MAX_RUNS, RUN_LEN, Sample, information,
 };
 use crate::method::records::word::ordered;
 
-/// Each field takes time and tables, so of two ways that cost the same the one with fewer wins.
+/// Each field takes time and tables, so of two equal layouts the one with fewer fields wins.
 const FIELD_PENALTY: Cost = 3 * BIT / 8;
 
-/// What a dictionary costs beyond its indices' entropy, and what the estimate of that may be off by.
+/// What a dictionary costs beyond its indices' entropy, and what the estimate of that may be off
+/// by.
 const DICTIONARY_PENALTY: Cost = BIT / 4;
 
-/// What one byte of a record is like.
+/// The statistics of one byte of a record.
 #[derive(Clone, Copy, Debug)]
-pub struct Byte {
+pub struct ByteStats {
+    /// The cost of the byte as it is, and of its differences.
     plain: Cost,
     differences: Cost,
     /// Whether it looks like the top byte of a float of up to four bytes, and of one of eight.
@@ -24,11 +26,11 @@ pub struct Byte {
 
 /// Rates the fields of records of one width.
 pub struct Rater<'a> {
-    /// From the first record that may be in the sample.
+    /// The input from the first record that may be sampled.
     records: &'a [u8],
     count: usize,
-    stretches: usize,
-    bytes: &'a [Byte],
+    runs: usize,
+    bytes: &'a [ByteStats],
 }
 
 impl<'a> Rater<'a> {
@@ -37,32 +39,32 @@ impl<'a> Rater<'a> {
         kernel: Kernel,
         input: &'a [u8],
         record_bytes: usize,
-        bytes: &'a mut Vec<Byte>,
+        bytes: &'a mut Vec<ByteStats>,
     ) -> Option<Self> {
         // The ends may have a header, and a field is read as eight bytes.
         let margin = (input.len() / 32 + 8).div_ceil(record_bytes);
         let count = (input.len() / record_bytes)
             .checked_sub(2 * margin + 1)
-            .filter(|&count| count >= STRETCH)?;
-        let stretches = match record_bytes {
-            ..=4 => MAX_STRETCHES,
+            .filter(|&count| count >= RUN_LEN)?;
+        let runs = match record_bytes {
+            ..=4 => MAX_RUNS,
             _ => (1024 / record_bytes).clamp(8, 32),
         };
-        let (records, stretches) = (
+        let (records, runs) = (
             &input[margin * record_bytes..],
-            stretches.min(input.len() / 8192 + 6).min(count / STRETCH),
+            runs.min(input.len() / 8192 + 6).min(count / RUN_LEN),
         );
-        // A small sample cannot tell noise from a little less.
-        let noise = if stretches < 16 { 13 * BIT / 2 } else { 7 * BIT };
+        // A small sample cannot tell noise from slightly lower entropy.
+        let noise = if runs < 16 { 13 * BIT / 2 } else { 7 * BIT };
         bytes.clear();
         bytes.extend((0..record_bytes).map(|offset| {
-            let sample = sample_of(&records[offset..], record_bytes, Field::BYTE, count, stretches);
+            let sample = sample_of(&records[offset..], record_bytes, Field::BYTE, count, runs);
             let is_exponent = [false, true].map(|is_double| sample.has_usual_exponents(is_double));
             let costs = [sample.planes_cost(kernel), difference_cost(sample, 1)];
             let [plain, differences] = costs.map(|cost| if cost > noise { 8 * BIT } else { cost });
-            Byte { plain, differences, is_exponent }
+            ByteStats { plain, differences, is_exponent }
         }));
-        Some(Self { records, count, stretches, bytes })
+        Some(Self { records, count, runs, bytes })
     }
 
     pub fn record_bytes(&self) -> usize {
@@ -70,7 +72,7 @@ impl<'a> Rater<'a> {
     }
 
     /// The least and the most significant byte of `field` at `offset`.
-    fn ends(&self, offset: usize, field: Field) -> [Byte; 2] {
+    fn ends(&self, offset: usize, field: Field) -> [ByteStats; 2] {
         let [first, last] = [offset, offset + field.bytes() - 1]
             .map(|offset| self.bytes[offset % self.bytes.len()]);
         if field.is_big_endian { [last, first] } else { [first, last] }
@@ -109,7 +111,7 @@ impl<'a> Rater<'a> {
                 record_bytes,
                 field,
                 self.count,
-                self.stretches,
+                self.runs,
             );
             let census = census.get_or_insert_with(|| sample.census());
             (cost_of(sample, field, census, bytes.map(|byte| byte.plain).sum(), self.count), field)
@@ -132,10 +134,10 @@ fn sample_of(
     record_bytes: usize,
     field: Field,
     count: usize,
-    stretches: usize,
+    runs: usize,
 ) -> Sample {
     let unused_bits = 64 - 8 * field.width_bytes;
-    Sample::new(field.size(), sample::starts(count, stretches), |index| {
+    Sample::new(field.size(), sample::starts(count, runs), |index| {
         let word =
             u64::from_le_bytes(*records[index * record_bytes..].first_chunk().expect("a margin"));
         let top = if field.is_big_endian { word.swap_bytes() } else { word << unused_bits };
@@ -143,7 +145,7 @@ fn sample_of(
     })
 }
 
-/// The cost of `field` in `count` records, whose bytes each on their own cost `plain_cost`.
+/// The cost of `field` in `count` records, where `plain_cost` is the sum of the costs of its bytes.
 fn cost_of(
     mut sample: Sample,
     field: Field,

@@ -7,7 +7,7 @@ const SAMPLE_BYTES: usize = 64;
 /// The longest line that counts as a record. Wider records are slow to code.
 const MAX_LINE_BYTES: usize = 32;
 
-/// Whether `input` has hardly a control character, and words.
+/// Whether `input` has almost no control characters, and has separators among any non-ASCII bytes.
 pub fn is_text(input: &[u8]) -> bool {
     let (mut controls, mut high, mut spaces) = (0, 0, 0);
     for sample in samples::<SAMPLE_BYTES>(input) {

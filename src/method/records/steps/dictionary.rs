@@ -16,8 +16,9 @@ pub fn hash(value: u64, size_bits: u32) -> usize {
     ((value ^ value >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - size_bits)) as usize
 }
 
-/// Fills `indices` with words of two bytes. Gives up at more than `max_len` entries, which is
-/// at most 65,536, or if the values collide as if they were chosen to.
+/// Builds the dictionary of `column`, and fills `indices` with words of two bytes. Returns false at
+/// more than `max_len` entries, which is at most 65,536, or after so many collisions that the
+/// values must be adversarial.
 #[inline(always)]
 pub fn build<const N: usize>(
     dictionary: &mut Dictionary,

@@ -1,4 +1,4 @@
-//! The loops of each step, forwards and back, for words of `N` bytes.
+//! The loops of each step, forward and inverse, for words of `N` bytes.
 
 pub mod dictionary;
 pub mod plain;

@@ -1,4 +1,4 @@
-//! The steps that turn each value into one other.
+//! The steps that map values one to one.
 
 use crate::bits::{unzigzag, zigzag};
 use crate::method::records::word::{Size, get, ordered, put, signed, words, words_mut};
@@ -16,7 +16,7 @@ pub fn fill<const N: usize>(column: &mut [u8], value: u64) {
 /// The bits that are set in any value.
 #[inline(always)]
 pub fn used_bits<const N: usize>(column: &[u8]) -> u64 {
-    // Eight bytes at a time are as good, if the lanes are folded together afterwards.
+    // ORs eight bytes at a time, and then folds the lanes together.
     let (wide, rest) = column.as_chunks::<8>();
     let wide = wide.iter().fold(0, |any, word| any | get(word)).to_le_bytes();
     words::<N>(&wide).iter().chain(words(rest)).fold(0, |any, word| any | get(word))
@@ -47,7 +47,7 @@ pub fn rotate_back<const N: usize>(column: &mut [u8]) {
     map::<N>(column, |value| value >> 1 | value << (8 * N - 1));
 }
 
-/// It is its own inverse.
+/// Applies [`ordered`], which is its own inverse.
 #[inline(always)]
 pub fn order<const N: usize>(column: &mut [u8]) {
     map::<N>(column, ordered::<N>);
@@ -107,13 +107,14 @@ pub fn add_up<const N: usize>(column: &mut [u8], lag: usize, start: u64) {
     }
 }
 
-/// Running sums of narrow words, of which only one in each group of eight bytes waits for the last.
+/// Prefix sums of narrow words from `sum` on, with one serial addition for each group of eight
+/// bytes. Returns the last sum.
 #[inline(always)]
 fn add_up_narrow<const N: usize>(groups: &mut [[u8; 8]], mut sum: u64) -> u64 {
     const TILE: usize = 128;
     let ones = u64::MAX / (u64::MAX >> (64 - 8 * N));
     let tops = ones << (8 * N - 1);
-    // Adds words side by side, with no carry from one to the next.
+    // A SWAR addition, with no carry from one word to the next.
     let add = |a: u64, b: u64| ((a & !tops) + (b & !tops)) ^ (a ^ b) & tops;
     for tile in groups.chunks_mut(TILE) {
         map::<8>(tile.as_flattened_mut(), |group| {

@@ -19,7 +19,7 @@ pub trait Unit: Copy {
 pub struct Multiples {
     factor: u64,
     base: u64,
-    /// The inverse of the factor's odd part modulo 2^64: a product with it divides exactly.
+    /// The inverse of the factor's odd part modulo 2^64. Multiplying by it is an exact division.
     inverse: u64,
     /// The largest quotient that a word has room for, or about that.
     max_quotient: u64,
@@ -28,7 +28,7 @@ pub struct Multiples {
 impl Multiples {
     pub fn new(factor: u64, base: u64) -> Self {
         let odd = factor >> factor.trailing_zeros();
-        // Newton's method doubles the right bits each time, from three.
+        // Newton's method doubles the number of correct bits each time, from three.
         let refine =
             |inverse: u64, _| inverse.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(inverse)));
         Self {
@@ -73,7 +73,8 @@ impl Decimals {
 impl Unit for Decimals {
     #[inline(always)]
     fn divide<const N: usize>(self, value: u64) -> (u64, bool) {
-        /// A sum with this is rounded to an integer, which shows in its low bits.
+        /// Adding this rounds to an integer, and leaves that integer in the low bits of the
+        /// mantissa.
         const ROUNDER: f64 = (3_u64 << 51) as f64;
         let (float, limit) = match N {
             8 => (f64::from_bits(value), (1_u64 << 50) as f64),
