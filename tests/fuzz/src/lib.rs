@@ -18,13 +18,22 @@ pub mod versions;
 
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
 
 pub use testing::Random;
 
 /// The most content that one input is decoded to.
 pub const MAX_CONTENT_BYTES: u64 = 3 << 20;
 
-/// Puts valid inputs where `cargo fuzz` looks for those of `target`, before it looks.
+/// A length of content, modulo `factor` times `MAX_LEN` if that limit on inputs is set. So short inputs
+/// stand for short content too, and a run takes little time.
+pub fn capped(len: usize, factor: usize) -> usize {
+    static MAX_LEN: LazyLock<Option<usize>> =
+        LazyLock::new(|| Some(std::env::var("MAX_LEN").ok()?.parse().expect("a number")));
+    MAX_LEN.map_or(len, |max_len| len % (factor * max_len))
+}
+
+/// Puts valid inputs where the fuzzer looks for those of `target`, before it looks.
 pub fn seed(target: &str, inputs: impl IntoIterator<Item = impl AsRef<[u8]>>) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
     fs::create_dir_all(&folder).unwrap();

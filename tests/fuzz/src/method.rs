@@ -8,6 +8,7 @@ use huff::internal::{
     Buffer, ChunkDecoder, ChunkEncoder, Coding, Kernel, LiveDecoder, LiveEncoder, Payload,
 };
 
+use crate::capped;
 use crate::forge::method;
 use crate::samples::calls;
 
@@ -59,7 +60,8 @@ impl Subject {
     /// Runs `input` on every kernel that the method uses, and compares all that they give.
     pub fn fuzz(&self, input: &[u8]) {
         let [mode, low, middle, high, ref bytes @ ..] = *input else { return };
-        let len = u32::from_le_bytes([low, middle, high, 0]) as usize % MAX_CHUNK_BYTES + 1;
+        let len =
+            capped(u32::from_le_bytes([low, middle, high, 0]) as usize, 32) % MAX_CHUNK_BYTES + 1;
         let uses_kernels = matches!(
             self.coding.to_byte(),
             method::BLOCK
@@ -97,11 +99,11 @@ impl Subject {
         out.extend(payload);
         let chunk =
             Payload { coding: self.coding, bytes: payload, len, history_bytes, options, at: 0 };
-        let described = ChunkDecoder::default().decode(chunk, &mut out)?;
+        let prefix_bytes = ChunkDecoder::default().decode(chunk, &mut out)?;
         assert!(
             out.starts_with(payload)
                 && out.len() == history_bytes + len
-                && described <= payload.len()
+                && prefix_bytes <= payload.len()
         );
         Ok(out.into_vec())
     }
@@ -124,6 +126,7 @@ impl Subject {
 }
 
 fn round_trip(bytes: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, huff::Error> {
+    let len = capped(len, 2);
     let mut content = bytes.repeat(len.div_ceil(bytes.len().max(1)));
     content.truncate(len);
     let packed = huff::compress_with(&content, options).unwrap();

@@ -7,7 +7,7 @@
 use huff::Options;
 use huff::internal::Kernel;
 use huff_fuzz::samples::flushed;
-use huff_fuzz::{contents, seed};
+use huff_fuzz::{capped, contents, seed};
 
 /// Enough for a group of two chunks.
 const MAX_GROWN_BYTES: usize = 270_000;
@@ -27,7 +27,8 @@ fn seeds() -> Vec<Vec<u8>> {
 fn fuzz(input: &[u8]) {
     let [level, copies, segment, ref bytes @ ..] = *input else { return };
     let (level, segment_len) = (1 + level % 9, usize::from(segment).pow(2));
-    let max_len = if level > 6 || segment_len > 0 { MAX_SLOW_BYTES } else { MAX_GROWN_BYTES };
+    let max_len =
+        capped(if level > 6 || segment_len > 0 { MAX_SLOW_BYTES } else { MAX_GROWN_BYTES }, 4);
     let mut content = bytes.to_vec();
     // Each copy differs from the one before it in a byte.
     for copy in 0..usize::from(copies) {

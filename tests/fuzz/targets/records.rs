@@ -13,7 +13,7 @@ use huff::{Element, Options};
 use huff_fuzz::arrays::{ELEMENTS, Recipe};
 use huff_fuzz::forge::method::RECORDS;
 use huff_fuzz::method::Subject;
-use huff_fuzz::{Random, seed};
+use huff_fuzz::{Random, capped, seed};
 
 /// The mode in which [`Subject`] decodes a chunk.
 const PAYLOAD: u8 = 0;
@@ -56,7 +56,7 @@ fn round_trip(mut recipe: Recipe) {
     let mut arrays = (0..=recipe.below(3)).map(|_| {
         let is_long = recipe.below(256) == 255;
         let max_len = if is_long { MAX_LONG_BYTES } else { recipe.one_of(&MAX_LENS) };
-        let len = up_to(&mut recipe, max_len);
+        let len = 1 + capped(up_to(&mut recipe, max_len) - 1, 4);
         recipe.array(len)
     });
     let first = arrays.next().unwrap();
