@@ -5,6 +5,7 @@ Usage: benches/commands.py SECTION [ARGUMENT...]
 
   best                  block sorting and level 9, beside bzip2 and xz
   threads               the default on all cores, beside zstd and dd
+  plot FILE.svg         every level of huff, zstd, gzip, lz4, bzip2 and xz; needs matplotlib
   methods               the named methods, beside gzip and compress
   numbers [FILE.TYPE...]  the corpus's arrays, or these; needs numpy, blosc2 and pcodec
   weights FILE...       large files beside zstd
@@ -149,6 +150,46 @@ def pairs(jobs: list[tuple[str, str]], runs: int = RUNS, tidy: str = "out*") -> 
         row(f"`{job[0]}`", f"{1000 * ours:.1f}", f"`{job[1]}`", f"{1000 * peer:.1f}", f"{ours / peer:.2f}×")
 
 
+def plot(path: Path) -> None:
+    run(f"cat {' '.join(everyday_ten())} >in")
+    programs = {"huff -T1": 9, "zstd -q --single-thread": 19, "gzip": 9, "lz4 -q": 12, "bzip2": 9, "xz -T1": 9}
+    curves = {}
+    header("command", "size", "compress, MB/s", "decompress, MB/s")
+    for program, levels in programs.items():
+        curve = curves[program.split()[0]] = []
+        for level in range(1, levels + 1):
+            curve += measure([f"{program} -{level}"], "in")
+            row(f"`{program} -{level}`", *own_cells(*curve[-1]))
+    header("level", "levels of zstd that are both smaller and faster at compressing")
+    for level, (share, speed, _) in enumerate(curves["huff"], 1):
+        better = [f"-{peer}" for peer, result in enumerate(curves["zstd"], 1) if result[0] < share and result[1] > speed]
+        row(f"`-{level}`", ", ".join(better) or "none")
+    draw(curves, path)
+
+
+def draw(curves: dict[str, list[list[float]]], path: Path) -> None:
+    """Plots the results of `measure` for each level of each program, ours first."""
+    from matplotlib import pyplot, rcParams, ticker
+
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "huff", "font.size": 9})
+    figure, panels = pyplot.subplots(1, 2, figsize=(9, 4.2), sharey=True, layout="constrained")
+    colours = ["#c2410c", "#1d4ed8", "#64748b", "#15803d", "#a21caf", "#0e7490"]
+    for column, (panel, direction) in enumerate(zip(panels, ["compress", "decompress"]), 1):
+        for (name, curve), colour in zip(curves.items(), colours):
+            points = [(result[column], 100 * result[0]) for result in curve]
+            style = {"linewidth": 1.6, "zorder": 3} if name == "huff" else {"linewidth": 0.7, "markersize": 4}
+            panel.plot(*zip(*points), ".-", color=colour, label=f"{name} -1 to -{len(curve)}", **style)
+            for level, point in enumerate(points if name == "huff" else [], 1):
+                panel.annotate(str(level), point, (4, -6), textcoords="offset points", color=colour)
+        panel.set(xscale="log", yscale="log", xlabel=f"{direction}, MB/s", yticks=[20, 25, 30, 40, 50, 65])
+        for axis in [panel.xaxis, panel.yaxis]:
+            axis.set(major_formatter="{x:g}", minor_formatter=ticker.NullFormatter())
+        panel.grid(color="#e2e8f0")
+    panels[0].set_ylabel("size, % of the input")
+    panels[0].legend(frameon=False)
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+
 def methods() -> None:
     names = ["sampled", "block", "static", "adaptive", "pair", "lzw", "lz"]
     writers = [f"huff -T1 --method {name}" for name in names] + ["compress", "gzip -6"]
@@ -261,7 +302,7 @@ def small() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [best, threads, methods, numbers, weights, base, gzip, formats, small]}
+    sections = {section.__name__: section for section in [best, threads, plot, methods, numbers, weights, base, gzip, formats, small]}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     arguments = [Path(argument).absolute() for argument in sys.argv[2:]]
