@@ -91,8 +91,18 @@ impl Tree {
 
     /// The leaves in the order in which the heap yielded them, and their weights, which ascend.
     pub(super) fn leaves_by_weight(&self) -> (PerSymbol<usize>, PerSymbol<u64>) {
-        let taken = self.merges.as_flattened().iter().map(|&id| id as usize);
-        taken.filter(|&id| id < self.symbols.len()).map(|leaf| (leaf, self.weights[leaf])).unzip()
+        // Without a branch, as leaves and internal nodes alternate at random.
+        let (leaf_count, mut len) = (self.symbols.len(), 0);
+        let mut leaves: PerSymbol<usize> = smallvec![0; leaf_count];
+        let places = &mut leaves[..];
+        for &id in self.merges.as_flattened() {
+            if let Some(place) = places.get_mut(len) {
+                *place = id as usize;
+            }
+            len += usize::from((id as usize) < leaf_count);
+        }
+        let weights = leaves.iter().map(|&leaf| self.weights[leaf]).collect();
+        (leaves, weights)
     }
 
     /// The code in which leaf `i` has `lengths[i]`.
