@@ -228,7 +228,8 @@ fn offsets(codes: &[u8], bits: &[u8], mut position_bits: usize, out: &mut [u32])
     let (zero, all) = (_mm512_setzero_si512(), |value: i32| _mm512_set1_epi32(value));
     let first_byte =
         _mm512_broadcast_i32x4(_mm_set_epi32(0x0C0C_0C0C, 0x0808_0808, 0x0404_0404, 0));
-    for (codes, out) in codes.chunks_exact(16).zip(out[RECENT_OFFSETS..].chunks_exact_mut(16)) {
+    let mut before = _mm512_alignr_epi32::<{ RECENT_OFFSETS as i32 }>(load(out), load(out));
+    let mut step = |codes: &[u8], sources: &[u8], out: &mut [u32]| {
         let codes = _mm512_cvtepu8_epi32(avx2::load_half(codes));
         let widths = _mm512_subs_epu8(_mm512_srli_epi32::<3>(codes), all(2));
         let mut ends = _mm512_add_epi32(widths, _mm512_alignr_epi32::<15>(widths, zero));
@@ -247,12 +248,38 @@ fn offsets(codes: &[u8], bits: &[u8], mut position_bits: usize, out: &mut [u32])
         // The offset bits, below their implicit leading one.
         let high = _mm512_ternarylogic_epi32::<0xEA>(fields, _mm512_sub_epi32(top, all(1)), top);
         let high = _mm512_maskz_slli_epi32::<3>(_mm512_cmpge_epu32_mask(codes, all(16)), high);
-        store(out, _mm512_ternarylogic_epi32::<0xEA>(codes, all(7), high));
+        let explicit = _mm512_ternarylogic_epi32::<0xEA>(codes, all(7), high);
+        let sources = _mm512_cvtepu8_epi32(avx2::load_half(sources));
+        before = _mm512_permutex2var_epi32(explicit, sources, before);
+        store(out, before);
         position_bits += _mm_extract_epi32::<3>(_mm512_extracti32x4_epi32::<3>(ends)) as usize;
+    };
+    for (codes, out) in codes.as_chunks().0.iter().zip(out[RECENT_OFFSETS..].chunks_exact_mut(64)) {
+        let sources = offset_sources(codes);
+        for start in [0, 16, 32, 48] {
+            step(&codes[start..], &sources[start..], &mut out[start..]);
+        }
     }
-    let recent = _mm512_set1_epi8(RECENT_OFFSETS as i8);
-    fields::resolve_recent(codes, out, |codes| _mm512_cmplt_epu8_mask(load(codes), recent));
     position_bits
+}
+
+/// For each code, the lane of its step of 16 that has its offset: its own, unless it repeats an
+/// earlier one. A negative lane lies in the step before. Pointer jumping follows chains of repeats.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn offset_sources(codes: &[u8; 64]) -> [u8; 64] {
+    let (codes, lanes) =
+        (load(codes), load(&std::array::from_fn::<_, 64, _>(|lane| lane as u8 % 16)));
+    let is_recent = _mm512_cmplt_epu8_mask(codes, _mm512_set1_epi8(RECENT_OFFSETS as i8));
+    let previous = _mm512_sub_epi8(lanes, _mm512_set1_epi8(1));
+    let mut sources = _mm512_mask_sub_epi8(lanes, is_recent, previous, codes);
+    for _ in 0..16_u32.ilog2() {
+        sources =
+            _mm512_mask_shuffle_epi8(sources, !_mm512_movepi8_mask(sources), sources, sources);
+    }
+    let mut bytes = [0; 64];
+    store(&mut bytes, sources);
+    bytes
 }
 
 #[target_feature(enable = "avx512bw")]

@@ -366,6 +366,24 @@ fn unpack_gives_back_the_lengths_and_offsets_of_the_streams() {
     });
 }
 
+#[test]
+fn unpack_follows_chains_of_repeats_of_any_length_into_the_batch_before() {
+    each_case(300, |kernel, case, random| {
+        let (ages, one_in) = (1 + case % RECENT_OFFSETS, 1 + random.below(40));
+        let codes: Vec<u8> = (0..192)
+            .map(|_| if random.below(one_in) == 0 { 9 + random.below(7) } else { random.below(ages) } as u8)
+            .collect();
+        let mut expected: Vec<u32> = (100..).take(RECENT_OFFSETS).collect();
+        let mut offsets = [&expected, &[0; 192][..]].concat();
+        for &code in &codes {
+            let recent = expected.iter().rev().take(RECENT_OFFSETS).nth(code.into());
+            expected.push(recent.copied().unwrap_or(u32::from(code) % 8));
+        }
+        kernel.unpack_offsets(&codes, &fenced(random, &[], SLACK_BYTES), 0, &mut offsets);
+        assert_eq!(offsets, expected, "{kernel}, {codes:?}");
+    });
+}
+
 /// The fields of `sequences`, and their long lengths.
 fn unpacked_of(sequences: &[Sequence]) -> (Unpacked, Vec<u8>) {
     let (mut unpacked, mut long) =
