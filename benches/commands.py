@@ -151,7 +151,8 @@ def pairs(jobs: list[tuple[str, str]], runs: int = RUNS, tidy: str = "out*") -> 
 
 
 def plot(path: Path) -> None:
-    run(f"cat {' '.join(everyday_ten())} >in")
+    # No file comes twice, so no window finds a repeat that real data would not have.
+    run(f"head -qc 6M {' '.join(everyday_ten())} >in")
     programs = {"huff -T1": 9, "zstd -q --single-thread": 19, "gzip": 9, "lz4 -q": 12, "bzip2": 9, "xz -T1": 9}
     curves = {}
     header("command", "size", "compress, MB/s", "decompress, MB/s")

@@ -7,10 +7,12 @@
 pub mod boundaries;
 mod plan;
 mod preset;
+mod sample;
 
 pub use boundaries::Search;
-pub use plan::{BlockStrategy, Plan, sample_of};
+pub use plan::{BlockStrategy, Plan};
 pub use preset::{MIN_TABLED_BYTES, Preset};
+pub use sample::{run_starts, sample_of};
 
 use crate::bits::{BitReader, BitWriter, Buffer, varint};
 use crate::code::{CodeLengths, CodeTable, MAX_CODE_BITS, SlicedCode, SymbolDecoder};

@@ -1,7 +1,7 @@
 //! Choosing each block's kind and table.
 
 use super::boundaries::{self, Search, Span};
-use super::{Block, Kind};
+use super::{Block, Kind, sample_of};
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::kernel::Kernel;
 
@@ -227,25 +227,4 @@ impl Plan {
 fn long_run<'a>(bytes: impl Iterator<Item = &'a u8>, byte: u8) -> usize {
     let len = bytes.take_while(|&&other| other == byte).count();
     if len >= MIN_RUN_BYTES { len } else { 0 }
-}
-
-/// Gathers `run_bytes` from every whole stride of `input` in `scratch`. Each run starts a multiple
-/// of eight bytes into its stride, at an offset that varies so as not to alias with any record
-/// size.
-pub fn sample_of<'a>(
-    input: &[u8],
-    run_bytes: usize,
-    stride_bytes: usize,
-    scratch: &'a mut Vec<u8>,
-) -> &'a [u8] {
-    scratch.clear();
-    scratch.reserve(input.len() / stride_bytes * run_bytes);
-    // Multiples of the golden ratio, in 16 bits, spread out more evenly than random numbers.
-    let mut fraction = 0_u16;
-    for stride in input.chunks_exact(stride_bytes) {
-        let start = (usize::from(fraction) * (stride_bytes - run_bytes)) >> 16 & !7;
-        scratch.extend_from_slice(&stride[start..][..run_bytes]);
-        fraction = fraction.wrapping_add(40_503);
-    }
-    scratch
 }

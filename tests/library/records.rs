@@ -251,3 +251,10 @@ fn lines_of_digits_are_records_if_they_have_one_length() {
     let packed = round_trip(ragged.as_bytes(), &Options::new());
     assert!(summarize(Input::Memory(&packed), true).unwrap().layouts.is_empty());
 }
+
+#[test]
+fn an_image_whose_rows_start_with_zeros_is_not_taken_for_padded_text() {
+    let mut image = walks(1, 2, 1, 128 << 10);
+    image.chunks_mut(1024).for_each(|row| row[..128].fill(0));
+    assert!(found(&image, &Options::new()).starts_with("2-byte records"));
+}

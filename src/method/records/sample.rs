@@ -5,6 +5,7 @@ use super::steps::dictionary::hash;
 use super::steps::scale::{Decimals, Multiples, Unit};
 use super::word::Size;
 use crate::bits::zigzag;
+use crate::entropy::run_starts;
 use crate::kernel::{Kernel, LOG_BITS, log2};
 
 /// A sample is made of runs of this many consecutive values.
@@ -39,15 +40,6 @@ pub struct Census {
     pub distinct: Option<usize>,
     /// The estimated entropy of a value. It errs high.
     pub cost: Cost,
-}
-
-/// The start of each of `runs` runs among `count` values, which must be enough for all. As in
-/// [`sample_of`](crate::entropy::sample_of), the starts are jittered so as to alias with no period.
-pub fn starts(count: usize, runs: usize) -> impl Iterator<Item = usize> {
-    let stride = count / runs;
-    (0..runs).map(move |index| {
-        index * stride + (((index + 1) * 40_503 % 65_536 * (stride - RUN_LEN)) >> 16)
-    })
 }
 
 /// `count` times the logarithm of `total / count`: what a symbol adds to the entropy.
@@ -89,7 +81,7 @@ impl Sample {
 
     pub fn with_runs(column: &[u8], size: Size, runs: usize) -> Self {
         let count = column.len() / size.bytes();
-        Self::new(size, starts(count, runs.min(count / RUN_LEN)), |index| {
+        Self::new(size, run_starts(count, runs.min(count / RUN_LEN), RUN_LEN), |index| {
             let bytes = &column[index * size.bytes()..];
             let padded = || bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
             bytes.first_chunk().map_or_else(padded, |&word| u64::from_le_bytes(word))

@@ -1,10 +1,9 @@
 //! What a field of a record would cost, from a sample.
 
+use crate::entropy::run_starts;
 use crate::kernel::Kernel;
 use crate::method::records::layout::Field;
-use crate::method::records::sample::{
-    self, BIT, Census, Cost, MAX_RUNS, RUN_LEN, Sample, information,
-};
+use crate::method::records::sample::{BIT, Census, Cost, MAX_RUNS, RUN_LEN, Sample, information};
 use crate::method::records::word::ordered;
 
 /// Each field takes time and tables, so of two equal layouts the one with fewer fields wins.
@@ -137,7 +136,7 @@ fn sample_of(
     runs: usize,
 ) -> Sample {
     let unused_bits = 64 - 8 * field.width_bytes;
-    Sample::new(field.size(), sample::starts(count, runs), |index| {
+    Sample::new(field.size(), run_starts(count, runs, RUN_LEN), |index| {
         let word =
             u64::from_le_bytes(*records[index * record_bytes..].first_chunk().expect("a margin"));
         let top = if field.is_big_endian { word.swap_bytes() } else { word << unused_bits };

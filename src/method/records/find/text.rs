@@ -1,5 +1,7 @@
 //! Quick tests that spare text the search for records.
 
+use crate::entropy::run_starts;
+
 /// Each test reads this many samples of this size.
 const SAMPLES: usize = 16;
 const SAMPLE_BYTES: usize = 64;
@@ -38,7 +40,8 @@ pub fn is_column_of_numbers(text: &[u8]) -> bool {
 }
 
 fn samples<const BYTES: usize>(input: &[u8]) -> impl Iterator<Item = &[u8; BYTES]> {
-    input.chunks_exact((input.len() / SAMPLES).max(BYTES)).filter_map(<[u8]>::first_chunk)
+    let starts = run_starts(input.len().max(SAMPLES * BYTES), SAMPLES, BYTES);
+    starts.filter_map(|start| input.get(start..)?.first_chunk())
 }
 
 fn count<const BYTES: usize>(sample: &[u8; BYTES], is_counted: impl Fn(u8) -> bool) -> usize {
