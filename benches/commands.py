@@ -34,7 +34,7 @@ RUNS = int(os.environ.get("RUNS", 5))
 CORES = os.cpu_count()
 FIVE = ["dickens", "mr", "osdb", "reymont", "xml"]
 
-# A race ends early once it has taken so many seconds.
+# A race ends early once it has taken this many seconds.
 RACE_SECONDS = 4
 
 

@@ -1,7 +1,8 @@
 //! What the `huff` command, the tests, the benchmarks and the fuzzers need beyond the public
 //! interface. Nothing here is stable.
 
-pub use crate::bits::{Buffer, varint};
+pub use crate::bits::varint;
+pub use crate::buffer::Buffer;
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
 pub use crate::error::Grouped;
 pub use crate::frame::{ChunkLayout, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize};

@@ -35,6 +35,7 @@
 
 mod api;
 mod bits;
+mod buffer;
 mod code;
 mod entropy;
 mod error;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 const DEFAULT_MS: u64 = 500;
 
-/// A turn has so many runs, unless it takes too long. The first finds the other's data in the cache.
+/// The runs in a turn, unless they take too long. The first finds the other's data in the cache.
 const RUNS_PER_TURN: usize = 3;
 
 /// Each figure is ours, then the peer's.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::{self, ALL, FrameReader, Workspace};
 use crate::method::base::Base;

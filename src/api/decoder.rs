@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::frame::{ALL, FrameReader, Workspace};
 use crate::method::Options;
 use crate::parallel::source::{Blocking, Input, Source, Stream};

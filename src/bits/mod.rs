@@ -1,16 +1,12 @@
-//! Bits and bytes: the bit writer and reader, variable-length integers and the output buffer.
+//! Bits and bytes: the bit writer and reader, and variable-length integers.
 //!
 //! Bits fill each byte from its least significant end, as in Deflate.
 
-mod buffer;
-mod pieces;
 mod reader;
 pub mod varint;
 mod writer;
 mod zigzag;
 
-pub use buffer::Buffer;
-pub use pieces::BitPieces;
 pub use reader::BitReader;
 pub use writer::BitWriter;
 pub use zigzag::{unzigzag, zigzag};

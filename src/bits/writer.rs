@@ -3,7 +3,7 @@
 /// Writes bit fields into a slice, lowest bit first.
 ///
 /// Every store is eight bytes wide, so the slice must be eight bytes longer than what is written
-/// into it. [`Buffer::room`](super::Buffer::room) gives such a slice.
+/// into it. [`Buffer::room`](crate::buffer::Buffer::room) gives such a slice.
 #[derive(Debug)]
 pub struct BitWriter<'a> {
     out: &'a mut [u8],

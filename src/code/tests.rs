@@ -1,5 +1,6 @@
 use super::*;
-use crate::bits::{BitReader, BitWriter, Buffer};
+use crate::bits::{BitReader, BitWriter};
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::testing::Random;

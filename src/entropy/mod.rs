@@ -14,7 +14,8 @@ pub use plan::{BlockStrategy, Plan};
 pub use preset::{MIN_TABLED_BYTES, Preset};
 pub use sample::{run_starts, sample_of};
 
-use crate::bits::{BitReader, BitWriter, Buffer, varint};
+use crate::bits::{BitReader, BitWriter, varint};
+use crate::buffer::Buffer;
 use crate::code::{CodeLengths, CodeTable, MAX_CODE_BITS, SlicedCode, SymbolDecoder};
 use crate::error::Damage;
 use crate::kernel::{Kernel, crc};

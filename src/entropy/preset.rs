@@ -2,7 +2,8 @@
 
 use super::boundaries::{Search, cost_bits};
 use super::decode_serial;
-use crate::bits::{BitWriter, Buffer};
+use crate::bits::BitWriter;
+use crate::buffer::Buffer;
 use crate::code::{CodeTable, Counts, MAX_CODE_BITS, SymbolDecoder, Tree};
 use crate::error::Damage;
 use crate::kernel::Kernel;

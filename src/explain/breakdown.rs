@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Charset;
 use super::fields::PayloadFields;
 use super::layout::{self, percent};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::{Error, Grouped};
 use crate::frame::{Record, Walker};
 use crate::method::{ChunkDecoder, Options, Payload, bwt};

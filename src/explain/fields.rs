@@ -1,6 +1,7 @@
 //! A real payload, taken apart into its fields. `docs/format.md` has their order.
 
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::kernel::lz::LONG_LENGTH;

@@ -8,7 +8,7 @@ use super::breakdown::Breakdown;
 use super::label::Label;
 use super::tally::{Tally, check_symbol_count};
 use crate::Encoder;
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::code::{Counts, Symbol};
 use crate::error::{Error, Grouped};
 use crate::kernel::Kernel;

@@ -2,7 +2,7 @@
 
 use super::reader::{Member, MemberReader, WINDOW_BYTES};
 use super::{Error, Fault, Format, Sink, compress, gzip, pack};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::method::Options;
 use crate::parallel::pipeline::{self, Job};
 use crate::parallel::{BUFFER_BYTES, Crew, Totals};

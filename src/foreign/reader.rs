@@ -1,7 +1,7 @@
 //! The compressed input as each format's decoder sees it, and the interface of those decoders.
 
 use super::{Error, Fault, Format};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::parallel::BUFFER_BYTES;
 use crate::parallel::source::{Input, Source};
 

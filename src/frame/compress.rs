@@ -7,7 +7,7 @@ use super::framing::Framing;
 use super::layout::{Header, LONG_FORM, frame_start};
 use super::window::CodedWindow;
 use super::writer::FrameWriter;
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;

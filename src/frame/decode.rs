@@ -2,7 +2,7 @@
 
 use super::layout::crc;
 use super::walker::{Chunk, Segment};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::method::{ChunkDecoder, LiveDecoder, Options, Payload};
 

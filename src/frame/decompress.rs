@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::decode::Workspace;
 use super::reader::{ALL, CodedPiece, FrameReader, PieceKind};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::method::{ChunkDecoder, Options};
 use crate::parallel::Totals;

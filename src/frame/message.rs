@@ -4,7 +4,8 @@
 //! general path takes over and reports it.
 
 use super::layout::{FRAME_START_BYTES, SHORT_FORM, crc, frame_start};
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::{Coding, Options, table};
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::decode::{Workspace, decode_chunk, decode_segment};
 use super::walker::{Chunk, Group, Record, Walker, WalkerPosition};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::{ChunkDecoder, LiveDecoder, Options};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::walker::{Record, Walker};
 use crate::method::{Coding, base, planes, records};

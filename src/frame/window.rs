@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::layout::{Header, crc};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::code::CodeLengths;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;

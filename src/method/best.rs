@@ -10,7 +10,7 @@ use super::table::{self, built_in};
 use super::{
     ChunkEncoder, Contest, Method, Options, auto, block, bwt, lz, lzw, pair, planes, records,
 };
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::entropy::{BlockStrategy, Search};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 

@@ -1,7 +1,7 @@
 //! The block method, which is the entropy stage alone, and its three ways to choose tables.
 
 use super::{Carry, ChunkDecoder, Codec, Coding, Contest, Payload};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::entropy::{self, Plan, Search};
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::table::{self, built_in};
 use super::{ChunkDecoder, METHODS, Options, base, lz, records};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 

@@ -1,7 +1,8 @@
 //! Coding a chunk: methods enter a contest, and the smallest payload is kept.
 
 use super::{Coding, Options, auto, base, best, lz, lzw, pair, records, table};
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::code::CodeLengths;
 use crate::entropy::Plan;
 use crate::limits::MAX_CHUNK_BYTES;

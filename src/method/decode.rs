@@ -1,7 +1,7 @@
 //! Decoding a chunk by the method that it names.
 
 use super::{Payload, base, block, bwt, lz, lzw, pair, records};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::kernel::crc;
 

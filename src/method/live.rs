@@ -6,7 +6,8 @@
 
 use super::table::{self, Table};
 use super::{Carry, ChunkDecoder, ChunkEncoder, Coding, Method, Options, Payload, adaptive, lz};
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::limits::MAX_CHUNK_BYTES;
 

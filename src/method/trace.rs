@@ -1,7 +1,7 @@
 //! What the match stage makes of an input, for `huff explain`.
 
 use super::{ChunkEncoder, Options};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::kernel::lz::Sequence;
 
 /// The first chunk of the lz method.

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::BUFFER_BYTES;
 use super::source::{Input, Source};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::code::Counts;
 use crate::error::Error;
 use crate::kernel::Kernel;

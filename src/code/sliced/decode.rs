@@ -1,7 +1,7 @@
 //! Reading sliced order: from the leaves up, each fork merges the symbols of its children.
 
 use super::{Flat, Node, SLICE_BYTES, SlicedCode, aligned};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::{CACHE_LINE_BYTES, Child, Kernel, LEAD_BYTES, Prefetch, crc};
 

@@ -1,7 +1,7 @@
 //! Writing sliced order: from the root down, each fork partitions its symbols between its children.
 
 use super::{Flat, Node, SLICE_BYTES, SlicedCode, aligned};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::kernel::{CACHE_LINE_BYTES, Kernel, LEAD_BYTES, Partition, Prefetch, SLACK_BYTES};
 
 impl SlicedCode {

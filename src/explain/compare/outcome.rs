@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::clock;
 use super::plan::Entrant;
 use super::subject::{OnProgress, Store, Subject};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::explain::Invalid;
 use crate::parallel::BUFFER_BYTES;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_COMPARED_IN_MEMORY_BYTES;
 use crate::parallel::passes::{Spool, for_each_chunk};

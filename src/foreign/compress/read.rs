@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::{
     BLOCK_MODE, GROUP_CODES, MAX_STRING_BYTES, MAX_WIDTH_BITS, MIN_WIDTH_BITS, WIDTH_MASK,
 };
-use crate::bits::{BitReader, Buffer};
+use crate::bits::BitReader;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::foreign::reader::{Member, MemberReader, WINDOW_BYTES};
 use crate::foreign::{Error, Fault};

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{BLOCK_MODE, GROUP_CODES, MAX_STRING_BYTES, MAX_WIDTH_BITS};
-use crate::bits::{BitPieces, BitWriter};
+use crate::bits::BitWriter;
+use crate::buffer::BitPieces;
 use crate::error::Error;
 use crate::foreign::{Format, Sink};
 use crate::method::lzw::{FIRST_CODE, RESET_CODE, Trie};

@@ -2,7 +2,7 @@
 
 use flate2::{Decompress, DecompressError, FlushDecompress, Status};
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::foreign::reader::{Member, MemberReader};
 use crate::foreign::{Error, Fault};
 use crate::parallel::BUFFER_BYTES;

@@ -6,7 +6,7 @@ use super::deflate::Encoder;
 use super::levels::Strategy;
 use super::search::Window;
 use super::tokens::MAX_OFFSET;
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::foreign::{Format, Sink};
 use crate::method::Options;

@@ -3,7 +3,8 @@
 use std::iter;
 
 use super::mirror;
-use crate::bits::{BitReader, Buffer};
+use crate::bits::BitReader;
+use crate::buffer::Buffer;
 use crate::code::{CodeLengths, MAX_SERIAL_BITS, Symbol, SymbolDecoder};
 use crate::error::Damage;
 use crate::foreign::reader::{Member, MemberReader, WINDOW_BYTES};

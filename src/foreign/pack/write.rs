@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::iter;
 
 use super::mirror;
-use crate::bits::BitPieces;
+use crate::buffer::BitPieces;
 use crate::code::{CodeLengths, CodeTable, Counts, Symbol, Tree};
 use crate::foreign::serial::Literals;
 use crate::foreign::{Error, Format, Sink};

@@ -10,7 +10,7 @@ use super::live::salvage_live;
 use super::nesting::top_level;
 use super::output::{Loss, SalvageOutput, Salvaged};
 use super::scan::{BATCH_RECORDS, ScanPosition, scan};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::layout::{extend_chain, kind};
 use crate::frame::walker::{Record, Resume, Walker};

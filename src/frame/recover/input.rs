@@ -1,7 +1,7 @@
 //! Random access to a damaged input, and decoding attempts within the work budget.
 
 use super::budget::WorkBudget;
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::decode::{Workspace, decode_chunk};
 use crate::frame::layout::{CHECKSUM_BYTES, Header};

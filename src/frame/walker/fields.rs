@@ -2,7 +2,8 @@
 //! reads, for [`Error::Truncated`].
 
 use super::Walker;
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::layout::{CHECKSUM_BYTES, Head};
 use crate::parallel::source::{Claim, Stream};

@@ -14,7 +14,7 @@ use super::layout::{
     FRAME_START_BYTES, Head, Header, LONG_FORM, MAGIC, SHORT_FORM, VERSION, crc, extend_chain,
     frame_start, kind, live_seed,
 };
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 use crate::method::Coding;

@@ -7,7 +7,8 @@ mod tests;
 pub use model::{Model, NodeKind, SentByte, WeightedNode};
 
 use super::{Carry, Codec, Coding, Contest, Payload};
-use crate::bits::{BitReader, BitWriter, Buffer, varint};
+use crate::bits::{BitReader, BitWriter, varint};
+use crate::buffer::Buffer;
 use crate::code::Codeword;
 use crate::error::Damage;
 use crate::limits::{MAX_CHUNK_BYTES, WINDOW_RANGE};

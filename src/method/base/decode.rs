@@ -6,7 +6,7 @@ use super::differences::Sections;
 use super::spans::{PayloadHead, SpanKind, hash};
 use super::streams::StreamCoder;
 use super::{Base, rest};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::method::{ChunkDecoder, Payload};
 

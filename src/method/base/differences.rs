@@ -6,7 +6,8 @@ use super::scale::{DifferenceScale, ESCAPE};
 use super::spans::take;
 use super::streams::StreamCoder;
 use super::{bit_len, difference, element};
-use crate::bits::{BitReader, Buffer, varint, zigzag};
+use crate::bits::{BitReader, varint, zigzag};
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::{Kernel, Width};
 

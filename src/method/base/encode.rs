@@ -10,7 +10,7 @@ use super::pages::{Cache, Pages};
 use super::spans::{BaseSpan, Diagonal, PayloadHead, SpanKind, hash};
 use super::streams::StreamCoder;
 use super::{Base, equal, rest};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::kernel::Width;
 use crate::kernel::lz::common_prefix;

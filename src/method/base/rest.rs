@@ -2,7 +2,8 @@
 
 use super::CODING;
 use super::spans::take;
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::method::{ChunkDecoder, ChunkEncoder, Coding, Method, Options, Payload, lz};
 

@@ -3,7 +3,8 @@
 use twox_hash::XxHash64;
 
 use super::streams::StreamCoder;
-use crate::bits::{Buffer, unzigzag, varint, zigzag};
+use crate::bits::{unzigzag, varint, zigzag};
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::limits::MAX_SPANS;

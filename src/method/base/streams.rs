@@ -1,6 +1,6 @@
 //! Entropy coding of byte streams, with reusable memory.
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::entropy::{self, Plan, Search};
 use crate::error::Damage;
 use crate::kernel::Kernel;

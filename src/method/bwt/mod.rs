@@ -13,7 +13,7 @@ mod trace;
 pub use trace::Trace;
 
 use super::{Carry, Codec, Coding, Contest, Payload};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::{Kernel, zeroed};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};

@@ -6,7 +6,8 @@
 
 use super::inverse::LastColumnWriter;
 use super::ranks::{Far, List};
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::entropy::{self, Plan, Search};
 use crate::error::Damage;
 use crate::kernel::Kernel;

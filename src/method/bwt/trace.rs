@@ -2,7 +2,7 @@
 
 use super::ranks::{Far, List};
 use super::{tokens, transform};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::kernel::Kernel;
 
 /// One sorted chunk.

@@ -1,7 +1,8 @@
 //! Reading a payload: every stream whole, then the sequences a batch at a time.
 
 use super::streams::Stream;
-use crate::bits::{BitReader, Buffer, varint};
+use crate::bits::{BitReader, varint};
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::kernel::lz::{

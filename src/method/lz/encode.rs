@@ -8,7 +8,7 @@ use super::prices::Prices;
 use super::probe::Probe;
 use super::streams::Stream;
 use super::tree::{Matches, TreeFinder, TreeSearch};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::entropy::{Plan, Search};
 use crate::kernel::Kernel;
 use crate::kernel::lz::{MAX_WINDOW_BYTES, Packer, Reach, SEQUENCE_BATCH, Sequence};

@@ -5,7 +5,8 @@
 
 use super::finder::HashSearch;
 use super::{Decoder, Encoder};
-use crate::bits::{BitReader, BitWriter, Buffer, varint};
+use crate::bits::{BitReader, BitWriter, varint};
+use crate::buffer::Buffer;
 use crate::entropy::Search;
 use crate::error::Damage;
 use crate::kernel::Kernel;

@@ -6,7 +6,8 @@
 use std::borrow::Cow;
 
 use super::{CHUNK_BYTES, Decoder};
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::limits::MAX_WINDOW_BYTES;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::entropy::{self, MIN_TABLED_BYTES, Plan, Preset, Search};
 use crate::error::Damage;
 use crate::kernel::Kernel;

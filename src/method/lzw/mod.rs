@@ -12,7 +12,8 @@ use reset::ResetPolicy;
 pub use strings::Strings;
 
 use super::{Carry, Codec, Coding, Contest, Payload};
-use crate::bits::{BitReader, BitWriter, Buffer};
+use crate::bits::{BitReader, BitWriter};
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::limits::MAX_CHUNK_BYTES;
 

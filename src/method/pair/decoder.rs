@@ -5,7 +5,7 @@
 //! value is then an index into the sorted symbols. The next codeword depends only on the length.
 
 use super::{ALPHABET_SIZE, Pair, STREAMS, pair_of, part_len};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::code::{CodeLengths, MAX_SERIAL_BITS};
 
 /// The bits that are looked up. At most one prefix for each length is shared by codewords of

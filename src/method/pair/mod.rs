@@ -14,7 +14,8 @@ use std::ops::Range;
 use decoder::{BitReversed, Tables};
 
 use super::{Carry, Codec, Coding, Contest, Payload};
-use crate::bits::{BitReader, BitWriter, Buffer};
+use crate::bits::{BitReader, BitWriter};
+use crate::buffer::Buffer;
 use crate::code::{CodeLengths, CodeTable, Counts, MAX_SERIAL_BITS, Symbol, Tree};
 use crate::error::Damage;
 use crate::limits::MAX_CHUNK_BYTES;

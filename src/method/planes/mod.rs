@@ -11,7 +11,7 @@ use std::fmt;
 pub use guess::Guess;
 
 use super::{Carry, ChunkEncoder, Codec, Coding, Contest, Element, Options, Payload};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::entropy::{self, BlockStrategy};
 use crate::error::Damage;
 use crate::kernel::{Kernel, Lanes, MAX_CHANNELS, Transform, Width};

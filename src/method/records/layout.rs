@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::word::{Size, get, put, signed, words, words_mut};
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::limits::MAX_RECORD_BYTES;

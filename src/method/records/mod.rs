@@ -31,7 +31,7 @@ pub(super) use survey::{Survey, Surveyor, survey};
 pub use write::{Effort, Encoder};
 
 use super::{Codec, Coding, Contest, Options, Payload};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::limits::MAX_CHUNK_BYTES;
 
 /// The method byte.

@@ -6,7 +6,8 @@
 use std::fmt;
 
 use super::word::Size;
-use crate::bits::{Buffer, varint};
+use crate::bits::varint;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 
 /// The most steps from a field to a stream.

@@ -6,7 +6,8 @@
 //! off the critical path.
 
 use super::vocabulary::{MAX_TABLE_BITS, StringPool, StringRef, Vocabulary};
-use crate::bits::{BitReader, Buffer};
+use crate::bits::BitReader;
+use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::kernel::SLACK_BYTES;
 use crate::limits::MAX_SYMBOL_BYTES;

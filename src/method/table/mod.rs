@@ -19,7 +19,7 @@ pub use file::TableError;
 use vocabulary::Vocabulary;
 
 use super::{Carry, Codec, Coding, Contest, Options, Payload};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::limits::MAX_CHUNK_BYTES;
 

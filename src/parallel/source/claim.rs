@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{ReadAt, retry};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 
 /// Bytes that a thread has taken from a [`Source`](super::Source), and can fetch without holding

@@ -5,7 +5,7 @@
 //! later cuts stay at the same content. The hash is the Gear hash of Xia et al. (Ddelta, 2014).
 
 use super::{Claim, Source, Stream};
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 
 /// A pseudo-random word for each byte value. Changing them moves every cut.

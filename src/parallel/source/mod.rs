@@ -13,7 +13,7 @@ pub use claim::Claim;
 pub use input::{Input, ReadAt, Stream};
 
 use super::pipeline::Status;
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::error::Error;
 
 /// The default read-ahead, for parsing headers.

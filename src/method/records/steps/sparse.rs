@@ -2,7 +2,7 @@
 //!
 //! A prefix code spends at least a bit on each value. A mask has eight values in a symbol.
 
-use crate::bits::Buffer;
+use crate::buffer::Buffer;
 use crate::kernel::{Bitmap, Child, Kernel, LEAD_BYTES, Partition, Prefetch, SLACK_BYTES};
 use crate::method::records::word::{Size, for_words, put, words, words_mut};
 

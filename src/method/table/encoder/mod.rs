@@ -18,7 +18,8 @@ use search::BinarySearch;
 use smallvec::SmallVec;
 
 use super::vocabulary::{MAX_TABLE_BITS, Vocabulary};
-use crate::bits::{BitWriter, Buffer};
+use crate::bits::BitWriter;
+use crate::buffer::Buffer;
 use crate::code::{CodeTable, Symbol};
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 

@@ -1,8 +1,12 @@
 //! A reusable byte buffer that is written in place.
 
+mod pieces;
+
 use std::ops::{Deref, DerefMut, Range};
 
-use super::varint;
+pub use pieces::BitPieces;
+
+use crate::bits::varint;
 use crate::kernel::{SLACK_BYTES, zeroed};
 
 /// A growable byte string with initialised spare *room* after its end.

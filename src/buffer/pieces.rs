@@ -1,6 +1,7 @@
 //! A bit string that is written out piece by piece, and never held whole.
 
-use super::{BitWriter, Buffer};
+use super::Buffer;
+use crate::bits::BitWriter;
 
 /// One long bit string, made in pieces that need not end at a byte boundary.
 #[derive(Debug, Default)]
