@@ -160,3 +160,12 @@ fn every_corpus_file_round_trips_on_every_kernel() {
         }
     }
 }
+
+#[test]
+fn periodic_input_of_every_length_modulo_4_is_sorted_and_comes_back() {
+    for period in [&b"ba"[..], b"b\0", b"cabab\0\0"] {
+        for len in (5..9).chain(40_969..40_973) {
+            round_trip(&period.repeat(len)[..len], &with(Method::Bwt));
+        }
+    }
+}

@@ -74,25 +74,38 @@ pub(super) fn encode(kernel: Kernel, input: &[u8], positions: &mut Vec<i32>, out
 
 /// Appends the start rows, and returns the last column.
 fn transform(input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) -> Vec<u8> {
-    if positions.len() < input.len() {
+    // libsais-rs 0.2.4 may panic or missort if the length is 1 modulo 4, as its gathering of LMS
+    // suffixes then visits the first bytes twice. A zero at the end keeps the order of all suffixes.
+    // It adds one row and one byte of the column, before the others.
+    let pad_bytes = usize::from(input.len() % 4 == 1);
+    let len = input.len() + pad_bytes;
+    if positions.len() < len {
         *positions = Vec::new();
-        *positions = zeroed(input.len());
+        *positions = zeroed(len);
     }
     // The lz trees leave `positions` twice this long, which leaves no memory for the column.
     positions.truncate(MAX_WINDOW_BYTES);
     positions.shrink_to_fit();
     // glibc keeps a freed block of up to 32 MiB. It unmaps a larger one, in which only touched
     // pages take memory.
-    let mut column = zeroed(if input.len() > 4 << 20 { 33 << 20 } else { input.len() });
-    column.truncate(input.len());
+    let mut memory = zeroed(if len > 4 << 20 { 33 << 20 } else { len + pad_bytes * len });
+    let (column, padded) = memory.split_at_mut(len);
+    let text = if pad_bytes > 0 {
+        padded[..input.len()].copy_from_slice(input);
+        &padded[..len]
+    } else {
+        input
+    };
     let (mut rows, stride) = ([0; MAX_WALKS], walk_bytes(input.len()));
-    let rows = &mut rows[..input.len().div_ceil(stride)];
-    let suffixes = &mut positions[..input.len()];
-    let status =
-        libsais_rs::libsais_bwt_aux(input, &mut column, suffixes, 0, None, stride as i32, rows);
+    let (rows, suffixes) = (&mut rows[..input.len().div_ceil(stride)], &mut positions[..len]);
+    let status = libsais_rs::libsais_bwt_aux(text, column, suffixes, 0, None, stride as i32, rows);
     assert_eq!(status, 0, "the sizes are those that it asks for");
-    rows.iter().for_each(|row| out.extend(&(row - 1).to_le_bytes()[..ROW_BYTES]));
-    column
+    for row in rows {
+        out.extend(&(*row - 1 - pad_bytes as i32).to_le_bytes()[..ROW_BYTES]);
+    }
+    memory.truncate(len);
+    memory.drain(..pad_bytes);
+    memory
 }
 
 /// One thread's working memory for decoding sorted chunks.
@@ -125,5 +138,41 @@ impl Decoder {
         column.invert(rows, stride, &mut out.room(len)[..len]);
         out.advance(len);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    fn assert_is_sorted_as_naively(input: &[u8]) {
+        let mut suffixes: Vec<usize> = (0..=input.len()).collect();
+        suffixes.sort_by_key(|&start| &input[start..]);
+        let whole_row = suffixes.iter().position(|&start| start == 0).unwrap();
+        let column: Vec<u8> =
+            suffixes.iter().filter_map(|start| Some(input[start.checked_sub(1)?])).collect();
+        let mut rows = Buffer::default();
+        assert_eq!(transform(input, &mut Vec::new(), &mut rows), column, "{input:?}");
+        assert_eq!(rows[..], (whole_row - 1).to_le_bytes()[..ROW_BYTES], "{input:?}");
+    }
+
+    #[test]
+    fn every_short_string_of_two_letters_is_sorted_right() {
+        for len in 1..=13 {
+            for bits in 0..1 << len {
+                let input: Vec<u8> = (0..len).map(|bit| (bits >> bit & 1) as u8).collect();
+                assert_is_sorted_as_naively(&input);
+            }
+        }
+    }
+
+    #[test]
+    fn periodic_strings_of_every_length_are_sorted_right() {
+        let mut random = Random::new(1);
+        for len in (1..300).cycle().take(3000) {
+            let period: Vec<u8> = (0..=random.below(6)).map(|_| random.below(4) as u8).collect();
+            assert_is_sorted_as_naively(&period.repeat(len)[..len]);
+        }
     }
 }
