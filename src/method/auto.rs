@@ -173,7 +173,8 @@ fn survey(contest: &mut Contest) -> Survey {
 
 /// Codes the chunk as records if they clearly beat the estimate for matches. Otherwise the other
 /// methods code as much of it as suits them, records compete on that part, and the winner is
-/// preferred for what follows. `likely_bytes` is the survey's estimate for records.
+/// preferred for what follows. Beside a price-based parse records take little time, so there they
+/// always compete. `likely_bytes` is the survey's estimate for records.
 fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     let (effort, surveyed_len) = (Effort::of(contest.options.level_number()), contest.input.len());
     let far_repeats = records::far_repeats(contest, likely_bytes);
@@ -198,7 +199,7 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     let (len, rival_bytes) = (contest.input.len(), contest.best_or_stored_bytes());
     let likely_bytes = (likely_bytes as u64 * len as u64).div_ceil(surveyed_len as u64) as usize;
     // The estimate errs high, as it leaves out the later steps.
-    if likely_bytes < 2 * rival_bytes {
+    if effort.is_thorough || likely_bytes < 2 * rival_bytes {
         records::enter(contest, layout, effort);
     }
     let far_repeats = records::far_repeats(contest, likely_bytes);
@@ -207,7 +208,7 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
         wins_by(RECORDS_MARGIN, best_bytes, rival_bytes).then_some(far_repeats + REPEATS_SLACK);
     if best_bytes < rival_bytes {
         findings.did_matches_win = false;
-    } else {
+    } else if !effort.is_thorough {
         findings.surveyed_end = contest.start + surveyed_len;
     }
 }

@@ -258,3 +258,10 @@ fn an_image_whose_rows_start_with_zeros_is_not_taken_for_padded_text() {
     image.chunks_mut(1024).for_each(|row| row[..128].fill(0));
     assert!(found(&image, &Options::new()).starts_with("2-byte records"));
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn records_that_lose_one_chunk_to_the_parse_may_win_the_next() {
+    let input = corpus_file("canterbury/kennedy.xls");
+    assert!(size(&input, &Options::new().level(8)) < default_size(&input));
+}
