@@ -59,6 +59,11 @@ impl Element {
         }
     }
 
+    /// Whether the planes method can take such elements apart.
+    pub(super) fn has_planes(self) -> bool {
+        matches!(self.width_bytes(), 2 | 4 | 8) && !self.is_big_endian()
+    }
+
     pub(super) fn is_big_endian(self) -> bool {
         use Element::*;
         matches!(self, Bf16Be | F16Be | F32Be | F64Be | I16Be | I24Be | I32Be | I64Be)

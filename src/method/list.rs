@@ -65,7 +65,7 @@ pub static METHODS: [Row; 11] = [
     Row {
         method: Method::Auto,
         name: "auto",
-        help: "what suits each part of the input, as the level says",
+        help: "what the default level chooses for each part of the input",
         enter: auto::enter,
         writes: None,
         budget: None,

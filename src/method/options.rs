@@ -191,6 +191,10 @@ impl Options {
             && !matches!(method, Method::Auto | Method::Planes | Method::Best)
         {
             "only the levels and the planes method take an element type or a record width"
+        } else if method == Method::Planes
+            && (self.record_bytes.is_some() || self.element.is_some_and(|it| !it.has_planes()))
+        {
+            "the planes method takes only little-endian elements of 2, 4 or 8 bytes; the levels take any shape"
         } else if self.table.is_some()
             && (self.states_shape() || !matches!(method, Method::Auto | Method::Best))
         {

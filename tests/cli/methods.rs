@@ -69,6 +69,9 @@ fn an_option_that_the_method_cannot_honour_is_a_usage_error() {
         ("--method static --flush 10", "cannot flush"),
         ("--if-smaller --flush 10", "cannot --flush"),
         ("--method lzw --element f32", "element type"),
+        ("--method planes --element i24", "only little-endian elements"),
+        ("--method planes --element f32be", "only little-endian elements"),
+        ("--method planes --record 21", "the levels take any shape"),
         ("--method pair --table en", "a table takes the place"),
         ("--method zip", "possible values"),
     ] {

@@ -201,7 +201,7 @@ fn losses_read_as_sentences() {
     assert_eq!(lines[0], "lost 2,048 bytes at offset 1,024, filled with zeros");
     assert_eq!(
         lines[1],
-        "lost an unknown amount at offset 5: the input is unreadable at byte 1,000"
+        "lost an unknown amount at offset 5: the input is damaged or cut at byte 1,000"
     );
 }
 

@@ -146,7 +146,7 @@ impl clap::Args for LevelFlag {
             let flag = Arg::new(digit).short(digit.chars().next()).action(ArgAction::SetTrue);
             match digit {
                 "1" => flag.long("fast").help(
-                    "Huffman coding alone; -2 to -8 add ever deeper match searches (default: -3)",
+                    "Huffman coding with no matches; -2 to -8 add ever deeper match searches (default: -3)",
                 ),
                 "9" => flag.long("best").help("Try several methods, and keep the smallest output"),
                 _ => flag.hide(true),

@@ -93,7 +93,7 @@ pub struct Inputs {
     #[arg(long, value_name = "NAME|FILE", value_hint = clap::ValueHint::FilePath)]
     table: Option<OsString>,
 
-    /// Store only the difference from FILE, such as an older version; decompressing needs it too
+    /// The file that the input is stored as a difference from, such as an older version; both directions need it
     #[arg(long, value_name = "FILE")]
     pub base: Option<PathBuf>,
 }

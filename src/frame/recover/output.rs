@@ -80,7 +80,7 @@ impl fmt::Display for Loss {
             ),
             &Self::Unknown { offset, input_offset } => write!(
                 f,
-                "lost an unknown amount at offset {}: the input is unreadable at byte {}",
+                "lost an unknown amount at offset {}: the input is damaged or cut at byte {}",
                 Grouped(offset),
                 Grouped(input_offset)
             ),
