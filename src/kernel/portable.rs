@@ -11,22 +11,20 @@ pub fn count(bytes: &[u8]) -> ByteCounts {
         bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         return counts;
     }
-    // Narrow counters are quicker to clear and to add up, and these parts cannot overflow them.
-    for part in bytes.chunks(TABLES << 15) {
-        // Padded, so that stores to one table do not falsely alias loads from another.
-        let mut tables = [[0_u16; 256 + 16]; TABLES];
-        let (steps, rest) = part.as_chunks::<{ 2 * TABLES }>();
-        for step in steps {
-            for (index, &byte) in step.iter().enumerate() {
-                tables[index % TABLES][usize::from(byte)] += 1;
-            }
+    // 16-bit counters would be quicker to clear, but Zen 3 increments them at half the speed. The
+    // padding keeps stores to one table from falsely aliasing loads from another.
+    let mut tables = [[0_u32; 256 + 8]; TABLES];
+    let (steps, rest) = bytes.as_chunks::<{ 2 * TABLES }>();
+    for step in steps {
+        for (index, &byte) in step.iter().enumerate() {
+            tables[index % TABLES][usize::from(byte)] += 1;
         }
-        for &byte in rest {
-            tables[0][usize::from(byte)] += 1;
-        }
-        for (byte, count) in counts.iter_mut().enumerate() {
-            *count += tables.iter().map(|table| u32::from(table[byte])).sum::<u32>();
-        }
+    }
+    for &byte in rest {
+        tables[0][usize::from(byte)] += 1;
+    }
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count = tables.iter().map(|table| table[byte]).sum();
     }
     counts
 }
