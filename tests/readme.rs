@@ -15,8 +15,10 @@ fn the_commands_under_use_do_what_they_say() {
     let (commands, _) = section.split_once("```").unwrap();
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str| folder.path().join(name);
-    fs::create_dir(file("src")).unwrap();
-    for name in ["notes.txt", "src/a.txt"] {
+    for name in ["src", "logs"] {
+        fs::create_dir(file(name)).unwrap();
+    }
+    for name in ["notes.txt", "src/a.txt", "logs/a.txt"] {
         fs::write(file(name), readme).unwrap();
     }
 
@@ -26,9 +28,9 @@ fn the_commands_under_use_do_what_they_say() {
     let outcome = shell.args(["-ec", commands]).env("PATH", path).current_dir(&folder).assert();
     outcome.success().stdout(&readme.as_bytes()[1024..][..100]);
 
-    for name in ["notes.txt.huf", "src/a.txt.huf"] {
+    for name in ["notes.txt.huf", "logs/a.txt.huf"] {
         assert_eq!(huff::decompress(&fs::read(file(name)).unwrap()).unwrap(), readme.as_bytes());
     }
     assert!(file("src.tar.huf").exists() && file("notes.txt.gz").exists());
-    assert!(file("notes.txt").exists() && !file("src/a.txt").exists());
+    assert!(file("notes.txt").exists() && !file("logs/a.txt").exists());
 }
