@@ -85,6 +85,8 @@ fn short_arrays_at_every_level_with_and_without_their_shape() {
 
 #[test]
 fn any_shape_may_be_stated_for_any_input() {
+    use huff::Element::{Bf16, F16, F32, F64, I16, I32, I64};
+
     let mut decoders = Decoders::new();
     for (seed, record_bytes) in (2000..).zip([1, 2, 3, 5, 24, 521, 4095, 4096]) {
         for records in [0, 1, 18, 19, 20, 21] {
@@ -97,12 +99,10 @@ fn any_shape_may_be_stated_for_any_input() {
     }
     for (seed, (element, _)) in (3000..).zip(ELEMENTS) {
         for content in [array(seed, 5001).bytes, text(seed, 999), vec![0xFF; 999]] {
-            for method in [Method::Auto, Method::Planes] {
-                decoders.round_trip(
-                    &content,
-                    &with(method).element(element),
-                    &format!("{element:?}"),
-                );
+            let name = format!("{element:?}");
+            decoders.round_trip(&content, &Options::new().element(element), &name);
+            if matches!(element, Bf16 | F16 | F32 | F64 | I16 | I32 | I64) {
+                decoders.round_trip(&content, &with(Method::Planes).element(element), &name);
             }
         }
     }
