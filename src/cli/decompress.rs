@@ -130,10 +130,12 @@ fn decompress_file(
         totals => totals.and_then(|totals| ended.map(|()| totals)),
     };
     let totals = totals.map_err(|error| blame(decode::with_hint(error), &input, path))?;
-    // If salvage recovered nothing, its output must not replace an older file.
     if losses.is_empty() || totals.written_bytes > losses.iter().map(Loss::zeroed_bytes).sum() {
         let direction = Direction { is_compressing: false, format, options };
         destination.finish(&input, output, direction, job)?;
+    } else if output.is_new_file() {
+        // A file of zeros must not replace an older one.
+        bail!("{name}: every chunk is damaged or lost, so {} was not made", output::name_of(path));
     }
     job.detail(|| {
         let figures = match decoding.range {

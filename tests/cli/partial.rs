@@ -105,7 +105,8 @@ fn salvage_is_not_fooled_by_a_stored_huf_file() {
 
 #[test]
 fn salvage_that_recovers_nothing_keeps_the_old_output() {
-    for (content_bytes, kept_bytes, words) in [(5000, 2000, "a.huf: "), (2 * MIB, 500, "lost")] {
+    let words = "a.huf: every chunk is damaged or lost, so a was not made";
+    for (content_bytes, kept_bytes) in [(5000, 2000), (2 * MIB, 500)] {
         let (scratch, _) = Scratch::with_packed(content_bytes);
         scratch.edit("a.huf", |packed| packed.truncate(kept_bytes));
         scratch.write("a", "old");
