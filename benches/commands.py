@@ -10,6 +10,7 @@ Usage: benches/commands.py SECTION [ARGUMENT...]
   numbers [FILE.TYPE...]  the corpus's arrays, or these; needs numpy, blosc2 and pcodec
   weights FILE...       large files beside zstd
   base OLD NEW...       --base beside zstd --patch-from
+  rsync                 what rsync resends after an edit, with --rsyncable and zstd --rsyncable
   gzip [LEVEL...]       --format gzip beside gzip, pigz and libdeflate
   formats               .Z and .z files, and reading .gz
   small                 tiny files, trees of them, and --range
@@ -26,7 +27,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 
 ROOT = Path(__file__).resolve().parent.parent
 CORPUS = Path(os.environ.get("HUFF_CORPUS", ROOT.parent / "shared/corpus")).resolve()
@@ -255,6 +256,23 @@ def base(*paths: Path) -> None:
         row(new.name, *cells)
 
 
+def rsync() -> None:
+    content = b"".join(Path(name).read_bytes() for name in everyday_ten())
+    places = [len(content) * ninth // 9 for ninth in range(9)]
+    header("command", "size", "against no `--rsyncable`", "resent after a line is put at the start", "at 8 other places: mean, worst")
+    for writer in ["huff", "zstd -q -3"]:
+        Path("in").write_bytes(content)
+        run(f"{writer} -c in >plain && {writer} --rsyncable -c in >old")
+        resent = []
+        for place in places:
+            Path("in").write_bytes(content[:place] + b"One more line.\n" + content[place:])
+            run(f"{writer} --rsyncable -c in >new && cp old copy && rsync -I --no-whole-file --stats new copy >stats")
+            literal = re.findall(r"Literal data: (\S+)", Path("stats").read_text())[0]
+            resent.append(100 * int(re.sub(r"\D", "", literal)) / size_of("new"))
+        sizes = [f"{100 * size_of('old') / len(content):.1f} %", f"{size_of('old') / size_of('plain'):.3f}"]
+        row(f"`{writer} --rsyncable`", *sizes, f"{resent[0]:.1f} %", f"{fmean(resent[1:]):.1f} %, {max(resent[1:]):.1f} %")
+
+
 def write_race(commands: list[str], names: list[str]) -> list[str]:
     """Our size and speed in writing the files, and each as a ratio to the peer's."""
 
@@ -303,7 +321,7 @@ def small() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [best, threads, plot, methods, numbers, weights, base, gzip, formats, small]}
+    sections = {section.__name__: section for section in [best, threads, plot, methods, numbers, weights, base, rsync, gzip, formats, small]}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     arguments = [Path(argument).absolute() for argument in sys.argv[2:]]
