@@ -72,8 +72,8 @@ fn look_up(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Loo
 }
 
 #[target_feature(enable = "avx2,popcnt,bmi2")]
-fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
-    let mut len = 0;
+fn sift(lookups: &Lookups, base: u32, max_offset: u32, key_bytes: u32, hits: &mut Hits) {
+    let (mut len, mut previous) = (0, _mm_setzero_si128());
     for start in (0..lookups.len.min(BATCH_BYTES)).step_by(8) {
         let (before, distances) =
             (load(&lookups.distances[start..]), load(&lookups.distances[start + 1..]));
@@ -82,12 +82,18 @@ fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
             _mm256_min_epu32(less_one, _mm256_set1_epi32(max_offset as i32 - 1)),
             less_one,
         );
-        let kept = _mm256_andnot_si256(_mm256_cmpeq_epi32(distances, before), near);
+        let positions = load_half(&lookups.positions[start..]);
+        let gaps = _mm_sub_epi16(positions, _mm_alignr_epi8::<14>(positions, previous));
+        let touches = _mm_cmpgt_epi16(_mm_set1_epi16(key_bytes as i16 + 1), gaps);
+        let is_same = _mm256_cmpeq_epi32(distances, before);
+        let kept =
+            _mm256_andnot_si256(_mm256_and_si256(is_same, _mm256_cvtepi16_epi32(touches)), near);
+        previous = positions;
         let present = (1 << (lookups.len - start).min(8)) - 1;
         let mask = (_mm256_movemask_ps(_mm256_castsi256_ps(kept)) & present) as u8;
         let lanes = _mm256_cvtepu8_epi32(set_lanes(mask));
-        let positions = _mm256_cvtepu16_epi32(load_half(&lookups.positions[start..]));
-        let positions = _mm256_add_epi32(positions, _mm256_set1_epi32(base as i32));
+        let positions =
+            _mm256_add_epi32(_mm256_cvtepu16_epi32(positions), _mm256_set1_epi32(base as i32));
         store(&mut hits.positions[len..], _mm256_permutevar8x32_epi32(positions, lanes));
         store(&mut hits.offsets[len..], _mm256_permutevar8x32_epi32(distances, lanes));
         len += mask.count_ones() as usize;

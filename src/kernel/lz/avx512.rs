@@ -143,8 +143,8 @@ fn key_words<const WORDS: usize>(batch: &Batch, positions: &[u16]) -> [__m512i; 
 }
 
 #[target_feature(enable = "avx512bw,popcnt,bmi2")]
-fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
-    let mut len = 0;
+fn sift(lookups: &Lookups, base: u32, max_offset: u32, key_bytes: u32, hits: &mut Hits) {
+    let (mut len, mut previous) = (0, _mm512_setzero_si512());
     for start in (0..lookups.len.min(BATCH_BYTES)).step_by(16) {
         let (before, distances) =
             (load(&lookups.distances[start..]), load(&lookups.distances[start + 1..]));
@@ -152,9 +152,12 @@ fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
         let less_one = _mm512_sub_epi32(distances, _mm512_set1_epi32(1));
         let near =
             _mm512_mask_cmplt_epu32_mask(present, less_one, _mm512_set1_epi32(max_offset as i32));
-        let mask = _mm512_mask_cmpneq_epi32_mask(near, distances, before);
         let positions = _mm512_cvtepu16_epi32(avx2::load(&lookups.positions[start..]));
         let positions = _mm512_add_epi32(positions, _mm512_set1_epi32(base as i32));
+        let gaps = _mm512_sub_epi32(positions, _mm512_alignr_epi32::<15>(positions, previous));
+        let touches = _mm512_cmple_epu32_mask(gaps, _mm512_set1_epi32(key_bytes as i32));
+        let mask = near & !_mm512_mask_cmpeq_epi32_mask(touches, distances, before);
+        previous = positions;
         store(&mut hits.positions[len..], _mm512_mask_compress_epi32(positions, mask, positions));
         store(&mut hits.offsets[len..], _mm512_mask_compress_epi32(distances, mask, distances));
         len += mask.count_ones() as usize;

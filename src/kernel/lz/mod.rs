@@ -43,7 +43,7 @@ pub(super) struct Primitives {
     anchors: unsafe fn(bytes: &[u8], positions: &mut [u32]) -> usize,
     pick: unsafe fn(batch: &Batch, sampling: Sampling, lookups: &mut Lookups),
     look_up: unsafe fn(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Lookups),
-    sift: unsafe fn(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits),
+    sift: unsafe fn(lookups: &Lookups, base: u32, max_offset: u32, key_bytes: u32, hits: &mut Hits),
     measure: unsafe fn(hits: &mut Hits, window: &[u8]),
     /// Adds the hits of at least `min_len` bytes that end further on than all before them.
     keep: unsafe fn(hits: &Hits, min_len: u32, candidates: &mut Candidates),
@@ -85,11 +85,19 @@ impl Kernel {
         unsafe { (self.0.lz.look_up)(batch, key_bytes, table, lookups) }
     }
 
-    /// Keeps the lookups that found an offset up to `max_offset`, unless the previous lookup found
-    /// the same offset. `base` is the position of their batch.
-    pub fn sift(self, lookups: &Lookups, base: usize, max_offset: usize, hits: &mut Hits) {
+    /// Keeps the lookups that found an offset up to `max_offset`. `base` is the position of their
+    /// batch. One that found the same offset as the previous lookup is part of the same match, and
+    /// is dropped, unless there is a gap between their keys, in which the match may have ended.
+    pub fn sift(
+        self,
+        lookups: &Lookups,
+        base: usize,
+        max_offset: usize,
+        key_bytes: usize,
+        hits: &mut Hits,
+    ) {
         // SAFETY: the CPU supports this kernel.
-        unsafe { (self.0.lz.sift)(lookups, base as u32, max_offset as u32, hits) }
+        unsafe { (self.0.lz.sift)(lookups, base as u32, max_offset as u32, key_bytes as u32, hits) }
     }
 
     /// Adds to `parse` the cheapest path through the `hits` of the batch at `base`.

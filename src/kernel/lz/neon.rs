@@ -67,16 +67,21 @@ fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
 }
 
 #[target_feature(enable = "neon")]
-fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
-    let mut len = 0;
+fn sift(lookups: &Lookups, base: u32, max_offset: u32, key_bytes: u32, hits: &mut Hits) {
+    let (mut len, mut previous) = (0, vdupq_n_u32(0));
     for start in (0..lookups.len.min(BATCH_BYTES)).step_by(4) {
         let (before, distances) =
             (load_u32(&lookups.distances[start..]), load_u32(&lookups.distances[start + 1..]));
         let near = vcltq_u32(vsubq_u32(distances, vdupq_n_u32(1)), vdupq_n_u32(max_offset));
         let present = (1 << (lookups.len - start).min(4)) - 1;
-        let mask = mask_of_u32(vbicq_u32(near, vceqq_u32(distances, before))) & present;
         let positions = vget_low_u16(load_u16(&lookups.positions[start..]));
-        store_kept(&mut hits.positions[len..], vaddw_u16(vdupq_n_u32(base), positions), mask);
+        let positions = vaddw_u16(vdupq_n_u32(base), positions);
+        let gaps = vsubq_u32(positions, vextq_u32::<3>(previous, positions));
+        let touches = vcleq_u32(gaps, vdupq_n_u32(key_bytes));
+        let is_repeat = vandq_u32(touches, vceqq_u32(distances, before));
+        let mask = mask_of_u32(vbicq_u32(near, is_repeat)) & present;
+        previous = positions;
+        store_kept(&mut hits.positions[len..], positions, mask);
         store_kept(&mut hits.offsets[len..], distances, mask);
         len += mask.count_ones() as usize;
     }

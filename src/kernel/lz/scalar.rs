@@ -50,13 +50,15 @@ fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
     lookups.len = len;
 }
 
-fn sift(lookups: &Lookups, base: u32, max_offset: u32, hits: &mut Hits) {
-    let mut len = 0;
+fn sift(lookups: &Lookups, base: u32, max_offset: u32, key_bytes: u32, hits: &mut Hits) {
+    let (mut len, mut previous) = (0, 0);
     for (&position, pair) in
         lookups.positions[..lookups.len].iter().zip(lookups.distances.windows(2))
     {
-        (hits.positions[len], hits.offsets[len]) = (base + u32::from(position), pair[1]);
-        len += usize::from((pair[1].wrapping_sub(1) < max_offset) & (pair[1] != pair[0]));
+        let position = base + u32::from(position);
+        let is_new = (pair[1] != pair[0]) | (position - previous > key_bytes);
+        (hits.positions[len], hits.offsets[len], previous) = (position, pair[1], position);
+        len += usize::from((pair[1].wrapping_sub(1) < max_offset) & is_new);
     }
     hits.len = len;
 }

@@ -127,17 +127,26 @@ fn look_up_fills_the_same_slots_on_every_kernel_however_far_apart_the_positions_
 }
 
 #[test]
-fn sift_keeps_near_offsets_that_differ_from_the_one_before() {
+fn sift_keeps_near_offsets_unless_a_touching_key_had_the_same() {
     let (mut lookups, mut hits) = (Lookups::default(), Hits::default());
     each_case(BATCH_BYTES, |kernel, len, random| {
-        lookups.reset(len);
+        let positions = (0..len as u16).filter(|_| random.below(4) == 0);
+        let positions: Vec<_> =
+            if len % 2 == 0 { positions.collect() } else { (0..len as u16).collect() };
+        lookups.len = positions.len();
+        lookups.positions[..positions.len()].copy_from_slice(&positions);
         let choices = [0, 1, 2, 999, 1000, 1001, 1 << 24, 1 << 31, u32::MAX];
         lookups.distances[1..].fill_with(|| choices[random.below(choices.len())]);
-        let pairs = (5000..).zip(lookups.distances[..=len].windows(2));
-        let kept = pairs.filter(|(_, pair)| (1..=1000).contains(&pair[1]) && pair[0] != pair[1]);
-        kernel.sift(&lookups, 5000, 1000, &mut hits);
+        let offsets = &lookups.distances[1..];
+        let is_new = |at: usize| {
+            at == 0 || offsets[at] != offsets[at - 1] || positions[at] > positions[at - 1] + 3
+        };
+        let kept =
+            (0..positions.len()).filter(|&at| (1..=1000).contains(&offsets[at]) && is_new(at));
+        let kept = kept.map(|at| (5000 + u32::from(positions[at]), offsets[at]));
+        kernel.sift(&lookups, 5000, 1000, 3, &mut hits);
         let found = hits.positions.into_iter().zip(hits.offsets).take(hits.len);
-        assert!(found.eq(kept.map(|(position, pair)| (position, pair[1]))), "{kernel}, {len}");
+        assert!(found.eq(kept), "{kernel}, {len}");
     });
 }
 

@@ -39,8 +39,7 @@ const SAME_OFFSET_PRICE: u16 = 14;
 pub struct HashTable {
     /// How many bytes are hashed, for text. At most 16, or 32.
     pub key_bytes: usize,
-    /// About one position in this many is looked up. Above 4, logs can lose a quarter of their
-    /// matches.
+    /// About one position in this many is looked up.
     pub span: usize,
     /// The base-2 logarithm of the largest number of entries.
     pub size_bits: u32,
@@ -257,13 +256,13 @@ impl Finder {
                 &mut lists.lookups,
             );
             kernel.look_up(&batch, key_bytes, table, &mut lists.lookups);
-            kernel.sift(&lists.lookups, base, search.max_offset, &mut lists.hits);
+            kernel.sift(&lists.lookups, base, search.max_offset, key_bytes, &mut lists.hits);
             if is_merged {
                 lists.merged.overlay(&lists.hits, base);
             }
         }
         if is_merged {
-            kernel.sift(&lists.merged, base, search.max_offset, &mut lists.hits);
+            kernel.sift(&lists.merged, base, search.max_offset, 1, &mut lists.hits);
         }
         self.indexed = positions.end;
         lists
