@@ -9,8 +9,8 @@
 //!    survey ends the chunk where its shape changes, and finds records, weights or neither.
 //! 4. [Records](enter_records) are kept if they clearly beat an estimate for matches. If not, they
 //!    compete with rules 5 and 6.
-//! 5. A range in which the probe finds few repeats is [not searched](enter_unless_repetitive). It
-//!    gets planes, blocks or a built-in table.
+//! 5. A range in which the probe finds few repeats is [not searched](enter_unless_repetitive), if
+//!    it is numbers or the window is long. It gets planes, blocks or a built-in table.
 //! 6. The rest is [searched](enter_searched), [`lz::CHUNK_BYTES`] at a time. Planes, blocks and a
 //!    built-in table compete too, unless matches are clearly smaller than those could be.
 //!
@@ -55,6 +55,9 @@ const MIN_REPEATS_IN_NUMBERS: usize = 10;
 /// A method that has beaten matches is trusted on chunks with up to this many more repeats, in
 /// percentage points.
 const REPEATS_SLACK: usize = 10;
+/// Records that have beaten matches are trusted on chunks of up to this many times the size. A short
+/// table at the start of a file says nothing about the rest.
+const SIZE_SLACK: usize = MAX_CHUNK_BYTES / lz::CHUNK_BYTES;
 
 /// Records need no contest if they are smaller than the estimate for matches by one part in this.
 const ESTIMATE_MARGIN: usize = 6;
@@ -69,8 +72,8 @@ pub struct Findings {
     repeats: SmallVec<[u8; 64]>,
     /// Planes are expected to beat matches on a chunk with fewer repeats than this, in percent.
     planes_win_below: usize,
-    /// Records are expected to beat matches on a chunk with up to this percentage of far repeats.
-    records_win_up_to: Option<usize>,
+    /// The last chunk on which records met matches, if they clearly won.
+    records_won: Option<RecordsChunk>,
     /// Whether matches were clearly best on the last chunk, so that the next needs no probe.
     pub did_matches_win: bool,
     /// The window offset up to which a survey has found no records, or records have lost.
@@ -81,6 +84,24 @@ pub struct Findings {
     short_chunks: usize,
     /// The layout that the survey found in the last chunk, for level 9 to try again.
     pub layout: Option<Layout>,
+}
+
+/// What decides whether records beat matches on a chunk.
+#[derive(Clone, Copy, Debug)]
+struct RecordsChunk {
+    record_bytes: usize,
+    len: usize,
+    /// In percent.
+    far_repeats: usize,
+}
+
+impl RecordsChunk {
+    /// Whether a win on this chunk is likely to hold on `next`.
+    fn predicts(self, next: Self) -> bool {
+        next.record_bytes == self.record_bytes
+            && next.len <= SIZE_SLACK * self.len
+            && next.far_repeats <= self.far_repeats + REPEATS_SLACK
+    }
 }
 
 /// What samples say of a chunk that is not coded as records.
@@ -178,7 +199,9 @@ fn survey(contest: &mut Contest) -> Survey {
 fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     let (effort, surveyed_len) = (Effort::of(contest.options.level_number()), contest.input.len());
     let far_repeats = records::far_repeats(contest, likely_bytes);
-    let have_won = contest.context.findings.records_win_up_to.is_some_and(|max| far_repeats <= max);
+    let chunk =
+        RecordsChunk { record_bytes: layout.record_bytes(), len: surveyed_len, far_repeats };
+    let have_won = contest.context.findings.records_won.is_some_and(|won| won.predicts(chunk));
     let bytes_to_beat = if have_won {
         surveyed_len
     } else {
@@ -204,8 +227,8 @@ fn enter_records(contest: &mut Contest, layout: &Layout, likely_bytes: usize) {
     }
     let far_repeats = records::far_repeats(contest, likely_bytes);
     let (best_bytes, findings) = (contest.best_or_stored_bytes(), &mut contest.context.findings);
-    findings.records_win_up_to =
-        wins_by(RECORDS_MARGIN, best_bytes, rival_bytes).then_some(far_repeats + REPEATS_SLACK);
+    findings.records_won = wins_by(RECORDS_MARGIN, best_bytes, rival_bytes)
+        .then_some(RecordsChunk { len, far_repeats, ..chunk });
     if best_bytes < rival_bytes {
         findings.did_matches_win = false;
     } else if !effort.is_thorough {
@@ -234,7 +257,12 @@ fn enter_unless_repetitive(contest: &mut Contest, verdict: Verdict, is_rough: bo
         _ if repeats < min_in_numbers => planes::guess_for(contest),
         _ => None,
     };
-    let min_repeats = if planes_surely_win(guess) { min_in_numbers } else { MIN_REPEATS };
+    let min_repeats = match planes_surely_win(guess) {
+        true => min_in_numbers,
+        // The probe misses short matches and short periods, and one chunk takes little time to search.
+        false if contest.window.len() <= lz::CHUNK_BYTES => 0,
+        false => MIN_REPEATS,
+    };
     if repeats >= min_repeats {
         return false;
     }

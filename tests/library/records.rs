@@ -1,11 +1,11 @@
 //! Records of any shape: the default finds their width, fields and steps by itself.
 
 use huff::internal::summarize;
-use huff::{Element, Input, Options};
+use huff::{Element, Input, Method, Options};
 
 use crate::common::samples::{bell, text, walks, weights};
 use crate::common::{Random, corpus_file, corpus_files};
-use crate::{round_trip, size};
+use crate::{round_trip, size, with};
 
 fn default_size(input: &[u8]) -> usize {
     size(input, &Options::new())
@@ -264,4 +264,11 @@ fn an_image_whose_rows_start_with_zeros_is_not_taken_for_padded_text() {
 fn records_that_lose_one_chunk_to_the_parse_may_win_the_next() {
     let input = corpus_file("canterbury/kennedy.xls");
     assert!(size(&input, &Options::new().level(8)) < default_size(&input));
+}
+
+#[test]
+#[ignore = "needs Debian's fonts-dejavu-core"]
+fn short_tables_at_the_start_of_a_font_do_not_make_records_of_the_rest() {
+    let font = std::fs::read("/usr/share/fonts/truetype/dejavu/DejaVuSerif-Bold.ttf").unwrap();
+    assert!(default_size(&font) < size(&font, &with(Method::Lz)) * 101 / 100);
 }
