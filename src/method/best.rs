@@ -23,7 +23,7 @@ const MAX_ALL_TABLES_BYTES: usize = 64 << 10;
 /// Up to this size the finest search for boundaries is worth its time even on numbers.
 const MAX_THOROUGH_BYTES: usize = 4 << 20;
 
-/// How much of a window without repeats is sorted, to see whether its bytes depend on each other.
+/// How much of a window is coded with a slow method, to see whether that is worth its time.
 const SAMPLE_BYTES: usize = 64 << 10;
 
 /// From this density of x86 calls on, the filter for them pays.
@@ -35,6 +35,10 @@ const MANY_CALLS_PER_KIB: usize = 5;
 /// quick pass, and of the size from level 6 on the whole window.
 const PARSE_OF_DEFAULT: usize = 68;
 const PARSE_OF_HASHING: usize = 87;
+
+/// A window that shrinks by this factor may be generated text with counters, such as a log. The parse
+/// can far exceed those expectations there, by repeating offsets, so a sample decides.
+const REGULAR_RATIO: usize = 6;
 
 /// The size of a chunk's header.
 const HEADER_BYTES: usize = 32;
@@ -97,6 +101,7 @@ fn enter_slow(contest: &mut Contest) {
     let hashing = options.clone().method(Method::Lz).level(LAST_HASHING_LEVEL);
     if is_small
         || calls >= SOME_CALLS_PER_KIB
+        || (REGULAR_RATIO * best_bytes < window.len() && is_parse_ahead(contest))
         || (100 * best_bytes > PARSE_OF_DEFAULT * quick_bytes
             && 100 * best_bytes
                 > PARSE_OF_HASHING * coded_size(contest.context, window, &hashing, lz::enter))
@@ -136,10 +141,32 @@ fn may_gain(contest: &mut Contest) -> bool {
     if repeats >= auto::MIN_REPEATS * chunks.len() {
         return true;
     }
-    let (sample, mut sorted) = (&window[window.len() / 2..][..SAMPLE_BYTES], Buffer::default());
-    bwt::encode(options.kernel, sample, &mut contest.context.positions, &mut sorted);
     let default = options.clone().method(Method::Auto).level(DEFAULT_LEVEL);
-    sorted.len() < coded_size(contest.context, sample, &default, auto::enter_default)
+    let (sorted_bytes, default_bytes) = sample_sizes(contest, &default, auto::enter_default);
+    sorted_bytes < default_bytes
+}
+
+/// Whether the price-based parse beats block sorting by an eighth on a sample. A smaller lead
+/// seldom holds on the whole window. Records have had their turn at level 8.
+fn is_parse_ahead(contest: &mut Contest) -> bool {
+    let parsing = contest.options.clone().method(Method::Lz).level(8);
+    !contest.context.best.has_records && {
+        let (sorted_bytes, parsed_bytes) = sample_sizes(contest, &parsing, lz::enter);
+        8 * parsed_bytes < 7 * sorted_bytes
+    }
+}
+
+/// The sizes of a sample of a window that is not small: by block sorting, and by `enter`.
+fn sample_sizes(
+    contest: &mut Contest,
+    options: &Options,
+    enter: fn(&mut Contest),
+) -> (usize, usize) {
+    const { assert!(2 * SAMPLE_BYTES <= SMALL_WINDOW_BYTES) };
+    let sample = &contest.window[contest.window.len() / 2..][..SAMPLE_BYTES];
+    let mut sorted = Buffer::default();
+    bwt::encode(options.kernel, sample, &mut contest.context.positions, &mut sorted);
+    (sorted.len(), coded_size(contest.context, sample, options, enter))
 }
 
 /// The coded size of `window` with the candidates of `enter`, including any chunk headers.

@@ -160,6 +160,41 @@ fn a_megabyte_of_noise_that_comes_twice_is_stored_once() {
     }
 }
 
+/// Lines that differ in a few digits, between which a match goes on at the same offset.
+fn regular_log() -> Vec<u8> {
+    let line = |id: usize| {
+        let (minute, second, worker) = (id / 60 % 60, id % 60, id % 8);
+        format!(
+            "2024-03-01T09:{minute:02}:{second:02}Z INFO worker-{worker} request id={id} status=200 ok\n"
+        )
+    };
+    (0..5000).flat_map(|id| line(id).into_bytes()).collect()
+}
+
+#[test]
+fn levels_that_skip_positions_find_the_fields_of_a_regular_log() {
+    let log = regular_log();
+    let every_position = size(&log, &level(4));
+    for number in [2, 3] {
+        assert!(size(&log, &level(number)) < every_position * 3 / 2, "-{number}");
+    }
+}
+
+#[test]
+fn level_9_is_no_larger_than_level_8_on_a_regular_log() {
+    let log = regular_log();
+    assert!(size(&log, &level(9)) <= size(&log, &level(8)));
+}
+
+#[test]
+fn a_short_period_before_noise_is_found_in_a_short_input() {
+    for seed in 0..8 {
+        let mut random = Random::new(seed);
+        let input = [random.bytes(37).repeat(270), random.bytes(90_000)];
+        assert!(size(&input.concat(), &level(3)) < 91_000, "{seed}");
+    }
+}
+
 #[test]
 fn level_1_finds_numbers_and_no_matches() {
     let methods = |input: &[u8]| {
