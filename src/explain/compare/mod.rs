@@ -66,9 +66,9 @@ impl Comparison {
             Some(method) => Some(Outcome { level: Some(level), ..methods[method as usize] }),
             None => others.next(),
         };
-        let levels = LEVEL_RANGE.filter_map(&mut of_level).collect();
+        let levels: Vec<_> = LEVEL_RANGE.filter_map(&mut of_level).collect();
         let gzip = others.next().expect("it follows the levels");
-        let advice = advice::of(input_bytes, &methods);
+        let advice = advice::of(input_bytes, &methods, &levels);
         Ok(Self { input_bytes, entropy: tally::entropy(&counts), methods, levels, gzip, advice })
     }
 
