@@ -198,11 +198,11 @@ impl Options {
         } else if self.table.is_some()
             && (self.states_shape() || !matches!(method, Method::Auto | Method::Best))
         {
-            "a table takes the place of a method and an element type"
+            "a table cannot be used with a method, an element type or a record width"
         } else if self.base.is_some() && self.table.is_some() {
             "a table cannot be used with a base"
         } else if self.base.is_some() && self.flush_after.is_some() {
-            "what is flushed cannot use a base"
+            "a base cannot be used with flushing"
         } else if self.flush_after.is_some() && method == Method::Static {
             "the static method must see all its input first, so it cannot flush"
         } else if self.is_rsyncable && method == Method::Static {

@@ -42,8 +42,8 @@ fn the_last_level_wins_and_a_method_overrides_it() {
     (1..=9).for_each(|number| assert_means(&format!("-{number}"), level(number)));
     for (options, spellings) in [
         (level(1), &["--fast", "-9 -1", "-1 --best -1"][..]),
-        (level(5), &["--fast -5"]),
-        (level(3), &["", "-9 --method auto"]),
+        (level(5), &["--fast -5", "-5 --method auto"]),
+        (level(3), &["", "-9 --method auto", "--fast --method auto"]),
         (Options::new().method(Method::Best), &["--best", "-9 -3 -9"]),
         (level(8).method(Method::Lz), &["--method lz -8"]),
         (
@@ -72,7 +72,7 @@ fn an_option_that_the_method_cannot_honour_is_a_usage_error() {
         ("--method planes --element i24", "only little-endian elements"),
         ("--method planes --element f32be", "only little-endian elements"),
         ("--method planes --record 21", "the levels take any shape"),
-        ("--method pair --table en", "a table takes the place"),
+        ("--method pair --table en", "a table cannot be used with a method"),
         ("--method zip", "possible values"),
     ] {
         scratch.huff(&format!("compress {args} a")).exits(2, words);

@@ -105,8 +105,9 @@ pub struct EncodeFlags {
 impl EncodeFlags {
     /// Adds these choices to `options`. A conflict between them is a usage error.
     pub fn apply(&self, mut options: Options) -> Result<Options> {
-        // As a method, `auto` overrides the level like most others.
-        let given = self.level.0.filter(|_| self.method != Some(Method::Auto));
+        // `--fast` and `--best` each have their own way to choose methods, which `auto` overrides.
+        let is_auto = self.method == Some(Method::Auto);
+        let given = self.level.0.filter(|level| !(is_auto && matches!(level, 1 | 9)));
         let level = given.unwrap_or(self.format.map_or(DEFAULT_LEVEL, Format::default_level));
         options = options.level(level).method(self.method.unwrap_or_default());
         options = options.rsyncable(self.rsyncable);
@@ -148,7 +149,7 @@ impl clap::Args for LevelFlag {
                 "1" => flag.long("fast").help(
                     "Huffman coding with no matches; -2 to -8 add ever deeper match searches (default: -3)",
                 ),
-                "9" => flag.long("best").help("Try several methods, and keep the smallest output"),
+                "9" => flag.long("best").help("Try the likeliest methods, and keep the smallest output"),
                 _ => flag.hide(true),
             }
         }))
