@@ -142,8 +142,8 @@ fn compress_file(
         job.warn(format_args!("{name}: skipped, since it is {role}"));
         return Ok(());
     }
-    // A stream is never skipped, since its content would be gone.
-    if encoding.exclude_compressed && input.is_regular() {
+    // A stream's content would be gone, and a script takes a filter's output for its input.
+    if encoding.exclude_compressed && input.named_file().is_some() {
         let head = input.head(signatures::HEAD_BYTES).with_context(|| name.to_string())?;
         if signatures::is_compressed(&head) {
             let why = format!("{name}: skipped, since it is compressed already");
@@ -171,7 +171,7 @@ fn compress_file(
     }
     if suffix::names_other_format(path, format) {
         job.warn(format_args!(
-            "{}: the suffix does not match the format\n--format chooses that",
+            "{}: the suffix does not match the format\nthe format comes from --format, not from the suffix",
             output::name_of(path)
         ));
     }

@@ -83,6 +83,7 @@ fn compressed_files_are_excluded_by_content_and_not_by_name() {
     scratch.huff("-c --exclude-compressed d/ours").exits(0, "skipped, since it is compressed");
     let piped = scratch.pipe("--exclude-compressed", &scratch.read("d/film")).ok();
     assert_eq!(huff::decompress(&piped).unwrap(), scratch.read("d/film"));
+    assert_eq!(scratch.sh("huff -q --exclude-compressed < d/film").ok(), piped);
 }
 
 #[test]
