@@ -195,6 +195,9 @@ pub enum Damage {
     /// The frame holds a chunk of another frame.
     #[error("the frame holds a chunk of another frame")]
     ForeignChunk,
+    /// A frame of `--rsyncable` output is missing, repeated or out of order.
+    #[error("a frame of rsyncable output is missing, repeated or out of order")]
+    Series,
     /// A size or number is out of its range, or disagrees with another.
     #[error("impossible size")]
     Size,

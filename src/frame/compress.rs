@@ -52,8 +52,8 @@ impl Job for EncodeJob<'_> {
     }
 }
 
-/// Compresses `input` to `out` on many threads, as one frame. Rsyncable output has a frame for each
-/// window instead, because a header depends on all that precedes it in its frame.
+/// Compresses `input` to `out` on many threads, as one frame. Rsyncable output is a series with a
+/// frame for each window instead, because a header depends on all that precedes it in its frame.
 pub fn compress(
     input: Input,
     out: &mut (dyn Write + Send),
@@ -135,6 +135,8 @@ fn write_frames(
     let (budget, mut live_len) = (options.budget(), 0);
     let max_len = budget.window_bytes;
     let hole = OnceLock::<(Vec<u8>, CodedWindow)>::new();
+    let write_window =
+        if options.is_rsyncable { FrameWriter::write_in_series } else { FrameWriter::write_window };
     pipeline::run(
         &options.crew,
         &source.status(),
@@ -182,18 +184,15 @@ fn write_frames(
         |(buffer, coded), EncodeJob { content, is_last, .. }| {
             match content {
                 JobInput::Window(mut claim) => {
-                    writer.write_window(coded, claim.fetch(buffer)?, is_last)?;
+                    write_window(&mut writer, coded, claim.fetch(buffer)?, is_last)?;
                 }
                 JobInput::Segment(mut claim) => {
                     writer.write_segment(claim.fetch(buffer)?, options, is_last)?;
                 }
                 JobInput::Hole => {
                     let (zeros, coded) = hole.get().expect("the job has coded it");
-                    writer.write_window(coded, zeros, is_last)?;
+                    write_window(&mut writer, coded, zeros, is_last)?;
                 }
-            }
-            if options.is_rsyncable && !is_last {
-                writer.end()?;
             }
             writer.flush()
         },

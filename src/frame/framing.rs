@@ -44,6 +44,22 @@ impl Framing {
         Some([before, after])
     }
 
+    /// A link or a seal, for the frame that starts with `coded`.
+    pub fn series_header(
+        &mut self,
+        kind: u8,
+        checksum: u32,
+        coded: &CodedWindow,
+    ) -> [u8; Header::BYTES] {
+        self.tag.get_or_insert(coded.chunks[0].checksum);
+        self.placed(Header { kind, checksum, ..Header::default() })
+    }
+
+    /// The checksum of the end header, if the frame ended here.
+    pub fn chain(&self) -> u32 {
+        self.chain
+    }
+
     /// The group header, if the chunks of `coded` form a group.
     pub fn group_header(&mut self, coded: &CodedWindow) -> Option<[u8; Header::BYTES]> {
         let first = coded.chunks.first().filter(|_| coded.is_group)?;

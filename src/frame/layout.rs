@@ -36,6 +36,10 @@ pub mod kind {
     pub const END: u8 = 2;
     /// Chunks whose matches may reach into those before them.
     pub const GROUP: u8 = 3;
+    /// The rest of a frame that is part of a [series](super::Series).
+    pub const LINK: u8 = 4;
+    /// The rest of the last frame of a series.
+    pub const SEAL: u8 = 5;
 }
 
 /// The header of a chunk of a long frame, or the frame's end.
@@ -55,7 +59,7 @@ pub struct Header {
     /// The size of the payload, the preamble, or a group's chunks.
     pub payload_bytes: u32,
     /// The checksum of the chunk or preamble. For a group or the end, the CRC-32 over all chunk
-    /// checksums up to the end of the group or frame.
+    /// checksums up to the end of the group or frame. For a link or a seal, see [`Series`].
     pub checksum: u32,
 }
 
@@ -68,7 +72,7 @@ impl Header {
     /// The most content that this header's chunk may have, whatever `len` says.
     pub fn max_len(&self) -> u64 {
         match self.kind {
-            kind::GROUP => 0,
+            kind::GROUP | kind::LINK | kind::SEAL => 0,
             _ => Coding::from_byte(self.method).map_or(MAX_CHUNK_BYTES, Coding::max_len) as u64,
         }
     }
@@ -100,6 +104,25 @@ impl Header {
             payload_bytes: word(5),
             checksum: word(6),
         })
+    }
+}
+
+/// What the frames so far require of the next frame of a series.
+///
+/// Rsyncable output is a series: each frame starts with a link, and the last also has a seal. A link
+/// depends on one frame only, so an edit changes no frame but its own, the next link and the seal.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Series {
+    /// The checksum of the next link: that of the previous frame's end header, or 0.
+    pub link: u32,
+    /// The checksum of a seal: the CRC-32 over those of all end headers so far.
+    pub seal: u32,
+}
+
+impl Series {
+    /// The series after one more frame, whose end header has `checksum`.
+    pub fn after(self, checksum: u32) -> Self {
+        Self { link: checksum, seal: extend_chain(self.seal, checksum) }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, IoSlice, Write};
 
 use super::framing::Framing;
-use super::layout::{FRAME_START_BYTES, Head, LONG_FORM, crc, frame_start};
+use super::layout::{FRAME_START_BYTES, Head, LONG_FORM, Series, crc, frame_start, kind};
 use super::window::CodedWindow;
 use crate::bits::varint;
 use crate::buffer::Buffer;
@@ -20,6 +20,8 @@ pub struct FrameWriter<W> {
     written_bytes: u64,
     framing: Framing,
     live: Option<Box<OpenLiveChunk>>,
+    /// `None` until a frame of a series has been written.
+    series: Option<Series>,
 }
 
 #[derive(Debug)]
@@ -32,7 +34,7 @@ struct OpenLiveChunk {
 
 impl<W: Write> FrameWriter<W> {
     pub fn new(out: W) -> Self {
-        Self { out, written_bytes: 0, framing: Framing::default(), live: None }
+        Self { out, written_bytes: 0, framing: Framing::default(), live: None, series: None }
     }
 
     pub fn written_bytes(&self) -> u64 {
@@ -89,6 +91,26 @@ impl<W: Write> FrameWriter<W> {
         if is_last { self.end() } else { Ok(()) }
     }
 
+    /// Writes the chunks that code `content` as one frame of a series. A lone frame is an ordinary
+    /// one.
+    pub fn write_in_series(
+        &mut self,
+        coded: &CodedWindow,
+        content: &[u8],
+        is_last: bool,
+    ) -> Result<(), Error> {
+        if is_last && self.series.is_none() {
+            return self.write_window(coded, content, true);
+        }
+        let series = self.series.unwrap_or_default();
+        let link = self.framing.series_header(kind::LINK, series.link, coded);
+        let seal = self.framing.series_header(kind::SEAL, series.seal, coded);
+        self.write(&[&LONG_START, &link, if is_last { &seal } else { &[] }])?;
+        self.write_window(coded, content, false)?;
+        self.series = Some(series.after(self.framing.chain()));
+        self.end()
+    }
+
     /// Codes and writes a segment, which must fit in the open live chunk. The last segment ends the
     /// frame.
     pub fn write_segment(
@@ -126,7 +148,7 @@ impl<W: Write> FrameWriter<W> {
     }
 
     /// Ends a long frame. What is written next starts another.
-    pub fn end(&mut self) -> Result<(), Error> {
+    fn end(&mut self) -> Result<(), Error> {
         self.close_live()?;
         self.write(&[&self.framing.end()])?;
         self.framing = Framing::default();

@@ -4,11 +4,16 @@ use crate::common::Random;
 use crate::common::samples::text;
 use crate::scratch::{MIB, Scratch};
 
-/// How many bytes of `new` lie between the start and the end that it shares with `old`.
+/// How many bytes of `new` are in blocks that `old` has neither as far from its start nor as far from
+/// its end. rsync resends no more.
 fn changed_bytes(old: &[u8], new: &[u8]) -> usize {
-    let start = old.iter().zip(new).take_while(|(a, b)| a == b).count();
-    let end = old.iter().rev().zip(new[start..].iter().rev()).take_while(|(a, b)| a == b).count();
-    new.len() - start - end
+    const BLOCK_BYTES: usize = 4096;
+    let is_kept = |&(block, at): &(&[u8], usize)| {
+        let places = [at, (at + old.len()).saturating_sub(new.len())];
+        places.iter().any(|&at| old.get(at..).is_some_and(|rest| rest.starts_with(block)))
+    };
+    let blocks = new.chunks(BLOCK_BYTES).zip((0..).step_by(BLOCK_BYTES));
+    blocks.filter(|block| !is_kept(block)).count() * BLOCK_BYTES
 }
 
 #[test]
@@ -27,14 +32,25 @@ fn an_insertion_or_a_deletion_changes_only_the_frames_near_it() {
 }
 
 #[test]
+fn an_interrupted_stream_does_not_pass_for_a_whole_one() {
+    let scratch = Scratch::new();
+    let packed = scratch.pipe("-1 --rsyncable", &text(3, 2 * MIB)).ok();
+    let last = packed.windows(4).rposition(|start| start == b"\xF9HF\x11").unwrap();
+    scratch.write("cut.huf", &packed[..last]);
+    for command in ["test", "list", "decompress"] {
+        scratch.huff(&format!("{command} cut.huf")).exits(1, "truncated: the next frame at byte");
+    }
+    scratch.huff("decompress --salvage cut.huf").exits(1, "lost an unknown amount");
+}
+
+#[test]
 fn gzip_output_changes_only_near_an_edit_too() {
     let (scratch, content) = (Scratch::new(), text(19, 4 * MIB));
     let compress = |content: &[u8]| scratch.pipe("--format gzip --rsyncable", content).ok();
     let edited = [&content[..MIB], b"a new line\n", &content[MIB..]].concat();
     let (old, new) = (compress(&content), compress(&edited));
     assert!(scratch.pipe("-d", &new).ok() == edited);
-    // The last eight bytes are the checksum and the size.
-    assert!(changed_bytes(&old[..old.len() - 8], &new[..new.len() - 8]) < old.len() / 6);
+    assert!(changed_bytes(&old, &new) < old.len() / 6);
     scratch.write("a", content);
     assert!(scratch.huff("-c --format gzip --rsyncable -T1 a").ok() == old);
 }

@@ -26,6 +26,8 @@ pub mod kind {
     pub const LIVE: u8 = 1;
     pub const END: u8 = 2;
     pub const GROUP: u8 = 3;
+    pub const LINK: u8 = 4;
+    pub const SEAL: u8 = 5;
 }
 
 pub fn crc(so_far: u32, parts: &[&[u8]]) -> u32 {
@@ -204,4 +206,20 @@ impl LongFrame {
         self.chain = crc(self.chain, &[&check.to_le_bytes()]);
         self
     }
+}
+
+/// The frames of a series, which store `contents`.
+pub fn series(contents: &[&[u8]]) -> Vec<Vec<u8>> {
+    let (mut link, mut seal, mut frames) = (0, 0, Vec::new());
+    for content in contents {
+        let mut frame = LongFrame::new(crc(0, &[content]));
+        frame.parts.push(Header { kind: kind::LINK, check: link, ..frame.next }.bytes());
+        if frames.len() + 1 == contents.len() {
+            frame.parts.push(Header { kind: kind::SEAL, check: seal, ..frame.next }.bytes());
+        }
+        let frame = if content.is_empty() { frame } else { frame.stored(content) };
+        (link, seal) = (frame.chain, crc(seal, &[&frame.chain.to_le_bytes()]));
+        frames.push(frame.end());
+    }
+    frames
 }

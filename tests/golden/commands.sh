@@ -1,5 +1,5 @@
 #!/bin/sh
-# How huff made the files in 1/ (version 1.0.0) and 2/, run in this folder.
+# How huff made the files in 1/ (version 1.0.0), 2/ (1.1.0) and 3/, run in this folder.
 # INPUT.VARIANT.huf holds inputs/INPUT.
 #
 # This is a record, and overwrites nothing: the files stand for those that people have kept, so they
@@ -166,3 +166,8 @@ huff compress -4 < inputs/levels > 2/levels.records.huf
 huff compress -4 < inputs/centred > 2/centred.records.huf
 huff compress -7 < inputs/sensor > 2/sensor.records.huf
 huff compress -4 < inputs/raster > 2/raster.records.huf
+
+# Folder 3: what huff 1.1.0 refuses.
+
+# A series of five frames, three of them equal.
+wide | huff compress -1 --rsyncable > 3/wide.series.huf

@@ -27,7 +27,7 @@ fn files_in(set: &str) -> Vec<(String, Vec<u8>)> {
 }
 
 fn files() -> Vec<(String, Vec<u8>)> {
-    ["1", "2"].map(files_in).concat()
+    ["1", "2", "3"].map(files_in).concat()
 }
 
 /// The output of `seq`.
@@ -76,7 +76,8 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254)] {
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254), ("3", 1, 0xB5C7_B4A6)]
+    {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));
         for name in names {

@@ -9,6 +9,7 @@ mod nested;
 mod range;
 mod salvage;
 mod segments;
+mod series;
 mod summary;
 
 use std::fmt::Debug;

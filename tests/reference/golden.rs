@@ -35,6 +35,11 @@ fn folder_2_has_each_of_its_methods_in_both_frame_forms() {
 }
 
 #[test]
+fn rsyncable_output_is_a_series() {
+    decode_all("3", ".series.").assert_covered([Series]);
+}
+
+#[test]
 fn groups_mix_methods_and_have_matches_across_chunks() {
     let decoders = decode_all("2", ".group.");
     decoders.assert_covered([1, 7].map(|method| ChunkInGroup { method }));

@@ -56,8 +56,7 @@ impl Candidate {
         self.headers().last().is_some_and(|last| {
             // A size that is no multiple of an lz chunk's is taken to mark the frame's last chunk.
             let Header { kind, len, .. } = last.header;
-            kind == kind::LIVE
-                || kind == kind::GROUP
+            matches!(kind, kind::LIVE | kind::GROUP | kind::LINK | kind::SEAL)
                 || len > 0 && (len as usize).is_multiple_of(lz::CHUNK_BYTES)
         })
     }

@@ -10,6 +10,7 @@ use super::live::salvage_live;
 use super::nesting::top_level;
 use super::output::{Loss, SalvageOutput, Salvaged};
 use super::scan::{BATCH_RECORDS, ScanPosition, scan};
+use super::series::SeriesCheck;
 use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::layout::{extend_chain, kind};
@@ -55,6 +56,7 @@ pub fn salvage(
         valid_until: 0,
         has_used_table: false,
         unfinished: None,
+        series: SeriesCheck::default(),
     }
     .run()
 }
@@ -72,6 +74,7 @@ struct Salvage<'a, 'o> {
     has_used_table: bool,
     /// The progress of a long frame whose first chunks an earlier batch has written.
     unfinished: Option<FrameProgress>,
+    series: SeriesCheck,
 }
 
 /// How far a long frame has been written.
@@ -123,7 +126,7 @@ impl Salvage<'_, '_> {
         {
             return Err(error);
         }
-        if self.read_until < self.input.trailing_zeros_at {
+        if self.read_until < self.input.trailing_zeros_at || self.series.is_open {
             self.output.note_unknown(self.read_until);
         }
         self.output.finish(self.input.size_bytes)
@@ -172,11 +175,14 @@ impl Salvage<'_, '_> {
         Ok(())
     }
 
-    /// Reports any unreadable input between the last frame and `frame`, and moves past `frame`.
+    /// Reports any unreadable input or missing frames between the last frame and `frame`, and moves
+    /// past `frame`.
     fn note_gap_before(&mut self, frame: &Candidate) {
         // At the start of the input, the zeros for a lost prefix already report that input.
         let is_reported = self.read_until == 0 && frame.lost_prefix_bytes() > 0;
-        if frame.extent.start > self.read_until && !is_reported {
+        let lacks_frames =
+            self.unfinished.is_none() && self.series.finds_gap_before(frame.headers());
+        if lacks_frames || frame.extent.start > self.read_until && !is_reported {
             self.output.note_unknown(self.read_until);
         }
         self.read_until = frame.extent.end;
@@ -201,6 +207,7 @@ impl Salvage<'_, '_> {
         if last.header.kind == kind::END {
             // No chunk lies past the end of the content.
             headers.retain(|found| found.header.start < last.header.start || found.at == last.at);
+            self.series.end_frame(last.header.checksum);
         }
         let progress = self.write_chunks(&mut headers, 0, limit)?;
         if last.header.kind != kind::END {

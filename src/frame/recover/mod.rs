@@ -13,7 +13,8 @@
 //!
 //! 1. `scan` finds every candidate frame.
 //! 2. `nesting` separates the top-level frames from those that are stored inside another.
-//! 3. `decode` writes the top-level frames, with `live` for live chunks.
+//! 3. `decode` writes the top-level frames, with `live` for live chunks, and `series` to notice
+//!    frames that are missing from rsyncable output.
 
 mod budget;
 mod candidate;
@@ -23,6 +24,7 @@ mod live;
 mod nesting;
 mod output;
 mod scan;
+mod series;
 
 pub use decode::salvage;
 pub use output::{Loss, Salvaged};

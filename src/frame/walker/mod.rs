@@ -131,9 +131,9 @@ impl<'a, S: Stream> Walker<'a, S> {
         self.source.take(header.payload_bytes as usize, buffer)
     }
 
-    /// Whether the next record starts a frame.
+    /// Whether the input may end here: after a frame, and not within a series.
     pub fn is_between_frames(&self) -> bool {
-        matches!(self.state, WalkerState::BetweenFrames)
+        matches!(self.state, WalkerState::BetweenFrames) && self.frame.series.is_none()
     }
 
     /// The offset of the next record in the input.
@@ -178,16 +178,22 @@ impl<'a, S: Stream> Walker<'a, S> {
         let ahead = self.source.peek(FRAME_START_BYTES)?;
         let has_magic =
             !ahead.is_empty() && ahead.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic);
+        let series = self.frame.series;
         match (has_magic, offset) {
             (true, _) => {}
+            // The next frame is required, so reading its start reports the truncation.
+            _ if series.is_some() && ahead.is_empty() => {}
+            _ if series.is_some() => return Err(Damage::Series.at(offset)),
             (false, 0) => return Err(if ahead.is_empty() { Error::Empty } else { Error::NotHuf }),
             (false, _) => return self.padding().map(|()| None),
         }
-        let start: [u8; FRAME_START_BYTES] = self.array(offset, "frame")?;
+        let part = if series.is_some() { "next frame" } else { "frame" };
+        let start: [u8; FRAME_START_BYTES] = self.array(offset, part)?;
         match (start[3] >> 4, start[3] & 0xF) {
+            (VERSION, SHORT_FORM) if series.is_some() => Err(Damage::Series.at(offset)),
             (VERSION, SHORT_FORM) => self.short_frame(offset, buffer).map(Some),
             (VERSION, LONG_FORM) => {
-                self.frame = FrameState { end: Some(0), ..FrameState::default() };
+                self.frame = FrameState { end: Some(0), series, ..FrameState::default() };
                 self.chunk(buffer).map(Some)
             }
             (VERSION, value) => Err(Error::Unsupported { offset, field: "frame form", value }),
@@ -244,10 +250,9 @@ impl<'a, S: Stream> Walker<'a, S> {
             Header::parse(&self.array(at, "chunk header")?).ok_or(damaged(Damage::Header))?;
         self.frame.admit(&header).map_err(damaged)?;
         let (len, payload_bytes) = (header.len as usize, header.payload_bytes as usize);
+        let is_bare = (header.method, len, payload_bytes) == (0, 0, 0);
         match header.kind {
-            kind::LIVE | kind::END | kind::GROUP if self.group.is_some() => {
-                Err(damaged(Damage::Size))
-            }
+            kind::LIVE..=kind::SEAL if self.group.is_some() => Err(damaged(Damage::Size)),
             kind::GROUP if !(1..=MAX_GROUP_BYTES).contains(&len) => {
                 Err(damaged(Damage::WindowSize))
             }
@@ -281,13 +286,19 @@ impl<'a, S: Stream> Walker<'a, S> {
                 self.state = WalkerState::InLiveChunk { last_checksum, has_segment: false };
                 Ok(Record::Live { at, start: header.start, coding, preamble })
             }
-            kind::END if (header.method, len, payload_bytes) == (0, 0, 0) => {
+            kind::END if is_bare => {
                 compare(header.checksum, self.frame.chain)
                     .map_err(|_| damaged(Damage::ForeignChunk))?;
+                self.frame.series = self.frame.series.map(|series| series.after(header.checksum));
                 self.state = WalkerState::BetweenFrames;
                 Ok(Record::FrameEnd { len: header.start })
             }
-            kind::CHUNK | kind::LIVE | kind::END | kind::GROUP => Err(damaged(Damage::Size)),
+            // `admit` has checked them, and allows one of each in a frame.
+            kind::LINK | kind::SEAL if is_bare => {
+                self.state = WalkerState::BetweenChunks;
+                self.chunk(buffer)
+            }
+            kind::CHUNK..=kind::SEAL => Err(damaged(Damage::Size)),
             value => Err(Error::Unsupported { offset: at, field: "chunk kind", value }),
         }
     }

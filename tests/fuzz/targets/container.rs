@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use huff::internal::Kernel;
 use huff::{Damage, Decoder, Error, Input, Options, SeekDecoder};
-use huff_fuzz::forge::{HEADER_BYTES, LongFrame, crc, kind, method};
+use huff_fuzz::forge::{HEADER_BYTES, LongFrame, crc, kind, method, series};
 use huff_fuzz::matches::{GROUP, LZ, Streams, grouped};
 use huff_fuzz::samples::{Sample, small_files};
 use huff_fuzz::{MAX_CONTENT_BYTES, seed};
@@ -34,7 +34,9 @@ fn seeds() -> Vec<Vec<u8>> {
         grouped(frame.stored(b"abc").chunk(LZ, &again, b"", &b"abc".repeat(11)), 2, |_| ())
     };
     let groups = add_group(add_group(LongFrame::new(3)).stored(b"d")).end();
-    small_files().into_iter().map(|sample| sample.packed).chain([inner, joined, groups]).collect()
+    let series = series(&[b"ab", b"c", b"c", b""]).concat();
+    let forged = [inner, joined, groups, series];
+    small_files().into_iter().map(|sample| sample.packed).chain(forged).collect()
 }
 
 fn read_every_way(input: &[u8]) {

@@ -1,4 +1,4 @@
-//! "Streams and frames", "Short frames", "Long frames" and "Groups".
+//! "Streams and frames", "Short frames", "Long frames", "Groups" and "Series".
 
 use super::crc::crc;
 use super::methods::Method;
@@ -43,6 +43,11 @@ impl Header {
     pub fn checksum_offset(&self) -> usize {
         self.offset + 24
     }
+
+    /// The rule for the end, a link and a seal.
+    fn refuse_unless_bare(&self) -> Result<(), Rule> {
+        Rule::Size.refuse_if((self.method, self.len, self.size) != (0, 0, 0))
+    }
 }
 
 /// What the headers of a long frame have said so far.
@@ -58,7 +63,7 @@ impl LongFrame {
         let header = Header::read(stream)?;
         Rule::ForeignChunk.refuse_if(header.tag != *self.tag.get_or_insert(header.tag))?;
         Rule::Sequence.refuse_if(header.start != self.len as u64)?;
-        Rule::Unsupported.refuse_if(header.kind > 3)?;
+        Rule::Unsupported.refuse_if(header.kind > 5)?;
         Ok(header)
     }
 
@@ -78,9 +83,9 @@ impl Decoder<'_> {
     pub fn decode(&mut self, stream: &[u8]) -> Result<Vec<u8>, Refusal> {
         Rule::Empty.refuse_if(stream.is_empty())?;
         let mut stream = Reader::of_stream(stream);
-        let mut content = self.frame(&mut stream, Rule::NotHuf)?;
+        let mut content = self.frame_or_series(&mut stream, Rule::NotHuf)?;
         while stream.rest().iter().any(|&byte| byte != 0) {
-            content.extend(self.frame(&mut stream, Rule::TrailingData)?);
+            content.extend(self.frame_or_series(&mut stream, Rule::TrailingData)?);
             self.seen.insert(Feature::LaterFrame);
         }
         if !stream.rest().is_empty() {
@@ -89,14 +94,31 @@ impl Decoder<'_> {
         Ok(content)
     }
 
-    fn frame(&mut self, stream: &mut Reader, no_magic: Rule) -> Result<Vec<u8>, Refusal> {
+    fn frame_or_series(&mut self, stream: &mut Reader, no_magic: Rule) -> Result<Vec<u8>, Refusal> {
+        let mut series = None;
+        let mut content = self.frame(stream, no_magic, &mut series)?;
+        while series.is_some() {
+            content.extend(self.frame(stream, Rule::Series, &mut series)?);
+            self.seen.insert(Feature::Series);
+        }
+        Ok(content)
+    }
+
+    /// `series` holds the checksums of the ends in a series that has no seal yet.
+    fn frame(
+        &mut self,
+        stream: &mut Reader,
+        no_magic: Rule,
+        series: &mut Option<Vec<u32>>,
+    ) -> Result<Vec<u8>, Refusal> {
         let start = stream.offset();
         for byte in MAGIC {
             no_magic.refuse_if(stream.u8()? != byte)?;
         }
         match stream.u8()? {
+            0x10 if series.is_some() => Err(Rule::Series.into()),
             0x10 => self.short_frame(stream, start),
-            0x11 => self.long_frame(stream),
+            0x11 => self.long_frame(stream, series),
             0x20.. => Err(Rule::Version.into()),
             _ => Err(Rule::Unsupported.into()),
         }
@@ -119,10 +141,17 @@ impl Decoder<'_> {
         Ok(content)
     }
 
-    fn long_frame(&mut self, stream: &mut Reader) -> Result<Vec<u8>, Refusal> {
+    fn long_frame(
+        &mut self,
+        stream: &mut Reader,
+        series: &mut Option<Vec<u32>>,
+    ) -> Result<Vec<u8>, Refusal> {
         let (mut frame, mut content) = (LongFrame::default(), Vec::new());
+        let first = stream.offset();
         loop {
             let header = frame.next_header(stream)?;
+            let index = (header.offset - first) / 32;
+            Rule::Series.refuse_if(index == 0 && series.is_some() && header.kind != 4)?;
             match header.kind {
                 0 => {
                     content.extend(self.chunk(stream, &header, &[])?);
@@ -134,12 +163,25 @@ impl Decoder<'_> {
                     content.extend(chunk);
                 }
                 2 => {
-                    Rule::Size.refuse_if((header.method, header.len, header.size) != (0, 0, 0))?;
+                    header.refuse_unless_bare()?;
                     frame.verify(stream, &header)?;
+                    series.iter_mut().for_each(|ends| ends.push(header.checksum));
                     self.seen.insert(Feature::LongFrame);
                     return Ok(content);
                 }
-                _ => content.extend(self.group(stream, &header, &mut frame)?),
+                3 => content.extend(self.group(stream, &header, &mut frame)?),
+                4 => {
+                    Rule::Series.refuse_if(index != 0)?;
+                    let previous = series.get_or_insert_default().last().copied().unwrap_or(0);
+                    Rule::Series.verify(stream.all(), header.checksum_offset(), previous)?;
+                    header.refuse_unless_bare()?;
+                }
+                _ => {
+                    let ends = series.take().filter(|_| index == 1).ok_or(Rule::Series)?;
+                    let ends = Vec::from_iter(ends.into_iter().flat_map(u32::to_le_bytes));
+                    Rule::Series.verify(stream.all(), header.checksum_offset(), crc(&[&ends]))?;
+                    header.refuse_unless_bare()?;
+                }
             }
         }
     }

@@ -47,6 +47,7 @@ pub enum Feature {
     StoredSegment { method: u8 },
     CodedSegment { method: u8 },
     LaterFrame,
+    Series,
     TrailingZeros,
     Block(BlockForm),
     StreamBlock(BlockForm),

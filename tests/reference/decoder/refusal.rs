@@ -17,6 +17,7 @@ pub enum Rule {
     Checksum,
     Sequence,
     ForeignChunk,
+    Series,
     Size,
     WindowSize,
     OverfullTable,

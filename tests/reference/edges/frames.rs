@@ -49,7 +49,7 @@ fn the_headers_of_a_long_frame() {
     expect(long_frame(&chunk(0, 1, 0, 3), 3), Err(Rule::Size));
     expect(long_frame(&chunk(0, 1, 0, CHUNK_BYTES + 1), CHUNK_BYTES + 1), Err(Rule::Size));
     expect(long_frame(&header(0, 0, 0, 0, 0), 0), Err(Rule::Size));
-    expect(long_frame(&chunk(4, 1, 0, 4), 4), Err(Rule::Unsupported));
+    expect(long_frame(&chunk(6, 1, 0, 4), 4), Err(Rule::Unsupported));
     expect(long_frame(&chunk(0, 1, 1, 4), 5), Err(Rule::Sequence));
     expect(long_frame(&chunk(0, 1, 0, 4), 5), Err(Rule::Sequence));
     for end in [header(2, 1, 0, 0, 0), header(2, 0, 0, 1, 0), header(2, 0, 0, 0, 1)] {
@@ -59,6 +59,33 @@ fn the_headers_of_a_long_frame() {
         let mut first = chunk(0, 1, 0, 4);
         first[offset] ^= 1;
         expect(long_frame(&first, 4), Err(rule));
+    }
+}
+
+#[test]
+fn the_links_and_the_seal_of_a_series() {
+    let [link, seal] = [4, 5].map(|kind| header(kind, 0, 0, 0, 0));
+    let run = [&header(0, 1, 0, 4, 3), RUN].concat();
+    let frame = |headers: &[&[u8]]| long_frame(&[&headers.concat()[..], &run].concat(), 4);
+    let (plain, linked, sealed) = (frame(&[]), frame(&[&link]), frame(&[&link, &seal]));
+    let empty = long_frame(&[&link[..], &seal].concat(), 0);
+    expect(sealed.clone(), Ok(b"aaaa"));
+    expect([&linked[..], &linked, &empty, &[0]].concat(), Ok(&[b'a'; 8]));
+    expect([&linked[..], &sealed, &plain, &linked, &sealed].concat(), Ok(&[b'a'; 20]));
+    expect(linked.clone(), Err(Rule::Truncated));
+    for next in [vec![0; 99], plain, huff::compress(b"a"), frame(&[&seal])] {
+        expect([linked.clone(), next].concat(), Err(Rule::Series));
+    }
+    for headers in [&[&seal[..]][..], &[&link, &link], &[&link, &seal, &seal]] {
+        expect(frame(headers), Err(Rule::Series));
+    }
+    for kind in [4, 5] {
+        let late = [&link[..], &run, &header(kind, 0, 4, 0, 0)].concat();
+        expect(long_frame(&late, 4), Err(Rule::Series));
+    }
+    for (method, len, size) in [(1, 0, 0), (0, 1, 0), (0, 0, 1)] {
+        expect(frame(&[&header(4, method, 0, len, size), &seal]), Err(Rule::Size));
+        expect(frame(&[&link, &header(5, method, 0, len, size)]), Err(Rule::Size));
     }
 }
 
