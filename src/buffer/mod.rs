@@ -114,6 +114,16 @@ impl Buffer {
         varint::write(value, |byte| self.extend(&[byte]));
     }
 
+    /// Inserts at `offset` the size of what follows it, as a variable-length integer.
+    pub fn insert_size(&mut self, mut offset: usize) {
+        let size_bytes = self.len - offset;
+        self.insert_gap(offset, varint::size_bytes(size_bytes));
+        varint::write(size_bytes, |byte| {
+            self.storage[offset] = byte;
+            offset += 1;
+        });
+    }
+
     /// Keeps the first `len` bytes.
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);

@@ -10,7 +10,8 @@ mod preset;
 mod sample;
 
 pub use boundaries::Search;
-pub use plan::{BlockStrategy, Plan};
+pub use plan::BlockStrategy;
+use plan::Plan;
 pub use preset::{MIN_TABLED_BYTES, Preset};
 pub use sample::{run_starts, sample_of};
 
@@ -116,50 +117,54 @@ impl Block {
     }
 }
 
-/// Appends the payload for `input` as planned. Returns the size of its checksummed prefix.
-pub fn encode(
-    kernel: Kernel,
-    mut input: &[u8],
-    plan: &Plan,
-    scratch: &mut Buffer,
-    out: &mut Buffer,
-) -> usize {
-    let start = out.len();
-    let blocks = plan.blocks();
-    let directory = scratch.room(blocks.len() * MAX_ENTRY_BYTES);
-    let mut writer = BitWriter::new(directory);
-    for (index, block) in blocks.iter().enumerate() {
-        block.write(index + 1 == blocks.len(), &mut writer);
-    }
-    let directory_bytes = writer.finish();
-    out.push_varint(directory_bytes);
-    out.extend(&directory[..directory_bytes]);
-    let checked_prefix_bytes = out.len() - start;
-
-    let mut table = None;
-    for block in blocks {
-        let bytes = input.split_off(..block.len).expect("the plan is for this input");
-        block.write_body(kernel, bytes, MIN_SLICED_BYTES, &mut table, scratch, out);
-    }
-    checked_prefix_bytes
+/// The working memory of the entropy stage.
+#[derive(Debug, Default)]
+pub struct Encoder {
+    /// The blocks that are written next.
+    pub plan: Plan,
+    scratch: Buffer,
 }
 
-/// Appends `input` as a stream, in which each block's entry precedes its body.
-pub fn encode_stream(
-    kernel: Kernel,
-    mut input: &[u8],
-    plan: &Plan,
-    scratch: &mut Buffer,
-    out: &mut Buffer,
-) {
-    let mut table = None;
-    for block in plan.blocks() {
-        let bytes = input.split_off(..block.len).expect("the plan is for this input");
-        let mut writer = BitWriter::new(out.room(MAX_ENTRY_BYTES));
-        block.write(input.is_empty(), &mut writer);
-        let entry_bytes = writer.finish();
-        out.advance(entry_bytes);
-        block.write_body(kernel, bytes, MIN_SLICED_STREAM_BYTES, &mut table, scratch, out);
+impl Encoder {
+    /// Appends `input` as a stream, with block boundaries from `search`.
+    pub fn stream(&mut self, kernel: Kernel, input: &[u8], search: Search, out: &mut Buffer) {
+        self.plan.clear();
+        self.plan.add_searched(kernel, input, search);
+        self.planned_stream(kernel, input, out);
+    }
+
+    /// Appends `input` as planned, as a stream, in which each block's entry precedes its body.
+    pub fn planned_stream(&mut self, kernel: Kernel, mut input: &[u8], out: &mut Buffer) {
+        let (mut table, scratch) = (None, &mut self.scratch);
+        for block in self.plan.blocks() {
+            let bytes = input.split_off(..block.len).expect("the plan is for this input");
+            let mut writer = BitWriter::new(out.room(MAX_ENTRY_BYTES));
+            block.write(input.is_empty(), &mut writer);
+            let entry_bytes = writer.finish();
+            out.advance(entry_bytes);
+            block.write_body(kernel, bytes, MIN_SLICED_STREAM_BYTES, &mut table, scratch, out);
+        }
+    }
+
+    /// Appends the payload for `input` as planned. Returns the size of its checksummed prefix.
+    pub fn planned_payload(&mut self, kernel: Kernel, mut input: &[u8], out: &mut Buffer) -> usize {
+        let (start, blocks, scratch) = (out.len(), self.plan.blocks(), &mut self.scratch);
+        let directory = scratch.room(blocks.len() * MAX_ENTRY_BYTES);
+        let mut writer = BitWriter::new(directory);
+        for (index, block) in blocks.iter().enumerate() {
+            block.write(index + 1 == blocks.len(), &mut writer);
+        }
+        let directory_bytes = writer.finish();
+        out.push_varint(directory_bytes);
+        out.extend(&directory[..directory_bytes]);
+        let checked_prefix_bytes = out.len() - start;
+
+        let mut table = None;
+        for block in blocks {
+            let bytes = input.split_off(..block.len).expect("the plan is for this input");
+            block.write_body(kernel, bytes, MIN_SLICED_BYTES, &mut table, scratch, out);
+        }
+        checked_prefix_bytes
     }
 }
 

@@ -3,7 +3,7 @@
 use super::boundaries::{self, Search, Span};
 use super::{Block, Kind, sample_of};
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, MAX_ESTIMATED_BYTES};
 
 /// The length of a sampled block. Its sample is one run of `SAMPLE_RUN_BYTES` from every stride.
 const SAMPLED_BLOCK_BYTES: usize = 128 << 10;
@@ -40,6 +40,7 @@ pub struct Plan {
     cost_bits: u64,
     /// Working memory.
     spans: Vec<Span>,
+    sample: Vec<u8>,
 }
 
 impl Plan {
@@ -51,7 +52,11 @@ impl Plan {
 
     /// Adds blocks for `input`, with boundaries that follow the data and a code from each block's
     /// counts.
-    pub fn add_searched(&mut self, kernel: Kernel, mut input: &[u8], search: Search) {
+    pub fn add_searched(&mut self, kernel: Kernel, input: &[u8], search: Search) {
+        input.chunks(MAX_ESTIMATED_BYTES).for_each(|part| self.add_spans(kernel, part, search));
+    }
+
+    fn add_spans(&mut self, kernel: Kernel, mut input: &[u8], search: Search) {
         let mut spans = std::mem::take(&mut self.spans);
         boundaries::find_spans(kernel, input, search, &mut spans);
         for &Span { len, mut counts, cost_bits } in &spans {
@@ -83,23 +88,23 @@ impl Plan {
     }
 
     /// Adds fixed-size blocks for `input`, whose codes come from a sample.
-    pub fn add_sampled(&mut self, kernel: Kernel, input: &[u8], scratch: &mut Vec<u8>) {
+    pub fn add_sampled(&mut self, kernel: Kernel, input: &[u8]) {
         for block in input.chunks(SAMPLED_BLOCK_BYTES) {
             if block.len() < 16 * STRIDE_BYTES {
                 // So small a sample would cost more in size than it saves in time.
                 self.add_searched(kernel, block, Search::quick(block.len()));
                 continue;
             }
-            let sample = sample_of(block, SAMPLE_RUN_BYTES, STRIDE_BYTES, scratch);
+            let sample = sample_of(block, SAMPLE_RUN_BYTES, STRIDE_BYTES, &mut self.sample);
             let sample = kernel.count(sample);
-            if sample[usize::from(block[0])] as usize == scratch.len()
+            if sample[usize::from(block[0])] as usize == self.sample.len()
                 && block[1..] == block[..block.len() - 1]
             {
                 self.push(block.len(), Kind::Run(block[0]), 8);
                 continue;
             }
             // A byte that the sample missed counts as once in the block, and so keeps a code.
-            let scale = (block.len() / scratch.len()) as u64;
+            let scale = (block.len() / self.sample.len()) as u64;
             let counts: Counts =
                 sample.iter().map(|&count| (u64::from(count) * scale).max(1)).collect();
             // A sample underestimates the cost of any code by about 1 %.
@@ -137,16 +142,10 @@ impl Plan {
     }
 
     /// Adds blocks for `input`: stored if a sample of it is noise, and otherwise by `strategy`.
-    pub fn add_unless_noise(
-        &mut self,
-        kernel: Kernel,
-        input: &[u8],
-        strategy: BlockStrategy,
-        scratch: &mut Vec<u8>,
-    ) {
+    pub fn add_unless_noise(&mut self, kernel: Kernel, input: &[u8], strategy: BlockStrategy) {
         const SAMPLE_BYTES: usize = 4096;
         if input.len() >= 4 * SAMPLE_BYTES {
-            let sample = sample_of(input, 64, input.len() / (SAMPLE_BYTES / 64), scratch);
+            let sample = sample_of(input, 64, input.len() / (SAMPLE_BYTES / 64), &mut self.sample);
             // A prefix code gains next to nothing above 7.9 bits a byte.
             if 10 * kernel.estimate(&kernel.count(sample)).sampled_bits() > 79 * sample.len() as u64
             {
@@ -154,7 +153,7 @@ impl Plan {
             }
         }
         match strategy {
-            BlockStrategy::Sampled => self.add_sampled(kernel, input, scratch),
+            BlockStrategy::Sampled => self.add_sampled(kernel, input),
             BlockStrategy::Searched(search) => self.add_searched(kernel, input, search),
         }
     }

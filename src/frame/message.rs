@@ -25,6 +25,9 @@ pub fn decompress(input: &[u8], out: &mut Buffer, options: &Options) -> Option<(
         return None;
     }
     let (head, mut codes) = (&frame[..frame.len() - payload_bytes], payload);
-    table::named_by(coding, &mut codes, options, 0).ok()?.decode(codes, len, out).ok()?;
+    table::named_by(coding, &mut codes, options.table.as_ref(), 0)
+        .ok()?
+        .decode(codes, len, out)
+        .ok()?;
     (crc(0, &[payload, out, head]) == u32::from_le_bytes(*recorded)).then_some(())
 }

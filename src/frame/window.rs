@@ -62,7 +62,12 @@ impl CodedWindow {
             for (chunk, start) in
                 content.chunks(MAX_CHUNK_BYTES).zip((0..).step_by(MAX_CHUNK_BYTES))
             {
-                let coded = against.encode(encoder, base, chunk, offset + start as u64, options)?;
+                let coded = against.encode(
+                    &mut encoder.for_parts(options),
+                    base,
+                    chunk,
+                    offset + start as u64,
+                )?;
                 let Some(payload) = coded else { continue };
                 if done < start {
                     self.add_alone(encoder, &content[done..start], options, whole_code);

@@ -4,8 +4,11 @@
 //! identity. Adaptive trees and the match window carry over from segment to segment; with any other
 //! method, segments are independent.
 
-use super::table::{self, Table};
-use super::{Carry, ChunkDecoder, ChunkEncoder, Coding, Method, Options, Payload, adaptive, lz};
+use super::choose::ChunkEncoder;
+use super::codec::table::{self, Table};
+use super::codec::{Coding, adaptive, lz};
+use super::coder::{Carry, ChunkDecoder, Payload};
+use super::options::{Method, Options};
 use crate::bits::varint;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
@@ -39,7 +42,7 @@ impl LiveEncoder {
             None if options.level_number() == 1 => Method::Sampled,
             None => Method::Lz,
         };
-        let codec = method.row().writes.expect("each of these has a payload of its own");
+        let codec = method.row().writes.expect("each of these has a payload of its own").codec();
         let (coding, state) = match (&options.table, codec.carry) {
             (Some(table), _) => {
                 table.write_identity(preamble);
@@ -79,7 +82,7 @@ impl LiveEncoder {
             LiveState::Lz(model) => {
                 return model.encode(
                     self.options.kernel,
-                    &self.options.effort().search,
+                    &self.options.effort().lz.search,
                     segment,
                     out,
                 );
@@ -118,9 +121,9 @@ impl LiveDecoder {
                     adaptive::take_window(&mut preamble).map_err(|damage| damage.at(at))?;
                 LiveState::Adaptive(Box::new(adaptive::Model::new(window)))
             }
-            Some(Carry::Table) => {
-                LiveState::Table(table::named_by(coding, &mut preamble, options, at)?.clone())
-            }
+            Some(Carry::Table) => LiveState::Table(
+                table::named_by(coding, &mut preamble, options.table.as_ref(), at)?.clone(),
+            ),
             Some(Carry::Window) => LiveState::Lz(Box::default()),
             Some(Carry::Nothing) => LiveState::Stateless,
             None => {

@@ -1,39 +1,23 @@
-//! The methods that code one chunk, and the choice among them.
+//! The methods that code one chunk, and the choice among them. None knows of frames.
 //!
-//! A method turns content into a payload and back. It knows nothing of frames.
-//! [`METHODS`] lists them all, and [`LEVELS`](levels::LEVELS) says what each level tries.
+//! Imports point down this list:
+//!
+//! - `live` codes the segments of a live chunk.
+//! - `choose` decides which codec gets which part of a window, by the level or the method.
+//! - `coder` has the table of codecs, and codes the byte strings and numbers that a codec nests.
+//! - `options` is what a caller can ask for.
+//! - `codec` has each kind of payload. A codec knows no level and makes no choice of method.
 
-pub mod adaptive;
-mod auto;
-pub mod base;
-mod best;
-mod block;
-pub mod bwt;
+mod choose;
 mod codec;
-mod contest;
-mod decode;
-mod element;
-pub mod levels;
-mod list;
+mod coder;
 mod live;
-pub mod lz;
-pub mod lzw;
 mod options;
-pub mod pair;
-pub mod planes;
-pub mod records;
-pub mod table;
-#[cfg(feature = "cli")]
-mod trace;
 
-use codec::{Carry, Codec};
-pub use codec::{Coding, Payload};
-use contest::Contest;
-pub use contest::{ChunkEncoder, Coded};
-pub use decode::ChunkDecoder;
-pub use element::Element;
-pub use list::{METHODS, Method};
-pub use live::{LiveDecoder, LiveEncoder};
-pub use options::Options;
 #[cfg(feature = "cli")]
-pub use trace::LzTrace;
+pub use choose::LzTrace;
+pub use choose::{ChunkEncoder, Coded, METHODS, levels};
+pub use codec::{Coding, Element, adaptive, base, bwt, lz, lzw, planes, records, table};
+pub use coder::{ChunkDecoder, Payload};
+pub use live::{LiveDecoder, LiveEncoder};
+pub use options::{Method, Options};

@@ -1,16 +1,63 @@
 //! What a caller can choose.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::adaptive::DEFAULT_WINDOW;
-use super::base::{self, Base};
-use super::levels::{Budget, DEFAULT_LEVEL, LEVEL_RANGE, LEVELS, Level};
-use super::table::Table;
-use super::{Element, Method};
+use super::codec::Element;
+use super::codec::adaptive::DEFAULT_WINDOW;
+use super::codec::base::Base;
+use super::codec::table::Table;
 use crate::error::Error;
 use crate::kernel::Kernel;
 use crate::limits::{MAX_RECORD_BYTES, MAX_THREADS, WINDOW_RANGE};
 use crate::parallel::{Crew, SpareThreads};
+
+/// The valid levels.
+pub const LEVEL_RANGE: RangeInclusive<u8> = 1..=9;
+
+/// The level unless another is chosen.
+pub const DEFAULT_LEVEL: u8 = 3;
+
+/// How the input is modelled. Decompressing needs no method: the data names its own.
+///
+/// ```
+/// use huff::{Method, Options};
+///
+/// let text = b"to be, or not to be, ".repeat(100);
+/// let best = huff::compress_with(&text, &Options::new().method(Method::Best))?;
+/// assert!(best.len() <= huff::compress(&text).len());
+/// assert_eq!(huff::decompress(&best)?, text);
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// What suits each part of the input, with the effort that the
+    /// [level](crate::Options::level) sets.
+    #[default]
+    Auto,
+    /// A table for each region of similar data.
+    Block,
+    /// One table for the whole input, in two passes. A stream is copied to a temporary file.
+    Static,
+    /// A table for each block, from a sample of it. The fastest.
+    Sampled,
+    /// A tree that changes after every byte, so that no table is sent.
+    Adaptive,
+    /// Two bytes as one symbol.
+    Pair,
+    /// A dictionary of repeated strings.
+    Lzw,
+    /// Arrays of numbers, with a plane for each byte of an element.
+    Planes,
+    /// [`Auto`](Self::Auto) at level 9: the smallest of several methods for each chunk.
+    Best,
+    /// Matches of repeated strings (LZ77), with the effort that the
+    /// [level](crate::Options::level) sets.
+    Lz,
+    /// Block sorting (the Burrows-Wheeler transform), on up to 16 MiB at a time.
+    Bwt,
+}
 
 /// Choices for compressing and decompressing. Each direction ignores those of the other.
 ///
@@ -215,27 +262,9 @@ impl Options {
         Err(Error::Options(conflict))
     }
 
-    /// What one thread compresses at a time, and the memory that it takes.
-    #[doc(hidden)]
-    pub fn budget(&self) -> Budget {
-        let alone = match self.table {
-            Some(_) => Budget::HEAVY,
-            None => self.method.row().budget.unwrap_or(self.effort().budget),
-        };
-        let base_bytes = self.base.as_ref().map_or(0, |_| base::THREAD_BYTES);
-        Budget { thread_bytes: alone.thread_bytes + base_bytes, ..alone }
-    }
-
     /// The level, which [`Method::Best`] overrides.
     pub(crate) fn level_number(&self) -> u8 {
         if self.method == Method::Best { *LEVEL_RANGE.end() } else { self.level }
-    }
-
-    /// The row of [`LEVELS`] for the level.
-    pub(super) fn effort(&self) -> &'static Level {
-        // Level 1 has no search, so the lz method starts at level 2.
-        let least = if self.method == Method::Lz { 2 } else { 1 };
-        &LEVELS[usize::from(self.level_number().max(least)) - 1]
     }
 
     /// Whether the options state the type of the input's numbers, or the width of its records.

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::{env, fs, io};
 
 #[allow(dead_code)]
-#[path = "../method/table/file/escape.rs"]
+#[path = "../method/codec/table/file/escape.rs"]
 mod escape;
 
 const FOLDER: &str = "src/tables";

@@ -1,0 +1,49 @@
+//! The base method: a chunk as its difference from another file.
+//!
+//! A chunk lists the *spans* that it takes from the base, with a hash of their bytes, so decoding
+//! needs no search and reads nothing else. A span is a copy, or numbers that are close to the
+//! base's. What no span covers is the *rest*, which the other methods code.
+
+mod content;
+mod decode;
+mod differences;
+mod encode;
+mod equal;
+mod index;
+mod near;
+mod pages;
+mod scale;
+mod spans;
+
+pub use content::{Base, BaseContent};
+pub use decode::Decoder;
+pub use encode::Encoder;
+pub use spans::{SIZE_BYTES, needed_bytes};
+
+use super::Coding;
+
+/// The method byte.
+pub const CODING: Coding = Coding(11);
+
+/// What compressing against a base adds to the memory of each thread.
+pub const THREAD_BYTES: usize = 8 << 20;
+
+/// The little-endian number in the first `width_bytes` of `bytes`.
+#[inline]
+fn element(bytes: &[u8], width_bytes: usize) -> u64 {
+    match bytes.first_chunk() {
+        Some(&word) => u64::from_le_bytes(word) & u64::MAX >> (64 - 8 * width_bytes),
+        None => bytes[..width_bytes].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// `new - old`, wrapped to a signed number of `len_bits`.
+#[inline]
+fn difference(new: u64, old: u64, len_bits: usize) -> i64 {
+    (new.wrapping_sub(old) << (64 - len_bits)) as i64 >> (64 - len_bits)
+}
+
+#[inline]
+fn bit_len(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}

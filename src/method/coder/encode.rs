@@ -1,0 +1,166 @@
+//! Coding the byte strings and numbers that a codec nests.
+
+use crate::buffer::Buffer;
+use crate::entropy::{self, BlockStrategy, Search};
+use crate::kernel::Kernel;
+use crate::method::codec::nest::{Budget, Coder};
+use crate::method::codec::word::Size;
+use crate::method::codec::{Coding, bwt, lz, records};
+
+/// A shorter string cannot pay for the sizes of the streams of matches, or of block sorting.
+const MIN_SEARCHED_BYTES: usize = 48;
+
+/// From this size on, a test for repeats takes much less time than a search.
+const MIN_PROBED_BYTES: usize = 16 << 10;
+
+/// How hard a level tries within a method.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    pub lz: lz::Effort,
+    /// Whether every nested string is searched for matches and sorted, and gets the finest search
+    /// for block boundaries.
+    pub is_thorough: bool,
+}
+
+/// One thread's working memory for nested strings. None of it lasts from one call to the next.
+#[derive(Debug, Default)]
+pub struct Memory {
+    pub stage: entropy::Encoder,
+    pub lz: lz::Encoder,
+    records: records::Encoder,
+}
+
+/// The coder of one payload, as its codec is handed it.
+pub struct Writer<'a> {
+    memory: &'a mut Memory,
+    kernel: Kernel,
+    effort: &'a Effort,
+    work_bytes: usize,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(memory: &'a mut Memory, kernel: Kernel, effort: &'a Effort) -> Self {
+        Self { memory, kernel, effort, work_bytes: 0 }
+    }
+
+    /// Whether the decoder will accept what was written as the payload for `len` bytes.
+    pub fn is_within_budget(&self, len: usize) -> bool {
+        Budget::of(len).allows(self.work_bytes)
+    }
+
+    /// Runs `encode` with the memory of the records method, which is moved out meanwhile.
+    pub fn with_records(&mut self, encode: impl FnOnce(&mut records::Encoder, &mut Self)) {
+        let mut records = std::mem::take(&mut self.memory.records);
+        encode(&mut records, self);
+        self.memory.records = records;
+    }
+
+    /// Appends `bytes` as lz payloads of `part_bytes`, each after its size.
+    fn search(&mut self, effort: &lz::Effort, bytes: &[u8], part_bytes: usize, out: &mut Buffer) {
+        let lz = &mut self.memory.lz;
+        lz.reset();
+        for (part, offset) in bytes.chunks(part_bytes).zip((0..).step_by(part_bytes)) {
+            let start = out.len();
+            lz.find(self.kernel, effort, bytes, offset..offset + part.len());
+            lz.write(self.kernel, part, effort.boundaries, out);
+            out.insert_size(start);
+        }
+    }
+
+    /// Whether `bytes` is worth a search for matches, if that is so from `min_bytes` on.
+    fn may_repeat(&self, bytes: &[u8], min_bytes: usize) -> bool {
+        bytes.len() >= min_bytes
+            && !self.effort.lz.search.tables.is_empty()
+            && (self.effort.is_thorough
+                || bytes.len() < MIN_PROBED_BYTES
+                || records::has_repeats(self.kernel, bytes))
+    }
+
+    fn plan(&mut self, bytes: &[u8]) {
+        let search =
+            if self.effort.is_thorough { Search::THOROUGH } else { Search::quick(bytes.len()) };
+        self.memory.stage.plan.clear();
+        self.memory.stage.plan.add_unless_noise(
+            self.kernel,
+            bytes,
+            BlockStrategy::Searched(search),
+        );
+    }
+}
+
+impl Coder for Writer<'_> {
+    fn kernel(&self) -> Kernel {
+        self.kernel
+    }
+
+    fn bytes(&mut self, bytes: &[u8], out: &mut Buffer) {
+        let (kernel, first) = (self.kernel, out.len());
+        if bytes.is_empty() {
+            return;
+        }
+        self.spend(bytes.len());
+        // Appends another coding of the bytes, and keeps it if it is the smallest so far.
+        let attempt = |coding: Coding, out: &mut Buffer, encode: &mut dyn FnMut(&mut Buffer)| {
+            let second = out.len();
+            out.extend(&[coding.to_byte()]);
+            encode(out);
+            match second - first {
+                best_bytes if (1..=out.len() - second).contains(&best_bytes) => {
+                    out.truncate(second)
+                }
+                _ => out.replace(first..second, &[]),
+            }
+        };
+        if self.may_repeat(bytes, MIN_SEARCHED_BYTES) {
+            attempt(lz::CODING, out, &mut |out| self.long_matches(bytes, out));
+        }
+        // The entropy stage alone has no chance against three quarters of the order-0 entropy.
+        let entropy_bytes = bytes.len() * usize::from(self.memory.lz.entropy) / 16;
+        if out.len() == first || out.len() - first > entropy_bytes * 3 / 4 {
+            attempt(Coding::BLOCK, out, &mut |out| self.stream(bytes, out));
+        }
+        if out.len() - first > bytes.len() {
+            attempt(Coding::STORED, out, &mut |out| out.extend(bytes));
+        } else if self.effort.is_thorough && out.len() - first >= MIN_SEARCHED_BYTES {
+            attempt(bwt::CODING, out, &mut |out| {
+                let start = out.len();
+                bwt::encode(kernel, bytes, &mut self.memory.lz.links, out);
+                out.insert_size(start);
+            });
+        }
+    }
+
+    fn numbers(&mut self, words: &[u8], size: Size, out: &mut Buffer) {
+        if !words.is_empty() {
+            self.with_records(|records, coder| records.encode_column(coder, words, size, out));
+        }
+    }
+
+    fn stream(&mut self, bytes: &[u8], out: &mut Buffer) {
+        self.plan(bytes);
+        self.memory.stage.planned_stream(self.kernel, bytes, out);
+    }
+
+    fn matches(&mut self, bytes: &[u8], out: &mut Buffer) -> bool {
+        let min_bytes = if self.effort.is_thorough { 256 } else { MIN_PROBED_BYTES };
+        let may_repeat = self.may_repeat(bytes, min_bytes);
+        if may_repeat {
+            let boundaries = Search::quick(bytes.len());
+            self.search(
+                &lz::Effort { tree: None, boundaries, ..self.effort.lz },
+                bytes,
+                bytes.len(),
+                out,
+            );
+        }
+        may_repeat
+    }
+
+    fn long_matches(&mut self, bytes: &[u8], out: &mut Buffer) {
+        self.search(&self.effort.lz, bytes, lz::CHUNK_BYTES, out);
+    }
+
+    fn spend(&mut self, size_bytes: usize) {
+        self.work_bytes += size_bytes;
+    }
+}
