@@ -14,7 +14,8 @@
 //! | a slice, into a vector that is used again | [`compress_into`] | [`decompress_into`] |
 //! | many slices, with no allocation | [`Compressor`] | [`Decompressor`] |
 //! | from a reader to a writer, on many threads | [`compress_stream`] | [`decompress_stream`] |
-//! | as a `Write` or a `Read` | [`Encoder`] | [`Decoder`], [`SeekDecoder`] |
+//! | as a `Write`, which may be non-blocking | [`Encoder`] | [`write::Decoder`] |
+//! | as a `Read`, which may be non-blocking | [`read::Encoder`] | [`Decoder`], [`SeekDecoder`] |
 //! | a file that threads read in parallel | [`Input::compress`] | [`Input::decompress`] |
 //!
 //! [`content_size`] and [`Input::summarize`] read the headers alone.
@@ -57,7 +58,7 @@ mod text;
 pub use api::{
     Compressor, Decoder, Decompressor, Encoder, SeekDecoder, compress, compress_into,
     compress_stream, compress_with, content_size, decompress, decompress_into, decompress_stream,
-    decompress_with,
+    decompress_with, read, write,
 };
 pub use error::{Damage, Error};
 pub use frame::Summary;

@@ -1,11 +1,13 @@
-//! Contexts allocate nothing in a steady loop. Counting replaces the allocator, so this is a
-//! program of its own.
+//! Contexts allocate nothing in a steady loop, and open streams hold little. Counting replaces the
+//! allocator, so this is a program of its own.
 
 mod common;
 
+use std::io::{Read, Write};
+
 use common::Random;
 use common::samples::{METHODS, half_repeats, text, user_table, walks, weights};
-use huff::{Compressor, Decompressor, Element, Method, Options, Table};
+use huff::{Compressor, Decoder, Decompressor, Element, Encoder, Method, Options, Table};
 
 const SIZES: [usize; 4] = [100, 4 << 10, 64 << 10, 3 << 20];
 
@@ -106,5 +108,32 @@ fn real_files_allocate_nothing() {
             let counts = steady_allocations(&content, &Options::new().level(level));
             assert_eq!(counts, [0; 3], "level {level}, {}", path.display());
         }
+    }
+}
+
+/// The bytes that an encoder holds once it has taken `content`, and once it has flushed it; and
+/// those that a decoder holds once it has given it out.
+fn held_bytes(content: &[u8]) -> [i64; 3] {
+    let held = |step: &mut dyn FnMut()| allocation_counter::measure(step).bytes_current;
+    let (mut sent, mut received) = (Vec::with_capacity(content.len() + 99), content.to_vec());
+    let (mut encoder, mut decoder) = (None, None);
+    let mut out = Some(&mut sent);
+    let taken = held(&mut || {
+        let encoder = encoder.insert(Encoder::new(out.take().unwrap()));
+        content.chunks(999).for_each(|piece| encoder.write_all(piece).unwrap());
+    });
+    let flushed = taken + held(&mut || encoder.as_mut().unwrap().flush().unwrap());
+    let sent = encoder.unwrap().finish().unwrap();
+    let given = held(&mut || {
+        decoder.insert(Decoder::new(&sent[..])).read_exact(&mut received).unwrap();
+    });
+    [taken, flushed, given]
+}
+
+#[test]
+fn an_open_stream_takes_memory_as_content_arrives() {
+    for (len, most_kib) in [(0, [0; 3]), (100, [1, 600, 64]), (100_000, [200, 1500, 700])] {
+        let kib = held_bytes(&text(1, len)).map(|size_bytes| size_bytes >> 10);
+        assert!(kib.iter().zip(most_kib).all(|(&kib, most)| kib <= most), "{len}: {kib:?}");
     }
 }

@@ -1,16 +1,14 @@
 //! The public interface, in the shapes that flate2 and the zstd crate have.
 
 mod base;
+mod content;
 mod contexts;
-mod decoder;
-mod encoder;
 mod functions;
 mod input;
-mod seek;
-mod workers;
+pub mod read;
+pub mod write;
 
 pub use contexts::{Compressor, Decompressor};
-pub use decoder::Decoder;
-pub use encoder::Encoder;
 pub use functions::*;
-pub use seek::SeekDecoder;
+pub use read::{Decoder, SeekDecoder};
+pub use write::Encoder;

@@ -79,7 +79,9 @@ pub fn compress_slice(
     options: &Options,
 ) -> Result<(), Error> {
     let window_bytes = options.budget().window_bytes;
-    if options.crew.threads > 1 && input.len() > window_bytes {
+    if (options.crew.threads > 1 && input.len() > window_bytes)
+        || (options.is_rsyncable && input.len() >= max_window_bytes(options, 0))
+    {
         out.clear();
         return compress(Input::Memory(input), out, options).map(drop);
     }
@@ -116,6 +118,12 @@ pub fn compress_slice(
     Ok(())
 }
 
+/// The most content of the window at `offset` in the input. The first of rsyncable output is short:
+/// an edit changes the rest of its window, and dumps start with a date.
+pub fn max_window_bytes(options: &Options, offset: u64) -> usize {
+    options.budget().window_bytes / if options.is_rsyncable && offset == 0 { 4 } else { 1 }
+}
+
 /// The optimal code for all bytes of `input`.
 pub fn whole_code(input: Input, options: &Options) -> Result<CodeLengths, Error> {
     passes::count(input, options.kernel, |_| Ok(())).map(|counts| optimal_code(&counts))
@@ -145,9 +153,7 @@ fn write_frames(
             let content = if source.has_ended() {
                 return Ok(None);
             } else if options.is_rsyncable && offset == 0 {
-                // The first window is short: an edit changes the rest of its window, and dumps
-                // start with a date.
-                JobInput::Window(source.take_to_cut(max_len / 4, buffer)?)
+                JobInput::Window(source.take_to_cut(max_window_bytes(options, 0), buffer)?)
             } else if source.skip_hole(max_len)? {
                 JobInput::Hole
             } else if options.is_rsyncable {

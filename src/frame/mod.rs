@@ -15,7 +15,7 @@ mod walker;
 mod window;
 mod writer;
 
-pub use compress::{compress, compress_slice, whole_code};
+pub use compress::{compress, compress_slice, max_window_bytes, whole_code};
 pub use decode::Workspace;
 pub use decompress::{MAX_THREAD_BYTES, decompress_range, decompress_slice};
 pub use layout::MAGIC;

@@ -52,7 +52,7 @@ impl CodedPiece<'_> {
             (Walker::in_group(*group, chunks), out.len(), &mut Buffer::default());
         // Untouched memory costs nothing, and growing later would copy the match window.
         out.reserve(self.wanted.end);
-        while walker.is_in_group() && out.len() - start < self.wanted.end {
+        while walker.group().is_some() && out.len() - start < self.wanted.end {
             let Some(Record::Chunk(mut chunk)) = walker.next(unused)? else {
                 unreachable!("a group has only chunks")
             };
@@ -147,7 +147,8 @@ impl<'a, S: Stream> FrameReader<'a, S> {
     }
 
     /// Appends the next piece's content to `out`, and returns which part of it is wanted, or `None`
-    /// after the last frame. After an error, `out` has gained only verified content.
+    /// after the last frame. After an error, `out` has gained only verified content. After an
+    /// [`Error::Read`] of a stream, the next call continues.
     pub fn decode_next(
         &mut self,
         workspace: &mut Workspace,
@@ -183,7 +184,12 @@ impl<'a, S: Stream> FrameReader<'a, S> {
     ) -> Result<Option<CodedPiece<'a>>, Error> {
         while !self.is_done() {
             self.walker.skip_before = self.wanted.start.saturating_sub(self.frame_start);
-            match self.walker.next(buffer)? {
+            // A group is still open if reading its chunks has failed.
+            let record = match self.walker.group() {
+                Some(group) => Some(Record::Group(group)),
+                None => self.walker.next(buffer)?,
+            };
+            match record {
                 None => break,
                 Some(Record::FrameEnd { len }) => {
                     self.frame_start += len;
@@ -200,8 +206,8 @@ impl<'a, S: Stream> FrameReader<'a, S> {
                 Some(Record::Group(group)) => {
                     self.position = self.frame_start + group.start();
                     self.add_bookmark();
-                    let wanted = self.pass(group.content_bytes(), options)?;
                     let chunks = self.walker.take_group(buffer)?;
+                    let wanted = self.pass(group.content_bytes(), options)?;
                     if !wanted.is_empty() {
                         return Ok(Some(CodedPiece {
                             kind: PieceKind::Group(group, chunks),

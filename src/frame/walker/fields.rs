@@ -16,6 +16,7 @@ impl<'a, S: Stream> Walker<'a, S> {
         len: usize,
         buffer: &mut Buffer,
     ) -> Result<(Claim<'a>, u32), Error> {
+        self.source.gather(len + CHECKSUM_BYTES)?;
         let payload = self.payload(at, part, len, CHECKSUM_BYTES, buffer)?;
         Ok((payload, u32::from_le_bytes(self.array(at, part)?)))
     }

@@ -41,6 +41,7 @@ enum WalkerState {
     AfterShortFrame { len: usize },
     BetweenChunks,
     InLiveChunk { last_checksum: u32, has_segment: bool },
+    InPadding { start: u64 },
 }
 
 /// The position of a walker before a chunk. The default is the start of the input.
@@ -51,7 +52,8 @@ pub struct WalkerPosition {
     frame: Option<FrameState>,
 }
 
-/// Walks through the frames of an input. It cannot continue after an error.
+/// Walks through the frames of an input. It can continue after a stream has failed to read, but
+/// after no other error.
 pub struct Walker<'a, S = &'a mut (dyn Stream + Send)> {
     pub source: Source<'a, S>,
     /// Payloads whose content ends by this offset in the frame may be left out of their records.
@@ -114,21 +116,23 @@ impl<'a, S: Stream> Walker<'a, S> {
         (self.frame, self.group) = (frame.unwrap_or_default(), None);
     }
 
-    /// Whether the next record is a chunk of a group.
-    pub fn is_in_group(&self) -> bool {
-        self.group.is_some()
+    /// The group that the next record is a chunk of.
+    pub fn group(&self) -> Option<Group> {
+        self.group
     }
 
     /// Takes the chunks of the group that was just returned, or as many of their bytes as the input
     /// has.
     pub fn take_group(&mut self, buffer: &mut Buffer) -> Result<Claim<'a>, Error> {
-        let Group { header, .. } = self.group.take().expect("the last record was a group");
+        let Group { header, .. } = self.group.expect("the last record was a group");
+        let chunks = match self.skip_payload(&header)? {
+            true => Claim::Borrowed(&[]),
+            false => self.source.take(header.payload_bytes as usize, buffer)?,
+        };
+        self.group = None;
         (self.frame.end, self.frame.chain) =
             (Some(header.start + u64::from(header.len)), header.checksum);
-        if self.skip_payload(&header)? {
-            return Ok(Claim::Borrowed(&[]));
-        }
-        self.source.take(header.payload_bytes as usize, buffer)
+        Ok(chunks)
     }
 
     /// Whether the input may end here: after a frame, and not within a series.
@@ -154,7 +158,19 @@ impl<'a, S: Stream> Walker<'a, S> {
 
     /// The next record, or `None` after the last frame. Its [`Claim`] may refer to `buffer`.
     pub fn next(&mut self, buffer: &mut Buffer) -> Result<Option<Record<'a>>, Error> {
+        let before = (self.state, self.frame, self.group);
+        self.source.mark();
+        let record = self.record(buffer);
+        if matches!(record, Err(Error::Read(_))) && self.source.rewind() {
+            (self.state, self.frame, self.group) = before;
+        }
+        self.source.unmark();
+        record
+    }
+
+    fn record(&mut self, buffer: &mut Buffer) -> Result<Option<Record<'a>>, Error> {
         match self.state {
+            WalkerState::InPadding { start } => self.padding(start).map(|()| None),
             WalkerState::BetweenFrames => self.frame_start(buffer),
             WalkerState::BeforeShortFrame => {
                 let at = self.offset();
@@ -185,7 +201,7 @@ impl<'a, S: Stream> Walker<'a, S> {
             _ if series.is_some() && ahead.is_empty() => {}
             _ if series.is_some() => return Err(Damage::Series.at(offset)),
             (false, 0) => return Err(if ahead.is_empty() { Error::Empty } else { Error::NotHuf }),
-            (false, _) => return self.padding().map(|()| None),
+            (false, _) => return self.padding(offset).map(|()| None),
         }
         let part = if series.is_some() { "next frame" } else { "frame" };
         let start: [u8; FRAME_START_BYTES] = self.array(offset, part)?;
@@ -202,12 +218,17 @@ impl<'a, S: Stream> Walker<'a, S> {
         }
     }
 
-    /// Skips the zeros that tapes and block devices add after a file.
-    fn padding(&mut self) -> Result<(), Error> {
-        let offset = self.offset();
+    /// Skips the zeros that tapes and block devices add after a file, which ended at `offset`.
+    fn padding(&mut self, offset: u64) -> Result<(), Error> {
+        // There may be too many to keep, so a failed read continues among them.
+        self.source.unmark();
+        self.state = WalkerState::InPadding { start: offset };
         loop {
             match self.source.peek(1)? {
-                [] => return Ok(()),
+                [] => {
+                    self.state = WalkerState::BetweenFrames;
+                    return Ok(());
+                }
                 ahead if ahead.iter().any(|&byte| byte != 0) => {
                     return Err(Error::TrailingData { offset });
                 }

@@ -29,8 +29,8 @@ impl<'a, S: Stream> Source<'a, S> {
     }
 }
 
-/// The last of equal hashes wins, so a run of one byte is not cut short.
-fn len_to_cut(bytes: &[u8]) -> usize {
+/// Where to cut a full window. The last of equal hashes wins, so a run of one byte is not cut short.
+pub fn len_to_cut(bytes: &[u8]) -> usize {
     let roll = |hash: u64, byte: &u8| (hash << 1).wrapping_add(GEAR[usize::from(*byte)]);
     let min_len = bytes.len() / 2;
     let mut hash = bytes[min_len.saturating_sub(64)..min_len].iter().fold(0, roll);

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 pub use blocking::{Blocking, Cautious};
 pub use claim::Claim;
+pub use cut::len_to_cut;
 pub use input::{Input, ReadAt, Stream};
 
 use super::pipeline::Status;
@@ -31,6 +32,11 @@ pub struct Source<'a, S = &'a mut (dyn Stream + Send)> {
     /// Bytes read ahead for [`peek`](Self::peek). Those from `ahead_start` on are not yet consumed.
     ahead: Buffer,
     ahead_start: usize,
+    /// The index in `ahead` to which [`rewind`](Self::rewind) returns.
+    mark: Option<usize>,
+    /// Whether a read has failed within a `take`. From then on, bytes gather in `ahead` until a take
+    /// is whole, so that an attempt does not copy them all again.
+    has_blocked: bool,
     has_ended: bool,
     /// The most that is read beyond what is asked for.
     lookahead_bytes: usize,
@@ -51,6 +57,8 @@ impl<'a, S: Stream> Source<'a, S> {
             origin: 0,
             ahead: Buffer::default(),
             ahead_start: 0,
+            mark: None,
+            has_blocked: false,
             has_ended: false,
             lookahead_bytes: LOOKAHEAD_BYTES,
             status: None,
@@ -77,6 +85,38 @@ impl<'a, S: Stream> Source<'a, S> {
     pub fn restart_at(&mut self, offset: u64) {
         self.ahead.clear();
         (self.offset, self.ahead_start, self.has_ended) = (offset, 0, false);
+    }
+
+    /// Keeps what is consumed of a stream from here on, so that a failed read can be tried again.
+    /// A [`take`](Self::take) that succeeds keeps nothing, so no read may follow it under one mark.
+    #[inline]
+    pub fn mark(&mut self) {
+        self.mark = matches!(self.input, Input::Stream(_)).then_some(self.ahead_start);
+    }
+
+    /// Lets go of what was consumed since the mark.
+    #[inline]
+    pub fn unmark(&mut self) {
+        self.mark = None;
+    }
+
+    /// Returns to the mark, and removes it. Returns false if there is none.
+    pub fn rewind(&mut self) -> bool {
+        let Some(mark) = self.mark.take() else { return false };
+        self.offset -= (self.ahead_start - mark) as u64;
+        self.ahead_start = mark;
+        true
+    }
+
+    /// Under a mark, reads `len` bytes ahead, so that taking them needs no further read.
+    #[inline]
+    pub fn gather(&mut self, len: usize) -> Result<(), Error> {
+        if self.mark.is_some() { self.peek(len).map(drop) } else { Ok(()) }
+    }
+
+    /// Adds `bytes` as if the stream had just given them.
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.ahead.extend(bytes);
     }
 
     /// The input.
@@ -124,7 +164,7 @@ impl<'a, S: Stream> Source<'a, S> {
         self.ahead_start = self.ahead.len().min(self.ahead_start + len);
     }
 
-    /// Takes the next `len` bytes, or all that are left.
+    /// Takes the next `len` bytes, or all that are left. After an error it has taken none.
     #[inline]
     pub fn take(&mut self, len: usize, buffer: &mut Buffer) -> Result<Claim<'a>, Error> {
         self.take_within(len, None, buffer)
@@ -159,6 +199,9 @@ impl<'a, S: Stream> Source<'a, S> {
         timeout: Option<Duration>,
         buffer: &mut Buffer,
     ) -> Result<Claim<'a>, Error> {
+        if self.has_blocked {
+            self.peek(len)?;
+        }
         let (offset, ahead) = (self.offset, &self.ahead[self.ahead_start..]);
         let claim = match self.input {
             Input::Memory(bytes) => {
@@ -174,7 +217,10 @@ impl<'a, S: Stream> Source<'a, S> {
             _ => {
                 buffer.clear();
                 buffer.extend(&ahead[..len.min(ahead.len())]);
-                self.fill(len, timeout, buffer)?;
+                self.fill(len, timeout, buffer).inspect_err(|_| {
+                    self.ahead.extend(&buffer[self.ahead.len() - self.ahead_start..]);
+                    self.has_blocked = true;
+                })?;
                 Claim::Buffered(buffer.len())
             }
         };
@@ -184,13 +230,27 @@ impl<'a, S: Stream> Source<'a, S> {
 
     fn read_ahead(&mut self, len: usize) -> Result<(), Error> {
         let mut ahead = std::mem::take(&mut self.ahead);
-        ahead.copy_within(self.ahead_start.., 0);
-        ahead.truncate(ahead.len() - std::mem::take(&mut self.ahead_start));
-        while ahead.len() < len && !self.has_ended {
-            self.read((len - ahead.len()).max(self.lookahead_bytes), None, &mut ahead)?;
+        let unused_bytes = self.mark.as_mut().map_or(self.ahead_start, std::mem::take);
+        ahead.replace(0..unused_bytes, &[]);
+        self.ahead_start -= unused_bytes;
+        let (end, mut outcome) = (self.ahead_start + len, Ok(true));
+        while ahead.len() < end && !self.has_ended && outcome.is_ok() {
+            let len = (end - ahead.len()).min(self.likely_bytes(ahead.len()));
+            outcome = self.read(len.max(self.lookahead_bytes), None, &mut ahead);
         }
         self.ahead = ahead;
-        Ok(())
+        outcome.map(drop)
+    }
+
+    /// The most to ask for after `held_bytes`. Reads grow with what is known to exist, so a small
+    /// input needs only a small buffer.
+    fn likely_bytes(&self, held_bytes: usize) -> usize {
+        let seen_bytes = self.offset + held_bytes as u64;
+        let known_bytes = match self.input {
+            Input::File { size_bytes, .. } => size_bytes.saturating_sub(seen_bytes),
+            _ => 0,
+        };
+        usize::try_from(known_bytes.max(seen_bytes) + LOOKAHEAD_BYTES as u64).unwrap_or(usize::MAX)
     }
 
     fn fill(
@@ -204,27 +264,15 @@ impl<'a, S: Stream> Source<'a, S> {
             if !buffer.is_empty() && deadline.is_none() {
                 deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
             }
-            // Reads grow with what is known to exist, so a small input needs only a small buffer.
-            let known_bytes = match self.input {
-                Input::File { size_bytes, .. } => {
-                    size_bytes.saturating_sub(self.offset + buffer.len() as u64)
-                }
-                _ => 0,
-            };
-            let likely_bytes =
-                known_bytes.max(self.offset + buffer.len() as u64) + LOOKAHEAD_BYTES as u64;
-            if !self.read(
-                likely_bytes.min((len - buffer.len()) as u64) as usize,
-                deadline,
-                buffer,
-            )? {
+            let len = (len - buffer.len()).min(self.likely_bytes(buffer.len()));
+            if !self.read(len, deadline, buffer)? {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Appends up to `len` bytes to `buffer`, which holds those from `self.offset` on.
+    /// Appends up to `len` bytes to `buffer`, which for a file holds those from `self.offset` on.
     /// Returns false once the deadline has passed.
     fn read(
         &mut self,

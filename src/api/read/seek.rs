@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::time::Duration;
 
-use super::decoder::ContentReader;
+use crate::api::content::ContentReader;
 use crate::method::Options;
 use crate::parallel::source::Stream;
 
@@ -42,7 +42,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Self::with_options(input, &Options::new())
     }
 
-    /// A decoder with the table and size limit of `options`.
+    /// A decoder with the table, base and size limit of `options`.
     pub fn with_options(mut input: R, options: &Options) -> io::Result<Self> {
         let origin = input.stream_position()?;
         let content = ContentReader::new(Seeking(input), options);
