@@ -69,3 +69,20 @@ fn holes_are_not_read() {
     assert_eq!(scratch.huff("list --json a.huf").json()[0]["content_bytes"], 4_u64 << 30);
     assert!(scratch.sh("grep -c pread64 trace").text().trim().parse::<u32>().unwrap() < 20);
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_hole_is_read_unless_both_seeks_and_the_file_system_vouch_for_it() {
+    let scratch = Scratch::new();
+    let file = File::create(scratch.path("a")).unwrap();
+    for offset in [0, 64 * MIB as u64] {
+        file.write_all_at(&sample(5 * MIB), offset).unwrap();
+    }
+    // `SEEK_DATA` answers with the next region, even from inside data.
+    scratch.sh("strace -fo trace -e inject=lseek:retval=67108864 huff compress a").ok();
+    assert!(scratch.unpack("a.huf") == scratch.read("a"));
+
+    let on_zfs = "strace -o trace -e inject=fstatfs:poke_exit=@arg2=c12fc12f huff -1cT1 a > b";
+    let reads = scratch.sh(&format!("{on_zfs}; grep -c 'pread64(.*, 1048576, ' trace")).text();
+    assert!(reads.trim().parse::<u32>().unwrap() >= 69, "{reads}");
+}

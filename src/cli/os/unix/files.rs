@@ -48,18 +48,33 @@ pub fn was_touched(before: &Metadata, after: &Metadata) -> bool {
     !is_same_file(before, after) || (before.nlink() == 1 && changed(before) != changed(after))
 }
 
-/// Whether all of `range` lies in a hole of `file`. It may move the file's position.
+/// Whether all of `range` is certain to lie in a hole of `file`. It may move the file's position.
+///
+/// A false hole would be coded as zeros under a valid checksum, while reading a hole only costs time.
+#[cfg(target_os = "linux")]
 pub fn is_hole(file: &File, metadata: &Metadata, range: Range<u64>) -> bool {
-    let is_sparse = metadata.blocks().saturating_mul(512) < metadata.len();
-    #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
-    if is_sparse && range.end <= metadata.len() {
-        return match rustix::fs::seek(file, rustix::fs::SeekFrom::Data(range.start)) {
+    use rustix::fs::{SeekFrom, fstatfs, seek};
+
+    /// OpenZFS has reported holes where data was still being written (its issues 11900 and 15526).
+    /// Both kinds of seek agree on those.
+    const ZFS_MAGIC: rustix::fs::FsWord = 0x2FC1_2FC1;
+
+    // Like GNU cp, ask only about a file that has fewer blocks than its size needs.
+    metadata.blocks().saturating_mul(512) < metadata.len()
+        && range.end <= metadata.len()
+        && match seek(file, SeekFrom::Data(range.start)) {
             Ok(next_data) => next_data >= range.end,
             // No data follows: the file ends in a hole, or has shrunk.
             Err(Errno::NXIO) => file.metadata().is_ok_and(|now| now.len() >= range.end),
             Err(_) => false,
-        };
-    }
+        }
+        && seek(file, SeekFrom::Hole(range.start)) == Ok(range.start)
+        && fstatfs(file).is_ok_and(|system| system.f_type != ZFS_MAGIC)
+}
+
+/// On macOS and FreeBSD `SEEK_DATA` can pass over the data that it starts in, so holes are read.
+#[cfg(not(target_os = "linux"))]
+pub fn is_hole(_: &File, _: &Metadata, _: Range<u64>) -> bool {
     false
 }
 
