@@ -4,7 +4,7 @@
 //! its largest size. An edit shifts that range, but seldom by enough to change its maximum, so
 //! later cuts stay at the same content. The hash is the Gear hash of Xia et al. (Ddelta, 2014).
 
-use super::{Claim, Source, Stream};
+use super::{Claim, Input, Source, Stream};
 use crate::buffer::Buffer;
 use crate::error::Error;
 
@@ -23,9 +23,31 @@ impl<'a, S: Stream> Source<'a, S> {
     /// Takes between `max_len / 2` and `max_len` bytes, up to a content-defined cut. If fewer than
     /// `max_len` are left, takes them all.
     pub fn take_to_cut(&mut self, max_len: usize, buffer: &mut Buffer) -> Result<Claim<'a>, Error> {
-        let ahead = self.peek(max_len)?;
-        let len = ahead.get(..max_len).map_or(max_len, len_to_cut);
-        self.take(len, buffer)
+        let mut claim = self.take(max_len, buffer)?;
+        let bytes = claim.fetch(buffer)?;
+        if bytes.len() < max_len {
+            return Ok(claim);
+        }
+        let len = len_to_cut(bytes);
+        self.give_back(&bytes[len..], max_len / 2);
+        buffer.truncate(len);
+        Ok(match claim {
+            Claim::Borrowed(bytes) => Claim::Borrowed(&bytes[..len]),
+            _ => Claim::Buffered(len),
+        })
+    }
+
+    /// Undoes the taking of `bytes`, which are at most `max_len`. Only a stream needs a copy of them.
+    fn give_back(&mut self, bytes: &[u8], max_len: usize) {
+        self.offset -= bytes.len() as u64;
+        self.ahead.replace(0..std::mem::take(&mut self.ahead_start), &[]);
+        if let Input::Stream(_) = self.input {
+            self.ahead.reserve(max_len);
+            self.ahead.insert_gap(0, bytes.len());
+            self.ahead[..bytes.len()].copy_from_slice(bytes);
+        } else {
+            self.ahead.clear();
+        }
     }
 }
 
