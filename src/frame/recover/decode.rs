@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::mem;
 
+use super::base::BaseUse;
 use super::budget::WorkBudget;
 use super::candidate::{Candidate, Form, FoundHeader};
 use super::input::DamagedInput;
@@ -16,7 +17,7 @@ use crate::error::Error;
 use crate::frame::layout::{extend_chain, kind};
 use crate::frame::walker::{Record, Resume, Walker};
 use crate::limits::MAX_GROUP_BYTES;
-use crate::method::{Coding, Options};
+use crate::method::{Coding, Options, base};
 use crate::parallel::passes::{Spool, for_each_chunk};
 use crate::parallel::source::Input;
 
@@ -55,6 +56,7 @@ pub fn salvage(
         read_until: 0,
         valid_until: 0,
         has_used_table: false,
+        base: BaseUse::default(),
         unfinished: None,
         series: SeriesCheck::default(),
     }
@@ -72,6 +74,7 @@ struct Salvage<'a, 'o> {
     valid_until: u64,
     /// Whether a chunk has been decoded with the table that was given.
     has_used_table: bool,
+    base: BaseUse,
     /// The progress of a long frame whose first chunks an earlier batch has written.
     unfinished: Option<FrameProgress>,
     series: SeriesCheck,
@@ -129,7 +132,7 @@ impl Salvage<'_, '_> {
         if self.read_until < self.input.trailing_zeros_at || self.series.is_open {
             self.output.note_unknown(self.read_until);
         }
-        self.output.finish(self.input.size_bytes)
+        self.base.judge(self.output.finish(self.input.size_bytes)?)
     }
 
     /// Writes `frames`. If the `carried` frame after them has more than half a batch of headers,
@@ -303,8 +306,12 @@ impl Salvage<'_, '_> {
         let Some(Record::Chunk(mut chunk)) = self.input.record(at, resume)? else {
             return Ok(false);
         };
-        let start = self.input.content.len();
-        match self.input.decode_after_content(&mut chunk) {
+        let (start, options) = (self.input.content.len(), self.input.options);
+        let outcome = match chunk.coding {
+            base::CODING => self.base.decode(&mut self.input, &mut chunk),
+            _ => self.input.decode_after_content(&mut chunk, options),
+        };
+        match outcome {
             Ok(true) => {
                 self.has_used_table |= chunk.coding == Coding::USER_TABLE;
                 self.output.write(&self.input.content[start..]).map(|()| true)

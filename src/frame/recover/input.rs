@@ -76,11 +76,15 @@ impl<'a> DamagedInput<'a> {
     /// Decodes `chunk`, the last record read, into `content`. Returns whether it is valid.
     pub fn decode(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
         self.content.clear();
-        self.decode_after_content(chunk)
+        self.decode_after_content(chunk, self.options)
     }
 
     /// Like [`decode`](Self::decode), but appends to `content`, which serves as the match window.
-    pub fn decode_after_content(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
+    pub fn decode_after_content(
+        &mut self,
+        chunk: &mut Chunk,
+        options: &Options,
+    ) -> Result<bool, Error> {
         let payload_bytes = chunk.payload.size_bytes();
         let end = chunk.at + (payload_bytes + CHECKSUM_BYTES) as u64;
         if !self.budget.admit(chunk.at..end, (payload_bytes + chunk.len) as u64) {
@@ -89,7 +93,7 @@ impl<'a> DamagedInput<'a> {
         let (Workspace { decoder, payload }, history_bytes) =
             (&mut self.workspace, self.content.len());
         let outcome =
-            decode_chunk(decoder, chunk, payload, history_bytes, self.options, &mut self.content);
+            decode_chunk(decoder, chunk, payload, history_bytes, options, &mut self.content);
         if outcome.is_err() {
             self.budget.note_failure(end);
         }

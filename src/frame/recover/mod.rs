@@ -6,7 +6,7 @@
 //! zeros, so that offsets within a frame hold, and every loss is reported. A chunk whose matches
 //! reach into lost content is lost too, as is the rest of a live chunk whose segments share state.
 //! A `.huf` file that was stored inside a damaged chunk is content, and is not decoded. A missing
-//! or wrong table or base is an error and not a loss. Whatever forged headers claim, time and zeros
+//! or wrong table or base is an error and not a loss, but see `base` for a damaged one. Whatever forged headers claim, time and zeros
 //! are linear in the sizes of input and output, and memory is constant.
 //!
 //! It takes three steps, on one batch of headers at a time:
@@ -16,6 +16,7 @@
 //! 3. `decode` writes the top-level frames, with `live` for live chunks, and `series` to notice
 //!    frames that are missing from rsyncable output.
 
+mod base;
 mod budget;
 mod candidate;
 mod decode;

@@ -161,7 +161,8 @@ fn is_followed_by_junk(last: &Candidate, input: &mut DamagedInput) -> Result<boo
             Error::MissingTable { .. }
             | Error::WrongTable { .. }
             | Error::MissingBase { .. }
-            | Error::WrongBase { .. },
+            | Error::WrongBase { .. }
+            | Error::Base(_),
         ) => Ok(true),
         is_valid => is_valid,
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::error::{Error, Grouped};
 use crate::parallel::Totals;
+use crate::text::count_of;
 
 /// A header checksum is easily forged, so the zeros of all losses together are limited to this
 /// constant plus a multiple of the input's size.
@@ -45,6 +46,11 @@ pub enum Loss {
     },
     /// Every chunk here is valid, but the end header shows that some belong to another frame.
     Mixed(Range<u64>),
+    /// Some of the listed losses are due to the base, which is damaged or has changed.
+    Base {
+        /// How many chunks need bytes that it no longer has.
+        chunks: u64,
+    },
     /// All further losses, once the list is full.
     Unlisted {
         /// The number of these losses.
@@ -85,6 +91,11 @@ impl fmt::Display for Loss {
                 Grouped(input_offset)
             ),
             Self::Mixed(range) => write!(f, "the {} mix chunks of several files", span(range)),
+            &Self::Base { chunks } => write!(
+                f,
+                "the base is damaged or has changed, which has cost {}",
+                count_of(chunks, "chunk")
+            ),
             &Self::Unlisted { count, zeroed_bytes } => write!(
                 f,
                 "{} more losses are not listed; {} bytes of them were filled with zeros",

@@ -116,7 +116,7 @@ impl Scanner<'_, '_> {
                 // Random bytes can parse as a frame that needs a table.
                 Ok(false) | Err(Error::MissingTable { .. } | Error::WrongTable { .. }) => break,
                 // The head of the payload has passed its checksum, so this is a frame.
-                Err(Error::MissingBase { .. } | Error::WrongBase { .. }) => {}
+                Err(Error::MissingBase { .. } | Error::WrongBase { .. } | Error::Base(_)) => {}
                 Err(error) => return Err(error),
             }
             let form = Form::Short { len: Some(chunk.len) };

@@ -63,6 +63,11 @@ impl Base {
         self.0.content.size_bytes()
     }
 
+    /// This base as if it had `size_bytes`, for salvage. Reading what it lacks fails.
+    pub(crate) fn resized(&self, size_bytes: u64) -> Self {
+        Self::of(Resized { base: self.clone(), size_bytes })
+    }
+
     pub(crate) fn may_fail(&self) -> bool {
         self.0.content.may_fail()
     }
@@ -84,6 +89,29 @@ impl Base {
             Some(index) => Ok(index.clone()),
             None => Ok(slot.insert(Arc::new(Index::of(self, keys)?)).clone()),
         }
+    }
+}
+
+/// A base that has lost its end, or gained bytes after it.
+struct Resized {
+    base: Base,
+    size_bytes: u64,
+}
+
+impl BaseContent for Resized {
+    fn size_bytes(&self) -> u64 {
+        self.size_bytes
+    }
+
+    fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        if offset + buffer.len() as u64 > self.base.size_bytes() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        self.base.0.content.read(buffer, offset)
+    }
+
+    fn check_unchanged(&self) -> io::Result<()> {
+        self.base.0.content.check_unchanged()
     }
 }
 
