@@ -5,7 +5,9 @@ pub use crate::bits::varint;
 pub use crate::buffer::Buffer;
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
 pub use crate::error::Grouped;
-pub use crate::frame::{ChunkLayout, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize};
+pub use crate::frame::{
+    ChunkLayout, ContentEnd, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize,
+};
 pub use crate::kernel::Kernel;
 pub use crate::method::adaptive::DEFAULT_WINDOW;
 pub use crate::method::levels::DEFAULT_LEVEL;
@@ -49,5 +51,7 @@ pub mod explain {
 /// gzip, compress and pack.
 #[cfg(feature = "cli")]
 pub mod foreign {
-    pub use crate::foreign::{Error, Fault, Format, SNIFF_BYTES, compress, decompress, sniff};
+    pub use crate::foreign::{
+        Error, Fault, Format, Trailing, compress, decompress, decompress_members,
+    };
 }

@@ -10,7 +10,7 @@ use anyhow::Result;
 use huff::Options;
 use huff::internal::{Grouped, SpareThreads};
 
-use super::find::{FoundFile, find};
+use super::find::{FoundFile, Tree, find};
 use super::flags::Inputs;
 use super::input::InputFile;
 use super::message::{self, Reported};
@@ -40,8 +40,8 @@ pub struct FileJob<'a> {
     pub flags: &'a Inputs,
     /// The files that the task must not overwrite or remove.
     pub protected: &'a Protected<'a>,
-    /// The file's [`depth`](FoundFile::depth).
-    pub depth: usize,
+    /// Where the file is in the tree that was walked.
+    pub tree: Tree,
     progress: &'a ProgressMeter,
     allowance: Allowance,
     /// The idle threads, if other files are worked on too.
@@ -119,7 +119,7 @@ pub fn run(
         let job = FileJob {
             flags,
             protected: &protected,
-            depth: entry.depth,
+            tree: entry.tree,
             progress: &progress,
             allowance,
             spare,

@@ -10,12 +10,13 @@ use huff::{Options, Totals};
 
 use super::batch::{self, FileJob, TaskConfig};
 use super::convert::{Destination, blame, with_temporary_folder};
-use super::flags::{DecodeFlags, EncodeFlags, Inputs, Outputs, Partial, everyday_first};
-use super::input::InputFile;
+use super::flags::{self, DecodeFlags, EncodeFlags, Inputs, Outputs, Partial, everyday_first};
+use super::input::{self, InputFile};
 use super::output::{self, OutputFile};
 use super::remove::Direction;
-use super::signals::Finishing;
-use super::{decompress, list, message, signatures, suffix, test, usage_error};
+use super::signals::{self, Finishing};
+use super::signatures::Signature;
+use super::{decompress, list, memory, message, suffix, test, usage_error};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -135,25 +136,31 @@ fn compress_file(
         return Ok(());
     }
     // The base compressed against itself would look like a backup, but be unreadable without it.
-    if job.flags.base.is_some()
-        && job.flags.recursive
-        && let Some(role) = input.metadata().and_then(|file| job.protected.role_of(file))
+    let role = input.metadata().and_then(|file| job.protected.role_of(file));
+    if let Some(role) = role
+        && !input::is_standard(input.path())
+        && (job.flags.recursive || given.is_none_or(output::is_file_name))
     {
         job.warn(format_args!("{name}: skipped, since it is {role}"));
         return Ok(());
     }
     // A stream's content would be gone, and a script takes a filter's output for its input.
-    if encoding.exclude_compressed && input.named_file().is_some() {
-        let head = input.head(signatures::HEAD_BYTES).with_context(|| name.to_string())?;
-        if signatures::is_compressed(&head) {
-            let why = format!("{name}: skipped, since it is compressed already");
-            if given.is_some() {
-                job.warn(why)
-            } else {
-                job.detail(|| why)
-            }
-            return Ok(());
+    if encoding.exclude_compressed
+        && input.named_file().is_some()
+        && Signature::of_input(&mut input).with_context(|| name.to_string())?.is_some()
+    {
+        let why = format!("{name}: skipped, since it is compressed already");
+        // Beside its input, a skipped file is missing from nothing.
+        if given.is_some() || destination.has_folder() {
+            job.warn(why)
+        } else {
+            job.detail(|| why)
         }
+        return Ok(());
+    }
+    let is_live = encoding.flush.is_some() && !input.is_regular();
+    if encoding.format.is_none() {
+        memory::check(options, &mut input, is_live).with_context(|| name.to_string())?;
     }
     let path: &Path = &match given {
         Some(path) => path.to_owned(),
@@ -175,8 +182,20 @@ fn compress_file(
             output::name_of(path)
         ));
     }
-    let is_live = encoding.flush.is_some() && !input.is_regular();
-    let _finishing = is_live.then(|| Finishing::new(!output.is_new_file())).transpose()?;
+    // Skipping would leave a redirected output empty, so that one is made to stand alone.
+    let mut options = match role.filter(|_| output.is_regular()) {
+        Some(role) => {
+            job.warn(format_args!("{name}: compressed on its own, since it is {role}"));
+            job.with_threads(&encoding.apply(flags::options_from_environment()?)?)
+        }
+        None => options.clone(),
+    };
+    let _finishing = is_live.then(Finishing::new).transpose()?;
+    if is_live {
+        output.make_live()?;
+        options = options.hurry_when(signals::is_pending);
+    }
+    let options = &options;
     let totals = encode_to(&mut output, &mut input, encoding, options)
         .map_err(|error| blame(error, &input, path))?;
     let figures = || batch::figures(totals.written_bytes, totals.read_bytes, started.elapsed());
@@ -185,6 +204,10 @@ fn compress_file(
             bail!(
                 "{name}: nothing was written, since it does not shrink, and it cannot be read again"
             );
+        } else if input::is_standard(input.path()) && !output.is_new_file() && totals.read_bytes > 0
+        {
+            // Whoever runs a filter, as logrotate does, removes the input after a success.
+            bail!("{name}: nothing was written, since it does not shrink");
         } else if !output.is_new_file() {
             job.warn(format_args!("{name}: left out, since it does not shrink"));
         }

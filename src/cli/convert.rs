@@ -52,6 +52,11 @@ impl<'a> Destination<'a> {
         self.shared.is_some()
     }
 
+    /// Whether the outputs go to `--output-dir`.
+    pub fn has_folder(&self) -> bool {
+        self.folder.is_some()
+    }
+
     /// The output for `input`, or `None` if its name is derived from the input's.
     pub fn given_for(&self, input: &Path) -> Option<&'a Path> {
         self.shared.or(input::is_standard(input).then_some(Path::new("-")))
@@ -67,7 +72,7 @@ impl<'a> Destination<'a> {
     /// its directory.
     pub fn place(&self, beside: PathBuf, job: &FileJob) -> Result<PathBuf> {
         match &self.folder {
-            Some(folder) => folder.place(&beside, job.depth),
+            Some(folder) => folder.place(&beside, job.tree),
             None => Ok(beside),
         }
     }

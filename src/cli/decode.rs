@@ -4,10 +4,11 @@ use std::io::Write;
 
 use anyhow::{Result, anyhow, bail};
 use huff::internal::MAGIC;
-use huff::internal::foreign::{self, Format, SNIFF_BYTES};
+use huff::internal::foreign::{self, Format};
 use huff::{Input, Options, Totals};
 
 use super::input::InputFile;
+use super::signatures::Signature;
 
 /// An input's format, according to its magic number.
 pub enum Detected {
@@ -15,10 +16,8 @@ pub enum Detected {
     Huf,
     /// gzip, compress or pack.
     Foreign(Format),
-    /// A known but unsupported format, with the error that names it.
-    Unreadable(foreign::Error),
-    /// An unknown format, or an empty input.
-    Plain,
+    /// Anything else, an empty input too.
+    Other(Option<&'static Signature>),
 }
 
 impl Detected {
@@ -28,23 +27,32 @@ impl Detected {
         if !force && input.is_terminal() {
             bail!("{name}: compressed data is not read from a terminal\nname a file, or use -f");
         }
-        let head = input.head(SNIFF_BYTES).map_err(|error| anyhow!("{name}: {error}"))?;
-        Ok(match foreign::sniff(&head) {
-            Ok(Some(format)) => Self::Foreign(format),
-            Err(error) => Self::Unreadable(error),
+        let named = |error: huff::Error| anyhow!("{name}: {error}");
+        let head = input.head(MAGIC.len()).map_err(named)?;
+        Ok(match Format::of_magic(&head) {
+            Some(format) => Self::Foreign(format),
             // A file that is truncated inside the magic number still counts as `.huf`.
-            Ok(None) if head.starts_with(&MAGIC[..head.len().clamp(1, MAGIC.len())]) => Self::Huf,
-            Ok(None) => Self::Plain,
+            None if head.starts_with(&MAGIC[..head.len().clamp(1, MAGIC.len())]) => Self::Huf,
+            None => Self::Other(Signature::of_input(input).map_err(named)?),
         })
+    }
+
+    /// Whether `-dcf` copies it unchanged. A copy of a compressed stream would pass for its content,
+    /// and a search of it would find nothing.
+    pub fn is_plain(&self) -> bool {
+        matches!(self, Self::Other(signature) if !signature.is_some_and(Signature::is_stream))
     }
 
     /// The format to decode, where `None` is `.huf`. Unknown data goes to the `.huf` decoder, which
     /// reports the error.
     pub fn format(self, input: &InputFile) -> Result<Option<Format>> {
         match self {
-            Self::Huf | Self::Plain => Ok(None),
+            Self::Huf => Ok(None),
             Self::Foreign(format) => Ok(Some(format)),
-            Self::Unreadable(error) => bail!("{}: {error}", input.name()),
+            Self::Other(signature) => match signature.and_then(Signature::refusal) {
+                Some(refusal) => bail!("{}: {refusal}", input.name()),
+                None => Ok(None),
+            },
         }
     }
 }

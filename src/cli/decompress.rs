@@ -1,24 +1,23 @@
 //! `huff decompress`, `huff -d`, `unhuff` and `huffcat`.
 
-use std::io::{Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
 use huff::internal::BUFFER_BYTES;
 use huff::internal::MAX_THREAD_BYTES;
-use huff::internal::{Grouped, Loss, Source, foreign};
+use huff::internal::{ContentEnd, Grouped, Loss, foreign};
 use huff::{Input, Options, Totals};
 
 use super::batch::{self, FileJob, TaskConfig};
 use super::convert::{Destination, blame};
 use super::decode::{self, Detected};
-use super::flags::{DecodeFlags, Inputs, LevelFlag, Outputs, Partial, Range};
+use super::flags::{DecodeFlags, Inputs, LevelFlag, Outputs, Partial, Range, base};
 use super::input::{self, InputFile};
 use super::message::Reported;
 use super::output::{self, OutputFile};
 use super::remove::Direction;
-use super::suffix;
+use super::{pass, suffix};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,7 +58,8 @@ pub fn run(args: Args) -> Result<()> {
 /// Decompresses the files that `inputs` names.
 pub fn decompress(inputs: &Inputs, outputs: &Outputs, decoding: &DecodeFlags) -> Result<()> {
     let destination = Destination::new(inputs, outputs, decoding.partial())?;
-    let options = inputs.options()?.max_size(decoding.limit.size_bytes());
+    let open_base = if decoding.salvage { base::open_damaged } else { base::open };
+    let options = inputs.options_with(open_base)?.max_size(decoding.limit.size_bytes());
     let takes_plain_files = inputs.force && outputs.stdout && inputs.suffix.is_none();
     // Allocating a second thread's buffers costs more than decoding a second chunk.
     let is_short = decoding.range.is_some_and(|range| range.is_within(BUFFER_BYTES as u64));
@@ -85,10 +85,9 @@ fn decompress_file(
     let (name, started) = (input.name(), Instant::now());
     let detected = Detected::of(&mut input, job.flags.force)?;
     let given = destination.given_for(input.path());
-    let is_passed_through = job.flags.force
-        && given.is_some_and(input::is_standard)
-        && decoding.partial().is_none()
-        && matches!(detected, Detected::Plain | Detected::Unreadable(_));
+    let copies_plain =
+        job.flags.force && given.is_some_and(input::is_standard) && decoding.partial().is_none();
+    let is_passed_through = copies_plain && detected.is_plain();
     let format = if is_passed_through { None } else { detected.format(&input)? };
     if let (Some(format), Some(option)) = (format, decoding.partial().map(Partial::flag)) {
         bail!("{name}: {option} needs a .huf file, and this is {format} data");
@@ -103,9 +102,11 @@ fn decompress_file(
 
     let mut output = destination.create(path, &input, job)?;
     output.allow_holes();
-    let mut losses = Vec::new();
+    let (mut losses, limit) = (Vec::new(), decoding.limit.size_bytes());
     let totals = if is_passed_through {
-        pass_through(&mut input, &mut output, decoding.limit.size_bytes())
+        pass::plain(input.input(), &mut output, limit)
+    } else if let Some(format) = format.filter(|_| copies_plain) {
+        pass::after_members(format, input.input(), &mut output, options, limit)
     } else if let Some(range) = decoding.range {
         decode_range(input.input(), range, &mut output, options).map_err(Into::into)
     } else if decoding.salvage {
@@ -149,7 +150,8 @@ fn decompress_file(
 }
 
 /// Decodes `range`. A range from the end needs a first pass over the headers, so a stream is
-/// spooled to a temporary file.
+/// spooled to a temporary file. If the input is cut, the range counts from the end of its verified
+/// content, and the error comes after it.
 fn decode_range(
     input: Input,
     range: Range,
@@ -160,23 +162,11 @@ fn decode_range(
         return input.decompress_range(range.offsets(u64::MAX), output, options);
     }
     input.rereadable(|again| {
-        let end = again().summarize()?.content_bytes;
-        again().decompress_range(range.offsets(end), output, options)
+        let ContentEnd { offset, truncation } = ContentEnd::find(again, options)?;
+        let wanted = range.offsets(offset);
+        // A file that is still being written may have grown meanwhile.
+        let wanted = wanted.start..wanted.end.min(offset);
+        let totals = again().decompress_range(wanted, output, options)?;
+        truncation.map_or(Ok(totals), Err)
     })
-}
-
-/// Copies uncompressed input to the output as it arrives.
-fn pass_through(input: &mut InputFile, output: &mut OutputFile, limit: u64) -> Result<Totals> {
-    let mut source = Source::new(input.input());
-    let mut buffer = vec![0; BUFFER_BYTES / 8];
-    loop {
-        let len = source.read(&mut buffer).map_err(huff::Error::Read)?;
-        let size_bytes = source.offset();
-        if len == 0 {
-            return Ok(Totals::new(size_bytes, size_bytes));
-        } else if size_bytes > limit {
-            bail!("the output would pass the limit of {} bytes", Grouped(limit));
-        }
-        output.write_all(&buffer[..len]).map_err(huff::Error::Write)?;
-    }
 }

@@ -10,7 +10,7 @@ use huff::internal::Grouped;
 use super::flags::Inputs;
 use super::input::{self, InputFile};
 use super::message::Name;
-use super::os;
+use super::{os, output};
 
 /// The longest name in a list. No system takes a longer path.
 const MAX_NAME_BYTES: u64 = 128 << 10;
@@ -20,13 +20,21 @@ pub struct FoundFile {
     pub path: PathBuf,
     /// The size, if this is a regular file.
     pub size_bytes: Option<u64>,
-    /// How many of the path's parent directories `--output-dir` recreates.
+    pub tree: Tree,
+}
+
+/// What `--output-dir` recreates of a file's parent directories.
+#[derive(Clone, Copy, Default)]
+pub struct Tree {
+    /// How many of them it creates inside the output directory.
     pub depth: usize,
+    /// Whether the output directory itself stands for the next, as it does for `logs/.`.
+    pub has_root: bool,
 }
 
 impl FoundFile {
-    fn new(path: PathBuf, metadata: Option<Metadata>, depth: usize) -> Self {
-        Self { path, size_bytes: metadata.filter(Metadata::is_file).map(|file| file.len()), depth }
+    fn new(path: PathBuf, metadata: Option<Metadata>, tree: Tree) -> Self {
+        Self { path, size_bytes: metadata.filter(Metadata::is_file).map(|file| file.len()), tree }
     }
 }
 
@@ -46,7 +54,7 @@ pub fn find(
     for path in flags.files.iter().cloned().chain(more) {
         let metadata = input::metadata_of(&path).ok().flatten();
         if input::is_standard(&path) || !metadata.as_ref().is_some_and(Metadata::is_dir) {
-            entries.push(FoundFile::new(path, metadata, 0));
+            entries.push(FoundFile::new(path, metadata, Tree::default()));
         } else if flags.recursive {
             walk(&path, is_wanted, &mut entries, &fail);
         } else {
@@ -100,10 +108,12 @@ fn walk(
         root.file_name().is_some() && !root.as_os_str().as_encoded_bytes().ends_with(b"/.");
     for found in walkdir::WalkDir::new(root).sort_by(by_name) {
         match found {
+            Ok(found) if output::is_temporary(found.path()) => {}
             Ok(found) if found.file_type().is_file() && is_wanted(found.path()) => {
                 let metadata = fs::symlink_metadata(found.path()).ok();
                 let depth = found.depth().saturating_sub(usize::from(!is_named));
-                entries.push(FoundFile::new(found.into_path(), metadata, depth));
+                let tree = Tree { depth, has_root: !is_named };
+                entries.push(FoundFile::new(found.into_path(), metadata, tree));
             }
             Ok(_) => {}
             Err(error) => {

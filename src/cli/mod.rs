@@ -13,9 +13,11 @@ mod flags;
 mod input;
 mod list;
 mod manual;
+mod memory;
 mod message;
 mod os;
 mod output;
+mod pass;
 mod pipe;
 mod print;
 mod progress;
@@ -27,6 +29,7 @@ mod signatures;
 mod suffix;
 mod tables;
 mod test;
+mod tips;
 mod train;
 
 use std::ffi::OsString;
@@ -137,6 +140,13 @@ fn not_parsed(error: &clap::Error, args: &[OsString]) -> anyhow::Result<()> {
             "{0} is not a command\nfor a file, try `huff {command} {0}`; `huff --help` lists the commands",
             Name(word)
         )));
+    }
+    if error.kind() == ErrorKind::UnknownArgument
+        && ["compress", "decompress", "test", "list"].iter().any(|command| args[1] == *command)
+        && let Some(flag) = error.get(ContextKind::InvalidArg).map(ToString::to_string)
+        && let Some(tip) = tips::for_flag(&flag)
+    {
+        return Err(usage_error(format_args!("unexpected argument '{flag}' found\n{tip}")));
     }
     let text = error.render().to_string();
     Err(usage_error(text.strip_prefix("error: ").unwrap_or(&text).replace("\n\n", "\n")))

@@ -12,7 +12,7 @@ use super::batch::FileJob;
 use super::flags::{Partial, base};
 use super::input::{self, InputFile};
 use super::message::Name;
-use super::output::OutputFile;
+use super::output::{self, OutputFile};
 use super::{decode, os, signals};
 
 /// Which of a job's two files is the compressed one, and how to decode that.
@@ -80,6 +80,8 @@ impl Removal {
             "the output is not a file that can be verified".into()
         } else if input.path().is_symlink() {
             "it is a symbolic link".into()
+        } else if output::is_temporary(input.path()) {
+            "another huff may be writing it".into()
         } else if let Some(role) = input.metadata().and_then(|file| job.protected.role_of(file)) {
             format!("it is {role}")
         } else if input.named_file().is_none() {

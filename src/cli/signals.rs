@@ -10,8 +10,7 @@ use std::ffi::c_int;
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use signal_hook::{flag, low_level};
 
@@ -19,6 +18,9 @@ use super::os;
 
 /// How long a reader that has stalled can hold up the end of a live stream after a signal.
 const FINISHING_TIMEOUT: Duration = Duration::from_secs(3);
+
+/// How often a wait for the reader checks for a signal that another thread has received.
+const SIGNAL_POLL: Duration = Duration::from_millis(200);
 
 static STATE: OnceLock<SignalState> = OnceLock::new();
 
@@ -106,24 +108,9 @@ impl Drop for Delay {
 pub struct Finishing(Delay);
 
 impl Finishing {
-    /// `may_stall` says that a write to the output may block forever.
-    pub fn new(may_stall: bool) -> io::Result<Self> {
-        let delay = Delay::new()?;
-        let state = delay.0;
-        state.is_finishing.store(true, SeqCst);
-        if may_stall {
-            thread::Builder::new().spawn(move || {
-                while !is_pending() {
-                    if !state.is_finishing.load(SeqCst) {
-                        return;
-                    }
-                    thread::sleep(Duration::from_millis(200));
-                }
-                thread::sleep(FINISHING_TIMEOUT);
-                die_of(state.received.load(SeqCst) as c_int)
-            })?;
-        }
-        Ok(Self(delay))
+    /// Fails if a signal is already pending.
+    pub fn new() -> io::Result<Self> {
+        Delay::new().inspect(|delay| delay.0.is_finishing.store(true, SeqCst)).map(Self)
     }
 }
 
@@ -131,6 +118,20 @@ impl Drop for Finishing {
     fn drop(&mut self) {
         self.0.0.is_finishing.store(false, SeqCst);
     }
+}
+
+/// Calls `wait`, with a timeout, until it says that the output has room. Fails if the reader takes
+/// nothing for [`FINISHING_TIMEOUT`] while a signal is pending.
+pub fn wait_for_reader(wait: impl Fn(Duration) -> io::Result<bool>) -> io::Result<()> {
+    let mut stalled_since = None;
+    while !wait(SIGNAL_POLL)? {
+        if is_pending()
+            && stalled_since.get_or_insert_with(Instant::now).elapsed() >= FINISHING_TIMEOUT
+        {
+            return Err(io::Error::other("stopped by a signal"));
+        }
+    }
+    Ok(())
 }
 
 /// Whether a pending signal is to act as EOF on a live stream.

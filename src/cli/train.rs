@@ -111,7 +111,8 @@ fn find_files(samples: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Option<Metadata>
                 let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
                 anyhow::Error::new(cause).context(name)
             })?;
-            files.extend(metadata.is_file().then_some((path, Some(metadata))));
+            let is_sample = metadata.is_file() && !output::is_temporary(&path);
+            files.extend(is_sample.then_some((path, Some(metadata))));
         }
     }
     Ok(files.into_iter().unzip())

@@ -12,14 +12,6 @@ pub enum Error {
     /// limit.
     #[error(transparent)]
     Common(#[from] crate::Error),
-    /// The input is in a known but unsupported format.
-    #[error("this is {name} data, which huff cannot read: try `{program}`")]
-    Unreadable {
-        /// The format's name.
-        name: &'static str,
-        /// A command that reads it.
-        program: &'static str,
-    },
     /// The input ends too soon.
     #[error("truncated: the {format} {part} is cut off at byte {}", Grouped(*offset))]
     Truncated {

@@ -2,23 +2,7 @@
 
 use std::fmt;
 
-use super::Error;
 use crate::method::{Method, Options};
-
-/// How many of a file's first bytes [`sniff`] looks at.
-pub const SNIFF_BYTES: usize = 4;
-
-/// Known but unsupported formats: the magic number, the name, and a program that reads it.
-const UNREADABLE: [(&[u8], &str, &str); 8] = [
-    (b"\x1F\x1F", "old pack", "ancient"),
-    (b"\x1F\xA0", "SCO compress -H (LZH)", "gzip -d"),
-    (b"\x28\xB5\x2F\xFD", "zstd", "zstd -d"),
-    (b"\xFD7zX", "xz", "xz -d"),
-    (b"BZh", "bzip2", "bzip2 -d"),
-    (b"PK\x03\x04", "zip", "unzip"),
-    (b"\x04\x22\x4D\x18", "lz4", "lz4 -d"),
-    (b"\x02\x21\x4C\x18", "legacy lz4", "lz4 -d"),
-];
 
 /// A format other than `.huf` that is both written and read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +22,14 @@ impl Format {
     /// The most memory per thread that writing any format takes.
     pub const THREAD_BYTES: usize = 24 << 20;
 
+    /// The size of a magic number.
+    pub const MAGIC_BYTES: usize = 2;
+
+    /// The format whose magic number `head` starts with.
+    pub fn of_magic(head: &[u8]) -> Option<Self> {
+        Self::ALL.into_iter().find(|format| head.starts_with(&format.magic()))
+    }
+
     /// The usual file suffix, with its dot.
     pub fn suffix(self) -> &'static str {
         match self {
@@ -52,7 +44,7 @@ impl Format {
         6
     }
 
-    pub(super) fn magic(self) -> [u8; 2] {
+    pub(super) fn magic(self) -> [u8; Self::MAGIC_BYTES] {
         match self {
             Self::Gzip => [0x1F, 0x8B],
             Self::Compress => [0x1F, 0x9D],
@@ -97,14 +89,5 @@ impl fmt::Display for Format {
             Self::Compress => "compress",
             Self::Pack => "pack",
         })
-    }
-}
-
-/// The format of a file whose first [`SNIFF_BYTES`], or all if it has fewer, are in `start`. A
-/// known but unsupported format is [`Error::Unreadable`]; `.huf` and all else is `None`.
-pub fn sniff(start: &[u8]) -> Result<Option<Format>, Error> {
-    match UNREADABLE.iter().find(|(magic, ..)| start.starts_with(magic)) {
-        Some(&(_, name, program)) => Err(Error::Unreadable { name, program }),
-        None => Ok(Format::ALL.into_iter().find(|format| start.starts_with(&format.magic()))),
     }
 }

@@ -17,7 +17,8 @@ mod tests;
 use std::io::Write;
 
 pub use error::{Error, Fault};
-pub use format::{Format, SNIFF_BYTES, sniff};
+pub use format::Format;
+pub use members::Trailing;
 use reader::MemberReader;
 use sink::Sink;
 
@@ -53,5 +54,16 @@ pub fn decompress(
     out: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<Totals, Error> {
+    let (totals, trailing) = decompress_members(format, input, out, options)?;
+    trailing.map_or(Ok(totals), |trailing| Err(trailing.error))
+}
+
+/// Like [`decompress`], but returns any bytes after the last member, to be read on.
+pub fn decompress_members<'a>(
+    format: Format,
+    input: Input<'a>,
+    out: &mut (dyn Write + Send),
+    options: &Options,
+) -> Result<(Totals, Option<Trailing<'a>>), Error> {
     members::decode(MemberReader::new(format, input), Sink::new(out), options)
 }

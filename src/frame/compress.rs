@@ -4,6 +4,7 @@ use std::io::Write;
 use std::sync::OnceLock;
 
 use super::framing::Framing;
+use super::hurry;
 use super::layout::{Header, LONG_FORM, frame_start};
 use super::window::CodedWindow;
 use super::writer::FrameWriter;
@@ -143,6 +144,8 @@ fn write_frames(
     let (budget, mut live_len) = (options.budget(), 0);
     let max_len = budget.window_bytes;
     let hole = OnceLock::<(Vec<u8>, CodedWindow)>::new();
+    let is_hurried =
+        options.is_hurried.filter(|_| budget.thread_bytes >= pipeline::HEAVY_JOB_BYTES);
     let write_window =
         if options.is_rsyncable { FrameWriter::write_in_series } else { FrameWriter::write_window };
     pipeline::run(
@@ -172,12 +175,15 @@ fn write_frames(
             Ok(Some(EncodeJob { content, offset, budget, is_last: source.has_ended() }))
         },
         |encoder: &mut ChunkEncoder, (buffer, coded), job| {
-            match &mut job.content {
-                JobInput::Window(claim) => {
+            match (&mut job.content, is_hurried) {
+                (JobInput::Window(Claim::Buffered(_)), Some(is_hurried)) => {
+                    hurry::encode(coded, encoder, buffer, job.offset, options, is_hurried)?;
+                }
+                (JobInput::Window(claim), _) => {
                     coded.encode(encoder, claim.fetch(buffer)?, job.offset, options, whole_code)?;
                 }
-                JobInput::Segment(_) => {}
-                JobInput::Hole => {
+                (JobInput::Segment(_), _) => {}
+                (JobInput::Hole, _) => {
                     hole.get_or_init(|| {
                         let (zeros, mut coded) = (vec![0; max_len], CodedWindow::default());
                         coded.add_alone(encoder, &zeros, options, whole_code);

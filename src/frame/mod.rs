@@ -5,7 +5,9 @@
 mod compress;
 mod decode;
 mod decompress;
+mod end;
 mod framing;
+mod hurry;
 mod layout;
 mod message;
 mod reader;
@@ -18,6 +20,7 @@ mod writer;
 pub use compress::{compress, compress_slice, max_window_bytes, whole_code};
 pub use decode::Workspace;
 pub use decompress::{MAX_THREAD_BYTES, decompress_range, decompress_slice};
+pub use end::ContentEnd;
 pub use layout::MAGIC;
 pub use reader::{ALL, FrameReader};
 pub use recover::{Loss, Salvaged, salvage};

@@ -83,6 +83,7 @@ pub struct Options {
     pub(crate) kernel: Kernel,
     pub(crate) flush_after: Option<Duration>,
     pub(crate) is_rsyncable: bool,
+    pub(crate) is_hurried: Option<fn() -> bool>,
 }
 
 impl Default for Options {
@@ -107,6 +108,7 @@ impl Options {
             kernel: Kernel::best(),
             flush_after: None,
             is_rsyncable: false,
+            is_hurried: None,
         }
     }
 
@@ -216,6 +218,14 @@ impl Options {
     #[must_use]
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
         Self { is_rsyncable, ..self }
+    }
+
+    /// Once `is_hurried` returns true, the slow levels give up their work on a stream, and finish it
+    /// at a fast one. That work goes on in the background, so the process should end soon after.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn hurry_when(self, is_hurried: fn() -> bool) -> Self {
+        Self { is_hurried: Some(is_hurried), ..self }
     }
 
     /// Checks that the method can honour the other choices for compressing.

@@ -102,3 +102,35 @@ fn a_default_acl_applies_to_standard_input_and_opens_no_other_file() {
     assert_eq!(acl(&scratch, "d/piped"), acl(&scratch, "d/shell"));
     assert_eq!(acl(&scratch, "d/named"), acl(&scratch, "a"));
 }
+
+#[test]
+fn a_new_directory_gets_the_mode_and_time_of_its_source() {
+    let scratch = Scratch::new();
+    scratch.write("in/d/a", "a");
+    let script = "chmod 1750 in/d; chmod 710 in; touch -t 200101010000 in/d; umask 0
+        cp -pR in same; huff -r --rm in/. -o x/out/";
+    scratch.sh(script).ok();
+    let modes = ["x", "x/out", "x/out/d"].map(|name| scratch.metadata(name).mode() & 0o1777);
+    assert_eq!(modes, [0o777, 0o710, 0o1750]);
+    assert_eq!(scratch.metadata("x/out/d").mtime(), scratch.metadata("same/d").mtime());
+}
+
+#[test]
+#[ignore = "needs root, setpriv and setfacl"]
+fn a_new_directory_grants_nobody_more_than_its_source() {
+    let scratch = Scratch::new();
+    let names = ["in/group", "in/listed"];
+    names.iter().for_each(|name| scratch.write(format!("{name}/a"), "a"));
+    let script = "chown 7:4242 in/*; chmod 2770 in/group; chmod 700 in/listed
+        setfacl -m u:1234:rx,d:u:1234:r in/listed; mkdir out; setfacl -dm u:99:rwx out
+        huff -r in -o out/; setpriv --bounding-set=-chown huff -r in -o narrowed/";
+    scratch.sh(script).ok();
+    let access = |name: &str| {
+        let directory = scratch.metadata(name);
+        (directory.uid(), directory.gid(), directory.mode() & 0o7777, acl(&scratch, name))
+    };
+    for name in names {
+        assert_eq!(access(&format!("out/{name}")), access(name));
+        assert_eq!(access(&format!("narrowed/{name}")).3, "user::rwx group::--- other::---");
+    }
+}

@@ -101,7 +101,10 @@ fn zero_padding_is_accepted_and_other_trailing_bytes_are_not() {
 
 #[test]
 fn formats_that_cannot_be_read_are_named_whatever_their_suffix() {
-    let starts: [(&[u8], &str); 4] = [
+    let starts: [(&[u8], &str); 7] = [
+        (b"\x5A\x2A\x4D\x18\0\0\0\0", "zstd"),
+        (b"\x04\x22\x4D\x18\x64", "lz4"),
+        (b"\x5D\0\0\x80\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\0", "lzma"),
         (b"\x28\xB5\x2F\xFD\x24\0", "zstd"),
         (b"\xFD7zXZ\0", "xz"),
         (b"BZh91AY&SY", "bzip2"),
@@ -114,6 +117,13 @@ fn formats_that_cannot_be_read_are_named_whatever_their_suffix() {
         scratch.write("a.other", start);
         scratch.huff("decompress a.other").exits(1, &words);
         scratch.huff("list a.other").exits(1, &words);
+        // A copy of a compressed stream would pass for its content.
+        for run in [scratch.huff("-dcf a.other"), scratch.pipe("-dcf", start)] {
+            match format {
+                "zip" => assert_eq!(run.ok(), start),
+                _ => assert_eq!(run.exits(1, &words).stdout, b""),
+            }
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use huff::Element;
 
+use crate::common::Random;
 use crate::common::versions::{checkpoints, mixed, tables};
 use crate::scratch::{MIB, Run, Scratch, wait_until};
 
@@ -86,9 +87,8 @@ fn the_base_is_never_overwritten_or_removed_under_any_name() {
     scratch.huff("decompress -f --base old old.huf").exits(1, "the output is the base");
     scratch.huff("compress -f --base old.huf old").exits(1, "the output is the base");
     scratch.sh("huff -c --base old new >> hard").exits(1, "the same file");
-    scratch.huff("compress --rm --base soft hard -o x.huf").exits(0, "kept, since it is the base");
     scratch
-        .sh("rm x.huf; huff compress -r --rm --base soft .")
+        .sh("huff compress -r --rm --base soft .")
         .exits(0, "old: skipped, since it is the base");
     assert_eq!(scratch.names(), ["hard", "new.huf", "old", "old.huf", "soft"]);
     scratch
@@ -96,6 +96,61 @@ fn the_base_is_never_overwritten_or_removed_under_any_name() {
         .exits(0, "kept, since it is the base");
     assert_eq!(scratch.names(), ["new", "old", "old.huf", "soft"]);
     assert!(scratch.read("old") == old && scratch.read("new") == new);
+}
+
+#[test]
+fn the_base_or_table_is_never_coded_against_itself_into_a_file() {
+    for (option, role) in [("--base", "the base"), ("--table", "the table in use")] {
+        let (scratch, own) = (Scratch::new(), include_bytes!("../golden/inputs/table"));
+        scratch.write("v1", own);
+        scratch.sh("ln v1 hard; ln -s v1 soft; cp v1 v2; huff compress v1").ok();
+        for inputs in ["v?", "hard", "soft -o x.huf", "v1 -o out/", "--rm v1"] {
+            let run = scratch.sh(&format!("huff compress -f {option} v1 {inputs}"));
+            run.exits(0, &format!("skipped, since it is {role}"));
+        }
+        assert_eq!(scratch.names(), ["hard", "soft", "v1", "v1.huf", "v2", "v2.huf"]);
+        assert_eq!(scratch.unpack("v1.huf"), own);
+        for redirected in ["-c v1 > x.huf", "< hard > x.huf", "-fo x.huf < v1"] {
+            scratch.sh(&format!("huff {option} v1 {redirected}")).exits(0, "on its own");
+            assert_eq!(scratch.unpack("x.huf"), own);
+        }
+    }
+}
+
+#[test]
+fn salvage_loses_only_the_chunks_that_need_damaged_bytes_of_the_base() {
+    let scratch = Scratch::new();
+    let old = Random::new(1).bytes(3 * MIB);
+    let new = [&old[..], b"more"].concat();
+    scratch.write("old", &old);
+    scratch.write("new", &new);
+    scratch.sh("huff compress --base old new; huff compress -1 old").ok();
+    let flip = |at: usize| move |bytes: &mut Vec<u8>| bytes[at] ^= 1;
+    let cut = |bytes: &mut Vec<u8>| bytes.truncate(bytes.len() - 999);
+    type Damage<'a> = &'a dyn Fn(&mut Vec<u8>);
+    let cases: [(&str, Damage, _); 7] = [
+        ("old", &flip(99), 0..MIB),
+        ("old", &cut, 2 * MIB..3 * MIB),
+        ("old", &|bytes| bytes.push(0), 0..0),
+        ("old.huf", &flip(999), 0..MIB),
+        ("old.huf", &flip(9), 0..MIB),
+        ("old.huf", &flip(0), 0..0),
+        ("old.huf", &cut, 2 * MIB..3 * MIB),
+    ];
+    for (base, damage, lost) in cases {
+        let whole = scratch.read(base);
+        scratch.edit(base, damage);
+        let run = scratch.huff(&format!("-dc --salvage --base {base} new.huf"));
+        let words = "the base is damaged or has changed, which has cost 1 chunk";
+        let out = if lost.is_empty() { run.ok() } else { run.exits(1, words).stdout };
+        let mut expected = new.clone();
+        expected[lost.clone()].fill(0);
+        assert!(out == expected, "{base} {lost:?}");
+        scratch.write(base, whole);
+    }
+    scratch.write("other", "another file");
+    scratch.huff("-df --salvage --base other new.huf").exits(1, "wrong or changed base");
+    assert!(scratch.read("new") == new);
 }
 
 #[test]

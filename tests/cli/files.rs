@@ -82,6 +82,7 @@ fn if_smaller_writes_nothing_and_keeps_what_does_not_shrink() {
     assert_eq!(scratch.read("noise.huf"), b"old");
     assert_eq!(scratch.huff("-c --if-smaller noise").exits(0, "left out").stdout, b"");
     assert_eq!(scratch.pipe("--if-smaller", &noise).exits(1, "nothing was written").stdout, b"");
+    scratch.sh("huff --if-smaller < noise").exits(1, "nothing was written");
     assert_eq!(scratch.pipe("--if-smaller", &content).ok(), scratch.read("a.huf"));
 }
 

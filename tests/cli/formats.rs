@@ -99,6 +99,26 @@ fn trailing_garbage_after_a_gzip_file_keeps_both_output_and_input() {
 }
 
 #[test]
+fn dcf_copies_plain_bytes_after_a_gzip_member_but_no_compressed_ones() {
+    let (scratch, content) = Scratch::with_file(5000);
+    let member = scratch.huff("-c --format gzip a").ok();
+    let runs = |after: &[u8]| {
+        scratch.write("b", [&member, after].concat());
+        [scratch.huff("-dcf b"), scratch.pipe("-dcf -T2", &scratch.read("b"))]
+    };
+    for after in [b"plain\n".to_vec(), [&vec![0; 300_000][..], b"BZhello"].concat()] {
+        assert!(runs(&after).into_iter().all(|run| run.ok() == [&content[..], &after].concat()));
+    }
+    assert!(runs(&[0; 512]).into_iter().all(|run| run.ok() == content));
+    for (after, words) in
+        [(&b"\xFD7zXZ\0"[..], "xz data"), (&huff::compress(b"a"), "trailing data")]
+    {
+        assert!(runs(after).into_iter().all(|run| run.exits(1, words).stdout == content));
+    }
+    scratch.pipe("-dcf --max-size 5004", &[&member[..], b"plain"].concat()).exits(1, "limit");
+}
+
+#[test]
 fn members_of_any_format_may_follow_each_other() {
     let (scratch, content) = Scratch::with_file(5000);
     let script = "for format in gzip pack gzip compress; do huff -c --format $format a; done > b";

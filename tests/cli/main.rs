@@ -13,6 +13,7 @@ mod files;
 mod formats;
 mod holes;
 mod interface;
+mod live;
 mod many_windows;
 mod memory;
 mod methods;

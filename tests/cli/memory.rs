@@ -27,7 +27,7 @@ const LIMITS: [Limit; 5] = [
         base_mib: 8,
         thread_mib: [8, 8],
     },
-    Limit { choices: &["-2", "-3"], base_mib: 8, thread_mib: [16, 16] },
+    Limit { choices: &["-2", "-3", "--rsyncable"], base_mib: 8, thread_mib: [16, 16] },
     Limit { choices: &["-4", "-5", "-6"], base_mib: 16, thread_mib: [48, 48] },
     Limit { choices: &["-7", "-8", "-9", "--method bwt"], base_mib: 16, thread_mib: [192, 112] },
     Limit {
@@ -88,6 +88,10 @@ fn every_level_method_and_format_stays_within_its_limit() {
             }
         }
     }
+    let Limit { base_mib, thread_mib: [compressing, _], .. } = LIMITS[1];
+    for args in ["", "--rsyncable"] {
+        check(&format!("cat a a | {TIMED} -T1 {args} > packed"), base_mib + compressing);
+    }
     // Memory follows a small input, and not the size that a file merely declares.
     scratch.write("small", sample(100_000));
     for args in ["-7", "-8", "-9", "--method bwt"] {
@@ -104,4 +108,37 @@ fn every_level_method_and_format_stays_within_its_limit() {
         }
     }
     assert!(excesses.is_empty(), "{excesses:#?}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_level_that_cannot_fit_is_refused_beforehand_with_one_that_does() {
+    let (scratch, _) = Scratch::with_file(17 * MIB);
+    for command in ["huff compress -9 a", "cat a | huff --method bwt -o b", ": | huff -7 --flush 1"]
+    {
+        let run = scratch.sh(&format!("ulimit -v 128000; {command}"));
+        run.exits(1, "125 MiB are allowed\n      -6 is the highest level that fits");
+    }
+    assert_eq!(scratch.names(), ["a"]);
+    let small = scratch.sh("ulimit -v 128000; head -c 99999 a | huff -9").ok();
+    assert!(huff::decompress(&small).unwrap() == scratch.read("a")[..99_999]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_allocation_is_an_error_that_leaves_no_file() {
+    let scratch = Scratch::new();
+    scratch.write("a.huf", include_bytes!("../golden/2/wide.bwt.huf"));
+    let run = scratch.sh("ulimit -d 4000; huff decompress a.huf");
+    run.exits(1, "huff: out of memory").exits(1, "huff: a: not written");
+    assert_eq!(scratch.names(), ["a.huf"]);
+}
+
+#[test]
+#[ignore = "needs root and unshare"]
+fn a_cgroups_memory_high_counts_as_a_limit() {
+    let (scratch, _) = Scratch::with_file(17 * MIB);
+    let script = "mount -t tmpfs none /sys/fs/cgroup; echo max > /sys/fs/cgroup/memory.max
+        echo 104857600 > /sys/fs/cgroup/memory.high; huff compress -9 a";
+    scratch.sh(&format!("unshare -m sh -ec '{script}'")).exits(1, "100 MiB are allowed");
 }

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use crate::scratch::{MIB, Scratch, in_blocks, sample};
+use crate::scratch::{MIB, Run, Scratch, in_blocks, sample, wait_until};
 
 /// A folder with these files, each holding its own name many times.
 fn with_files(names: &[&str]) -> Scratch {
@@ -77,13 +77,48 @@ fn compressed_files_are_excluded_by_content_and_not_by_name() {
     scratch.write("d/film", b"\0\0\0\x18ftypmp42");
     scratch.write("d/ours", huff::compress(b"text"));
     scratch.write("d/empty", "");
+    scratch.write("d/words", "The ftyp box");
     scratch.sh("echo | huff --format gzip > d/gzip; huff -r --rm --exclude-compressed d").ok();
-    let names = ["d/empty.huf", "d/film", "d/gzip", "d/ours", "d/photo", "d/text.zip.huf"];
+    let names =
+        ["d/empty.huf", "d/film", "d/gzip", "d/ours", "d/photo", "d/text.zip.huf", "d/words.huf"];
     assert_eq!(scratch.names(), names);
     scratch.huff("-c --exclude-compressed d/ours").exits(0, "skipped, since it is compressed");
+    scratch.huff("--exclude-compressed d/film -o copy/").exits(0, "d/film: skipped");
     let piped = scratch.pipe("--exclude-compressed", &scratch.read("d/film")).ok();
     assert_eq!(huff::decompress(&piped).unwrap(), scratch.read("d/film"));
     assert_eq!(scratch.sh("huff -q --exclude-compressed < d/film").ok(), piped);
+}
+
+#[test]
+fn another_jobs_temporary_file_is_neither_walked_nor_removed() {
+    let scratch = with_files(&["d/a", "d/.huff-notes.tmp"]);
+    let other = scratch.start("-o d/other.huf");
+    wait_until(|| scratch.names().len() == 3);
+    let temporary = scratch.names().into_iter().find(|name| name.len() > 20).unwrap();
+    scratch.huff("compress -r --rm d").ok();
+    scratch.huff(&format!("compress --rm {temporary} -o b")).exits(0, "kept, since another huff");
+    Run::of(other).ok();
+    assert_eq!(scratch.names(), ["b", "d/.huff-notes.tmp.huf", "d/a.huf", "d/other.huf"]);
+}
+
+#[test]
+fn the_flags_of_other_compressors_get_ours_or_word_that_there_is_none() {
+    let scratch = with_files(&["a"]);
+    for (flags, tip) in [
+        ("--patch-from=a", "--base FILE"),
+        ("-D a", "--table FILE"),
+        ("-p 2", "-T N"),
+        ("-9e", "--best"),
+        ("--ultra -22", "--best"),
+        ("-N", "there is none"),
+        ("-z", "needs no flag"),
+        ("--no-progress", "-q hides"),
+        ("decompress --long=31", "the level sets"),
+    ] {
+        let run = scratch.huff(&format!("{flags} a")).exits(2, tip);
+        assert_eq!(run.stderr.lines().count(), 2, "{}", run.stderr);
+    }
+    scratch.huff("--recursiv a").exits(2, "'--recursive'");
 }
 
 #[test]

@@ -13,7 +13,7 @@ pub fn send(child: &Child, signal: Signal) {
 }
 
 /// Sends `signal`, and waits for the end without closing the input.
-fn end_by(mut child: Child, signal: Signal) {
+pub fn end_by(mut child: Child, signal: Signal) {
     send(&child, signal);
     wait_until(|| child.try_wait().unwrap().is_some());
     let run = Run::of(child);

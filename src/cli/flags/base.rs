@@ -1,33 +1,59 @@
 //! `--base`: opening the file that inputs are coded against.
 
 use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use huff::Base;
+use huff::internal::MAGIC;
+use huff::{Base, Input, Options, ReadAt};
 
+use crate::cli::convert::with_temporary_folder;
 use crate::cli::message::Name;
-use crate::cli::{os, signals};
+use crate::cli::{os, signals, suffix};
 
 /// Opens the base at `path`. Errors name the file.
 pub fn open(path: &Path) -> Result<Base> {
-    open_after(path, |_| {})
+    open_after(path, Ok)
 }
 
 /// Reopens the base by name, as a later decompression will, and syncs it to disk.
 pub fn reopen_durably(path: &Path) -> Result<Base> {
     // Some systems cannot sync a file that is open only for reading.
-    open_after(path, |file| _ = os::sync(file))
+    open_after(path, |file| {
+        _ = os::sync(&file);
+        Ok(file)
+    })
 }
 
-fn open_after(path: &Path, prepare: impl FnOnce(&File)) -> Result<Base> {
+/// Opens the base for `--salvage`. A damaged `.huf` base is salvaged itself, to a temporary file.
+pub fn open_damaged(path: &Path) -> Result<Base> {
+    open_after(path, |file| {
+        let (size_bytes, mut start) = (file.metadata()?.len(), [0; MAGIC.len()]);
+        let input = || Input::File { file: &file, size_bytes };
+        // The name counts too, since the damage may be in the magic number.
+        let is_huf =
+            (file.read_at(&mut start, 0).is_ok() && start == MAGIC) || suffix::has(path, None);
+        if !is_huf || input().decompress(io::sink(), &Options::new()).is_ok() {
+            return Ok(file);
+        }
+        let mut content = tempfile::tempfile().map_err(with_temporary_folder)?;
+        match huff::internal::salvage(input(), &mut content, &Options::new()) {
+            Ok(_) => Ok(content),
+            Err(error @ huff::Error::Write(_)) => Err(with_temporary_folder(error)),
+            // It is no `.huf` file after all, or opening it will name what else is wrong.
+            Err(_) => Ok(file),
+        }
+    })
+}
+
+fn open_after(path: &Path, prepare: impl FnOnce(File) -> Result<File>) -> Result<Base> {
     let open = || -> Result<Base> {
         // Opening a FIFO would wait for a writer.
         let metadata = path.metadata().map_err(huff::Error::Base)?;
         ensure!(!metadata.is_dir(), "cannot use the base: it is a directory");
         ensure!(!os::is_pipe(&metadata), "cannot use the base: it is a pipe, and must be seekable");
-        let file = File::open(path).map_err(huff::Error::Base)?;
-        prepare(&file);
+        let file = prepare(File::open(path).map_err(huff::Error::Base)?)?;
         Ok(Base::from_file_until(file, signals::check)?)
     };
     open().with_context(|| Name(path).to_string())

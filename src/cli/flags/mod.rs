@@ -12,9 +12,9 @@ use anyhow::{Context, Result};
 use clap::Arg;
 use clap::builder::RangedU64ValueParser;
 pub use encoding::{EncodeFlags, LevelFlag};
-use huff::Options;
 use huff::internal::Kernel;
 use huff::internal::limits::MAX_THREADS;
+use huff::{Base, Options};
 pub use size::{Range, parse_size};
 
 use super::{suffix, usage_error};
@@ -137,12 +137,17 @@ impl Inputs {
 
     /// The library's options, with the table, the base and the kernel.
     pub fn options(&self) -> Result<Options> {
+        self.options_with(base::open)
+    }
+
+    /// Like [`options`](Self::options), with the base as `open_base` opens it.
+    pub fn options_with(&self, open_base: fn(&Path) -> Result<Base>) -> Result<Options> {
         let mut options = options_from_environment()?;
         if let Some(table) = &self.table {
             options = options.table(table::load(table)?);
         }
         if let Some(path) = &self.base {
-            options = options.base(base::open(path)?);
+            options = options.base(open_base(path)?);
         }
         Ok(options)
     }

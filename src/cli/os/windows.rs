@@ -16,7 +16,7 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).write(true).create_new(true).open(path)
 }
 
-pub fn create_directory_like(path: &Path, _: &Metadata) -> io::Result<()> {
+pub fn create_private_directory(path: &Path) -> io::Result<()> {
     fs::create_dir(path)
 }
 
@@ -98,6 +98,12 @@ pub fn wait_readable(_: &File, _: Duration) -> io::Result<bool> {
     Ok(true)
 }
 
+pub const READY_WRITE_BYTES: usize = 4096;
+
+pub fn wait_writable(_: &File, _: Duration) -> io::Result<bool> {
+    Ok(true)
+}
+
 /// A console reads bytes in its own code page, so text goes through the standard library, which
 /// sends UTF-16. The library refuses invalid UTF-8, so such bytes are written raw.
 pub fn write(mut file: &File, parts: &[IoSlice]) -> io::Result<usize> {
@@ -125,6 +131,14 @@ pub fn ending_signals() -> impl Iterator<Item = c_int> {
 }
 
 pub fn survive_file_size_limit() {}
+
+pub struct RemovedOnExhaustion;
+
+impl RemovedOnExhaustion {
+    pub fn new(_: &Path, _: String) -> Self {
+        Self
+    }
+}
 
 pub fn limits() -> Limits {
     Limits {

@@ -1,5 +1,5 @@
 //! All output goes through here. A file is replaced atomically: its name refers to the old file or
-//! the complete new one.
+//! the complete new one. A live stream is the exception.
 
 mod folder;
 mod sparse;
@@ -13,7 +13,7 @@ use anyhow::{Context, Result, bail};
 pub use folder::Folder;
 use sparse::Sparse;
 use staged::Staged;
-pub use staged::directory_of;
+pub use staged::{directory_of, is_temporary};
 
 use super::input::{Original, is_standard};
 use super::message::Name;
@@ -25,6 +25,13 @@ const EXISTS: &str = "already exists\n-f overwrites it";
 /// What messages call the output at `path`.
 pub fn name_of(path: &Path) -> Name<'_> {
     Name(if is_standard(path) { Path::new("stdout") } else { path })
+}
+
+/// Whether an output at `path` is a new file, and not a stream or a device that is written into.
+pub fn is_file_name(path: &Path) -> bool {
+    !is_standard(path)
+        && os::inherited(path).is_none()
+        && path.metadata().ok().is_none_or(|old| old.is_file())
 }
 
 /// Writes `bytes` to standard output.
@@ -40,6 +47,8 @@ pub struct OutputFile<'a> {
     /// The temporary name of a new file. Anything else is written into directly.
     staged: Option<Staged>,
     may_replace: bool,
+    /// Whether this is a live stream to a reader, which may stall.
+    may_stall: bool,
     sparse: Option<Sparse>,
     throughput: Throughput,
 }
@@ -68,13 +77,22 @@ impl<'a> OutputFile<'a> {
                 .context("cannot create")?,
         };
         let throughput = Throughput::new(metadata.as_ref());
-        Ok(Self { path, file, staged, may_replace, sparse: None, throughput })
+        Ok(Self { path, file, staged, may_replace, may_stall: false, sparse: None, throughput })
     }
 
     /// Turns long runs of zeros into holes, in a regular file that is not appended to.
     pub fn allow_holes(&mut self) {
         self.sparse =
             if self.is_new_file() { Some(Sparse::default()) } else { Sparse::resume(&self.file) };
+    }
+
+    /// Makes this the output of a live stream. A new file gets its name now, so that what is flushed
+    /// can be read at once and outlasts any failure. Errors name the file.
+    pub fn make_live(&mut self) -> Result<()> {
+        self.may_stall = !self.is_regular();
+        let Some(staged) = self.staged.take() else { return Ok(()) };
+        _ = grant_default_access(&self.file, self.path);
+        name_failure(staged.rename(self.path, self.may_replace), self.path)
     }
 
     /// The path as it was given, or `-`.
@@ -85,6 +103,11 @@ impl<'a> OutputFile<'a> {
     /// Whether the data goes to a temporary file, which gets its name only on commit.
     pub fn is_new_file(&self) -> bool {
         self.staged.is_some()
+    }
+
+    /// Whether the data goes to a regular file, a new one or one that the shell has opened.
+    pub fn is_regular(&self) -> bool {
+        os::metadata(&self.file).is_ok_and(|file| file.is_some_and(|file| file.is_file()))
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -108,18 +131,15 @@ impl<'a> OutputFile<'a> {
                 .and_then(|()| os::close(self.file))
                 .with_context(|| format!("{}: cannot write", name_of(self.path)));
         };
-        match ended.and_then(|()| {
+        let renamed = ended.and_then(|()| {
             match source {
                 Some(source) => copy_metadata(&self.file, source),
                 None => _ = grant_default_access(&self.file, self.path),
             }
             os::close(self.file)?;
             staged.rename(self.path, self.may_replace)
-        }) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(anyhow::anyhow!(EXISTS)),
-            result => result.context("cannot write"),
-        }
-        .with_context(|| Name(self.path).to_string())
+        });
+        name_failure(renamed, self.path)
     }
 
     /// Like [`commit`](Self::commit), and returns once the file and its name are on the disk.
@@ -150,12 +170,30 @@ impl Write for OutputFile<'_> {
             let first = parts.iter().find(|part| !part.is_empty());
             return first.map_or(Ok(0), |bytes| sparse.write(&self.file, bytes));
         }
-        os::write(&self.file, parts).inspect(|&len| self.throughput.count(&self.file, len))
+        let write = if self.may_stall { write_unless_stalled } else { os::write };
+        write(&self.file, parts).inspect(|&len| self.throughput.count(&self.file, len))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Writes no more of `parts` than cannot block, so that a signal can end the wait for the reader.
+fn write_unless_stalled(file: &File, parts: &[IoSlice]) -> io::Result<usize> {
+    signals::wait_for_reader(|timeout| os::wait_writable(file, timeout))?;
+    let mut gathered = [0; os::READY_WRITE_BYTES];
+    let len = gathered.as_mut_slice().write_vectored(parts)?;
+    os::write(file, &[IoSlice::new(&gathered[..len])])
+}
+
+/// Describes a failure to give a new file the name `path`.
+fn name_failure(outcome: io::Result<()>, path: &Path) -> Result<()> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(anyhow::anyhow!(EXISTS)),
+        outcome => outcome.context("cannot write"),
+    }
+    .with_context(|| Name(path).to_string())
 }
 
 /// Opens `path` if it is to be written in place, as a FIFO is. `None` if a new file may take that

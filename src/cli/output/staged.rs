@@ -8,7 +8,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crate::cli::os;
+use crate::cli::message::Name;
+use crate::cli::os::{self, RemovedOnExhaustion};
 use crate::cli::signals::{self, Delay};
 
 /// The directory that holds `path`.
@@ -16,10 +17,21 @@ pub fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// A temporary name is these around 16 hexadecimal digits.
+const PREFIX: &str = ".huff-";
+const SUFFIX: &str = ".tmp";
+
+/// Whether `path` has the name of a temporary file, which another process may be writing.
+pub fn is_temporary(path: &Path) -> bool {
+    let digits = || path.file_name()?.to_str()?.strip_prefix(PREFIX)?.strip_suffix(SUFFIX);
+    digits().is_some_and(|digits| digits.len() == 16 && u64::from_str_radix(digits, 16).is_ok())
+}
+
 /// The name of a temporary file. Dropping it removes the file.
 pub struct Staged {
     /// `None` once it is renamed.
     path: Option<PathBuf>,
+    _on_exhaustion: RemovedOnExhaustion,
     _delay: Delay,
 }
 
@@ -32,8 +44,10 @@ impl Staged {
     ) -> io::Result<(File, Self)> {
         let delay = Delay::new()?;
         let random = RandomState::new().hash_one(());
-        let path = directory_of(target).join(format!(".huff-{random:016x}.tmp"));
-        Ok((create(&path)?, Self { path: Some(path), _delay: delay }))
+        let path = directory_of(target).join(format!("{PREFIX}{random:016x}{SUFFIX}"));
+        let _on_exhaustion =
+            RemovedOnExhaustion::new(&path, format!("huff: {}: not written\n", Name(target)));
+        Ok((create(&path)?, Self { path: Some(path), _on_exhaustion, _delay: delay }))
     }
 
     /// Moves the file to `target`. Unless `may_replace`, a file that has appeared there stays.

@@ -64,7 +64,7 @@ fn every_format_reads_what_it_writes() {
     for format in Format::ALL {
         for input in &inputs {
             let packed = written(format, input);
-            assert_eq!(sniff(&packed).unwrap(), Some(format));
+            assert_eq!(Format::of_magic(&packed), Some(format));
             assert!(read(format, &packed).unwrap() == *input, "{format}, {} bytes", input.len());
         }
     }
@@ -151,20 +151,9 @@ fn damage_gives_no_panic_and_in_gzip_no_wrong_byte() {
 }
 
 #[test]
-fn formats_that_are_not_read_are_named() {
-    let named = |start: &[u8]| match sniff(start) {
-        Err(Error::Unreadable { name, .. }) => name,
-        other => panic!("{other:?}"),
-    };
-    assert_eq!(named(b"\x1F\x1F\x02\0"), "old pack");
-    assert_eq!(named(b"\x1F\xA0\x1B\xE8"), "SCO compress -H (LZH)");
-    assert_eq!(named(b"\x28\xB5\x2F\xFD"), "zstd");
-    assert_eq!(named(b"\xFD7zX"), "xz");
-    assert_eq!(named(b"BZh9"), "bzip2");
-    assert_eq!(named(b"PK\x03\x04"), "zip");
-    assert_eq!(named(b"\x04\x22\x4D\x18"), "lz4");
+fn other_bytes_are_in_none_of_the_formats() {
     for other in [&b""[..], b"\x1F", b"text", &crate::compress(b"text")] {
-        assert_eq!(sniff(other).unwrap(), None);
+        assert_eq!(Format::of_magic(other), None);
     }
     assert_eq!(fault(Format::Gzip, b"text"), (0, Fault::Magic));
 }

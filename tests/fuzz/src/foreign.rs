@@ -14,7 +14,7 @@ pub fn seeds(format: Format) -> Vec<Vec<u8>> {
 
 /// Reads `input` from memory and as a stream, and then takes it as content that has to come back.
 pub fn fuzz(format: Format, input: &[u8]) {
-    if matches!(foreign::sniff(input), Ok(Some(found)) if found == format) {
+    if Format::of_magic(input) == Some(format) {
         let streamed = unpacked(format, Input::Stream(&mut Blocking(input)));
         assert!(unpacked(format, Input::Memory(input)) == streamed);
     }

@@ -10,25 +10,26 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).write(true).create_new(true).mode(0o600).open(path)
 }
 
-/// Creates a directory for the outputs of the files in `source`, no more permissive than that.
-pub fn create_directory_like(path: &Path, source: &Metadata) -> io::Result<()> {
-    DirBuilder::new().mode(source.mode() & 0o777 | 0o700).create(path)
+/// Creates a directory that only its owner can enter.
+pub fn create_private_directory(path: &Path) -> io::Result<()> {
+    DirBuilder::new().mode(0o700).create(path)
 }
 
 /// Gives the private `file` the permissions of `source`, which `metadata` describes. Where not all
-/// of them can be set, it grants less, and never more.
+/// of them can be set, it grants less, and never more. A directory stays writable for its owner, so
+/// that a later command can add to it.
 pub fn copy_access(file: &File, source: &File, metadata: &Metadata) {
     // The group comes before the mode that applies to it, and the owner last, since only the owner
     // may set the rest.
     let has_group = fchown(file, None, Some(metadata.gid())).is_ok();
-    let mut mode = metadata.mode() & 0o1777;
+    let mut mode = metadata.mode() & 0o1777 | if metadata.is_dir() { 0o700 } else { 0 };
     if !has_group {
         // The group differs, so users move between "group" and "other". Both classes get only the
         // bits that both had.
         let common = mode >> 3 & mode & 0o7;
         mode = mode & 0o1700 | common << 3 | common;
     }
-    if !copy_attributes(file, source, has_group) {
+    if !copy_attributes(file, source, metadata.is_dir(), has_group) {
         mode &= 0o1700;
     }
     // Some file systems have no modes.
@@ -45,11 +46,13 @@ pub fn copy_access(file: &File, source: &File, metadata: &Metadata) {
 /// `source`, which may be none. With an ACL, the mode's group bits are a mask, and say nothing
 /// about the group.
 #[cfg(target_os = "linux")]
-fn copy_attributes(file: &File, source: &File, has_group: bool) -> bool {
+fn copy_attributes(file: &File, source: &File, is_directory: bool, has_group: bool) -> bool {
     use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
     use rustix::io::Errno;
 
     const ACL: &[u8] = b"system.posix_acl_access";
+    /// A directory's ACL for what is created in it.
+    const DEFAULT_ACL: &[u8] = b"system.posix_acl_default";
     /// Linux's limit on a value, and on the list of names.
     const MAX_BYTES: usize = 64 << 10;
 
@@ -62,6 +65,9 @@ fn copy_attributes(file: &File, source: &File, has_group: bool) -> bool {
     let listed = flistxattr(source, rustix::buffer::spare_capacity(&mut list));
     let mut names = list.split(|&byte| byte == 0);
     names.clone().filter(|name| name.starts_with(b"user.")).for_each(|name| _ = copy(name));
+    if is_directory && !(has_group && copy(DEFAULT_ACL).is_ok()) {
+        _ = fremovexattr(file, DEFAULT_ACL);
+    }
     if names.any(|name| name == ACL) {
         return has_group && copy(ACL).is_ok();
     }
@@ -72,6 +78,6 @@ fn copy_attributes(file: &File, source: &File, has_group: bool) -> bool {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn copy_attributes(_: &File, _: &File, _: bool) -> bool {
+fn copy_attributes(_: &File, _: &File, _: bool, _: bool) -> bool {
     true
 }

@@ -57,13 +57,16 @@ fn memory_bytes() -> u64 {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     // The limits of ancestor cgroups apply too. In a container, our cgroup is mounted as the root.
     let limits = groups.lines().filter_map(|line| {
-        let (root, name, group) = match line.split_once(':')?.1.split_once(":/")? {
-            ("", group) => ("/sys/fs/cgroup", "memory.max", group),
-            ("memory", group) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+        // Past `memory.high` a process is not killed, but throttled almost to a halt.
+        let (root, names, group) = match line.split_once(':')?.1.split_once(":/")? {
+            ("", group) => ("/sys/fs/cgroup", &["memory.max", "memory.high"][..], group),
+            ("memory", group) => ("/sys/fs/cgroup/memory", &["memory.limit_in_bytes"][..], group),
             _ => return None,
         };
-        let read = |group: &Path| fs::read_to_string(Path::new(root).join(group).join(name)).ok();
-        Path::new(group).ancestors().filter_map(|group| read(group)?.trim().parse().ok()).min()
+        let files = Path::new(group)
+            .ancestors()
+            .flat_map(|group| names.iter().map(move |name| Path::new(root).join(group).join(name)));
+        files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).min()
     });
     #[allow(clippy::useless_conversion, reason = "it has 32 bits on some systems")]
     limits.fold(u64::from(system.totalram) * u64::from(system.mem_unit), u64::min)

@@ -76,6 +76,15 @@ pub fn wait_readable(file: &File, timeout: Duration) -> io::Result<bool> {
     Ok(rustix::event::poll(&mut [PollFd::new(file, PollFlags::IN)], timeout.as_ref())? > 0)
 }
 
+/// How much a write can take without blocking, once [`wait_writable`] has returned true.
+pub const READY_WRITE_BYTES: usize = libc::PIPE_BUF;
+
+/// Waits for at most `timeout`, and returns whether `file` is writable.
+pub fn wait_writable(file: &File, timeout: Duration) -> io::Result<bool> {
+    let timeout = Timespec::try_from(timeout).ok();
+    Ok(rustix::event::poll(&mut [PollFd::new(file, PollFlags::OUT)], timeout.as_ref())? > 0)
+}
+
 #[allow(unsafe_code, reason = "`select` takes bare numbers")]
 fn select_readable(file: &File, timeout: Option<&Timespec>) -> io::Result<bool> {
     let number = file.as_raw_fd();
