@@ -17,10 +17,14 @@ use super::message::{self, Reported};
 use super::progress::ProgressMeter;
 use super::protected::Protected;
 use super::resources::Allowance;
-use super::{signals, suffix};
+use super::{os, signals, suffix};
 
 /// Compressing a file below this size takes less time than counting the cores.
 const TINY_FILE_BYTES: u64 = 4096;
+
+/// Files of this mean size outgrow their first buffers. Smaller ones are done sooner if each can
+/// reuse the memory of the one before.
+const LONG_FILE_BYTES: u64 = 4 << 20;
 
 /// How [`run`] selects and schedules a command's files.
 pub struct TaskConfig<'a> {
@@ -103,6 +107,9 @@ pub fn run(
     let asked_threads = flags.threads()?;
     let entries = find(flags, config.is_wanted, fail)?;
     let total_bytes = entries.iter().try_fold(0, |sum, entry| entry.size_bytes?.checked_add(sum));
+    if total_bytes.is_none_or(|size| size > LONG_FILE_BYTES * entries.len() as u64) {
+        os::release_freed_buffers();
+    }
     let is_silent = flags.quiet || config.uses_terminal;
     let progress =
         if is_silent { ProgressMeter::default() } else { ProgressMeter::new(total_bytes) };

@@ -132,6 +132,8 @@ pub fn ending_signals() -> impl Iterator<Item = c_int> {
 
 pub fn survive_file_size_limit() {}
 
+pub fn release_freed_buffers() {}
+
 pub struct RemovedOnExhaustion;
 
 impl RemovedOnExhaustion {

@@ -9,7 +9,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-const MESSAGE: &str = "huff: out of memory\n      a lower level or fewer threads (-T) take less, or `ulimit` allows more\n";
+const MESSAGE: &str =
+    "huff: out of memory\n      fewer threads (-T) or, for compressing, a lower level take less\n";
 
 /// The temporary files, each with the line that reports its removal. Nothing allocates while this is
 /// locked, which is why it is a linked list.

@@ -38,6 +38,19 @@ pub fn survive_file_size_limit() {
     _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
 }
 
+/// Makes the allocator give each large buffer back to the system when it is freed.
+///
+/// Once glibc has freed such a buffer, it takes others of up to that size from its heap, where they
+/// stay resident when they are outgrown. Setting the threshold, even to its default, stops that.
+#[allow(unsafe_code, reason = "no crate wraps `mallopt`")]
+pub fn release_freed_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes two numbers, and holds the allocator's lock while it stores one.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+}
+
 /// The resource limits of the process.
 pub fn limits() -> Limits {
     let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
