@@ -1,5 +1,6 @@
 //! Compressing as a [`Write`].
 
+use std::io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
 use std::io::{self, Read, Write};
 use std::{fmt, mem};
 
@@ -25,8 +26,9 @@ use crate::parallel::source::{Source, len_to_cut};
 /// framing. With [`Method::Static`], nothing can be sent before `finish`. With
 /// [`Options::rsyncable`], a flush ends a piece, which takes about 100 bytes.
 ///
-/// After an error of the output, such as `WouldBlock`, any call may be repeated: the encoder keeps
-/// what the output has not taken. Use [`try_finish`](Self::try_finish) on such an output.
+/// After `WouldBlock`, `Interrupted` or `TimedOut`, any call may be repeated: the encoder keeps what
+/// the output has not taken. Use [`try_finish`](Self::try_finish) on such an output. Any other error
+/// is final, so that a frame which lacks content never ends.
 ///
 /// ```
 /// use std::io::Write;
@@ -42,7 +44,7 @@ pub struct Encoder<W: Write> {
     workers: Workers,
     stage: Stage,
     total_in: u64,
-    /// Set during each step, so it stays set after a failure.
+    /// Set during each step, so it stays set after a panic.
     is_broken: bool,
 }
 
@@ -125,8 +127,8 @@ impl<W: Write> Encoder<W> {
         self.writer.written_bytes() - self.writer.get_ref().kept_bytes() as u64
     }
 
-    /// Ends the frame and flushes the output. After an error of the output, such as `WouldBlock`, it
-    /// may be called again. Nothing can be written after it.
+    /// Ends the frame and flushes the output. After `WouldBlock` it may be called again. Nothing can
+    /// be written after it.
     pub fn try_finish(&mut self) -> io::Result<()> {
         Ok(self.end()?)
     }
@@ -198,8 +200,7 @@ impl<W: Write> Encoder<W> {
         while !self.has_ended() {
             self.step_to_end()?;
         }
-        self.step(|_| Ok(()))?;
-        self.writer.flush()
+        self.step(|this| this.writer.flush())
     }
 
     /// Sends the window, or with rsyncable output a full one up to its cut.
@@ -233,15 +234,21 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Runs `step` once the output has taken all earlier bytes, and reports if it does not take the
-    /// new ones. An error of `step` itself, which has lost content, is final.
+    /// new ones. After any error but a stall, the caller may have given up some content, so the frame
+    /// must never end.
     fn step(&mut self, step: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
-        self.writer.get_mut().drain().map_err(Error::Write)?;
         if mem::replace(&mut self.is_broken, true) {
             return Err(Error::Write(io::Error::other("an earlier write has failed")));
         }
-        step(self)?;
-        self.is_broken = false;
-        self.writer.get_mut().drain().map_err(Error::Write)
+        let drain = |this: &mut Self| this.writer.get_mut().drain().map_err(Error::Write);
+        let outcome = drain(self).and_then(|()| step(self)).and_then(|()| drain(self));
+        self.is_broken = match &outcome {
+            Err(Error::Write(error)) => {
+                !matches!(error.kind(), WouldBlock | Interrupted | TimedOut)
+            }
+            outcome => outcome.is_err(),
+        };
+        outcome
     }
 }
 
@@ -255,7 +262,7 @@ impl<W: Write> Write for Encoder<W> {
             self.step(|this| this.send(false))?;
         }
         self.step(|this| this.workers.write_until(0, &mut this.writer))?;
-        Ok(self.writer.flush()?)
+        Ok(self.step(|this| this.writer.flush())?)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Adaptors that are written to, and that write to an inner writer.
 //!
-//! An error of the inner writer, such as [`WouldBlock`](std::io::ErrorKind::WouldBlock), is passed
-//! on and loses nothing: the call has taken none of its bytes, and may be repeated.
+//! [`WouldBlock`](ErrorKind::WouldBlock) or a timeout of the inner writer is passed on and loses
+//! nothing: the call has taken none of its bytes, and may be repeated.
 
 mod backlog;
 mod decoder;
