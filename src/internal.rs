@@ -5,9 +5,7 @@ pub use crate::bits::varint;
 pub use crate::buffer::Buffer;
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
 pub use crate::error::Grouped;
-pub use crate::frame::{
-    ChunkLayout, ContentEnd, Loss, MAGIC, MAX_THREAD_BYTES, Salvaged, salvage, summarize,
-};
+pub use crate::frame::{ChunkLayout, ContentEnd, MAGIC, MAX_THREAD_BYTES, summarize};
 pub use crate::kernel::Kernel;
 pub use crate::method::adaptive::DEFAULT_WINDOW;
 pub use crate::method::levels::DEFAULT_LEVEL;

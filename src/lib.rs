@@ -18,7 +18,8 @@
 //! | as a `Read`, which may be non-blocking | [`read::Encoder`] | [`Decoder`], [`SeekDecoder`] |
 //! | a file that threads read in parallel | [`Input::compress`] | [`Input::decompress`] |
 //!
-//! [`content_size`] and [`Input::summarize`] read the headers alone.
+//! [`content_size`] and [`Input::summarize`] read the headers alone, [`compress_bound`] gives the
+//! largest compressed size, and [`Input::salvage`] recovers what is left of damaged data.
 //!
 //! [`Options`] chooses the level or [`Method`], the threads, a [`Table`] for short messages, a
 //! [`Base`] to take the difference from, and a limit on the output. The compressed bytes are those of
@@ -56,12 +57,12 @@ mod testing;
 mod text;
 
 pub use api::{
-    Compressor, Decoder, Decompressor, Encoder, SeekDecoder, compress, compress_into,
-    compress_stream, compress_with, content_size, decompress, decompress_into, decompress_stream,
-    decompress_with, read, write,
+    Compressor, Decoder, Decompressor, Encoder, SeekDecoder, compress, compress_bound,
+    compress_into, compress_stream, compress_with, content_size, decompress, decompress_into,
+    decompress_stream, decompress_with, read, write,
 };
 pub use error::{Damage, Error};
-pub use frame::Summary;
+pub use frame::{Loss, Salvaged, Summary};
 pub use method::base::Base;
 pub use method::table::{Table, TableError};
 pub use method::{Element, Method, Options};

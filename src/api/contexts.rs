@@ -12,7 +12,8 @@ use crate::parallel::source::{Input, Source};
 /// Compresses one slice after another, and keeps its working memory between them.
 ///
 /// On one thread, once its buffers and the output have grown to the largest input, it allocates
-/// nothing. The exceptions are levels 7 to 9, a base, [`Method::Pair`](crate::Method::Pair),
+/// nothing. The exceptions are levels 7 to 9, a base, rsyncable output,
+/// [`Method::Pair`](crate::Method::Pair),
 /// [`Method::Bwt`](crate::Method::Bwt), a [table](Options::table) on inputs above 4 KiB, and records of
 /// more than 520 fields.
 ///

@@ -50,6 +50,18 @@ pub fn compress_into(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Resu
     frame::compress_slice(&mut ChunkEncoder::default(), input, out, options)
 }
 
+/// The most that `len` bytes can compress to, with any options. Each flush may add to it.
+///
+/// ```
+/// assert_eq!(huff::compress_bound(1 << 20), (1 << 20) + 512);
+/// assert!(huff::compress(b"abc").len() <= huff::compress_bound(3));
+/// ```
+pub const fn compress_bound(len: usize) -> usize {
+    // No window is larger than it is stored, with a header of 32 bytes for each MiB or part of one.
+    // Rsyncable output adds 68 bytes to each window, and all but the first and last have 512 KiB.
+    len.saturating_add(len / 4096 + 256)
+}
+
 /// Compresses all of `input` to `out`, in bounded memory. Returns the number of bytes written.
 ///
 /// ```

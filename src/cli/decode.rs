@@ -81,7 +81,9 @@ pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
             "`huff decompress --salvage` recovers the chunks that are whole"
         }
         Some(NotHuf) => {
-            "if it is one and its start is damaged, `huff decompress --salvage` recovers the rest"
+            "it is not compressed in any format that huff knows: `tar -a` and pandas write plain \
+             data under such a name\n\
+             if only its start is damaged, `huff decompress --salvage` recovers the rest"
         }
         Some(TrailingData { .. }) => {
             "`huff decompress -c` writes the content that comes before it; \

@@ -4,9 +4,10 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
+use huff::Loss;
 use huff::internal::BUFFER_BYTES;
 use huff::internal::MAX_THREAD_BYTES;
-use huff::internal::{ContentEnd, Grouped, Loss, foreign};
+use huff::internal::{ContentEnd, Grouped, foreign};
 use huff::{Input, Options, Totals};
 
 use super::batch::{self, FileJob, TaskConfig};
@@ -110,12 +111,10 @@ fn decompress_file(
     } else if let Some(range) = decoding.range {
         decode_range(input.input(), range, &mut output, options).map_err(Into::into)
     } else if decoding.salvage {
-        huff::internal::salvage(input.input(), &mut output, options).map_err(Into::into).map(
-            |salvaged| {
-                losses = salvaged.losses;
-                salvaged.totals
-            },
-        )
+        input.input().salvage(&mut output, options).map_err(Into::into).map(|salvaged| {
+            losses = salvaged.losses;
+            salvaged.totals
+        })
     } else {
         decode::whole(format, input.input(), &mut output, options)
     };

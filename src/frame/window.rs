@@ -87,7 +87,30 @@ impl CodedWindow {
         if done < content.len() || self.chunks.is_empty() {
             self.add_alone(encoder, &content[done..], options, whole_code);
         }
+        self.store_if_smaller(content);
         Ok(())
+    }
+
+    /// Stores `content` if its chunks saved less than their extra headers take. That makes
+    /// [`compress_bound`](crate::compress_bound) hold, however short the chunks are.
+    fn store_if_smaller(&mut self, content: &[u8]) {
+        let stored = content.chunks(MAX_CHUNK_BYTES);
+        let headers = self.chunks.len() + usize::from(self.is_group);
+        let extra_bytes = headers.saturating_sub(stored.len().max(1)) * Header::BYTES;
+        let payload_bytes: usize = self.chunks.iter().map(|chunk| chunk.payload_bytes).sum();
+        if payload_bytes + extra_bytes > content.len() {
+            self.chunks.clear();
+            self.bytes.truncate(self.first_byte);
+            self.is_group = false;
+            for chunk in stored {
+                if self.is_in_place {
+                    self.bytes.grow_by(Header::BYTES);
+                    self.bytes.extend(chunk);
+                }
+                let (coding, len, checksum) = (Coding::STORED, chunk.len(), crc(0, &[chunk]));
+                self.chunks.push(CodedChunk { coding, len, payload_bytes: len, checksum });
+            }
+        }
     }
 
     /// Adds chunks for `window`, coded without the base.

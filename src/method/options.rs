@@ -212,9 +212,8 @@ impl Options {
         Self { flush_after: Some(wait), ..self }
     }
 
-    /// Lets [`Input::compress`](crate::Input::compress) cut its input at content-defined points,
-    /// and code each piece on its own, so that an edit changes only the output near it.
-    #[doc(hidden)]
+    /// Cuts the input at content-defined points, and codes each piece as a frame of its own, so that
+    /// an edit changes only the output near it. A missing piece is still an error.
     #[must_use]
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
         Self { is_rsyncable, ..self }

@@ -136,7 +136,7 @@ fn try_faults(victims: &[Victim], count: usize) -> usize {
         assert!(is_right, "round {round}, from {start} on: {name}");
 
         out.clear();
-        let salvaged = huff::internal::salvage(Input::Memory(&damaged), &mut out, &options);
+        let salvaged = Input::Memory(&damaged).salvage(&mut out, &options);
         let claims_all = salvaged.is_ok_and(|salvaged| salvaged.losses.is_empty());
         assert!(!claims_all || out == *content, "round {round}, salvaged: {name}");
     }

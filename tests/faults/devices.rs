@@ -151,7 +151,7 @@ fn ranges_summaries_and_salvage_survive_short_calls_and_report_failed_ones() {
         erased(huff::internal::summarize(Input::Stream(&mut Blocking(input)), true))
     });
     try_every_position("salvage", &small_stream()[9..], &|input, out| {
-        erased(huff::internal::salvage(Input::Stream(&mut Blocking(input)), out, &options))
+        erased(Input::Stream(&mut Blocking(input) as _).salvage(out, &options))
     });
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Write};
 use huff::{Damage, Decoder, Element, Encoder, Error, Method, Options};
 
 use crate::common::Random;
+use crate::common::forge::HEADER_BYTES;
 use crate::common::samples::{METHODS, Sample, flushed, small_files, text, weights};
 use crate::{CHUNK, with};
 
@@ -88,6 +89,34 @@ fn flushes_at_and_around_a_chunk_boundary_lose_nothing() {
                 assert!(huff::decompress(&packed).unwrap() == input, "{method:?}, {segment_len}");
             }
         }
+    }
+}
+
+#[test]
+fn nothing_compresses_to_more_than_its_bound() {
+    // Noise, with repeats that save less than the headers that they call for.
+    let mut input = Random::new(1).bytes(2 * CHUNK + CHUNK / 4);
+    (1..input.len() / 150_000).for_each(|index| input.copy_within(..20, index * 150_000));
+    for len in [0, 1, 5000, CHUNK / 4, CHUNK, input.len()] {
+        let methods = METHODS.into_iter().filter(|_| len <= 5000).chain([Method::Lz]).map(with);
+        let levels = [1, 3, 6].map(|level| Options::new().level(level));
+        for options in methods.chain(levels.clone()).chain(levels.map(|it| it.rsyncable(true))) {
+            let size_bytes = crate::size(&input[..len], &options);
+            assert!(size_bytes <= huff::compress_bound(len), "{len}: {options:?}");
+        }
+    }
+    assert_eq!(huff::compress_bound(usize::MAX), usize::MAX);
+}
+
+#[test]
+fn a_window_is_stored_if_its_chunks_save_less_than_their_headers() {
+    for repeat_bytes in [60, 120, 140] {
+        let mut input = Random::new(1).bytes(2 * CHUNK);
+        input.copy_within(..repeat_bytes, 1000);
+        let (options, mut streamed) = (with(Method::Lz).level(6), Vec::new());
+        huff::compress_stream(&input[..], &mut streamed, &options).unwrap();
+        assert!(crate::round_trip(&input, &options) == streamed);
+        assert!(streamed.len() <= 4 + input.len() + 3 * HEADER_BYTES, "{repeat_bytes}");
     }
 }
 
@@ -189,9 +218,11 @@ fn every_public_type_can_be_shared_between_threads_and_shown_briefly() {
     let lengths = [
         shown(encoder),
         shown(Decoder::new(io::empty())),
+        shown(huff::read::Encoder::new(io::empty())),
+        shown(huff::write::Decoder::new(io::sink())),
         shown(Sample::options().element(Element::F32)),
         shown(huff::decompress(b"").unwrap_err()),
         shown(huff::Table::parse("").unwrap_err()),
     ];
-    assert!(lengths.iter().all(|&len| len < 300), "{lengths:?}");
+    assert!(lengths.iter().all(|&len| len < 500), "{lengths:?}");
 }

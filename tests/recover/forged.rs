@@ -40,8 +40,7 @@ fn very_many_claims_on_the_same_bytes_cost_little_and_hide_no_later_frame() {
     let later = [vec![1; CHUNK], packed(b"the last words")].concat();
     for forged in inputs {
         let (file, mut tail) = ([forged, later.clone()].concat(), Tail(Vec::new()));
-        let salvaged =
-            huff::internal::salvage(Input::Memory(&file), &mut tail, &Options::new()).unwrap();
+        let salvaged = Input::Memory(&file).salvage(&mut tail, &Options::new()).unwrap();
         assert!(salvaged.totals.written_bytes < (256 << 20) + 65 * file.len() as u64);
         assert_eq!(tail.0, b"the last words");
     }

@@ -19,8 +19,9 @@ use std::ops::Range;
 use common::Random;
 use common::forge::HEADER_BYTES;
 use common::samples::flushed;
+use huff::Loss;
+use huff::internal::Blocking;
 use huff::internal::limits::MAX_CHUNK_BYTES as CHUNK;
-use huff::internal::{Blocking, Loss};
 use huff::{Input, Method, Options};
 
 /// Content that compresses, has no zero in it, and differs with the seed.
@@ -74,8 +75,7 @@ fn on_every_input<T: PartialEq>(bytes: &[u8], job: impl Fn(Input) -> T) -> T {
 
 fn salvage_with(input: Input, options: &Options) -> Result<(Vec<u8>, Vec<Loss>), String> {
     let mut out = Vec::new();
-    let salvaged =
-        huff::internal::salvage(input, &mut out, options).map_err(|error| error.to_string())?;
+    let salvaged = input.salvage(&mut out, options).map_err(|error| error.to_string())?;
     assert_eq!(salvaged.totals.written_bytes, out.len() as u64);
     Ok((out, salvaged.losses))
 }

@@ -189,7 +189,7 @@ fn zeros_count_toward_the_size_limit() {
     let file = flipped(&SAMPLE.file, &[9]);
     for limit in [CHUNK - 1, LEN - 1] {
         let (mut out, options) = (Vec::new(), Options::new().max_size(limit as u64));
-        let error = huff::internal::salvage(Input::Memory(&file), &mut out, &options).unwrap_err();
+        let error = Input::Memory(&file).salvage(&mut out, &options).unwrap_err();
         assert!(matches!(error, huff::Error::TooLarge { .. }) && out.len() <= limit);
     }
     assert!(salvage_with(Input::Memory(&file), &Options::new().max_size(LEN as u64)).is_ok());

@@ -38,7 +38,7 @@ pub fn open_damaged(path: &Path) -> Result<Base> {
             return Ok(file);
         }
         let mut content = tempfile::tempfile().map_err(with_temporary_folder)?;
-        match huff::internal::salvage(input(), &mut content, &Options::new()) {
+        match input().salvage(&mut content, &Options::new()) {
             Ok(_) => Ok(content),
             Err(error @ huff::Error::Write(_)) => Err(with_temporary_folder(error)),
             // It is no `.huf` file after all, or opening it will name what else is wrong.

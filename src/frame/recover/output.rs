@@ -16,8 +16,9 @@ const MAX_ZEROS_PER_INPUT_BYTE: u64 = 64;
 /// How many losses are listed one by one.
 const MAX_LISTED_LOSSES: usize = 100_000;
 
-/// The result of salvage.
+/// The result of [`Input::salvage`](crate::Input::salvage).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Salvaged {
     /// The sizes of input and output.
     pub totals: Totals,
@@ -27,6 +28,7 @@ pub struct Salvaged {
 
 /// Content that could not be recovered. Offsets count bytes of the output.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Loss {
     /// A range that was filled with zeros.
     Zeroed(Range<u64>),

@@ -55,7 +55,7 @@ fn read_every_way(input: &[u8]) {
     let wanted = range.start as u64..range.end as u64;
     let ranged = Input::Memory(input).decompress_range(wanted, &mut part, &OPTIONS);
     let summary = huff::internal::summarize(Input::Memory(input), true);
-    let salvaged = huff::internal::salvage(Input::Memory(input), &mut saved, &OPTIONS);
+    let salvaged = Input::Memory(input).salvage(&mut saved, &OPTIONS);
     let mut seeker = SeekDecoder::with_options(Cursor::new(input), &OPTIONS).unwrap();
     let (end, mut tail) = (seeker.seek(SeekFrom::End(0)), Vec::new());
     seeker.seek(SeekFrom::Start(range.start as u64)).unwrap();
