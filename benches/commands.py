@@ -10,6 +10,7 @@ Usage: benches/commands.py SECTION [ARGUMENT...]
   numbers [FILE.TYPE...]  the corpus's arrays, or these; needs numpy, blosc2 and pcodec
   weights FILE...       large files beside zstd
   base OLD NEW...       --base beside zstd --patch-from
+  long FILE...          --long and level 9 on archives with far repeats, beside zstd --long and xz
   rsync                 what rsync resends after an edit, with --rsyncable and zstd --rsyncable
   gzip [LEVEL...]       --format gzip beside gzip, pigz and libdeflate
   formats               .Z and .z files, and reading .gz
@@ -256,6 +257,15 @@ def base(*paths: Path) -> None:
         row(new.name, *cells)
 
 
+def long(*paths: Path) -> None:
+    run(f"cat {' '.join(everyday_ten())} >everyday-ten")
+    header("input", "command", "against", "size", "compress", "decompress")
+    cases = [(path, "huff -T1 --long", "zstd -q -3 --long --single-thread") for path in paths]
+    cases += [(path, "huff -T1 --best", "xz -T1 -9") for path in paths[:1]]
+    for path, *writers in [*cases, (Path("everyday-ten"), "huff -T1 --long", "huff -T1")]:
+        row(path.name, *(f"`{writer}`" for writer in writers), *ratio_cells(*measure(writers, str(path))))
+
+
 def rsync() -> None:
     content = b"".join(Path(name).read_bytes() for name in everyday_ten())
     places = [len(content) * ninth // 9 for ninth in range(9)]
@@ -321,7 +331,7 @@ def small() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [best, threads, plot, methods, numbers, weights, base, rsync, gzip, formats, small]}
+    sections = {section.__name__: section for section in [best, threads, plot, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     arguments = [Path(argument).absolute() for argument in sys.argv[2:]]

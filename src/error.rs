@@ -262,7 +262,7 @@ pub enum Damage {
     #[error("a start row is out of range")]
     StartRow,
     /// A chunk takes bytes from beyond the end of its base.
-    #[error("a span lies outside the base")]
+    #[error("a span lies outside the base, or the earlier content that it may copy")]
     Span,
 }
 

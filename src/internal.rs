@@ -12,7 +12,8 @@ pub use crate::method::levels::DEFAULT_LEVEL;
 pub use crate::method::table::built_in::TABLES;
 pub use crate::method::table::symbol_count;
 pub use crate::method::{
-    ChunkDecoder, ChunkEncoder, Coding, LiveDecoder, LiveEncoder, METHODS, Payload,
+    ChunkDecoder, ChunkEncoder, Coding, DEFAULT_REACH_BYTES, LiveDecoder, LiveEncoder, METHODS,
+    Payload,
 };
 pub use crate::parallel::source::{Blocking, Source};
 pub use crate::parallel::{BUFFER_BYTES, SpareThreads};

@@ -15,6 +15,15 @@ pub const MAX_WINDOW_BYTES: usize = MAX_GROUP_BYTES;
 /// The most spans that one chunk takes from a base.
 pub const MAX_SPANS: usize = 1 << 17;
 
+/// How far back the spans of far repeats may reach.
+pub const REACH_RANGE: RangeInclusive<u64> = 1 << 20..=64 << 30;
+
+/// The most far groups before its own that a span may reach.
+pub const MAX_FAR_GROUPS: usize = 1 << 16;
+
+/// The most memory that holds earlier content for far repeats: the default reach, and two windows.
+pub const MAX_HISTORY_BYTES: u64 = 160 << 20;
+
 /// The widest record of the records method.
 pub const MAX_RECORD_BYTES: usize = 4096;
 

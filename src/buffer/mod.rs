@@ -59,6 +59,11 @@ impl Buffer {
         }
     }
 
+    /// The memory that it holds.
+    pub fn capacity(&self) -> usize {
+        self.storage.capacity()
+    }
+
     /// Inserts `size_bytes` of unspecified content at `offset`.
     pub fn insert_gap(&mut self, offset: usize, size_bytes: usize) {
         let moved_bytes = self.len - offset;

@@ -55,6 +55,8 @@ struct FileListing {
     tables: Vec<String>,
     /// The sizes of the bases that the file needs.
     bases: Vec<u64>,
+    /// How far back its far repeats may reach.
+    reach_bytes: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     planes: Option<Vec<Planes>>,
 }
@@ -120,6 +122,7 @@ impl FileListing {
             listing.methods = summary.methods().collect();
             listing.tables = summary.tables.iter().map(|table| format!("{table:08x}")).collect();
             listing.bases = summary.bases.iter().copied().collect();
+            listing.reach_bytes = summary.reach_bytes;
             listing.planes = with_planes.then(|| runs_of(&summary.layouts));
             (summary.compressed_bytes, summary.content_bytes)
         };
@@ -180,20 +183,31 @@ fn table(listings: &[FileListing]) -> String {
         ..FileListing::default()
     });
     let heading = ["compressed", "content", "ratio", "frames", "methods", "file"].map(String::from);
-    let mut rows = vec![(heading, &[][..], &[][..])];
+    let mut rows = vec![(heading, &[][..], None, &[][..])];
     for listing in listings.iter().chain(&total) {
-        rows.push((listing.cells(), &listing.bases, listing.planes.as_deref().unwrap_or_default()));
+        rows.push((
+            listing.cells(),
+            &listing.bases,
+            listing.reach_bytes,
+            listing.planes.as_deref().unwrap_or_default(),
+        ));
     }
     let [w0, w1, w2, w3, w4] = std::array::from_fn(|column| {
         rows.iter().map(|row| row.0[column].len()).fold(0, usize::max)
     });
     let mut text = String::new();
-    for ([compressed, content, ratio, frames, methods, file], bases, planes) in rows {
+    for ([compressed, content, ratio, frames, methods, file], bases, reach_bytes, planes) in rows {
         text += &format!(
             "{compressed:>w0$}  {content:>w1$}  {ratio:>w2$}  {frames:>w3$}  {methods:w4$}  {file}\n"
         );
         for &size_bytes in bases {
             text += &format!("    needs a base of {} bytes\n", Grouped(size_bytes));
+        }
+        if let Some(reach_bytes) = reach_bytes {
+            text += &format!(
+                "    far repeats reach {} MiB back\n",
+                Grouped(reach_bytes.div_ceil(1 << 20))
+            );
         }
         for Planes { content_offset, chunks, layout } in planes {
             let (offset, plural) = (Grouped(*content_offset), if *chunks == 1 { "" } else { "s" });

@@ -25,16 +25,14 @@ pub struct Allowance {
 }
 
 impl Allowance {
-    /// For a job too short to be worth querying the system.
-    pub const ONE_THREAD: Self = Self { threads: 1, memory_bytes: u64::MAX, files: 1 };
+    /// For a job too short to be worth querying the system. Its memory only bounds the history of
+    /// far repeats, since one thread always runs.
+    pub const ONE_THREAD: Self = Self { threads: 1, memory_bytes: 32 << 20, files: 1 };
 
     /// For the number of threads that the user asked for, or else for the cores.
     pub fn new(asked: Option<usize>) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        match asked.unwrap_or_else(cores) {
-            1 => Self::ONE_THREAD,
-            threads => Self::within(os::limits(), threads.min(MAX_THREADS), asked.is_some()),
-        }
+        Self::within(os::limits(), asked.unwrap_or_else(cores).min(MAX_THREADS), asked.is_some())
     }
 
     /// Buffers get a quarter of the memory, or half if the threads were asked for. Stacks and

@@ -57,6 +57,7 @@ impl Format {
         let conflict = match (self, options.method) {
             _ if options.table.is_some() => "only the huf format can use a table",
             _ if options.base.is_some() => "only the huf format can use a base",
+            _ if options.reach_bytes.is_some() => "only the huf format has far repeats (--long)",
             _ if options.window.is_some() => "only the huf format has an adaptive window",
             _ if options.states_shape() => {
                 "only the huf format has an element type or a record width"

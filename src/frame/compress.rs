@@ -12,6 +12,7 @@ use crate::buffer::Buffer;
 use crate::code::{CodeLengths, Counts, MAX_CODE_BITS, Tree};
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::far::{Cut, MIN_DISTANCE_BYTES};
 use crate::method::levels::Budget;
 use crate::method::{ChunkEncoder, Method, Options};
 use crate::parallel::pipeline::{self, Job};
@@ -24,6 +25,7 @@ struct EncodeJob<'a> {
     content: JobInput<'a>,
     /// The input offset of the content.
     offset: u64,
+    cut: Cut,
     budget: Budget,
     is_last: bool,
 }
@@ -81,6 +83,7 @@ pub fn compress_slice(
 ) -> Result<(), Error> {
     let window_bytes = options.budget().window_bytes;
     if (options.crew.threads > 1 && input.len() > window_bytes)
+        || (options.far_search().is_some() && input.len() as u64 >= MIN_DISTANCE_BYTES)
         || (options.is_rsyncable && input.len() >= max_window_bytes(options, 0))
     {
         out.clear();
@@ -140,6 +143,7 @@ fn write_frames(
     options: &Options,
     whole_code: Option<&CodeLengths>,
 ) -> Result<Totals, Error> {
+    let (mut finder, mut again) = (options.far_finder(), input.again().map(Source::new));
     let (mut source, mut writer) = (Source::new(input), FrameWriter::new(out));
     let (budget, mut live_len) = (options.budget(), 0);
     let max_len = budget.window_bytes;
@@ -153,7 +157,7 @@ fn write_frames(
         &source.status(),
         |(buffer, _): &mut (Buffer, CodedWindow)| {
             let offset = source.offset();
-            let content = if source.has_ended() {
+            let mut content = if source.has_ended() {
                 return Ok(None);
             } else if options.is_rsyncable && offset == 0 {
                 JobInput::Window(source.take_to_cut(max_window_bytes(options, 0), buffer)?)
@@ -172,15 +176,25 @@ fn write_frames(
                     JobInput::Window(claim)
                 }
             };
-            Ok(Some(EncodeJob { content, offset, budget, is_last: source.has_ended() }))
+            let is_last = source.has_ended();
+            let cut = match (&mut finder, &mut content) {
+                (Some(finder), JobInput::Window(claim)) => {
+                    finder.cut(claim.fetch(buffer)?, offset, is_last, again.as_mut())?
+                }
+                _ => Cut::default(),
+            };
+            Ok(Some(EncodeJob { content, offset, cut, budget, is_last }))
         },
         |encoder: &mut ChunkEncoder, (buffer, coded), job| {
             match (&mut job.content, is_hurried) {
                 (JobInput::Window(Claim::Buffered(_)), Some(is_hurried)) => {
-                    hurry::encode(coded, encoder, buffer, job.offset, options, is_hurried)?;
+                    hurry::encode(
+                        coded, encoder, buffer, job.offset, options, &job.cut, is_hurried,
+                    )?;
                 }
                 (JobInput::Window(claim), _) => {
-                    coded.encode(encoder, claim.fetch(buffer)?, job.offset, options, whole_code)?;
+                    let window = claim.fetch(buffer)?;
+                    coded.encode_cut(encoder, window, job.offset, options, whole_code, &job.cut)?;
                 }
                 (JobInput::Segment(_), _) => {}
                 (JobInput::Hole, _) => {

@@ -3,6 +3,7 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::sync::Mutex;
 
 use super::decode::Workspace;
 use super::reader::{ALL, CodedPiece, FrameReader, PieceKind};
@@ -10,7 +11,7 @@ use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::method::{ChunkDecoder, Options};
 use crate::parallel::Totals;
-use crate::parallel::pipeline::{self, Job};
+use crate::parallel::pipeline::{self, Job, lock};
 use crate::parallel::source::{Input, Source};
 
 /// The most memory that decompressing takes for each thread, whatever a file declares.
@@ -32,6 +33,7 @@ impl Job for DecodeJob<'_> {
         match &self.0.kind {
             PieceKind::Chunk(chunk) => chunk.coding.decoding_bytes(),
             PieceKind::Group(group, _) => 4 * group.content_bytes(),
+            PieceKind::Far(far, _) => 9 * far.group.content_bytes(),
             PieceKind::Segment => 0,
         }
     }
@@ -48,6 +50,12 @@ pub fn decompress_range(
     range: Range<u64>,
     options: &Options,
 ) -> Result<Totals, Error> {
+    let again = Mutex::new(input.again());
+    let read_back = |buffer: &mut [u8], at: u64| {
+        let again =
+            lock(&again).as_ref().and_then(Input::again).expect("a stream is not read back");
+        Source::new(again).read_back(buffer, at).map(drop)
+    };
     let mut source = Source::new(input);
     let status = source.status();
     let mut reader = FrameReader::new(source, range);
@@ -59,10 +67,15 @@ pub fn decompress_range(
             Ok(reader.next(payload, options, content)?.map(|piece| DecodeJob(piece, Ok(()))))
         },
         |decoder: &mut ChunkDecoder, (payload, content), DecodeJob(piece, outcome)| {
-            *outcome = piece.decode(decoder, payload, options, content);
+            *outcome = piece.decode(decoder, payload, (options, &mut &read_back), content);
             Ok(())
         },
-        |(_, content), DecodeJob(CodedPiece { wanted, .. }, outcome)| {
+        |(_, content), DecodeJob(CodedPiece { kind, wanted }, outcome)| {
+            let mut content = &content[..];
+            if let PieceKind::Far(far, _) = &kind {
+                content = far.shared().unwrap_or(content);
+                far.finish();
+            }
             let verified =
                 content.get(wanted.start..wanted.end.min(content.len())).unwrap_or_default();
             out.write_all(verified).and_then(|()| out.flush()).map_err(Error::Write).and(outcome)

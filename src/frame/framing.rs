@@ -30,7 +30,7 @@ impl Framing {
         let [CodedChunk { coding, len, payload_bytes, checksum }] = coded.chunks[..] else {
             return None;
         };
-        if !is_last || self.has_begun() || len >= SHORT_FRAME_BYTES {
+        if !is_last || self.has_begun() || len >= SHORT_FRAME_BYTES || coded.reach.is_some() {
             return None;
         }
         let [mut before, mut after] = [Head::default(); 2];
@@ -64,7 +64,9 @@ impl Framing {
     pub fn group_header(&mut self, coded: &CodedWindow) -> Option<[u8; Header::BYTES]> {
         let first = coded.chunks.first().filter(|_| coded.is_group)?;
         self.tag.get_or_insert(first.checksum);
-        let mut header = Header { kind: kind::GROUP, checksum: self.chain, ..Header::default() };
+        let (kind, method) =
+            coded.reach.map_or((kind::GROUP, 0), |reach| (kind::FAR_GROUP, reach.to_byte()));
+        let mut header = Header { kind, method, checksum: self.chain, ..Header::default() };
         for chunk in &coded.chunks {
             header.len += chunk.len as u32;
             header.payload_bytes += (Header::BYTES + chunk.payload_bytes) as u32;

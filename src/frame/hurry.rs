@@ -10,12 +10,13 @@ use std::{mem, panic, thread};
 use super::window::CodedWindow;
 use crate::buffer::Buffer;
 use crate::error::Error;
+use crate::method::far::Cut;
 use crate::method::{ChunkEncoder, Method, Options};
 
 /// How often the waiting thread asks whether to hurry.
 const POLL: Duration = Duration::from_millis(50);
 
-/// Like [`CodedWindow::encode`], but at a fast level once `is_hurried`. No codec can be interrupted,
+/// Like [`CodedWindow::encode_cut`], but at a fast level once `is_hurried`. No codec can be interrupted,
 /// so the slow one runs on a thread that can be left behind. If the system refuses that thread, a
 /// window that has begun is finished.
 pub fn encode(
@@ -24,15 +25,22 @@ pub fn encode(
     content: &mut Buffer,
     offset: u64,
     options: &Options,
+    cut: &Cut,
     is_hurried: fn() -> bool,
 ) -> Result<(), Error> {
     if !is_hurried() {
         let (shared, (sender, receiver)) = (Arc::new(mem::take(content)), mpsc::channel());
         let (mut slow_coded, mut slow_encoder) = (mem::take(coded), mem::take(encoder));
-        let (slow_content, slow_options) = (shared.clone(), options.clone());
+        let (slow_content, slow_options, slow_cut) = (shared.clone(), options.clone(), cut.clone());
         let started = thread::Builder::new().spawn(move || {
-            let outcome =
-                slow_coded.encode(&mut slow_encoder, &slow_content, offset, &slow_options, None);
+            let outcome = slow_coded.encode_cut(
+                &mut slow_encoder,
+                &slow_content,
+                offset,
+                &slow_options,
+                None,
+                &slow_cut,
+            );
             drop(slow_content);
             _ = sender.send(outcome.map(|()| (slow_coded, slow_encoder)));
         });
@@ -48,7 +56,7 @@ pub fn encode(
         }
         match (result, started) {
             (Ok(outcome), _) => return outcome.map(|done| (*coded, *encoder) = done),
-            (_, Err(_)) => return coded.encode(encoder, content, offset, options, None),
+            (_, Err(_)) => return coded.encode_cut(encoder, content, offset, options, None, cut),
             (Err(RecvTimeoutError::Disconnected), Ok(thread)) => {
                 thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
             }
@@ -56,5 +64,5 @@ pub fn encode(
         }
     }
     let fast = Options::new().kernel(options.kernel).method(Method::Lz).level(2);
-    coded.encode(encoder, content, offset, &fast, None)
+    coded.encode_cut(encoder, content, offset, &fast, None, cut)
 }

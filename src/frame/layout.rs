@@ -40,6 +40,8 @@ pub mod kind {
     pub const LINK: u8 = 4;
     /// The rest of the last frame of a series.
     pub const SEAL: u8 = 5;
+    /// A group whose chunks may copy spans from earlier far groups. Its method byte is its reach.
+    pub const FAR_GROUP: u8 = 6;
 }
 
 /// The header of a chunk of a long frame, or the frame's end.
@@ -69,10 +71,14 @@ impl Header {
     /// The first bytes of a header, which salvage searches for.
     pub const MARKER: [u8; 2] = [0xF9, b'c'];
 
+    pub fn is_group(&self) -> bool {
+        matches!(self.kind, kind::GROUP | kind::FAR_GROUP)
+    }
+
     /// The most content that this header's chunk may have, whatever `len` says.
     pub fn max_len(&self) -> u64 {
         match self.kind {
-            kind::GROUP | kind::LINK | kind::SEAL => 0,
+            kind::GROUP | kind::FAR_GROUP | kind::LINK | kind::SEAL => 0,
             _ => Coding::from_byte(self.method).map_or(MAX_CHUNK_BYTES, Coding::max_len) as u64,
         }
     }

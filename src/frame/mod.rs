@@ -6,6 +6,7 @@ mod compress;
 mod decode;
 mod decompress;
 mod end;
+mod far;
 mod framing;
 mod hurry;
 mod layout;

@@ -1,13 +1,15 @@
 //! The sequential part of decompressing: finding the records that hold the wanted content.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::decode::{Workspace, decode_chunk, decode_segment};
+use super::far::{FarGroup, History, ReadBack};
 use super::walker::{Chunk, Group, Record, Walker, WalkerPosition};
 use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
-use crate::method::{ChunkDecoder, LiveDecoder, Options};
+use crate::method::{ChunkDecoder, LiveDecoder, Options, far};
 use crate::parallel::source::{Claim, Source, Stream};
 
 /// All of the content.
@@ -28,24 +30,33 @@ pub(super) enum PieceKind<'a> {
     Chunk(Chunk<'a>),
     /// A group, and the bytes of its chunks.
     Group(Group, Claim<'a>),
+    /// The same for a far group.
+    Far(FarGroup, Claim<'a>),
     /// Nothing: a segment depends on those before it, so the reader has decoded it already.
     Segment,
 }
 
 impl CodedPiece<'_> {
     /// Appends the piece's content to `out`, up to the last wanted chunk or the first invalid one.
+    /// A far group without spans may leave it in [`FarGroup::shared`] instead.
     pub fn decode(
         &mut self,
         decoder: &mut ChunkDecoder,
         buffer: &mut Buffer,
-        options: &Options,
+        (options, read_back): (&Options, ReadBack),
         out: &mut Buffer,
     ) -> Result<(), Error> {
         let (group, chunks) = match &mut self.kind {
             PieceKind::Chunk(chunk) => {
+                refuse_far(chunk)?;
                 return decode_chunk(decoder, chunk, buffer, 0, options, out);
             }
             PieceKind::Group(group, chunks) => (group, chunks.fetch(buffer)?),
+            PieceKind::Far(..) if self.wanted.is_empty() => return Ok(()),
+            PieceKind::Far(far, chunks) => {
+                let (chunks, wanted) = (chunks.fetch(buffer)?, self.wanted.clone());
+                return far.decode(decoder, chunks, wanted, (options, read_back), out);
+            }
             PieceKind::Segment => return Ok(()),
         };
         let (mut walker, start, unused) =
@@ -56,10 +67,18 @@ impl CodedPiece<'_> {
             let Some(Record::Chunk(mut chunk)) = walker.next(unused)? else {
                 unreachable!("a group has only chunks")
             };
+            refuse_far(&chunk)?;
             decode_chunk(decoder, &mut chunk, unused, out.len() - start, options, out)?;
         }
         Ok(())
     }
+}
+
+/// Fails for a far chunk, which only a far group may hold.
+fn refuse_far(chunk: &Chunk) -> Result<(), Error> {
+    let value = chunk.coding.to_byte();
+    let misplaced = Error::Unsupported { offset: chunk.at, field: "method", value };
+    if chunk.coding == far::CODING { Err(misplaced) } else { Ok(()) }
 }
 
 /// A position from which reading can resume after a seek.
@@ -86,6 +105,8 @@ pub struct FrameReader<'a, S = &'a mut (dyn Stream + Send)> {
     bookmarks: Vec<Bookmark>,
     /// The error in the last group, deferred until the valid chunks before it have been returned.
     pending_error: Option<Error>,
+    /// Made for the first far group.
+    history: Option<Arc<History>>,
 }
 
 impl<'a, S: Stream> FrameReader<'a, S> {
@@ -101,6 +122,7 @@ impl<'a, S: Stream> FrameReader<'a, S> {
             stops_after_frame: false,
             bookmarks: Vec::new(),
             pending_error: None,
+            history: None,
         }
     }
 
@@ -162,10 +184,22 @@ impl<'a, S: Stream> FrameReader<'a, S> {
         let Some(mut piece) = self.next(&mut workspace.payload, options, out)? else {
             return Ok(None);
         };
-        let outcome = piece.decode(&mut workspace.decoder, &mut workspace.payload, options, out);
+        let (Workspace { decoder, payload }, source) = (workspace, &mut self.walker.source);
+        let read_back = &mut |buffer: &mut [u8], at: u64| source.read_back(buffer, at).map(drop);
+        let outcome = piece.decode(decoder, payload, (options, read_back), out);
+        if let PieceKind::Far(far, _) = &piece.kind {
+            out.extend(far.shared().unwrap_or_default());
+            // After a seek, any earlier group may be needed again.
+            if self.bookmarks.is_empty() {
+                far.finish();
+            }
+        }
         let verified_bytes = out.len() - start;
         match (outcome, piece.kind) {
-            (Err(error), PieceKind::Group(group, _)) if verified_bytes > piece.wanted.start => {
+            (
+                Err(error),
+                PieceKind::Group(group, _) | PieceKind::Far(FarGroup { group, .. }, _),
+            ) if verified_bytes > piece.wanted.start => {
                 self.position -= (group.content_bytes() - verified_bytes) as u64;
                 self.pending_error = Some(error);
                 Ok(Some(piece.wanted.start..verified_bytes))
@@ -206,13 +240,13 @@ impl<'a, S: Stream> FrameReader<'a, S> {
                 Some(Record::Group(group)) => {
                     self.position = self.frame_start + group.start();
                     self.add_bookmark();
-                    let chunks = self.walker.take_group(buffer)?;
+                    let kind = self.take_group(group, buffer, options)?;
                     let wanted = self.pass(group.content_bytes(), options)?;
                     if !wanted.is_empty() {
-                        return Ok(Some(CodedPiece {
-                            kind: PieceKind::Group(group, chunks),
-                            wanted,
-                        }));
+                        return Ok(Some(CodedPiece { kind, wanted }));
+                    } else if let PieceKind::Far(..) = kind {
+                        // In its turn, it lets earlier groups be forgotten.
+                        return Ok(Some(CodedPiece { kind, wanted: 0..0 }));
                     }
                 }
                 Some(Record::Live { at, start, coding, mut preamble }) => {
@@ -235,6 +269,24 @@ impl<'a, S: Stream> FrameReader<'a, S> {
             }
         }
         Ok(None)
+    }
+
+    /// Takes the chunks of `group`. A far group is remembered, whether it is wanted or not.
+    fn take_group(
+        &mut self,
+        group: Group,
+        buffer: &mut Buffer,
+        options: &Options,
+    ) -> Result<PieceKind<'a>, Error> {
+        let can_read_back = group.reach().is_some() && self.walker.source.read_back(&mut [], 0)?;
+        let mut chunks = self.walker.take_group(buffer)?;
+        if group.reach().is_none() {
+            return Ok(PieceKind::Group(group, chunks));
+        }
+        let history = self.history.get_or_insert_with(|| Arc::new(History::new(options)));
+        let coded_bytes = (self.walker.offset() - group.chunks_at()) as usize;
+        let copy = if can_read_back { None } else { Some(chunks.fetch(buffer)?) };
+        Ok(PieceKind::Far(history.add((group, coded_bytes), self.frame_start, copy)?, chunks))
     }
 
     fn is_done(&self) -> bool {

@@ -6,8 +6,9 @@ use crate::bits::varint;
 use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::walker::{Record, Walker};
+use crate::method::far::Reach;
 use crate::method::{Coding, base, planes, records};
-use crate::parallel::source::{Claim, Input, Source};
+use crate::parallel::source::{Input, Source};
 
 /// What the headers of all frames of an input say. [`Input::summarize`] makes it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,6 +24,8 @@ pub struct Summary {
     pub tables: BTreeSet<u32>,
     /// The sizes of the bases that it needs.
     pub bases: BTreeSet<u64>,
+    /// How far back its [far repeats](crate::Options::long) may reach, if it allows any.
+    pub reach_bytes: Option<u64>,
     codings: BTreeSet<Coding>,
     chunks: u64,
     /// The layout of each chunk of planes or records, if layouts were asked for.
@@ -50,20 +53,25 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
     while let Some(record) = walker.next(&mut buffer)? {
         match record {
             Record::Chunk(chunk) => {
-                summary.add_chunk(chunk.coding, chunk.payload, &mut buffer)?;
-                let description = match chunk.coding {
-                    planes::CODING if with_layouts => planes::describe(
-                        chunk.payload.prefix(planes::LAYOUT_BYTES).fetch(&mut buffer)?,
-                    ),
-                    records::CODING if with_layouts => records::describe(
-                        chunk.payload.prefix(records::DESCRIBED_BYTES).fetch(&mut buffer)?,
-                    ),
+                let (coding, skip) = chunk.inner(&mut buffer)?;
+                let mut prefix = chunk.payload.prefix(match coding {
+                    planes::CODING if with_layouts => skip + planes::LAYOUT_BYTES,
+                    records::CODING if with_layouts => skip + records::DESCRIBED_BYTES,
+                    _ if coding.needs_a_file() => skip + base::SIZE_BYTES,
+                    _ => 0,
+                });
+                let payload = prefix.fetch(&mut buffer)?.get(skip..).unwrap_or_default();
+                summary.codings.insert(chunk.coding);
+                summary.add_chunk(coding, payload);
+                let description = match coding {
+                    planes::CODING if with_layouts => planes::describe(payload),
+                    records::CODING if with_layouts => records::describe(payload),
                     _ => None,
                 };
                 summary.add_layout(chunk.start, description);
             }
-            Record::Live { start, coding, preamble, .. } => {
-                summary.add_chunk(coding, preamble, &mut buffer)?;
+            Record::Live { start, coding, mut preamble, .. } => {
+                summary.add_chunk(coding, preamble.fetch(&mut buffer)?);
                 undescribed = (with_layouts && coding == planes::CODING).then_some(start);
             }
             Record::Segment(segment) => {
@@ -75,7 +83,9 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
                     summary.add_layout(start, planes::describe(payload));
                 }
             }
-            Record::Group(_) => {}
+            Record::Group(group) => {
+                summary.reach_bytes = summary.reach_bytes.max(group.reach().map(Reach::size_bytes));
+            }
             Record::FrameEnd { len } => {
                 summary.frames += 1;
                 summary.content_bytes += len;
@@ -92,19 +102,16 @@ impl Summary {
     }
 
     /// Counts a chunk with this payload or preamble.
-    fn add_chunk(
-        &mut self,
-        coding: Coding,
-        payload: Claim,
-        buffer: &mut Buffer,
-    ) -> Result<(), Error> {
+    fn add_chunk(&mut self, coding: Coding, payload: &[u8]) {
         self.codings.insert(coding);
         self.chunks += 1;
-        if coding == base::CODING {
-            self.bases.extend(base::needed_bytes(payload.prefix(base::SIZE_BYTES).fetch(buffer)?));
+        match coding {
+            base::CODING => self.bases.extend(base::needed_bytes(payload)),
+            Coding::USER_TABLE => {
+                self.tables.extend(payload.first_chunk().copied().map(u32::from_le_bytes))
+            }
+            _ => {}
         }
-        self.tables.extend(table_identity(coding, payload, buffer)?);
-        Ok(())
     }
 
     fn add_layout(&mut self, start: u64, description: Option<String>) {
@@ -113,17 +120,4 @@ impl Summary {
         let layout = |description| ChunkLayout { content_offset, chunk, description };
         self.layouts.extend(description.map(layout));
     }
-}
-
-/// The identity of the table file that a chunk with this payload or preamble needs.
-fn table_identity(
-    coding: Coding,
-    payload: Claim,
-    buffer: &mut Buffer,
-) -> Result<Option<u32>, Error> {
-    if coding != Coding::USER_TABLE {
-        return Ok(None);
-    }
-    let identity = payload.prefix(size_of::<u32>()).fetch(buffer)?.first_chunk().copied();
-    Ok(identity.map(u32::from_le_bytes))
 }

@@ -7,6 +7,7 @@ use crate::buffer::Buffer;
 use crate::code::CodeLengths;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
+use crate::method::far::Reach;
 use crate::method::{ChunkEncoder, Coded, Coding, Options, base, lz};
 
 /// A chunk that is coded and checksummed, but has no header yet.
@@ -25,6 +26,8 @@ pub struct CodedWindow {
     pub(super) chunks: SmallVec<[CodedChunk; 32]>,
     /// Whether the chunks form a group, as they must if matches may reach from one into another.
     pub(super) is_group: bool,
+    /// That of a far group.
+    pub(super) reach: Option<Reach>,
     /// The payloads of the chunks.
     pub(super) bytes: Buffer,
     /// Whether `bytes` is the frame itself. If so, a gap is left for each header, and stored
@@ -54,7 +57,7 @@ impl CodedWindow {
         if !self.is_in_place {
             self.bytes.clear();
         }
-        (self.first_byte, self.is_group) = (self.bytes.len(), false);
+        (self.first_byte, self.is_group, self.reach) = (self.bytes.len(), false, None);
         let mut done = 0;
         if let Some(base) = &options.base {
             let mut against = encoder.base.take().unwrap_or_default();

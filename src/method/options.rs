@@ -6,10 +6,11 @@ use std::time::Duration;
 use super::codec::Element;
 use super::codec::adaptive::DEFAULT_WINDOW;
 use super::codec::base::Base;
+use super::codec::far;
 use super::codec::table::Table;
 use crate::error::Error;
 use crate::kernel::Kernel;
-use crate::limits::{MAX_RECORD_BYTES, MAX_THREADS, WINDOW_RANGE};
+use crate::limits::{MAX_HISTORY_BYTES, MAX_RECORD_BYTES, MAX_THREADS, REACH_RANGE, WINDOW_RANGE};
 use crate::parallel::{Crew, SpareThreads};
 
 /// The valid levels.
@@ -17,6 +18,12 @@ pub const LEVEL_RANGE: RangeInclusive<u8> = 1..=9;
 
 /// The level unless another is chosen.
 pub const DEFAULT_LEVEL: u8 = 3;
+
+/// The reach of far repeats unless another is chosen.
+pub const DEFAULT_REACH_BYTES: u64 = 128 << 20;
+
+/// The lowest level that finds far repeats without being asked.
+const FIRST_FAR_LEVEL: u8 = 7;
 
 /// How the input is modelled. Decompressing needs no method: the data names its own.
 ///
@@ -79,6 +86,7 @@ pub struct Options {
     pub(crate) record_bytes: Option<usize>,
     pub(crate) table: Option<Table>,
     pub(crate) base: Option<Base>,
+    pub(crate) reach_bytes: Option<u64>,
     pub(crate) max_size: u64,
     pub(crate) kernel: Kernel,
     pub(crate) flush_after: Option<Duration>,
@@ -104,6 +112,7 @@ impl Options {
             record_bytes: None,
             table: None,
             base: None,
+            reach_bytes: None,
             max_size: u64::MAX,
             kernel: Kernel::best(),
             flush_after: None,
@@ -191,6 +200,25 @@ impl Options {
         Self { base: Some(base), ..self }
     }
 
+    /// Finds long repeats up to `size_bytes` back, from 1 MiB to 64 GiB, at any level from 2 up.
+    /// Levels 7 to 9 otherwise reach 128 MiB. Decompressing needs no option.
+    ///
+    /// Earlier content is read back from a slice or a [file](crate::Input::File). That of a stream
+    /// is kept in up to 160 MiB, or in half the [`thread_memory`](Self::thread_memory) if that is less, and
+    /// beyond that in a temporary file. What [`Encoder`](crate::Encoder) sends on a `flush` has no
+    /// far repeats.
+    ///
+    /// ```
+    /// let backup: Vec<u8> = (0..1_500_000_u64).flat_map(|n| n.pow(3).to_le_bytes()).collect();
+    /// let twice = huff::compress_with(&backup.repeat(2), &huff::Options::new().long(128 << 20))?;
+    /// assert!(twice.len() < huff::compress(&backup).len() + 2000);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    #[must_use]
+    pub fn long(self, size_bytes: u64) -> Self {
+        Self { reach_bytes: Some(size_bytes), ..self }
+    }
+
     /// Stops decompressing with [`Error::TooLarge`] before the output passes `size_bytes`.
     /// Set it for untrusted data: a few bytes can stand for a mebibyte.
     #[must_use]
@@ -265,10 +293,47 @@ impl Options {
             "the static method has one table for all its input, so it cannot be rsyncable"
         } else if self.is_rsyncable && self.flush_after.is_some() {
             "a flush cuts by time and not by content, so it cannot be rsyncable"
+        } else if self.reach_bytes.is_some_and(|reach| !REACH_RANGE.contains(&reach)) {
+            "the reach of far repeats must be from 1 MiB to 64 GiB"
+        } else if let Some(conflict) = self.reach_bytes.and(self.far_conflict()) {
+            conflict
         } else {
             return Ok(());
         };
         Err(Error::Options(conflict))
+    }
+
+    /// Why far repeats cannot be used, if they cannot.
+    fn far_conflict(&self) -> Option<&'static str> {
+        Some(match self.method {
+            _ if self.is_rsyncable => {
+                "far repeats (--long) tie the output together, so it cannot be rsyncable"
+            }
+            _ if self.flush_after.is_some() => "far repeats (--long) cannot be used with flushing",
+            _ if self.table.is_some() => "far repeats (--long) cannot be used with a table",
+            Method::Auto if self.level > 1 => return None,
+            Method::Best | Method::Lz | Method::Bwt => return None,
+            _ => "far repeats (--long) need a level from 2 up, or the lz or bwt method",
+        })
+    }
+
+    /// The search for far repeats, if there is to be one.
+    pub(crate) fn far_search(&self) -> Option<far::Search> {
+        let is_high = self.level_number() >= FIRST_FAR_LEVEL;
+        let is_implied = is_high && matches!(self.method, Method::Auto | Method::Best);
+        let reach_bytes = self.reach_bytes.or(is_implied.then_some(DEFAULT_REACH_BYTES))?;
+        // The trees of the high levels find all but the longest repeats within a window cheaper.
+        let min_bytes = if is_high { [512, 64 << 10] } else { [256, 1024] };
+        self.far_conflict().is_none().then_some(far::Search { reach_bytes, min_bytes })
+    }
+
+    pub(crate) fn far_finder(&self) -> Option<far::Finder> {
+        self.far_search().map(|search| far::Finder::new(self.kernel, search, self.history_bytes()))
+    }
+
+    /// The memory that may hold earlier content for far repeats.
+    pub(crate) fn history_bytes(&self) -> u64 {
+        MAX_HISTORY_BYTES.min(self.crew.memory_bytes / 2)
     }
 
     /// The level, which [`Method::Best`] overrides.

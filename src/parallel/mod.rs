@@ -4,6 +4,7 @@ mod crew;
 pub mod passes;
 pub mod pipeline;
 pub mod source;
+pub mod tape;
 
 pub use crew::{Crew, SpareThreads};
 

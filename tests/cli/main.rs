@@ -9,6 +9,7 @@ mod scratch;
 mod access;
 mod bad_input;
 mod bases;
+mod far;
 mod files;
 mod formats;
 mod holes;

@@ -15,7 +15,7 @@ struct Limit {
     thread_mib: [usize; 2],
 }
 
-const LIMITS: [Limit; 5] = [
+const LIMITS: [Limit; 7] = [
     Limit {
         choices: &[
             "-1",
@@ -29,7 +29,10 @@ const LIMITS: [Limit; 5] = [
     },
     Limit { choices: &["-2", "-3", "--rsyncable"], base_mib: 8, thread_mib: [16, 16] },
     Limit { choices: &["-4", "-5", "-6"], base_mib: 16, thread_mib: [48, 48] },
-    Limit { choices: &["-7", "-8", "-9", "--method bwt"], base_mib: 16, thread_mib: [192, 112] },
+    Limit { choices: &["--method bwt"], base_mib: 16, thread_mib: [192, 112] },
+    // With what far repeats add.
+    Limit { choices: &["-7", "-8", "-9"], base_mib: 192, thread_mib: [224, 144] },
+    Limit { choices: &["--long"], base_mib: 184, thread_mib: [24, 24] },
     Limit {
         choices: &[
             "--method adaptive",

@@ -17,6 +17,7 @@ pub mod method {
     pub const BWT: u8 = 8;
     pub const LONG_LZ: u8 = 9;
     pub const RECORDS: u8 = 10;
+    pub const FAR: u8 = 13;
     pub const BUILT_IN: u8 = 128;
 }
 
@@ -28,6 +29,7 @@ pub mod kind {
     pub const GROUP: u8 = 3;
     pub const LINK: u8 = 4;
     pub const SEAL: u8 = 5;
+    pub const FAR_GROUP: u8 = 6;
 }
 
 pub fn crc(so_far: u32, parts: &[&[u8]]) -> u32 {
@@ -139,7 +141,7 @@ pub struct LongFrame {
     pub parts: Vec<Vec<u8>>,
     /// The tag and start of the next header.
     pub next: Header,
-    chain: u32,
+    pub chain: u32,
 }
 
 /// The payload of a coded segment, if it is one, and the content that it claims.
@@ -200,7 +202,7 @@ impl LongFrame {
         self.into_parts().concat()
     }
 
-    fn push(mut self, bytes: Vec<u8>, len: usize, check: u32) -> Self {
+    pub fn push(mut self, bytes: Vec<u8>, len: usize, check: u32) -> Self {
         self.parts.push(bytes);
         self.next.start += len as u64;
         self.chain = crc(self.chain, &[&check.to_le_bytes()]);

@@ -10,6 +10,7 @@ use huff::internal::limits::*;
 use tempfile::TempDir;
 
 use crate::common::Random;
+use crate::common::far::MOST_REACH;
 use crate::common::forge::{
     Bits, Header, LONG_START, LongFrame, SHORT_START, kind, method, short_frame, varint,
 };
@@ -96,6 +97,32 @@ fn very_many_tiny_chunks_cost_little() {
         frame = frame.live(LZ, b"", &[(None, b"d")]);
     }
     assert_eq!(statuses(&frame.end()), [0; 5]);
+}
+
+#[test]
+fn spans_that_hop_among_more_groups_than_memory_holds_cost_little() {
+    const GROUPS: usize = 24;
+    let (mut frame, zeros) = (LongFrame::new(1), vec![0; MAX_CHUNK_BYTES]);
+    for _ in 0..GROUPS {
+        let add = |frame: LongFrame, _| frame.chunk(method::BLOCK, &run(), b"", &zeros);
+        frame = frame.far_group(MOST_REACH, |frame| (0..4).fold(frame, add));
+    }
+    let span = |index: usize| (32 * index, ((index % GROUPS) << 22) as u64, &zeros[..32]);
+    let frame = frame
+        .far_group(MOST_REACH, |frame| frame.far(b"", &Vec::from_iter((0..100_000).map(span))));
+    assert_eq!(statuses(&frame.end()), [0; 5]);
+}
+
+#[test]
+fn a_span_reaches_only_so_many_far_groups_back() {
+    let old = [7; 100];
+    for (others, status) in [(MAX_FAR_GROUPS - 1, 0), (MAX_FAR_GROUPS, 1)] {
+        let add =
+            |frame: LongFrame, bytes| frame.far_group(MOST_REACH, |frame| frame.stored(bytes));
+        let frame = (0..others).fold(add(LongFrame::new(1), &old[..]), |frame, _| add(frame, b"a"));
+        let frame = frame.far_group(MOST_REACH, |frame| frame.far(b"", &[(0, 0, &old)]));
+        assert_eq!(statuses(&frame.end()), [status, status, 0, status, 0]);
+    }
 }
 
 #[test]

@@ -171,3 +171,9 @@ huff compress -4 < inputs/raster > 2/raster.records.huf
 
 # A series of five frames, three of them equal.
 wide | huff compress -1 --rsyncable > 3/wide.series.huf
+
+# Far groups, with a span from the same group and one from the group before.
+{
+    { cat inputs/slices inputs/prose; head -c 200000 /dev/zero; cat inputs/slices /dev/zero; } | head -c 2M
+    cat inputs/slices
+} | huff compress -2 --method lz --long > 3/backups.far.huf

@@ -5,6 +5,7 @@ mod bases;
 mod common;
 mod contexts;
 mod document;
+mod far;
 mod matches;
 mod non_blocking;
 mod numbers;

@@ -97,7 +97,7 @@ fn a_newer_version_and_every_reserved_value_are_named() {
         (short_frame(100, b"", b"", b"a"), "method 100 at byte 15"),
         (short_frame(255, b"", b"", b"a"), "method 255 at byte 15"),
         (LongFrame::new(1).chunk(127, b"", b"", b"a").end(), "method 127 at byte 19"),
-        (one_header(Header { kind: 6, ..Header::default() }), "chunk kind 6 at byte 19"),
+        (one_header(Header { kind: 7, ..Header::default() }), "chunk kind 7 at byte 19"),
         (stored_live, "live method 0 at byte 19"),
     ] {
         let expected = format!("unknown {start}: damaged, or written by a newer huff");

@@ -3,6 +3,7 @@
 mod batches;
 #[path = "../common/mod.rs"]
 mod common;
+mod far;
 mod forged;
 mod groups;
 mod nested;

@@ -135,3 +135,10 @@ fn base_has_every_width_and_symbol_of_differences() {
     decoders.assert_covered([false, true].map(|is_flipped| Difference { is_flipped }));
     decoders.assert_covered([Zeros, EqualElement, Escape]);
 }
+
+#[test]
+fn far_has_spans_from_its_own_group_and_an_earlier_one() {
+    let decoders = decode_all("3", ".far.");
+    decoders.assert_covered([false, true].map(|is_in_own_group| FarSpan { is_in_own_group }));
+    decoders.assert_covered([0, 7].map(|method| FarRest { method }));
+}

@@ -45,7 +45,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
     /// A decoder with the table, base and size limit of `options`.
     pub fn with_options(mut input: R, options: &Options) -> io::Result<Self> {
         let origin = input.stream_position()?;
-        let content = ContentReader::new(Seeking(input), options);
+        let content = ContentReader::new(Seeking(input, false), options);
         Ok(Self { content, origin, position: 0, is_positioned: false, size_bytes: None })
     }
 
@@ -109,7 +109,7 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
 
 impl<R: Read + Seek> BufRead for SeekDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if !self.is_positioned {
+        if std::mem::take(&mut self.content.stream_mut().1) || !self.is_positioned {
             self.move_content_to(self.position)?;
             self.is_positioned = true;
         }
@@ -134,8 +134,8 @@ impl<R: Read + Seek> fmt::Debug for SeekDecoder<R> {
     }
 }
 
-/// A stream that skips by seeking.
-struct Seeking<R>(R);
+/// A stream that skips by seeking, and whether a failure to read back has left it elsewhere.
+struct Seeking<R>(R, bool);
 
 impl<R: Read> Read for Seeking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -150,5 +150,18 @@ impl<R: Read + Seek> Stream for Seeking<R> {
 
     fn skip(&mut self, len: usize) -> io::Result<bool> {
         self.0.seek_relative(len as i64).map(|()| true)
+    }
+
+    fn read_back(&mut self, buffer: &mut [u8], distance: u64) -> io::Result<bool> {
+        if buffer.is_empty() {
+            return Ok(true);
+        }
+        self.1 = true;
+        let position = self.0.stream_position()?;
+        self.0.seek(SeekFrom::Start(position.saturating_sub(distance)))?;
+        self.0.read_exact(buffer)?;
+        self.0.seek(SeekFrom::Start(position))?;
+        self.1 = false;
+        Ok(true)
     }
 }

@@ -14,6 +14,7 @@ use crate::buffer::Buffer;
 use crate::code::CodeLengths;
 use crate::error::Error;
 use crate::frame::{CodedWindow, FrameWriter};
+use crate::method::far::{Cut, Finder};
 use crate::method::{ChunkEncoder, Options};
 use crate::parallel::Crew;
 use crate::parallel::pipeline::{self, Job, Status};
@@ -26,6 +27,7 @@ pub struct Workers {
     /// The window that is being filled.
     pub next: Window,
     encoder: ChunkEncoder,
+    finder: Option<Finder>,
     /// Started by the first window that is not the last, if the options allow threads.
     pool: Option<Pool>,
 }
@@ -37,6 +39,7 @@ pub struct Window {
     /// The input offset of the content.
     pub offset: u64,
     is_last: bool,
+    cut: Cut,
     coded: CodedWindow,
 }
 
@@ -47,7 +50,7 @@ impl Window {
         options: &Options,
         whole_code: Option<&CodeLengths>,
     ) -> Result<(), Error> {
-        self.coded.encode(encoder, &self.content, self.offset, options, whole_code)
+        self.coded.encode_cut(encoder, &self.content, self.offset, options, whole_code, &self.cut)
     }
 
     fn write(&self, writer: &mut FrameWriter<impl Write>, options: &Options) -> Result<(), Error> {
@@ -62,7 +65,8 @@ impl Window {
 impl Workers {
     pub fn new(options: &Options) -> Self {
         let (next, encoder) = Default::default();
-        Self { options: options.clone(), whole_code: None, next, encoder, pool: None }
+        let finder = options.far_finder();
+        Self { options: options.clone(), whole_code: None, next, encoder, finder, pool: None }
     }
 
     /// Starts to code the first `len` bytes of the next window, and leaves the rest for the one
@@ -81,6 +85,9 @@ impl Workers {
         let (rest, offset) = (self.next.content[len..].to_vec(), self.next.offset + len as u64);
         self.next.content.truncate(len);
         self.next.is_last = is_last;
+        if let Some(finder) = &mut self.finder {
+            self.next.cut = finder.cut(&self.next.content, self.next.offset, is_last, None)?;
+        }
         if let Some(pool) = &mut self.pool {
             pool.send(mem::take(&mut self.next));
             self.write_until(if is_last { 0 } else { threads }, writer)?;

@@ -7,9 +7,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use huff::internal::foreign::Format;
-use huff::internal::{DEFAULT_LEVEL, METHODS};
+use huff::internal::{DEFAULT_LEVEL, DEFAULT_REACH_BYTES, METHODS};
 use huff::{Element, Method, Options};
 
+use super::size::parse_size;
 use crate::cli::usage_error;
 
 /// A value's name on the command line, the value, and its help.
@@ -58,11 +59,21 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+/// A size or, as in zstd, its base-2 logarithm.
+fn parse_reach(text: &str) -> Result<u64, String> {
+    parse_size(text).map(|size| if (20..=36).contains(&size) { 1 << size } else { size })
+}
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Compressing")]
 pub struct EncodeFlags {
     #[command(flatten)]
     level: LevelFlag,
+
+    /// Find repeats up to SIZE back, or 2^SIZE for 20 to 36; -7 to -9 always do [default: 128M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_reach)]
+    #[arg(num_args = 0..=1, require_equals = true)]
+    long: Option<Option<u64>>,
 
     /// Use this method, instead of choosing one for each chunk
     #[arg(long, value_parser = one_of(methods()))]
@@ -111,6 +122,9 @@ impl EncodeFlags {
         let level = given.unwrap_or(self.format.map_or(DEFAULT_LEVEL, Format::default_level));
         options = options.level(level).method(self.method.unwrap_or_default());
         options = options.rsyncable(self.rsyncable);
+        if let Some(reach_bytes) = self.long {
+            options = options.long(reach_bytes.unwrap_or(DEFAULT_REACH_BYTES));
+        }
         if let Some(element) = self.element {
             options = options.element(element);
         }

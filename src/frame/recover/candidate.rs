@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::frame::layout::{Header, kind};
-use crate::method::lz;
+use crate::method::{far, lz};
 
 /// A header that has passed its header checksum.
 #[derive(Clone, Copy, Debug)]
@@ -55,8 +55,9 @@ impl Candidate {
     pub fn may_continue(&self) -> bool {
         self.headers().last().is_some_and(|last| {
             // A size that is no multiple of an lz chunk's is taken to mark the frame's last chunk.
-            let Header { kind, len, .. } = last.header;
-            matches!(kind, kind::LIVE | kind::GROUP | kind::LINK | kind::SEAL)
+            let Header { kind, method, len, .. } = last.header;
+            matches!(kind, kind::LIVE | kind::GROUP | kind::FAR_GROUP | kind::LINK | kind::SEAL)
+                || method == far::CODING.to_byte()
                 || len > 0 && (len as usize).is_multiple_of(lz::CHUNK_BYTES)
         })
     }

@@ -6,6 +6,7 @@ use std::mem;
 use super::base::BaseUse;
 use super::budget::WorkBudget;
 use super::candidate::{Candidate, Form, FoundHeader};
+use super::far::Recovered;
 use super::input::DamagedInput;
 use super::live::salvage_live;
 use super::nesting::top_level;
@@ -57,6 +58,7 @@ pub fn salvage(
         valid_until: 0,
         has_used_table: false,
         base: BaseUse::default(),
+        recovered: Recovered::new(options.history_bytes()),
         unfinished: None,
         series: SeriesCheck::default(),
     }
@@ -75,6 +77,7 @@ struct Salvage<'a, 'o> {
     /// Whether a chunk has been decoded with the table that was given.
     has_used_table: bool,
     base: BaseUse,
+    recovered: Recovered,
     /// The progress of a long frame whose first chunks an earlier batch has written.
     unfinished: Option<FrameProgress>,
     series: SeriesCheck,
@@ -195,6 +198,7 @@ impl Salvage<'_, '_> {
     fn write_short_frame(&mut self, at: u64, len: Option<usize>) -> Result<bool, Error> {
         self.input.budget.written_bytes = self.output.written_bytes;
         self.input.content.clear();
+        self.recovered.expect([].into_iter(), true);
         let is_valid = self.write_chunk(at, Resume::ShortFrame)?;
         match len {
             _ if is_valid => {}
@@ -236,8 +240,9 @@ impl Salvage<'_, '_> {
         limit: u64,
     ) -> Result<FrameProgress, Error> {
         headers.sort_by_key(|found| {
-            (found.header.start, found.header.kind != kind::GROUP, found.header.kind == kind::END)
+            (found.header.start, !found.header.is_group(), found.header.kind == kind::END)
         });
+        self.recovered.expect(headers.iter().map(|found| found.header), self.unfinished.is_none());
         let mut progress = self.unfinished.take().unwrap_or(FrameProgress {
             output_start: self.output.written_bytes,
             earlier_losses: self.output.noted_losses,
@@ -267,7 +272,8 @@ impl Salvage<'_, '_> {
         let before = self.output.written_bytes;
         self.input.budget.written_bytes = before;
         let checksum = match header.kind {
-            kind::GROUP => {
+            kind::GROUP | kind::FAR_GROUP => {
+                self.recovered.start_group(header.start);
                 progress.group_end = Some(header.start.saturating_add(header.len.into()));
                 progress.window_end = None;
                 None
@@ -307,14 +313,17 @@ impl Salvage<'_, '_> {
             return Ok(false);
         };
         let (start, options) = (self.input.content.len(), self.input.options);
-        let outcome = match chunk.coding {
+        let (coding, _) = chunk.inner(&mut self.input.workspace.payload)?;
+        let outcome = match coding {
             base::CODING => self.base.decode(&mut self.input, &mut chunk),
             _ => self.input.decode_after_content(&mut chunk, options),
         };
         match outcome {
             Ok(true) => {
-                self.has_used_table |= chunk.coding == Coding::USER_TABLE;
-                self.output.write(&self.input.content[start..]).map(|()| true)
+                self.has_used_table |= coding == Coding::USER_TABLE;
+                let spans = self.input.workspace.decoder.far_spans(chunk.coding);
+                let rest = &self.input.content[start..];
+                self.recovered.write((chunk.start, chunk.len), rest, spans, &mut self.output)
             }
             // The given table is evidently right, so the identity in the chunk is damaged.
             Err(Error::WrongTable { needed, given, .. })

@@ -203,7 +203,7 @@ fn is_successor(header: &Header, next: &Header) -> bool {
     next.tag == header.tag
         && match header.kind {
             kind::LIVE => (1..=MAX_CHUNK_BYTES as u64).contains(&len),
-            kind::GROUP => len == 0,
+            kind::GROUP | kind::FAR_GROUP => len == 0,
             _ => len == u64::from(header.len),
         }
 }

@@ -18,6 +18,7 @@ use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 use crate::method::Coding;
+use crate::method::far::Reach;
 use crate::parallel::source::{Claim, Source, Stream};
 
 /// The most by which the chunks of a group, with their headers, may exceed its content in size.
@@ -68,7 +69,7 @@ pub struct Walker<'a, S = &'a mut (dyn Stream + Send)> {
 impl<'a> Walker<'a> {
     /// Walks through the `chunks` of `group`, and ends after the last.
     pub fn in_group(group: Group, chunks: &'a [u8]) -> Self {
-        let source = Source::of_part(chunks, group.at + Header::BYTES as u64);
+        let source = Source::of_part(chunks, group.chunks_at());
         let (state, frame) = (WalkerState::BetweenChunks, group.frame);
         Self { state, frame, group: Some(group), ..Self::new(source) }
     }
@@ -273,12 +274,18 @@ impl<'a, S: Stream> Walker<'a, S> {
         let (len, payload_bytes) = (header.len as usize, header.payload_bytes as usize);
         let is_bare = (header.method, len, payload_bytes) == (0, 0, 0);
         match header.kind {
-            kind::LIVE..=kind::SEAL if self.group.is_some() => Err(damaged(Damage::Size)),
-            kind::GROUP if !(1..=MAX_GROUP_BYTES).contains(&len) => {
+            kind::LIVE..=kind::FAR_GROUP if self.group.is_some() => Err(damaged(Damage::Size)),
+            _ if header.is_group() && !(1..=MAX_GROUP_BYTES).contains(&len) => {
                 Err(damaged(Damage::WindowSize))
             }
-            kind::GROUP if header.method == 0 && payload_bytes <= len + MAX_GROUP_HEADERS_BYTES => {
-                if payload_bytes < Header::BYTES {
+            _ if header.is_group() => {
+                let is_method_valid = match header.kind {
+                    kind::GROUP => header.method == 0,
+                    _ => Reach::from_byte(header.method).is_some(),
+                };
+                if !is_method_valid
+                    || !(Header::BYTES..=len + MAX_GROUP_HEADERS_BYTES).contains(&payload_bytes)
+                {
                     return Err(damaged(Damage::Size));
                 }
                 (self.state, self.frame.end) = (WalkerState::BetweenChunks, Some(header.start));

@@ -1,9 +1,11 @@
 //! What a walker yields.
 
 use super::sequence::FrameState;
-use crate::error::Damage;
-use crate::frame::layout::{Head, Header, crc};
+use crate::buffer::Buffer;
+use crate::error::{Damage, Error};
+use crate::frame::layout::{Head, Header, crc, kind};
 use crate::method::Coding;
+use crate::method::far::{self, Reach};
 use crate::parallel::source::Claim;
 
 /// One part of the input. Each `at` is an input offset.
@@ -35,6 +37,16 @@ pub struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
+    /// The method that codes its bytes, and where that method's payload starts: a far chunk's are
+    /// those of its rest.
+    pub fn inner(&self, buffer: &mut Buffer) -> Result<(Coding, usize), Error> {
+        if self.coding != far::CODING {
+            return Ok((self.coding, 0));
+        }
+        let method = self.payload.prefix(1).fetch(buffer)?.first().copied();
+        Ok((method.and_then(Coding::from_byte).unwrap_or(self.coding), far::INNER_OFFSET))
+    }
+
     /// Whether `len` can be trusted without decoding. A short frame has no header checksum, but a
     /// wrong `len` in a stored one would miss the start of the next frame.
     pub fn is_len_certain(&self) -> bool {
@@ -62,9 +74,24 @@ impl Group {
         self.header.len as usize
     }
 
+    /// `None` unless it is a far group.
+    pub fn reach(&self) -> Option<Reach> {
+        Reach::from_byte(self.header.method).filter(|_| self.header.kind == kind::FAR_GROUP)
+    }
+
+    /// The input offset of its first chunk.
+    pub fn chunks_at(&self) -> u64 {
+        self.at + Header::BYTES as u64
+    }
+
+    /// The size of its chunks, with their headers.
+    pub fn chunks_bytes(&self) -> usize {
+        self.header.payload_bytes as usize
+    }
+
     /// The input offset after its last chunk.
     pub(super) fn end(&self) -> u64 {
-        self.at + Header::BYTES as u64 + u64::from(self.header.payload_bytes)
+        self.chunks_at() + self.chunks_bytes() as u64
     }
 }
 

@@ -39,6 +39,8 @@ pub struct ChunkEncoder {
     pub(super) lzw: lzw::Encoder,
     /// Moved out while in use, since it calls this encoder for the bytes that the base lacks.
     pub(crate) base: Option<Box<base::Encoder>>,
+    /// The content of a window that no far span covers.
+    pub(crate) rest: Buffer,
 }
 
 impl ChunkEncoder {

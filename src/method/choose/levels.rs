@@ -108,7 +108,9 @@ impl Options {
             None => self.method.row().budget.unwrap_or(self.level_row().budget),
         };
         let base_bytes = self.base.as_ref().map_or(0, |_| base::THREAD_BYTES);
-        Budget { thread_bytes: alone.thread_bytes + base_bytes, ..alone }
+        // The rest of a window, and a second coding of it.
+        let far_bytes = self.far_search().map_or(0, |_| 2 * alone.window_bytes);
+        Budget { thread_bytes: alone.thread_bytes + base_bytes + far_bytes, ..alone }
     }
 
     /// The row of [`LEVELS`] for the level.

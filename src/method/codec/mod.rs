@@ -4,6 +4,7 @@ pub mod adaptive;
 pub mod base;
 pub mod bwt;
 mod element;
+pub mod far;
 pub mod lz;
 pub mod lzw;
 pub mod nest;

@@ -8,7 +8,7 @@ use crate::entropy;
 use crate::error::{Damage, Error};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 use crate::method::codec::table::{self, built_in};
-use crate::method::codec::{Coding, adaptive, base, bwt, lz, lzw, pair, planes, records};
+use crate::method::codec::{Coding, adaptive, base, bwt, far, lz, lzw, pair, planes, records};
 
 const MIB: usize = 1 << 20;
 
@@ -178,6 +178,16 @@ static CODECS: &[Codec] = &[
         thread_bytes: 24 * MIB,
         carry: None,
     },
+    Codec {
+        coding: far::CODING,
+        name: "far",
+        decode: |reader, payload, out| {
+            reader.rest_of_far(payload, out).map(|()| payload.bytes.len())
+        },
+        max_len: MAX_WINDOW_BYTES,
+        thread_bytes: 112 * MIB,
+        carry: None,
+    },
 ];
 
 /// The outcome of decoding a payload all of which is checksummed.
@@ -213,6 +223,11 @@ impl Coding {
         matches!(self.codec().carry, Some(Carry::Nothing | Carry::Table))
     }
 
+    /// Whether it is decoded with a table file or a base.
+    pub fn needs_a_file(self) -> bool {
+        [Self::USER_TABLE, base::CODING].contains(&self)
+    }
+
     /// What a method byte means, if this version knows.
     pub fn from_byte(byte: u8) -> Option<Self> {
         Self(byte).find_codec().map(|_| Self(byte))
@@ -227,7 +242,7 @@ impl Coding {
             Some(number) => built_in::name_of(number).and(Some(Self::USER_TABLE))?,
             None => self,
         };
-        CODECS.get(usize::from(coding.0)).filter(|codec| codec.coding == coding)
+        CODECS.iter().find(|codec| codec.coding == coding)
     }
 }
 

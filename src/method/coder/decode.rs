@@ -9,7 +9,7 @@ use crate::kernel::{Kernel, crc};
 use crate::limits::MAX_WINDOW_BYTES;
 use crate::method::codec::nest::{Budget, Decoder};
 use crate::method::codec::word::Size;
-use crate::method::codec::{Coding, base, bwt, lz, lzw, pair, records};
+use crate::method::codec::{Coding, base, bwt, far, lz, lzw, pair, records};
 use crate::method::options::Options;
 
 /// A payload to decode.
@@ -41,9 +41,16 @@ pub struct ChunkDecoder {
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
     pub(super) base: Option<Box<base::Decoder>>,
+    far: far::Spans,
 }
 
 impl ChunkDecoder {
+    /// The spans of the last chunk, which had `coding`, and the checksum of what they copy. Only
+    /// the rest of a far chunk is decoded.
+    pub fn far_spans(&self, coding: Coding) -> (&[base::BaseSpan], u32) {
+        if coding == far::CODING { (&self.far.list.spans, self.far.checksum) } else { (&[], 0) }
+    }
+
     /// Appends the content of `payload`, unverified. Returns the size of the payload's checksummed
     /// prefix.
     pub fn decode(&mut self, payload: Payload, out: &mut Buffer) -> Result<usize, Error> {
@@ -83,6 +90,20 @@ impl<'a> Reader<'a> {
     /// For a payload with `len` bytes of content at the input offset `at`.
     pub fn new(memory: &'a mut ChunkDecoder, options: &'a Options, len: usize, at: u64) -> Self {
         Self { memory, options, budget: Budget::of(len), at }
+    }
+
+    /// Appends the rest of a far chunk, and keeps its spans.
+    pub(super) fn rest_of_far(&mut self, payload: Payload, out: &mut Buffer) -> Result<(), Error> {
+        let Payload { bytes, len, at, .. } = payload;
+        let rest = self.nest(|memory| &mut memory.far, |reader, far| far.read(reader, bytes, len));
+        let (method, len, bytes) = rest.map_err(|damage| damage.at(at))?;
+        let coding = Coding::from_byte(method)
+            .filter(|&coding| coding != far::CODING)
+            .ok_or(Error::Unsupported { offset: at, field: "method", value: method })?;
+        if len > coding.max_len() {
+            return Err(Damage::Size.at(at));
+        }
+        self.memory.decode(Payload { coding, bytes, len, ..payload }, out).map(drop)
     }
 
     /// Runs `decode` with a nesting codec's own memory, which is moved out meanwhile.
@@ -196,7 +217,7 @@ fn take_part<'a>(
     let damaged = |damage: Damage| damage.at(at);
     let method = *bytes.split_off_first().ok_or(damaged(Damage::ShortPayload))?;
     let coding = Coding::from_byte(method)
-        .filter(|coding| ![base::CODING, Coding::USER_TABLE].contains(coding))
+        .filter(|&coding| !coding.needs_a_file() && coding != far::CODING)
         .ok_or(Error::Unsupported { offset: at, field: "method", value: method })?;
     let len = varint::take(bytes).map_err(damaged)?;
     let is_stored = coding == Coding::STORED;

@@ -1,8 +1,6 @@
 //! Claiming ranges of the input in order, and reading them in parallel.
 
-use std::io;
-
-use super::{ReadAt, retry};
+use super::{ReadAt, read_exact_at};
 use crate::buffer::Buffer;
 use crate::error::Error;
 
@@ -47,17 +45,7 @@ impl<'a> Claim<'a> {
             Self::Buffered(_) => {}
             Self::Unread { file, offset, len } => {
                 buffer.clear();
-                while buffer.len() < len {
-                    let (done, rest) = (buffer.len() as u64, len - buffer.len());
-                    match retry(|| file.read_at(&mut buffer.room(rest)[..rest], offset + done))? {
-                        0 => {
-                            return Err(Error::Read(io::Error::other(
-                                "the file shrank while it was read",
-                            )));
-                        }
-                        size_bytes => buffer.advance(size_bytes),
-                    }
-                }
+                read_exact_at(file, buffer.grow_by(len), offset)?;
                 *self = Self::Buffered(len);
             }
         }

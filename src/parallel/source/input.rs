@@ -44,6 +44,13 @@ pub trait Stream: Read {
     fn skip(&mut self, _len: usize) -> io::Result<bool> {
         Ok(false)
     }
+
+    /// Fills `buffer` from `distance` bytes back, and then returns to where it was. Returns false if
+    /// the stream cannot seek.
+    #[doc(hidden)]
+    fn read_back(&mut self, _buffer: &mut [u8], _distance: u64) -> io::Result<bool> {
+        Ok(false)
+    }
 }
 
 impl<S: Stream + ?Sized> Stream for &mut S {

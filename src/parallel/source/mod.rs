@@ -181,6 +181,22 @@ impl<'a, S: Stream> Source<'a, S> {
         Ok(has_skipped)
     }
 
+    /// Fills `buffer` with bytes from `offset` on that were taken before. Returns false if the
+    /// input is a stream that cannot seek.
+    pub fn read_back(&mut self, buffer: &mut [u8], offset: u64) -> Result<bool, Error> {
+        match &mut self.input {
+            Input::Memory(bytes) => {
+                buffer.copy_from_slice(&bytes[offset as usize..][..buffer.len()])
+            }
+            Input::File { file, .. } => read_exact_at(*file, buffer, offset)?,
+            Input::Stream(stream) => {
+                let read_until = self.offset + (self.ahead.len() - self.ahead_start) as u64;
+                return stream.read_back(buffer, read_until - offset).map_err(Error::Read);
+            }
+        }
+        Ok(true)
+    }
+
     /// Skips the next `len` bytes if they lie in a hole of a sparse file. Returns whether it did.
     pub fn skip_hole(&mut self, len: usize) -> Result<bool, Error> {
         let Input::File { file, .. } = self.input else { return Ok(false) };
@@ -326,6 +342,16 @@ impl<S: Stream> Read for Source<'_, S> {
         self.consume(len);
         Ok(len)
     }
+}
+
+fn read_exact_at(file: &dyn ReadAt, mut buffer: &mut [u8], mut offset: u64) -> Result<(), Error> {
+    while !buffer.is_empty() {
+        match retry(|| file.read_at(buffer, offset))? {
+            0 => return Err(Error::Read(io::Error::other("the file shrank while it was read"))),
+            len => (buffer, offset) = (&mut buffer[len..], offset + len as u64),
+        }
+    }
+    Ok(())
 }
 
 /// Repeats `attempt` while a signal interrupts it.

@@ -2,6 +2,8 @@
 
 #[path = "../../common/arrays.rs"]
 pub mod arrays;
+#[path = "../../common/far.rs"]
+pub mod far;
 pub mod foreign;
 #[path = "../../common/forge.rs"]
 pub mod forge;

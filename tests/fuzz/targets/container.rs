@@ -35,7 +35,11 @@ fn seeds() -> Vec<Vec<u8>> {
     };
     let groups = add_group(add_group(LongFrame::new(3)).stored(b"d")).end();
     let series = series(&[b"ab", b"c", b"c", b""]).concat();
-    let forged = [inner, joined, groups, series];
+    let old = Vec::from_iter(1..=200);
+    let far = LongFrame::new(4).far_group(0, |frame| frame.stored(&old)).far_group(9, |frame| {
+        frame.far(b"abc", &[(1, 0, &old[..90]), (92, 100, &old[100..])]).stored(b"d")
+    });
+    let forged = [far.end(), inner, joined, groups, series];
     small_files().into_iter().map(|sample| sample.packed).chain(forged).collect()
 }
 
@@ -118,7 +122,7 @@ fn chain_of(before: &[u8], tag: &[u8]) -> u32 {
     starts.windows(2).fold(0, |chain, chunk| match before[chunk[0] + 2] {
         kind::CHUNK => crc(chain, &[&before[chunk[0] + 24..][..4]]),
         kind::LIVE => crc(chain, &[&before[chunk[1].saturating_sub(5)..][..4]]),
-        GROUP => chain,
+        GROUP | kind::FAR_GROUP => chain,
         _ => 0,
     })
 }

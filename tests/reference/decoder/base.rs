@@ -15,17 +15,26 @@ struct Head {
     hash: u64,
 }
 
-struct Span {
-    content: Range<usize>,
-    in_base: usize,
-    is_copy: bool,
+pub struct Span {
+    pub content: Range<usize>,
+    pub in_base: usize,
+    pub is_copy: bool,
 }
 
 /// Reads up to the head's checksum.
 fn head(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<Head, Rule> {
     let base_size = payload.u64()?;
+    Ok(Head { base_size, fields: fields(payload, len, seen)?, hash: payload.u64()? })
+}
+
+/// Reads a list of at most `most` spans.
+pub fn fields(
+    payload: &mut Reader,
+    most: usize,
+    seen: &mut Features,
+) -> Result<Vec<[Vec<u8>; 2]>, Rule> {
     let n = payload.varint()?;
-    Rule::Size.refuse_if(n < 1 || n > len.min(131_072))?;
+    Rule::Size.refuse_if(n < 1 || n > most.min(131_072))?;
     let mut fields = Vec::new();
     for _ in 0..3 {
         let m = payload.varint()?;
@@ -33,16 +42,20 @@ fn head(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<Head, R
         seen.extend((m > 0).then_some(Feature::LaterSpanByte));
         fields.push([block::stream(payload, n, seen)?, block::stream(payload, m, seen)?]);
     }
-    Ok(Head { base_size, fields, hash: payload.u64()? })
+    Ok(fields)
 }
 
-/// Refuses the `payload` at `offset` in `stream` unless its head has a valid checksum.
+/// Refuses the `payload` at `offset` in `stream` if it has a head with a wrong checksum.
 pub fn verify_head(
+    method: Method,
     stream: &[u8],
     offset: usize,
     payload: &[u8],
     len: usize,
 ) -> Result<(), Refusal> {
+    if method != Method::Base {
+        return Ok(());
+    }
     let payload = &mut Reader::new(payload);
     head(payload, len, &mut Features::new())?;
     let checked = payload.since(0);
@@ -65,15 +78,20 @@ fn numbers([first, later]: &[Vec<u8>; 2]) -> Result<Vec<u64>, Rule> {
     Ok(numbers)
 }
 
-fn spans(head: &Head, len: usize, seen: &mut Features) -> Result<Vec<Span>, Rule> {
-    let (gaps, sizes) = (numbers(&head.fields[0])?, numbers(&head.fields[1])?);
+pub fn spans(
+    fields: &[[Vec<u8>; 2]],
+    len: usize,
+    base_size: u64,
+    seen: &mut Features,
+) -> Result<Vec<Span>, Rule> {
+    let (gaps, sizes) = (numbers(&fields[0])?, numbers(&fields[1])?);
     let (mut spans, mut end, mut shift) = (Vec::new(), 0, 0);
-    for ((gap, size), jump) in gaps.into_iter().zip(sizes).zip(numbers(&head.fields[2])?) {
+    for ((gap, size), jump) in gaps.into_iter().zip(sizes).zip(numbers(&fields[2])?) {
         let start = end + i128::from(gap);
         end = start + 1 + i128::from(size / 2);
         Rule::Overrun.refuse_if(end > len as i128)?;
         shift += i128::from(signed(jump));
-        Rule::Span.refuse_if(start + shift < 0 || end + shift > head.base_size.into())?;
+        Rule::Span.refuse_if(start + shift < 0 || end + shift > base_size.into())?;
         let (content, in_base) = (start as usize..end as usize, (start + shift) as usize);
         spans.push(Span { content, in_base, is_copy: size % 2 == 0 });
         seen.insert(Feature::Span { is_copy: size % 2 == 0 });
@@ -137,7 +155,7 @@ impl Decoder<'_> {
     ) -> Result<Vec<u8>, Rule> {
         let head = head(payload, len, &mut self.seen)?;
         payload.u32()?;
-        let spans = spans(&head, len, &mut self.seen)?;
+        let spans = spans(&head.fields, len, head.base_size, &mut self.seen)?;
         let base = self.base.ok_or(Rule::MissingBase)?;
         Rule::WrongBase.refuse_if(base.len() as u64 != head.base_size)?;
         let (mut old, mut copies) = (Vec::new(), Vec::new());

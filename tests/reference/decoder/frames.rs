@@ -1,6 +1,7 @@
 //! "Streams and frames", "Short frames", "Long frames", "Groups" and "Series".
 
 use super::crc::crc;
+use super::far::FarGroups;
 use super::methods::Method;
 use super::reader::Reader;
 use super::{Decoder, Feature, Refusal, Rule, WINDOW_BYTES};
@@ -56,6 +57,7 @@ struct LongFrame {
     tag: Option<u32>,
     len: usize,
     checksums: Vec<u8>,
+    far: FarGroups,
 }
 
 impl LongFrame {
@@ -63,7 +65,7 @@ impl LongFrame {
         let header = Header::read(stream)?;
         Rule::ForeignChunk.refuse_if(header.tag != *self.tag.get_or_insert(header.tag))?;
         Rule::Sequence.refuse_if(header.start != self.len as u64)?;
-        Rule::Unsupported.refuse_if(header.kind > 5)?;
+        Rule::Unsupported.refuse_if(header.kind > 6)?;
         Ok(header)
     }
 
@@ -169,7 +171,7 @@ impl Decoder<'_> {
                     self.seen.insert(Feature::LongFrame);
                     return Ok(content);
                 }
-                3 => content.extend(self.group(stream, &header, &mut frame)?),
+                3 | 6 => content.extend(self.group(stream, &header, &mut frame)?),
                 4 => {
                     Rule::Series.refuse_if(index != 0)?;
                     let previous = series.get_or_insert_default().last().copied().unwrap_or(0);
@@ -193,7 +195,10 @@ impl Decoder<'_> {
         frame: &mut LongFrame,
     ) -> Result<Vec<u8>, Refusal> {
         Rule::WindowSize.refuse_if(!(1..=WINDOW_BYTES).contains(&group.len))?;
-        Rule::Size.refuse_if(group.method != 0)?;
+        match group.kind {
+            3 => Rule::Size.refuse_if(group.method != 0)?,
+            _ => frame.far.start(frame.len, group.method)?,
+        }
         Rule::Size.refuse_if(!(32..=group.len + 65_536).contains(&group.size))?;
         let (end, mut content) = (stream.offset() + group.size, Vec::new());
         while content.len() < group.len {
@@ -205,7 +210,20 @@ impl Decoder<'_> {
             if len == group.len {
                 frame.verify(stream, group)?;
             }
-            content.extend(self.chunk(stream, &header, &content)?);
+            content.extend(match (group.kind, header.method) {
+                (3, _) => self.chunk(stream, &header, &content)?,
+                (_, 13) => {
+                    Rule::Size.refuse_if(header.size >= header.len)?;
+                    stream.bytes(header.size)?;
+                    let fields = [header.start as usize, header.len, header.size];
+                    self.far_chunk(stream.all(), header.offset, fields, &mut frame.far)?
+                }
+                _ => {
+                    let chunk = self.chunk(stream, &header, &frame.far.window)?;
+                    frame.far.add(&chunk, &chunk);
+                    chunk
+                }
+            });
             self.seen.insert(Feature::ChunkInGroup { method: header.method });
         }
         Ok(content)
@@ -238,8 +256,6 @@ fn chunk_payload<'a>(
     Rule::Size.refuse_if(len > method.limit())?;
     Rule::Size.refuse_if(if method == Method::Stored { size != len } else { size >= len })?;
     let (offset, payload) = (stream.offset(), stream.bytes(size)?);
-    if method == Method::Base {
-        super::base::verify_head(stream.all(), offset, payload, len)?;
-    }
+    super::base::verify_head(method, stream.all(), offset, payload, len)?;
     Ok(payload)
 }

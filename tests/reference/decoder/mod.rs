@@ -8,6 +8,7 @@ mod block;
 mod bwt;
 mod code;
 pub mod crc;
+mod far;
 mod frames;
 mod huffman_tree;
 mod live;
@@ -86,6 +87,8 @@ pub enum Feature {
     EqualElement,
     Escape,
     Difference { is_flipped: bool },
+    FarSpan { is_in_own_group: bool },
+    FarRest { method: u8 },
     RestPart { method: u8 },
     Field { width: usize, big_endian: bool },
     LaterField,

@@ -49,7 +49,7 @@ fn the_headers_of_a_long_frame() {
     expect(long_frame(&chunk(0, 1, 0, 3), 3), Err(Rule::Size));
     expect(long_frame(&chunk(0, 1, 0, CHUNK_BYTES + 1), CHUNK_BYTES + 1), Err(Rule::Size));
     expect(long_frame(&header(0, 0, 0, 0, 0), 0), Err(Rule::Size));
-    expect(long_frame(&chunk(6, 1, 0, 4), 4), Err(Rule::Unsupported));
+    expect(long_frame(&chunk(7, 1, 0, 4), 4), Err(Rule::Unsupported));
     expect(long_frame(&chunk(0, 1, 1, 4), 5), Err(Rule::Sequence));
     expect(long_frame(&chunk(0, 1, 0, 4), 5), Err(Rule::Sequence));
     for end in [header(2, 1, 0, 0, 0), header(2, 0, 0, 1, 0), header(2, 0, 0, 0, 1)] {

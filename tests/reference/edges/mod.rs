@@ -2,6 +2,7 @@
 
 mod base;
 mod bwt;
+mod far;
 mod frames;
 pub mod groups;
 pub mod lz;

@@ -45,7 +45,7 @@ impl Decoder {
         if base.size_bytes() != needed_bytes {
             return Err(wrong_base);
         }
-        let numbers = self.head.spans.iter().filter(|span| span.kind == SpanKind::Differences);
+        let numbers = self.head.list.spans.iter().filter(|span| span.kind == SpanKind::Differences);
         let numbers_bytes = numbers.map(|span| span.len).sum();
         self.sorted.clear();
         self.sorted.reserve(len);
@@ -64,7 +64,7 @@ impl Decoder {
         }
 
         let (mut next, mut next_rest, mut end) = (Cursors::new(numbers_bytes), spans_bytes, 0);
-        for span in &head.spans {
+        for span in &head.list.spans {
             out.extend(&sorted[next_rest..][..span.start - end]);
             out.extend(&sorted[next.take(span.kind, span.len)]);
             (next_rest, end) = (next_rest + span.start - end, span.end());
@@ -79,7 +79,9 @@ impl Decoder {
         let Self { head, reads, joined, sorted, .. } = self;
         let mut next = Cursors::new(numbers_bytes);
         reads.clear();
-        reads.extend(head.spans.iter().map(|span| (span.source, next.take(span.kind, span.len))));
+        reads.extend(
+            head.list.spans.iter().map(|span| (span.source, next.take(span.kind, span.len))),
+        );
         reads.sort_unstable_by_key(|&(source, _)| source);
         sorted.grow_by(next.copies);
         let mut reads = &reads[..];

@@ -69,7 +69,7 @@ impl Encoder {
         let (next_diagonal, in_place) = (self.next_diagonal, Diagonal::through(0, offset));
         self.find(base, input, next_diagonal, Some(in_place))?;
         let is_covered =
-            self.head.spans.iter().map(|span| span.len).sum::<usize>() > input.len() / 256;
+            self.head.list.spans.iter().map(|span| span.len).sum::<usize>() > input.len() / 256;
         let escaped_bytes = if is_covered { self.write(coder, input) } else { 0 };
         if is_covered
             && !self.numbers.is_empty()
@@ -80,7 +80,7 @@ impl Encoder {
             std::mem::swap(&mut self.payload, &mut self.other_payload);
             self.find(base, input, next_diagonal, None)?;
             self.write(coder, input);
-            if self.head.spans.is_empty() || self.other_payload.len() < self.payload.len() {
+            if self.head.list.spans.is_empty() || self.other_payload.len() < self.payload.len() {
                 std::mem::swap(&mut self.payload, &mut self.other_payload);
             }
         }
@@ -106,19 +106,19 @@ impl Encoder {
         }
         let mut copies = equal::CopySearch::new(input, &mut pages, dense, first);
         head.base_bytes = base.size_bytes();
-        head.spans.clear();
+        head.list.spans.clear();
         sorted.clear();
         numbers.clear();
         arrays.clear();
         let mut done = 0;
         for region in &*regions {
-            copies.find(done..region.range.start, &mut head.spans)?;
+            copies.find(done..region.range.start, &mut head.list.spans)?;
             let first = numbers.len();
-            split_region(base, input, region, &mut head.spans, [numbers, sorted])?;
+            split_region(base, input, region, &mut head.list.spans, [numbers, sorted])?;
             arrays.push((region.width, first..numbers.len()));
             (done, copies.diagonal) = (region.range.end, region.diagonal);
         }
-        copies.find(done..input.len(), &mut head.spans)?;
+        copies.find(done..input.len(), &mut head.list.spans)?;
         *next_diagonal = Diagonal::through(0, copies.diagonal.source(input.len()));
         Ok(())
     }
@@ -126,12 +126,12 @@ impl Encoder {
     /// Writes `self.payload`. Returns the size in bytes of the escaped numbers.
     fn write(&mut self, coder: &mut dyn PartCoder, input: &[u8]) -> usize {
         let Self { head, sorted, numbers, arrays, stage, sections, payload, .. } = self;
-        for span in head.spans.iter().filter(|span| span.kind == SpanKind::Copy) {
+        for span in head.list.spans.iter().filter(|span| span.kind == SpanKind::Copy) {
             sorted.extend(&input[span.start..span.end()]);
         }
         head.hash = hash(sorted);
         let (copied_bytes, mut end) = (sorted.len() - numbers.len(), 0);
-        for span in &head.spans {
+        for span in &head.list.spans {
             sorted.extend(&input[std::mem::replace(&mut end, span.end())..span.start]);
         }
         sorted.extend(&input[end..]);

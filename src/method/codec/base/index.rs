@@ -41,11 +41,16 @@ impl Keys {
 pub struct Index(Vec<u64>);
 
 impl Index {
+    /// An empty table of `len` entries.
+    pub fn new(len: usize) -> Self {
+        Self(zeroed(len))
+    }
+
     /// Reads all of `base`.
     pub fn of(base: &Base, keys: Keys) -> Result<Self, Error> {
         let (size_bytes, stride_bytes) =
             (base.size_bytes().min((1 << OFFSET_BITS) - 1), keys.stride_bytes(base));
-        let mut index = Self(zeroed(2 * (size_bytes / stride_bytes as u64) as usize + 1));
+        let mut index = Self::new(2 * (size_bytes / stride_bytes as u64) as usize + 1);
         let mut buffer = vec![0; size_bytes.min(READ_BYTES as u64) as usize];
         for offset in (0..size_bytes).step_by(READ_BYTES) {
             let bytes = &mut buffer[..(size_bytes - offset).min(READ_BYTES as u64) as usize];

@@ -18,7 +18,8 @@ mod spans;
 pub use content::{Base, BaseContent};
 pub use decode::Decoder;
 pub use encode::Encoder;
-pub use spans::{SIZE_BYTES, needed_bytes};
+pub use index::{Index, mix};
+pub use spans::{BaseSpan, Diagonal, SIZE_BYTES, SpanKind, SpanList, needed_bytes, take};
 
 use super::Coding;
 

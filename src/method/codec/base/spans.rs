@@ -75,18 +75,55 @@ impl Diagonal {
     }
 }
 
-/// The head of a payload, with the buffers for coding it.
+/// The head of a payload.
 #[derive(Debug, Default)]
 pub struct PayloadHead {
     pub base_bytes: u64,
+    pub list: SpanList,
+    pub hash: u64,
+}
+
+impl PayloadHead {
+    pub fn write(&mut self, kernel: Kernel, stage: &mut entropy::Encoder, out: &mut Buffer) {
+        let start = out.len();
+        out.extend(&self.base_bytes.to_le_bytes());
+        self.list.write(kernel, stage, out);
+        out.extend(&self.hash.to_le_bytes());
+        let checksum = crc32fast::hash(&out[start..]);
+        out.extend(&checksum.to_le_bytes());
+    }
+
+    /// Reads the head from the front of `payload`, for a chunk of `len` bytes. The head has its own
+    /// checksum, so that damage is not mistaken for a wrong base.
+    pub fn read(
+        &mut self,
+        decoder: &mut dyn Decoder,
+        payload: &mut &[u8],
+        len: usize,
+    ) -> Result<(), Damage> {
+        let whole = *payload;
+        self.base_bytes = u64::from_le_bytes(take(payload)?);
+        self.list.read(decoder, payload, len)?;
+        self.hash = u64::from_le_bytes(take(payload)?);
+        let computed = crc32fast::hash(&whole[..whole.len() - payload.len()]);
+        let recorded = u32::from_le_bytes(take(payload)?);
+        if recorded != computed {
+            return Err(Damage::Checksum { recorded, computed });
+        }
+        self.list.unpack(len, self.base_bytes)
+    }
+}
+
+/// The spans of a chunk, with the buffers for coding them.
+#[derive(Debug, Default)]
+pub struct SpanList {
     /// In order, and none overlaps another in the chunk.
     pub spans: Vec<BaseSpan>,
-    pub hash: u64,
     /// For the gaps, sizes and jumps: the stream of first bytes, and that of continuation bytes.
     fields: [[Buffer; 2]; 3],
 }
 
-impl PayloadHead {
+impl SpanList {
     pub fn write(&mut self, kernel: Kernel, stage: &mut entropy::Encoder, out: &mut Buffer) {
         self.fields.as_flattened_mut().iter_mut().for_each(Buffer::clear);
         let (mut end, mut diagonal) = (0, Diagonal::default());
@@ -106,31 +143,23 @@ impl PayloadHead {
             }
             (end, diagonal) = (span.end(), span.diagonal());
         }
-        let start = out.len();
-        out.extend(&self.base_bytes.to_le_bytes());
         out.push_varint(self.spans.len());
         for [first, later] in &self.fields {
             out.push_varint(later.len());
             stage.stream(kernel, first, Search::quick(first.len()), out);
             stage.stream(kernel, later, Search::quick(later.len()), out);
         }
-        out.extend(&self.hash.to_le_bytes());
-        let checksum = crc32fast::hash(&out[start..]);
-        out.extend(&checksum.to_le_bytes());
     }
 
-    /// Reads the head from the front of `payload`, for a chunk of `len` bytes. The head has its own
-    /// checksum, so that damage is not mistaken for a wrong base.
+    /// Reads the streams of at most `max_count` spans from the front of `payload`.
     pub fn read(
         &mut self,
         decoder: &mut dyn Decoder,
         payload: &mut &[u8],
-        len: usize,
+        max_count: usize,
     ) -> Result<(), Damage> {
-        let whole = *payload;
-        self.base_bytes = u64::from_le_bytes(take(payload)?);
         let count = varint::take(payload)?;
-        if !(1..=MAX_SPANS.min(len)).contains(&count) {
+        if !(1..=MAX_SPANS.min(max_count)).contains(&count) {
             return Err(Damage::Size);
         }
         for [first, later] in &mut self.fields {
@@ -143,16 +172,12 @@ impl PayloadHead {
             decoder.stream(payload, count, first)?;
             decoder.stream(payload, later_bytes, later)?;
         }
-        self.hash = u64::from_le_bytes(take(payload)?);
-        let computed = crc32fast::hash(&whole[..whole.len() - payload.len()]);
-        let recorded = u32::from_le_bytes(take(payload)?);
-        if recorded != computed {
-            return Err(Damage::Checksum { recorded, computed });
-        }
-        self.unpack(count, len as u64)
+        Ok(())
     }
 
-    fn unpack(&mut self, count: usize, chunk_bytes: u64) -> Result<(), Damage> {
+    /// Makes the spans from the streams, for a chunk of `len` bytes and sources before `source_end`.
+    pub fn unpack(&mut self, len: usize, source_end: u64) -> Result<(), Damage> {
+        let (count, chunk_bytes) = (self.fields[0][0].len(), len as u64);
         self.spans.clear();
         let mut fields = self.fields.each_ref().map(|[first, later]| (first, &later[..]));
         let (mut end, mut diagonal) = (0, Diagonal::default());
@@ -165,7 +190,7 @@ impl PayloadHead {
                 start.checked_add(len).filter(|&end| end <= chunk_bytes).ok_or(Damage::Overrun)?;
             diagonal.0 = diagonal.0.wrapping_add(unzigzag(jump));
             let source = diagonal.source(start as usize);
-            if source.checked_add(len).is_none_or(|end| end > self.base_bytes) {
+            if source.checked_add(len).is_none_or(|end| end > source_end) {
                 return Err(Damage::Span);
             }
             let kind = if size % 2 == 1 { SpanKind::Differences } else { SpanKind::Copy };
