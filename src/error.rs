@@ -240,6 +240,9 @@ pub enum Damage {
     /// The layout or a step of a chunk of records is not one that the format has.
     #[error("impossible layout of records")]
     Records,
+    /// A count, template or step of a chunk of columns is not one that the format has.
+    #[error("impossible layout of columns")]
+    Columns,
     /// The common factor of a field is zero.
     #[error("a field has a factor of zero")]
     Factor,

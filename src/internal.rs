@@ -41,9 +41,9 @@ pub mod train {
 #[cfg(feature = "cli")]
 pub mod explain {
     pub use crate::explain::{
-        AdaptiveReport, BwtReport, Charset, Comparison, Detail, InputScan, Invalid, LzReport,
-        LzwReport, OwnCodeReport, Picture, Report, StaticReport, Subject, SymbolUnit, TableReport,
-        Tally, given,
+        AdaptiveReport, BwtReport, Charset, ColumnsReport, Comparison, Detail, InputScan, Invalid,
+        LzReport, LzwReport, OwnCodeReport, Picture, Report, StaticReport, Subject, SymbolUnit,
+        TableReport, Tally, given,
     };
 }
 

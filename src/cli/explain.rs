@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
 use huff::internal::explain::{
-    AdaptiveReport, BwtReport, Detail, InputScan, Invalid, LzReport, LzwReport, OwnCodeReport,
-    Report, StaticReport, SymbolUnit, TableReport, Tally, given,
+    AdaptiveReport, BwtReport, ColumnsReport, Detail, InputScan, Invalid, LzReport, LzwReport,
+    OwnCodeReport, Report, StaticReport, SymbolUnit, TableReport, Tally, given,
 };
 use huff::internal::limits::MAX_COUNTS_FILE_BYTES;
 use huff::internal::{DEFAULT_WINDOW, METHODS};
@@ -31,6 +31,7 @@ const EXAMPLES: &str = r"Examples:
   huff explain --text banana --method bwt --steps
   huff explain --text 'See you in the morning.' --table en
   huff explain notes.txt
+  huff explain --method columns app.log
 
 In a list, write \s for a space, \, and \= for those signs, and \n, \t, \\, \xFF or \u{301}.";
 
@@ -105,6 +106,7 @@ enum MethodName {
     Lzw,
     Lz,
     Bwt,
+    Columns,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -137,6 +139,8 @@ impl Args {
             "--code and --decode are for a code that stays the same, not for this method"
         } else if self.method == MethodName::Lzw && (self.svg || self.dot) {
             "the lzw method has a dictionary, and no tree to draw"
+        } else if self.method == MethodName::Columns && (self.svg || self.dot || self.bits) {
+            "the columns method has many codes, so it has no tree to draw and no --bits"
         } else if self.bits && !self.has_message() {
             "--bits needs --text or a file to code"
         } else if self.code.is_some() && self.counts.is_some() && self.has_message() {
@@ -219,6 +223,7 @@ impl Args {
             }
             (MethodName::Lzw, _) => Box::new(LzwReport::new(tally, scan, detail)),
             (MethodName::Lz, _) => Box::new(LzReport::new(tally, scan, &options, detail)?),
+            (MethodName::Columns, _) => Box::new(ColumnsReport::new(tally, scan, detail)),
             (MethodName::Bwt, _) => Box::new(BwtReport::new(tally, scan, &options, detail)?),
         })
     }
@@ -231,6 +236,7 @@ impl Args {
             MethodName::Lzw => Method::Lzw,
             MethodName::Lz => Method::Lz,
             MethodName::Bwt => Method::Bwt,
+            MethodName::Columns => Method::Columns,
         }
     }
 

@@ -10,7 +10,7 @@ use super::layout::{self, percent};
 use crate::buffer::Buffer;
 use crate::error::{Error, Grouped};
 use crate::frame::{Record, Walker};
-use crate::method::{ChunkDecoder, Options, Payload, bwt};
+use crate::method::{ChunkDecoder, Options, Payload, bwt, columns};
 use crate::parallel::source::{Input, Source};
 
 const BAR_WIDTH: usize = 24;
@@ -20,7 +20,13 @@ const TABLES: &str = "tables";
 
 /// The parts of a file, the largest first. Every byte is in one of them.
 #[derive(Debug, Default, Serialize)]
-pub struct Breakdown(Vec<FilePart>);
+#[serde(transparent)]
+pub struct Breakdown {
+    parts: Vec<FilePart>,
+    /// The first chunk of columns, with the sizes of its content and its payload.
+    #[serde(skip)]
+    pub(super) columns: Option<(columns::Trace, usize, usize)>,
+}
 
 #[derive(Debug, Serialize)]
 struct FilePart {
@@ -42,18 +48,18 @@ impl Breakdown {
             breakdown.add_payload(payload, &mut decoder, &mut content)?;
         }
         breakdown.add("frame", (walker.offset() - breakdown.size_bytes()) as usize);
-        breakdown.0.sort_by_key(|part| Reverse(part.bytes));
+        breakdown.parts.sort_by_key(|part| Reverse(part.bytes));
         Ok(breakdown)
     }
 
     pub fn size_bytes(&self) -> u64 {
-        self.0.iter().map(|part| part.bytes).sum()
+        self.parts.iter().map(|part| part.bytes).sum()
     }
 
     /// A row for each part, with its share.
     pub fn table(&self, charset: Charset) -> String {
         let size_bytes = self.size_bytes() as f64;
-        let rows = self.0.iter().map(|FilePart { part, bytes }| {
+        let rows = self.parts.iter().map(|FilePart { part, bytes }| {
             let share = *bytes as f64 / size_bytes;
             let bar = charset.bar(share, BAR_WIDTH);
             vec![part.clone(), Grouped(*bytes).to_string(), percent(share), bar]
@@ -77,6 +83,9 @@ impl Breakdown {
                 // The checksummed prefix counts as tables, unless it is the whole payload.
                 content.clear();
                 let checked_prefix_bytes = decoder.decode(payload, content)?;
+                if coding == columns::CODING && self.columns.is_none() {
+                    self.columns = decoder.columns_trace().map(|trace| (trace, len, bytes.len()));
+                }
                 let table_bytes =
                     if checked_prefix_bytes < bytes.len() { checked_prefix_bytes } else { 0 };
                 self.add(&format!("{method} data"), bytes.len() - table_bytes);
@@ -93,9 +102,11 @@ impl Breakdown {
 
     fn add(&mut self, name: &str, size_bytes: usize) {
         let bytes = size_bytes as u64;
-        match self.0.iter_mut().find(|part| part.part == name) {
+        match self.parts.iter_mut().find(|part| part.part == name) {
             Some(part) => part.bytes += bytes,
-            None => self.0.extend((bytes > 0).then(|| FilePart { part: name.to_owned(), bytes })),
+            None => {
+                self.parts.extend((bytes > 0).then(|| FilePart { part: name.to_owned(), bytes }))
+            }
         }
     }
 }

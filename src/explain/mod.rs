@@ -26,8 +26,8 @@ pub use codebook::Codebook;
 pub use compare::{Comparison, Subject};
 pub use draw::Picture;
 pub use report::{
-    AdaptiveReport, BwtReport, Detail, LzReport, LzwReport, OwnCodeReport, Report, StaticReport,
-    TableReport,
+    AdaptiveReport, BwtReport, ColumnsReport, Detail, LzReport, LzwReport, OwnCodeReport, Report,
+    StaticReport, TableReport,
 };
 pub use scan::{InputScan, SymbolUnit};
 pub use tally::Tally;

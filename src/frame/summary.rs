@@ -7,7 +7,7 @@ use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::frame::walker::{Record, Walker};
 use crate::method::far::Reach;
-use crate::method::{Coding, base, planes, records};
+use crate::method::{Coding, base, columns, planes, records};
 use crate::parallel::source::{Input, Source};
 
 /// What the headers of all frames of an input say. [`Input::summarize`] makes it.
@@ -28,12 +28,12 @@ pub struct Summary {
     pub reach_bytes: Option<u64>,
     codings: BTreeSet<Coding>,
     chunks: u64,
-    /// The layout of each chunk of planes or records, if layouts were asked for.
+    /// The layout of each chunk of planes, records or columns, if layouts were asked for.
     #[doc(hidden)]
     pub layouts: Vec<ChunkLayout>,
 }
 
-/// The layout of a chunk of planes or records. A live chunk has that of its first coded segment.
+/// The layout of a chunk of planes, records or columns. A live chunk has that of its first coded segment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ChunkLayout {
     /// Where the chunk starts in the content of all frames together.
@@ -57,6 +57,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
                 let mut prefix = chunk.payload.prefix(match coding {
                     planes::CODING if with_layouts => skip + planes::LAYOUT_BYTES,
                     records::CODING if with_layouts => skip + records::DESCRIBED_BYTES,
+                    columns::CODING if with_layouts => skip + columns::DESCRIBED_BYTES,
                     _ if coding.needs_a_file() => skip + base::SIZE_BYTES,
                     _ => 0,
                 });
@@ -66,6 +67,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
                 let description = match coding {
                     planes::CODING if with_layouts => planes::describe(payload),
                     records::CODING if with_layouts => records::describe(payload),
+                    columns::CODING if with_layouts => columns::describe(payload),
                     _ => None,
                 };
                 summary.add_layout(chunk.start, description);

@@ -32,6 +32,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     split_planes,
     join_planes,
     lz: super::lz::avx2::PRIMITIVES,
+    text: super::text::avx2::PRIMITIVES,
 };
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]

@@ -38,6 +38,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     split_planes,
     join_planes,
     lz: super::lz::avx512::PRIMITIVES,
+    text: super::text::avx512::PRIMITIVES,
 };
 
 #[target_feature(enable = "avx512vbmi,avx512vl,avx512dq,avx512cd,bmi1,bmi2,lzcnt,popcnt")]

@@ -26,6 +26,7 @@ mod scalar;
 mod shuffles;
 #[cfg(test)]
 mod tests;
+pub mod text;
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -35,7 +36,7 @@ pub use crc::crc;
 pub use pages::zeroed;
 pub use planes::{Lanes, MAX_CHANNELS, Transform, Width};
 pub use portable::{Estimate, LOG_BITS, MAX_ESTIMATED_BYTES, log2};
-pub use prefetch::{Prefetch, prefetch_item};
+pub use prefetch::{Prefetch, prefetch_at, prefetch_item};
 
 /// How far a primitive may read or write past the end of its data: one step of the widest kernel.
 /// What it writes there is unspecified.
@@ -84,6 +85,7 @@ struct Primitives {
     split_planes: unsafe fn(lanes: Lanes, elements: &[u8], planes: &mut [u8]),
     join_planes: unsafe fn(lanes: Lanes, planes: &[u8], elements: &mut [u8]),
     lz: lz::Primitives,
+    text: text::Primitives,
 }
 
 type MapFn = unsafe fn(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]);

@@ -28,6 +28,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     split_planes: planes::split,
     join_planes: planes::join,
     lz: super::lz::neon::PRIMITIVES,
+    text: super::text::neon::PRIMITIVES,
 };
 
 #[target_feature(enable = "neon")]

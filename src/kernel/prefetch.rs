@@ -74,3 +74,9 @@ pub(super) fn prefetch_l1(address: usize) {
 pub fn prefetch_item<T>(item: &T) {
     prefetch_l1(std::ptr::from_ref(item).addr());
 }
+
+/// Prefetches the item at `index`, which may be past the end, into L1.
+#[inline(always)]
+pub fn prefetch_at<T>(items: &[T], index: usize) {
+    prefetch_l1(items.as_ptr().wrapping_add(index).addr());
+}

@@ -18,6 +18,7 @@ pub static PRIMITIVES: Primitives = Primitives {
     split_planes: planes::split,
     join_planes: planes::join,
     lz: super::lz::scalar::PRIMITIVES,
+    text: super::text::scalar::PRIMITIVES,
 };
 
 fn map(bytes: &[[u8; 64]], table: &[u8; 256], out: &mut [[u8; 64]]) {

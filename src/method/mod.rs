@@ -17,7 +17,9 @@ mod options;
 #[cfg(feature = "cli")]
 pub use choose::LzTrace;
 pub use choose::{ChunkEncoder, Coded, METHODS, levels};
-pub use codec::{Coding, Element, adaptive, base, bwt, far, lz, lzw, planes, records, table};
+pub use codec::{
+    Coding, Element, adaptive, base, bwt, columns, far, lz, lzw, planes, records, table,
+};
 pub use coder::{ChunkDecoder, Payload};
 pub use live::{LiveDecoder, LiveEncoder};
 pub use options::{DEFAULT_REACH_BYTES, Method, Options};

@@ -64,6 +64,9 @@ pub enum Method {
     Lz,
     /// Block sorting (the Burrows-Wheeler transform), on up to 16 MiB at a time.
     Bwt,
+    /// Tables, JSON and logs as templates and columns, with the effort that the
+    /// [level](crate::Options::level) sets. Other input gets matches.
+    Columns,
 }
 
 /// Choices for compressing and decompressing. Each direction ignores those of the other.

@@ -3,6 +3,7 @@
 mod adaptive;
 mod bwt;
 mod coded;
+mod columns;
 mod lz;
 mod lzw;
 mod merges;
@@ -16,6 +17,7 @@ mod table;
 pub use adaptive::AdaptiveReport;
 use bitvec::vec::BitVec;
 pub use bwt::BwtReport;
+pub use columns::ColumnsReport;
 pub use lz::LzReport;
 pub use lzw::LzwReport;
 pub use own_code::OwnCodeReport;

@@ -164,3 +164,19 @@ pub fn planes(contest: &mut Contest, guess: Option<Guess>, strategy: BlockStrate
         context.planes.encode(kernel, input, layout, strategy, &mut context.nested.stage, out)
     });
 }
+
+pub fn columns(contest: &mut Contest) {
+    let (options, rest) = (contest.options, &contest.window[contest.start..]);
+    let mut out = crate::buffer::Buffer::default();
+    let mut writer = Writer::new(&mut contest.context.nested, options.kernel, options.effort());
+    match writer.sniff(rest).and_then(|dialect| writer.columns(dialect, rest, &mut out)) {
+        Some(len) => {
+            contest.resize(len);
+            contest.attempt_whole(crate::method::codec::columns::CODING, |_, to| to.extend(&out));
+            if contest.best_bytes().is_none() {
+                lz(contest)
+            }
+        }
+        None => lz(contest),
+    }
+}

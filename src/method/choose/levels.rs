@@ -67,6 +67,14 @@ const fn hashing(
                 },
             },
             is_thorough: false,
+            columns: crate::method::codec::columns::Effort {
+                max_bytes: MIB,
+                max_values: 1 << 18,
+                sample_one_in: 32,
+                sources: 12,
+                trials: 1,
+                is_thorough: false,
+            },
         },
     }
 }
@@ -78,7 +86,22 @@ const HARDEST: Level = hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18),
 const fn parsing(enter: fn(&mut Contest), tree: TreeSearch) -> Level {
     let boundaries = Search { granule_bytes: 1024, penalty_bits: 1, ..Search::THOROUGH };
     let lz = lz::Effort { tree: Some(tree), boundaries, ..HARDEST.effort.lz };
-    Level { enter, budget: Budget::WIDEST, effort: Effort { lz, is_thorough: true } }
+    Level {
+        enter,
+        budget: Budget::WIDEST,
+        effort: Effort {
+            lz,
+            is_thorough: true,
+            columns: crate::method::codec::columns::Effort {
+                max_bytes: 8 * MIB,
+                max_values: 1 << 20,
+                sample_one_in: 2,
+                sources: 32,
+                trials: 6,
+                is_thorough: true,
+            },
+        },
+    }
 }
 
 const HASTY: TreeSearch =
@@ -116,7 +139,7 @@ impl Options {
     /// The row of [`LEVELS`] for the level.
     pub(super) fn level_row(&self) -> &'static Level {
         // Level 1 has no search, so the lz method starts at level 2.
-        let least = if self.method == Method::Lz { 2 } else { 1 };
+        let least = if matches!(self.method, Method::Lz | Method::Columns) { 2 } else { 1 };
         &LEVELS[usize::from(self.level_number().max(least)) - 1]
     }
 

@@ -22,7 +22,7 @@ pub struct Row {
 }
 
 /// Every method, in the order of [`Method`].
-pub static METHODS: [Row; 11] = [
+pub static METHODS: [Row; 12] = [
     Row {
         method: Method::Auto,
         name: "auto",
@@ -110,6 +110,14 @@ pub static METHODS: [Row; 11] = [
         enter: enter::bwt,
         writes: Some(bwt::CODING),
         budget: Some(Budget::WIDEST),
+    },
+    Row {
+        method: Method::Columns,
+        name: "columns",
+        help: "tables, JSON and logs as templates and columns; the level sets the effort",
+        enter: enter::columns,
+        writes: None,
+        budget: None,
     },
 ];
 

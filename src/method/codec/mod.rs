@@ -3,6 +3,7 @@
 pub mod adaptive;
 pub mod base;
 pub mod bwt;
+pub mod columns;
 mod element;
 pub mod far;
 pub mod lz;

@@ -1,5 +1,7 @@
 //! What a codec is handed if it leaves part of its work to other codecs. `coder` implements it.
 
+use std::ops::RangeInclusive;
+
 use super::word::Size;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
@@ -12,6 +14,10 @@ pub trait Coder {
 
     /// Codes `bytes`, at most a window, by the best method for bytes. No bytes take no room.
     fn bytes(&mut self, bytes: &[u8], out: &mut Buffer);
+
+    /// Codes the strings of `bytes` that end at `ends`, at most a window in all. Each gets the best
+    /// method for it, and its matches may reach into those before it.
+    fn strings(&mut self, bytes: &[u8], ends: &[usize], out: &mut Buffer);
 
     /// Codes little-endian `words` by the steps of the records method. No words take no room.
     fn numbers(&mut self, words: &[u8], size: Size, out: &mut Buffer);
@@ -50,6 +56,15 @@ pub trait Decoder {
     fn budget(&mut self) -> &mut Budget;
 
     fn bytes(&mut self, payload: &mut &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage>;
+
+    /// Reads one string, with one of `lens`, whose matches may reach `history_bytes` back into `out`.
+    fn string(
+        &mut self,
+        payload: &mut &[u8],
+        history_bytes: usize,
+        lens: RangeInclusive<usize>,
+        out: &mut Buffer,
+    ) -> Result<(), Damage>;
 
     fn numbers(
         &mut self,

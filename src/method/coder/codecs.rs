@@ -8,7 +8,9 @@ use crate::entropy;
 use crate::error::{Damage, Error};
 use crate::limits::{MAX_CHUNK_BYTES, MAX_WINDOW_BYTES};
 use crate::method::codec::table::{self, built_in};
-use crate::method::codec::{Coding, adaptive, base, bwt, far, lz, lzw, pair, planes, records};
+use crate::method::codec::{
+    Coding, adaptive, base, bwt, columns, far, lz, lzw, pair, planes, records,
+};
 
 const MIB: usize = 1 << 20;
 
@@ -176,6 +178,16 @@ static CODECS: &[Codec] = &[
         },
         max_len: MAX_CHUNK_BYTES,
         thread_bytes: 24 * MIB,
+        carry: None,
+    },
+    Codec {
+        coding: columns::CODING,
+        name: "columns",
+        decode: |reader, payload, out| {
+            whole(payload, reader.columns(payload.bytes, payload.len, out))
+        },
+        max_len: columns::MAX_BYTES,
+        thread_bytes: 112 * MIB,
         carry: None,
     },
     Codec {

@@ -1,5 +1,7 @@
 //! Decoding a chunk by the method that it names, and what its codec nests.
 
+use std::ops::RangeInclusive;
+
 use super::codecs;
 use crate::bits::varint;
 use crate::buffer::Buffer;
@@ -9,7 +11,7 @@ use crate::kernel::{Kernel, crc};
 use crate::limits::MAX_WINDOW_BYTES;
 use crate::method::codec::nest::{Budget, Decoder};
 use crate::method::codec::word::Size;
-use crate::method::codec::{Coding, base, bwt, far, lz, lzw, pair, records};
+use crate::method::codec::{Coding, base, bwt, columns, far, lz, lzw, pair, records};
 use crate::method::options::Options;
 
 /// A payload to decode.
@@ -38,6 +40,7 @@ pub struct ChunkDecoder {
     pub(super) lz: lz::Decoder,
     pub(super) bwt: bwt::Decoder,
     pub(super) records: records::Pool,
+    pub(super) columns: [Option<Box<columns::Decoder>>; columns::MAX_DEPTH],
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
     pub(super) base: Option<Box<base::Decoder>>,
@@ -49,6 +52,12 @@ impl ChunkDecoder {
     /// the rest of a far chunk is decoded.
     pub fn far_spans(&self, coding: Coding) -> (&[base::BaseSpan], u32) {
         if coding == far::CODING { (&self.far.list.spans, self.far.checksum) } else { (&[], 0) }
+    }
+
+    /// What the last payload of columns was made of.
+    #[cfg(feature = "cli")]
+    pub fn columns_trace(&self) -> Option<columns::Trace> {
+        self.columns[0].as_ref().map(|decoder| decoder.trace())
     }
 
     /// Appends the content of `payload`, unverified. Returns the size of the payload's checksummed
@@ -82,6 +91,8 @@ pub struct Reader<'a> {
     pub(super) memory: &'a mut ChunkDecoder,
     options: &'a Options,
     budget: Budget,
+    /// How many payloads of columns it is within.
+    pub(super) columns_depth: usize,
     /// The input offset that errors name.
     at: u64,
 }
@@ -89,7 +100,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// For a payload with `len` bytes of content at the input offset `at`.
     pub fn new(memory: &'a mut ChunkDecoder, options: &'a Options, len: usize, at: u64) -> Self {
-        Self { memory, options, budget: Budget::of(len), at }
+        Self { memory, options, budget: Budget::of(len), columns_depth: 0, at }
     }
 
     /// Appends the rest of a far chunk, and keeps its spans.
@@ -144,6 +155,17 @@ impl Decoder for Reader<'_> {
         }
         self.budget.leave();
         Ok(())
+    }
+
+    fn string(
+        &mut self,
+        payload: &mut &[u8],
+        history_bytes: usize,
+        lens: RangeInclusive<usize>,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let len = Some(varint::take(payload)?).filter(|len| *len > 0 && lens.contains(len));
+        self.read_string(payload, history_bytes, len.ok_or(Damage::Size)?, out)
     }
 
     fn numbers(
@@ -203,7 +225,7 @@ impl Decoder for Reader<'_> {
 }
 
 /// Takes a size, and then that many bytes.
-fn take_sized<'a>(payload: &mut &'a [u8]) -> Result<&'a [u8], Damage> {
+pub(super) fn take_sized<'a>(payload: &mut &'a [u8]) -> Result<&'a [u8], Damage> {
     let size_bytes = varint::take(payload)?;
     payload.split_off(..size_bytes).ok_or(Damage::ShortPayload)
 }

@@ -5,7 +5,7 @@ use crate::entropy::{self, BlockStrategy, Search};
 use crate::kernel::Kernel;
 use crate::method::codec::nest::{Budget, Coder};
 use crate::method::codec::word::Size;
-use crate::method::codec::{Coding, bwt, lz, records};
+use crate::method::codec::{Coding, bwt, columns, lz, records};
 
 /// A shorter string cannot pay for the sizes of the streams of matches, or of block sorting.
 const MIN_SEARCHED_BYTES: usize = 48;
@@ -20,6 +20,7 @@ pub struct Effort {
     /// Whether every nested string is searched for matches and sorted, and gets the finest search
     /// for block boundaries.
     pub is_thorough: bool,
+    pub columns: columns::Effort,
 }
 
 /// One thread's working memory for nested strings. None of it lasts from one call to the next.
@@ -28,19 +29,22 @@ pub struct Memory {
     pub stage: entropy::Encoder,
     pub lz: lz::Encoder,
     records: records::Encoder,
+    pub(super) strings: super::strings::Memory,
 }
 
 /// The coder of one payload, as its codec is handed it.
 pub struct Writer<'a> {
-    memory: &'a mut Memory,
-    kernel: Kernel,
-    effort: &'a Effort,
+    pub(super) memory: &'a mut Memory,
+    pub(super) kernel: Kernel,
+    pub(super) effort: &'a Effort,
+    /// How many payloads of columns it is within.
+    pub(super) columns_depth: usize,
     work_bytes: usize,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(memory: &'a mut Memory, kernel: Kernel, effort: &'a Effort) -> Self {
-        Self { memory, kernel, effort, work_bytes: 0 }
+        Self { memory, kernel, effort, columns_depth: 0, work_bytes: 0 }
     }
 
     /// Whether the decoder will accept what was written as the payload for `len` bytes.
@@ -128,6 +132,10 @@ impl Coder for Writer<'_> {
                 out.insert_size(start);
             });
         }
+    }
+
+    fn strings(&mut self, bytes: &[u8], ends: &[usize], out: &mut Buffer) {
+        self.write_strings(bytes, ends, out);
     }
 
     fn numbers(&mut self, words: &[u8], size: Size, out: &mut Buffer) {

@@ -8,6 +8,7 @@
 mod codecs;
 mod decode;
 mod encode;
+mod strings;
 #[cfg(test)]
 mod tests;
 

@@ -23,6 +23,7 @@ pub use choose::common_byte;
 pub use describe::{DESCRIBED_BYTES, describe};
 pub use layout::{Field, Layout};
 pub use sample::{BIT, Cost};
+pub use steps::sparse::{compact, expand};
 pub use weights::are_weights;
 pub use write::{Encoder, has_repeats};
 
