@@ -3,6 +3,8 @@
 import io
 import os
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -104,8 +106,10 @@ def test_a_file_object_is_used_from_its_position_and_left_open():
     assert not file.closed
 
 
-def test_a_file_that_is_only_dropped_is_whole():
-    huff.open("a.huf", "wt").write("abc")
+@pytest.mark.parametrize("keep", ["del f", "pass", "os.f = f", "f.cycle = f", "f.cycle = f; del f"])
+def test_a_file_that_is_never_closed_is_whole(keep):
+    code = f"import os, huff; f = huff.open('a.huf', 'wt'); f.write('abc'); {keep}"
+    subprocess.run([sys.executable, "-c", code], check=True)
     assert huff.decompress(Path("a.huf").read_bytes()) == b"abc"
 
 

@@ -115,4 +115,6 @@ def open(
     # Bad arguments are refused before the file is overwritten.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     wrapper = io.TextIOWrapper if mode == "rt" else TextWriter
-    return wrapper(HuffFile(file, mode[0], **choices), encoding, errors, newline)
+    # The wrapper holds no text, which would be lost if the collector closed the file first.
+    binary = HuffFile(file, mode[0], **choices)
+    return wrapper(binary, encoding, errors, newline, write_through=True)

@@ -39,6 +39,9 @@ class _Raw(io.RawIOBase):
             delattr(self, self._names.pop())
         super().close()
 
+    def __del__(self) -> None:
+        """Leaves closing to the `HuffFile`, which may still have bytes to write."""
+
     def readable(self) -> bool:
         return self._is_reader
 
@@ -174,13 +177,20 @@ class HuffFile(io.BufferedIOBase):
             file, writer, self._file, self._writer = self._file, self._writer, None, None
             if file is None or writer is None:
                 return
-            # After an exception in the block, that is the one to report.
-            with contextlib.suppress(Exception) if self._is_abandoned else contextlib.nullcontext():
-                try:
+            try:
+                # In a reference cycle, the collector may have flushed and closed it already.
+                if not self._buffer.closed:
                     self._buffer.flush()
-                    writer.sync() if self._is_abandoned else writer.finish()
-                finally:
-                    writer.begin()
+                if self._is_abandoned:
+                    writer.sync()
+                else:
+                    writer.finish()
+            except Exception:
+                # After an exception in the block, that is the one to report.
+                if not self._is_abandoned:
+                    raise
+            finally:
+                writer.begin()
 
     @property
     def closed(self) -> bool:

@@ -1,10 +1,13 @@
 from os import PathLike
 from typing import Self, final
 
+from typing_extensions import disjoint_base
+
 __all__ = ["Base", "HuffError", "Options", "Reader", "Table", "Writer", "compress", "decompress"]
 
 class HuffError(Exception): ...
 
+@disjoint_base
 class Base:
     def __new__(cls, source: str | PathLike[str] | bytes) -> Self: ...
 

@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 
 pyo3::create_exception!(
     huff,
@@ -18,11 +19,19 @@ pub fn detached<T: Send, E: Into<io::Error> + Send>(
     py: Python,
     job: impl FnOnce() -> Result<T, E> + Send,
 ) -> PyResult<T> {
-    match py.detach(|| catch_unwind(AssertUnwindSafe(job))) {
+    let job = || catch_unwind(AssertUnwindSafe(job));
+    // Files that were left open are closed as the interpreter ends, when the GIL cannot be retaken.
+    match if is_finalizing(py)? { job() } else { py.detach(job) } {
         Ok(outcome) => outcome.map_err(|error| exception(error.into())),
         // PyO3's own exception for a panic would pass through `except Exception`.
         Err(_) => Err(HuffError::new_err("internal error: please report the panic shown above")),
     }
+}
+
+/// The first call imports `sys`, so the module makes it when it is loaded.
+pub fn is_finalizing(py: Python) -> PyResult<bool> {
+    static FUNCTION: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    FUNCTION.import(py, "sys", "is_finalizing")?.call0()?.is_truthy()
 }
 
 /// An exception of a file object comes back as it was raised.

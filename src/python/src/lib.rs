@@ -11,6 +11,8 @@ mod streams;
 
 #[pyo3::pymodule]
 mod _huff {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use crate::errors::HuffError;
     #[pymodule_export]
@@ -19,4 +21,9 @@ mod _huff {
     use crate::options::{Base, Options, Table};
     #[pymodule_export]
     use crate::streams::{Reader, Writer};
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        crate::errors::is_finalizing(module.py()).map(drop)
+    }
 }
