@@ -89,6 +89,11 @@ pub fn run(args: Args) -> Result<()> {
 fn compress(inputs: &Inputs, outputs: &Outputs, encoding: &EncodeFlags) -> Result<()> {
     let destination = Destination::new(inputs, outputs, None)?;
     let options = encoding.apply(inputs.options()?)?;
+    inputs
+        .base
+        .iter()
+        .filter(|_| !inputs.quiet)
+        .for_each(|path| flags::base::warn_if_compressed(path));
     let is_joined = destination.is_shared() && inputs.may_be_several();
     if let Some(format) = encoding.format.filter(|&f| is_joined && f != foreign::Format::Gzip) {
         return Err(usage_error(format!("the {format} format cannot join several inputs")));

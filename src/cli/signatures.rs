@@ -20,7 +20,7 @@ enum Holds {
 /// How the files of a format start.
 #[derive(Debug)]
 pub struct Signature {
-    name: &'static str,
+    pub name: &'static str,
     holds: Holds,
     /// As in a shell, `?` is any byte and `[a-b]` a range.
     pattern: &'static [u8],

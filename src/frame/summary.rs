@@ -58,7 +58,7 @@ pub fn summarize(input: Input, with_layouts: bool) -> Result<Summary, Error> {
                     planes::CODING if with_layouts => skip + planes::LAYOUT_BYTES,
                     records::CODING if with_layouts => skip + records::DESCRIBED_BYTES,
                     columns::CODING if with_layouts => skip + columns::DESCRIBED_BYTES,
-                    _ if coding.needs_a_file() => skip + base::SIZE_BYTES,
+                    _ if coding.needs_a_file() => skip + base::dictionary::MAX_SIZE_BYTES,
                     _ => 0,
                 });
                 let payload = prefix.fetch(&mut buffer)?.get(skip..).unwrap_or_default();
@@ -109,6 +109,7 @@ impl Summary {
         self.chunks += 1;
         match coding {
             base::CODING => self.bases.extend(base::needed_bytes(payload)),
+            base::dictionary::CODING => self.bases.extend(base::dictionary::needed_bytes(payload)),
             Coding::USER_TABLE => {
                 self.tables.extend(payload.first_chunk().copied().map(u32::from_le_bytes))
             }

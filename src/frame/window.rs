@@ -8,7 +8,7 @@ use crate::code::CodeLengths;
 use crate::error::Error;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::far::Reach;
-use crate::method::{ChunkEncoder, Coded, Coding, Options, base, lz};
+use crate::method::{ChunkEncoder, Coded, Coding, Options, lz};
 
 /// A chunk that is coded and checksummed, but has no header yet.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +61,7 @@ impl CodedWindow {
         let mut done = 0;
         if let Some(base) = &options.base {
             let mut against = encoder.base.take().unwrap_or_default();
-            against.reset(offset);
+            against.reset(offset, content.len(), options.base_effort());
             for (chunk, start) in
                 content.chunks(MAX_CHUNK_BYTES).zip((0..).step_by(MAX_CHUNK_BYTES))
             {
@@ -71,17 +71,13 @@ impl CodedWindow {
                     chunk,
                     offset + start as u64,
                 )?;
-                let Some(payload) = coded else { continue };
+                let Some((coding, payload)) = coded else { continue };
                 if done < start {
                     self.add_alone(encoder, &content[done..start], options, whole_code);
                 }
                 self.add(chunk, |bytes| {
                     bytes.extend(payload);
-                    Coded {
-                        coding: base::CODING,
-                        len: chunk.len(),
-                        checked_prefix_bytes: payload.len(),
-                    }
+                    Coded { coding, len: chunk.len(), checked_prefix_bytes: payload.len() }
                 });
                 done = start + chunk.len();
             }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::codec::Element;
 use super::codec::adaptive::DEFAULT_WINDOW;
-use super::codec::base::Base;
+use super::codec::base::{self, Base};
 use super::codec::far;
 use super::codec::table::Table;
 use crate::error::Error;
@@ -22,8 +22,8 @@ pub const DEFAULT_LEVEL: u8 = 3;
 /// The reach of far repeats unless another is chosen.
 pub const DEFAULT_REACH_BYTES: u64 = 128 << 20;
 
-/// The lowest level that finds far repeats without being asked.
-const FIRST_FAR_LEVEL: u8 = 7;
+/// The lowest level that finds far repeats without being asked, and searches all of a base.
+const FIRST_HIGH_LEVEL: u8 = 7;
 
 /// How the input is modelled. Decompressing needs no method: the data names its own.
 ///
@@ -306,6 +306,16 @@ impl Options {
         Err(Error::Options(conflict))
     }
 
+    pub(crate) fn base_effort(&self) -> base::Effort {
+        match (self.method, self.level_number()) {
+            (Method::Auto | Method::Lz | Method::Best, FIRST_HIGH_LEVEL..) => {
+                base::Effort::Thorough
+            }
+            (Method::Auto, 2..) | (Method::Lz, _) => base::Effort::Quick,
+            _ => base::Effort::NoMatches,
+        }
+    }
+
     /// Why far repeats cannot be used, if they cannot.
     fn far_conflict(&self) -> Option<&'static str> {
         Some(match self.method {
@@ -322,7 +332,7 @@ impl Options {
 
     /// The search for far repeats, if there is to be one.
     pub(crate) fn far_search(&self) -> Option<far::Search> {
-        let is_high = self.level_number() >= FIRST_FAR_LEVEL;
+        let is_high = self.level_number() >= FIRST_HIGH_LEVEL;
         let is_implied = is_high && matches!(self.method, Method::Auto | Method::Best);
         let reach_bytes = self.reach_bytes.or(is_implied.then_some(DEFAULT_REACH_BYTES))?;
         // The trees of the high levels find all but the longest repeats within a window cheaper.

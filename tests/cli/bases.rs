@@ -182,7 +182,7 @@ fn neither_file_is_held_in_memory() {
     let (scratch, ..) = with_versions([[rows, old].concat(), [new, edited].concat()]);
     let huff = "env time -f %M -o peak huff -T1 --base old";
     for (script, added_mib) in [
-        (format!("cat new | {huff} > packed"), 8 + 21),
+        (format!("cat new | {huff} > packed"), 16 + 21),
         (format!("{huff} -dc packed | cmp new"), 8),
     ] {
         let peak = scratch.sh(&format!("{script}; cat peak")).text();
@@ -191,4 +191,11 @@ fn neither_file_is_held_in_memory() {
             "{peak} KiB: {script}"
         );
     }
+}
+
+#[test]
+fn a_base_in_another_compressed_format_gets_a_warning() {
+    let (scratch, ..) = with_versions(tables(1, 9999, 20));
+    scratch.sh("huff compress --format gzip old; huff compress -q --base old.gz new").ok();
+    scratch.huff("compress -f --base old.gz new").exits(0, "old.gz: the base is gzip data");
 }

@@ -65,3 +65,13 @@ pub fn mixed(seed: u64) -> [Vec<u8>; 2] {
     }
     [old, [&new_rows[700..], &new_rows[..700], &new].concat()]
 }
+
+/// `len` bytes of noise, and as many made of short pieces of it, each of which comes twice.
+pub fn shuffled(seed: u64, len: usize) -> [Vec<u8>; 2] {
+    let mut random = Random::new(seed + 1000);
+    let (old, mut new) = (random.bytes(len), Vec::new());
+    while new.len() < len {
+        new.extend(old[random.below(len - 72)..][..24 + random.below(48)].repeat(2));
+    }
+    [old, new]
+}

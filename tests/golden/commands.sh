@@ -177,3 +177,9 @@ wide | huff compress -1 --rsyncable > 3/wide.series.huf
     { cat inputs/slices inputs/prose; head -c 200000 /dev/zero; cat inputs/slices /dev/zero; } | head -c 2M
     cat inputs/slices
 } | huff compress -2 --method lz --long > 3/backups.far.huf
+
+# The base as a dictionary, with one lz payload and with parts.
+backwards() { python3 -c "import sys; b = open('inputs/base', 'rb').read()
+sys.stdout.buffer.write(b''.join(b[i:i + 40] for i in range(0, len(b), 40)[::-1])[:20000])"; }
+backwards | huff compress --base inputs/base > 3/pieces.dictionary.huf
+backwards | huff compress -7 --base inputs/base > 3/pieces.parts.dictionary.huf

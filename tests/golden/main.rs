@@ -46,6 +46,7 @@ fn input(name: &str) -> Vec<u8> {
             let first = [&slices[..], &prose, &[0; 200_000], &slices].concat();
             [&first[..], &vec![0; (2 << 20) - first.len()], &slices].concat()
         }
+        "pieces" => input("base").chunks(40).rev().flatten().copied().take(20_000).collect(),
         "few-repeats" => input("repeats")[..3000].to_vec(),
         "floats" => input("base")[..22_000].to_vec(),
         "lines" => lines(1000..=1999).collect(),
@@ -81,7 +82,7 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254), ("3", 2, 0x0C29_1176)]
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254), ("3", 4, 0x6B6B_A7EC)]
     {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));

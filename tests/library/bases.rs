@@ -8,7 +8,7 @@ use huff::{Base, Compressor, Element, Encoder, Error, Input, Method, Options, Se
 
 use crate::common::Random;
 use crate::common::samples::text;
-use crate::common::versions::{against, checkpoints, mixed, tables};
+use crate::common::versions::{against, checkpoints, mixed, shuffled, tables};
 use crate::{CHUNK, round_trip};
 
 /// The compressed size against `old`, in percent of that without it.
@@ -162,7 +162,7 @@ fn a_compressed_base_is_not_decoded_over_and_over() {
     let new: Vec<u8> = pieces.copied().collect();
     let count = || Ok(_ = READS.fetch_add(1, Ordering::Relaxed));
     let base = Base::from_file_until(file_of(&crate::in_blocks(&old)), count).unwrap();
-    let packed = huff::compress_with(&new, &Options::new().base(base)).unwrap();
+    let packed = huff::compress_with(&new, &Options::new().level(7).base(base)).unwrap();
     assert!(
         packed.len() < new.len() / 20
             && huff::decompress_with(&packed, &against(&old)).unwrap() == new
@@ -254,4 +254,33 @@ fn a_compressed_base_must_be_valid_and_need_no_base() {
     damaged[2000] ^= 1;
     let outcome = huff::decompress_with(&packed, &against_file(&file_of(&damaged)));
     assert!(matches!(outcome, Err(Error::Base(_))));
+}
+
+#[test]
+fn short_pieces_of_the_base_are_matches() {
+    let [old, new] = shuffled(1, 300_000);
+    assert!(percent(&old, &new) <= 20);
+}
+
+#[test]
+fn a_message_takes_few_bytes_and_depends_on_no_earlier_one() {
+    let [old, new] = shuffled(2, 50_000);
+    let (options, mut decompressor) = (against(&old), huff::Decompressor::new(&against(&old)));
+    let mut compressor = Compressor::new(&options).unwrap();
+    assert!(compressor.compress(&old[777..999]).len() <= 40);
+    for message in new.chunks(3000).chain([&new[..], &new[..2000]]) {
+        let packed = compressor.compress(message);
+        assert!(packed == huff::compress_with(message, &options).unwrap());
+        assert!(
+            packed.len() < message.len() / 6
+                && decompressor.decompress(&packed).unwrap() == message
+        );
+    }
+}
+
+#[test]
+fn copies_are_found_in_a_chunk_that_is_mostly_zeros() {
+    let (noise, mut old) = (Random::new(1).bytes(100_000), vec![0; CHUNK]);
+    old[..100_000].copy_from_slice(&noise);
+    assert!(round_trip(&old, &against(&old).level(1)).len() < 200);
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use huff::Element;
 
 use crate::common::Random;
-use crate::common::versions::{against, checkpoints, mixed, tables};
+use crate::common::versions::{against, checkpoints, mixed, shuffled, tables};
 use crate::decoder::{CHUNK_BYTES, Feature};
 use crate::decoders::Decoders;
 
@@ -48,4 +48,17 @@ fn both_agree_on_damage_with_the_checksums_recomputed() {
         outcomes.insert(decoders.decode(&stream, &format!("round {round}, byte {offset}")).err());
     }
     assert!(outcomes.len() >= 9 && outcomes.contains(&None), "{outcomes:?}");
+}
+
+#[test]
+fn every_form_of_a_dictionary() {
+    let [old, new] = shuffled(1, 60_000);
+    let large = [Random::new(1).bytes(CHUNK_BYTES), old.clone()].concat();
+    for (base, is_whole) in [(old, true), (large, false)] {
+        let mut decoders = Decoders::new().with_base(base.clone());
+        for (level, has_parts) in [(3, false), (7, true)] {
+            decoders.round_trip(&new, &against(&base).level(level), &format!("level {level}"));
+            decoders.assert_covered([Feature::BaseAsDictionary { is_whole, has_parts }]);
+        }
+    }
 }

@@ -142,3 +142,9 @@ fn far_has_spans_from_its_own_group_and_an_earlier_one() {
     decoders.assert_covered([false, true].map(|is_in_own_group| FarSpan { is_in_own_group }));
     decoders.assert_covered([0, 7].map(|method| FarRest { method }));
 }
+
+#[test]
+fn a_base_is_a_dictionary_with_and_without_parts() {
+    let forms = [false, true].map(|has_parts| BaseAsDictionary { is_whole: true, has_parts });
+    decode_all("3", ".dictionary.").assert_covered(forms);
+}

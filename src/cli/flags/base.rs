@@ -1,7 +1,7 @@
 //! `--base`: opening the file that inputs are coded against.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -9,12 +9,32 @@ use huff::internal::MAGIC;
 use huff::{Base, Input, Options, ReadAt};
 
 use crate::cli::convert::with_temporary_folder;
-use crate::cli::message::Name;
+use crate::cli::message::{self, Name};
+use crate::cli::signatures::Signature;
 use crate::cli::{os, signals, suffix};
 
 /// Opens the base at `path`. Errors name the file.
 pub fn open(path: &Path) -> Result<Base> {
     open_after(path, Ok)
+}
+
+/// Warns if the base at `path` is a compressed stream, which is taken as it is.
+pub fn warn_if_compressed(path: &Path) {
+    let head = |len: usize| -> io::Result<Vec<u8>> {
+        let mut head = Vec::new();
+        File::open(path)?.take(len as u64).read_to_end(&mut head).map(|_| head)
+    };
+    if head(MAGIC.len()).is_ok_and(|head| head != MAGIC)
+        && let Ok(Some(signature)) = Signature::find(head)
+        && signature.is_stream()
+    {
+        message::say(format_args!(
+            "{}: the base is {} data and is taken as it is, so it is unlikely to help\n\
+             decompress it first; of the compressed formats, only .huf stands for its content",
+            Name(path),
+            signature.name
+        ));
+    }
 }
 
 /// Reopens the base by name, as a later decompression will, and syncs it to disk.

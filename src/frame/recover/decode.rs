@@ -315,7 +315,7 @@ impl Salvage<'_, '_> {
         let (start, options) = (self.input.content.len(), self.input.options);
         let (coding, _) = chunk.inner(&mut self.input.workspace.payload)?;
         let outcome = match coding {
-            base::CODING => self.base.decode(&mut self.input, &mut chunk),
+            _ if base::is_used_by(coding) => self.base.decode(&mut self.input, &mut chunk),
             _ => self.input.decode_after_content(&mut chunk, options),
         };
         match outcome {

@@ -200,6 +200,29 @@ static CODECS: &[Codec] = &[
         thread_bytes: 112 * MIB,
         carry: None,
     },
+    Codec {
+        coding: base::dictionary::CODING,
+        name: "dictionary",
+        decode: |reader, Payload { bytes, len, options, at, .. }, out| {
+            reader.nest(
+                |memory| &mut memory.dictionary,
+                |reader, decoder| {
+                    decoder.get_or_insert_default().decode(
+                        reader,
+                        options.base.as_ref(),
+                        bytes,
+                        len,
+                        at,
+                        out,
+                    )
+                },
+            )?;
+            Ok(bytes.len())
+        },
+        max_len: MAX_CHUNK_BYTES,
+        thread_bytes: 24 * MIB,
+        carry: None,
+    },
 ];
 
 /// The outcome of decoding a payload all of which is checksummed.
@@ -237,7 +260,7 @@ impl Coding {
 
     /// Whether it is decoded with a table file or a base.
     pub fn needs_a_file(self) -> bool {
-        [Self::USER_TABLE, base::CODING].contains(&self)
+        self == Self::USER_TABLE || base::is_used_by(self)
     }
 
     /// What a method byte means, if this version knows.

@@ -44,6 +44,7 @@ pub struct ChunkDecoder {
     pub(super) pair: pair::Decoder,
     pub(super) lzw: lzw::Decoder,
     pub(super) base: Option<Box<base::Decoder>>,
+    pub(super) dictionary: Option<Box<base::dictionary::Decoder>>,
     far: far::Spans,
 }
 

@@ -1,4 +1,4 @@
-//! The base method: a payload with no checksum in the way, or two versions through it and back.
+//! The methods base and dictionary: a payload with no checksum in the way, or two versions through it and back.
 //!
 //! An input is a mode, a number in two bytes, and then the bytes that the mode works on.
 
@@ -11,8 +11,8 @@ use huff::{Damage, Error, Options};
 use huff_fuzz::seed;
 use huff_fuzz::versions::{against, mixed};
 
-/// The bytes are a payload against [`OPTIONS`], and the number is its content's size less one. Any
-/// other mode is a level, and the bytes are a base of that size and then content.
+/// The bytes are a payload against [`OPTIONS`], and the number is its content's size less one. The
+/// mode's top bit makes it one of the dictionary method. Any other mode is a level, and the bytes are a base of that size and then content.
 const PAYLOAD: u8 = 0;
 
 static OPTIONS: LazyLock<Options> = LazyLock::new(|| against(&mixed(1)[0]));
@@ -25,9 +25,11 @@ fn seeds() -> Vec<Vec<u8>> {
     };
     let ([old, new], mut seeds) = (mixed(1), Vec::new());
     for content in [&new[..], &new[..1800], &new[2000..4500], &new[7000..]] {
-        let frame = huff::compress_with(content, &OPTIONS).unwrap();
-        let size_bytes = if frame[7] < 128 { 1 } else { 2 };
-        seeds.push(input(PAYLOAD, content.len() - 1, &frame[7 + size_bytes..frame.len() - 4]));
+        for level in [1, 3, 7] {
+            let frame = huff::compress_with(content, &OPTIONS.clone().level(level)).unwrap();
+            let (size_bytes, mode) = (if frame[7] < 128 { 1 } else { 2 }, u8::from(frame[4] == 14) << 7);
+            seeds.push(input(mode, content.len() - 1, &frame[7 + size_bytes..frame.len() - 4]));
+        }
         seeds.push(input(3, old.len(), &[&old, content].concat()));
     }
     seeds
@@ -37,7 +39,7 @@ fn fuzz(input: &[u8]) {
     let [mode, low, high, ref bytes @ ..] = *input else { return };
     let number = usize::from(u16::from_le_bytes([low, high]));
     let mut outcomes = Kernel::available().map(|kernel| match mode % 4 {
-        PAYLOAD => decode(bytes.to_vec(), number + 1, &OPTIONS.clone().kernel(kernel)),
+        PAYLOAD => decode([11, 14][usize::from(mode >> 7)], bytes.to_vec(), number + 1, &OPTIONS.clone().kernel(kernel)),
         level => Ok(round_trip(bytes.split_at(number.min(bytes.len())), level, kernel)),
     });
     let scalar = outcomes.next().unwrap();
@@ -45,9 +47,9 @@ fn fuzz(input: &[u8]) {
 }
 
 /// Decodes `payload`, once more if the check of its head has to be mended.
-fn decode(mut payload: Vec<u8>, len: usize, options: &Options) -> Result<Vec<u8>, String> {
+fn decode(method: u8, mut payload: Vec<u8>, len: usize, options: &Options) -> Result<Vec<u8>, String> {
     let attempt = |bytes: &[u8]| {
-        let (coding, mut out) = (Coding::from_byte(11).unwrap(), Buffer::default());
+        let (coding, mut out) = (Coding::from_byte(method).unwrap(), Buffer::default());
         let chunk = Payload { coding, bytes, len, history_bytes: 0, options, at: 0 };
         ChunkDecoder::default().decode(chunk, &mut out).map(|_| out.into_vec())
     };

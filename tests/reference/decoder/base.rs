@@ -185,9 +185,14 @@ impl Decoder<'_> {
         Ok(content.into_iter().map(|byte| byte.unwrap_or_else(|| *rest.next().unwrap())).collect())
     }
 
-    fn part(&mut self, payload: &mut Reader, left: usize, before: &[u8]) -> Result<Vec<u8>, Rule> {
+    pub(super) fn part(
+        &mut self,
+        payload: &mut Reader,
+        left: usize,
+        before: &[u8],
+    ) -> Result<Vec<u8>, Rule> {
         let byte = payload.u8()?;
-        Rule::Unsupported.refuse_if(byte == 6 || byte == 11)?;
+        Rule::Unsupported.refuse_if([6, 11, 13, 14].contains(&byte))?;
         let (method, len) = (Method::of(byte)?, payload.varint()?);
         let size = if method == Method::Stored { len } else { payload.varint()? };
         Rule::Size

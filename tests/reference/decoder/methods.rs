@@ -19,6 +19,7 @@ pub enum Method {
     LongLz,
     Records,
     Base,
+    Dictionary,
     BuiltIn(usize),
 }
 
@@ -37,6 +38,7 @@ impl Method {
             9 => Self::LongLz,
             10 => Self::Records,
             11 => Self::Base,
+            14 => Self::Dictionary,
             128..=133 => Self::BuiltIn(usize::from(byte - 128)),
             _ => return Err(Rule::Unsupported),
         })
@@ -85,6 +87,7 @@ impl<'a> Decoder<'a> {
             Method::LongLz => long_lz::decode(payload, len, &mut self.seen),
             Method::Records => records::decode(payload, len, &mut self.seen),
             Method::Base => self.against_base(payload, len),
+            Method::Dictionary => self.with_dictionary(payload, len),
             Method::BuiltIn(number) => BUILT_IN[number].decode(payload, len),
         }
     }

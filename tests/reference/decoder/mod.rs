@@ -8,6 +8,7 @@ mod block;
 mod bwt;
 mod code;
 pub mod crc;
+mod dictionary;
 mod far;
 mod frames;
 mod huffman_tree;
@@ -87,6 +88,7 @@ pub enum Feature {
     EqualElement,
     Escape,
     Difference { is_flipped: bool },
+    BaseAsDictionary { is_whole: bool, has_parts: bool },
     FarSpan { is_in_own_group: bool },
     FarRest { method: u8 },
     RestPart { method: u8 },

@@ -2,6 +2,7 @@
 
 use super::{CHECKSUM, RUN, bits, live_frame, segment, stream, varint, whole};
 use crate::decoder::Rule;
+use crate::decoder::crc::crc;
 use crate::decoder::xxh64::xxh64;
 use crate::decoders::Decoders;
 
@@ -98,7 +99,7 @@ fn parts() {
     for sizes in [[21, 3], [0, 3], [3, 3]] {
         expect(100, &[&head, &[1], &sizes, RUN], Err(Rule::Size));
     }
-    for method in [6, 11, 127] {
+    for method in [6, 11, 13, 14, 127] {
         expect(100, &[&head, &[method, 20, 3], RUN], Err(Rule::Unsupported));
     }
     // One match of 20 bytes, at offset 80 or 81.
@@ -115,4 +116,30 @@ fn a_missing_base_and_a_live_chunk() {
     super::expect(stream.clone(), Err(Rule::MissingBase));
     super::expect_of(Decoders::new().with_base(base()[..999].into()), stream, Err(Rule::WrongBase));
     super::expect(live_frame(11, &[], &segment(true, b"a"), 1), Err(Rule::Unsupported));
+}
+
+#[test]
+fn the_pages_of_a_dictionary() {
+    let base = Vec::from_iter((0..50_000_u32).map(|n| (n + n / 4096) as u8));
+    let check = |numbers: &[usize], bytes: &[u8], body: &[u8], outcome: Result<&[u8], Rule>| {
+        let numbers = numbers.iter().flat_map(|&number| varint(number));
+        let head = Vec::from_iter(numbers.chain((xxh64(bytes) as u32).to_le_bytes()));
+        let payload = [&head, &crc(&[&head]).to_le_bytes()[..2], body].concat();
+        super::expect_of(Decoders::new().with_base(base.clone()), whole(14, 33, &payload), outcome);
+    };
+    // One match of 33 bytes at offset 80, alone or as a part.
+    let lz = [&[1, 0, 0, 0, 0][..], &stream(&[30 << 3]), &stream(&[40]), &[2]].concat();
+    let (part, end) = ([&[7, 33, 10][..], &lz].concat(), &base[49_920..][..33]);
+    check(&[50_000, 0], &base, &lz, Ok(end));
+    check(&[50_000, 1], &base, &part, Ok(end));
+    check(&[50_000, 1], &base, &[&part[..], &[0]].concat(), Err(Rule::LongPayload));
+    check(&[50_000, 4, 0, 0, 11, 0], &[&base[..4096], &base[49_152..]].concat(), &lz, Ok(end));
+    check(&[50_000, 2, 0, 7], &base[..32_768], &lz, Ok(&base[32_688..][..33]));
+    check(&[50_000, 2, 0, 8], &base[..36_864], &lz, Err(Rule::Size));
+    check(&[50_000, 2, 13, 0], &[], &lz, Err(Rule::Span));
+    check(&[4_194_305, 0], &base, &lz, Err(Rule::Size));
+    check(&[50_001, 0], &base, &lz, Err(Rule::WrongBase));
+    check(&[50_000, 0], &base[1..], &lz, Err(Rule::WrongBase));
+    super::expect(whole(14, 33, &[[0; 8].as_slice(), &lz].concat()), Err(Rule::Header));
+    super::expect(live_frame(14, &[], &segment(true, b"a"), 1), Err(Rule::Unsupported));
 }

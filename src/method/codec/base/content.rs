@@ -50,7 +50,7 @@ pub struct Base(Arc<Shared>);
 struct Shared {
     content: Box<dyn BaseContent>,
     /// One for each kind of [`Keys`], built when a search first needs it.
-    indexes: [Mutex<Option<Arc<Index>>>; 2],
+    indexes: [Mutex<Option<Arc<Index>>>; 3],
 }
 
 impl Base {
@@ -89,6 +89,21 @@ impl Base {
             Some(index) => Ok(index.clone()),
             None => Ok(slot.insert(Arc::new(Index::of(self, keys)?)).clone()),
         }
+    }
+
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// `base`, if it has the size that the chunk at `offset` needs, and the error for a wrong hash.
+    pub(super) fn of_size(
+        base: Option<&Self>,
+        needed_bytes: u64,
+        offset: u64,
+    ) -> Result<(&Self, Error), Error> {
+        let base = base.ok_or(Error::MissingBase { offset, needed_bytes })?;
+        let wrong = Error::WrongBase { offset, needed_bytes, given_bytes: base.size_bytes() };
+        if base.size_bytes() == needed_bytes { Ok((base, wrong)) } else { Err(wrong) }
     }
 }
 

@@ -39,12 +39,7 @@ impl Decoder {
     ) -> Result<(), Error> {
         let damaged = |damage: Damage| damage.at(offset);
         self.head.read(decoder, &mut bytes, len).map_err(damaged)?;
-        let needed_bytes = self.head.base_bytes;
-        let base = base.ok_or(Error::MissingBase { offset, needed_bytes })?;
-        let wrong_base = Error::WrongBase { offset, needed_bytes, given_bytes: base.size_bytes() };
-        if base.size_bytes() != needed_bytes {
-            return Err(wrong_base);
-        }
+        let (base, wrong_base) = Base::of_size(base, self.head.base_bytes, offset)?;
         let numbers = self.head.list.spans.iter().filter(|span| span.kind == SpanKind::Differences);
         let numbers_bytes = numbers.map(|span| span.len).sum();
         self.sorted.clear();

@@ -47,6 +47,17 @@ const DENSE_STRIDE_BYTES: usize = 4;
 /// A smaller gap between other spans is not worth indexing the whole base for.
 const MIN_INDEXED_GAP_BYTES: usize = 4096;
 
+/// A fast level searches one position in this many. That keeps its time near that of coding without
+/// a base, where the likeness is fine-grained.
+const HASTY_STEP_BYTES: usize = 32;
+/// A long copy need not be coded, so it pays for a step with this many of its bytes.
+const EARNED_STEP_BYTES: usize = 3;
+const FREE_STEPS: usize = 4096;
+/// The steps that reading a page of the base takes.
+const PAGE_STEPS: usize = 32;
+/// A prime, so that it aliases with no stride.
+const SKIPPED_BYTES: usize = 4093;
+
 /// The hash of the first [`KEY_BYTES`]. `None` if there are fewer, or they repeat one 8-byte word.
 #[inline]
 pub fn key(bytes: &[u8]) -> Option<u64> {
@@ -64,8 +75,13 @@ pub struct CopySearch<'a, 'b> {
     dense: &'a mut Index,
     /// The range of the base that was last inserted into `dense`.
     dense_range: Range<u64>,
+    keys: Keys,
     sparse: Option<Arc<Index>>,
     stride_bytes: usize,
+    /// The work that the search has done, in positions, less what its copies have earned.
+    steps: isize,
+    /// The input for each of those steps, beyond which it skips.
+    step_bytes: usize,
 }
 
 /// A match, measured only as far as it takes to choose one.
@@ -83,10 +99,23 @@ impl<'a, 'b> CopySearch<'a, 'b> {
         pages: &'a mut Pages<'b>,
         dense: &'a mut Index,
         diagonal: Diagonal,
+        is_hasty: bool,
     ) -> Self {
         dense.reset(DENSE_ENTRIES.min(input.len() + 1));
-        let stride_bytes = Keys::Bytes.stride_bytes(pages.base);
-        Self { input, pages, diagonal, dense, dense_range: 0..0, sparse: None, stride_bytes }
+        let keys = if is_hasty { Keys::FewerBytes } else { Keys::Bytes };
+        let stride_bytes = keys.stride_bytes(pages.base);
+        Self {
+            input,
+            pages,
+            diagonal,
+            dense,
+            dense_range: 0..0,
+            keys,
+            sparse: None,
+            stride_bytes,
+            steps: -((FREE_STEPS + input.len() / 256) as isize),
+            step_bytes: if is_hasty { HASTY_STEP_BYTES } else { 1 },
+        }
     }
 
     /// Appends the copies found within `gap`, a range of the input.
@@ -103,6 +132,7 @@ impl<'a, 'b> CopySearch<'a, 'b> {
             let source = diagonal.source(start);
             spans.push(BaseSpan { kind: SpanKind::Copy, start, len: done - start, source });
             self.diagonal = diagonal;
+            self.steps -= ((done - at).saturating_sub(2 * NICE_BYTES) / EARNED_STEP_BYTES) as isize;
         }
         Ok(())
     }
@@ -116,6 +146,11 @@ impl<'a, 'b> CopySearch<'a, 'b> {
         let scan_bytes = (4 * self.stride_bytes).max(1024);
         let (mut best, mut at, mut scan_end) = (None::<CopyCandidate>, range.start, 8 * scan_bytes);
         while let Some(word) = self.input[at.min(range.end)..range.end].first_chunk() {
+            self.steps += 1 + (PAGE_STEPS * std::mem::take(&mut self.pages.reads)) as isize;
+            if best.is_none() && self.steps > (at / self.step_bytes) as isize {
+                at += SKIPPED_BYTES;
+                continue;
+            }
             let unmatched_bytes = at - range.start;
             if unmatched_bytes < EDIT_BYTES || unmatched_bytes.is_multiple_of(EDIT_BYTES) {
                 self.consider(&range, at, self.diagonal, &mut best)?;
@@ -129,9 +164,9 @@ impl<'a, 'b> CopySearch<'a, 'b> {
             }
             if unmatched_bytes == EDIT_BYTES {
                 self.index_around(self.diagonal.source(range.start))?;
-                if may_index && self.sparse.is_none() {
-                    self.sparse = Some(self.pages.base.index(Keys::Bytes)?);
-                }
+            }
+            if unmatched_bytes >= EDIT_BYTES && may_index && self.sparse.is_none() {
+                self.sparse = Some(self.pages.base.index(self.keys)?);
             }
             if let Some(hash) = key(&self.input[at..]) {
                 let wants_better = best.is_none_or(|best| best.len < 2 * KEY_BYTES);
@@ -166,6 +201,7 @@ impl<'a, 'b> CopySearch<'a, 'b> {
         best: &mut Option<CopyCandidate>,
     ) -> Result<(), Error> {
         const STEP: usize = 32;
+        self.steps += 4;
         let first = self.diagonal.source(range.start).saturating_sub(NEARBY_BYTES as u64);
         let (view, mut offsets) =
             (self.pages.view(first)?, SmallVec::<[usize; MAX_NEARBY_CANDIDATES]>::new());
@@ -230,6 +266,7 @@ impl<'a, 'b> CopySearch<'a, 'b> {
             self.dense_range = start..start;
         }
         self.dense_range.end = start.max(end);
+        self.steps += (end.saturating_sub(start) / 16) as isize;
         for offset in (start..end).step_by(DENSE_STRIDE_BYTES) {
             if let Some(hash) = key(self.pages.view(offset)?) {
                 self.dense.insert(hash, offset);

@@ -20,6 +20,8 @@ const READ_BYTES: usize = 256 << 10;
 pub enum Keys {
     /// Its bytes.
     Bytes,
+    /// The same at fewer samples, for the fast levels.
+    FewerBytes,
     /// The signs of its numbers.
     Signs,
 }
@@ -29,6 +31,7 @@ impl Keys {
     pub fn stride_bytes(self, base: &Base) -> usize {
         let (least_bytes, most_samples) = match self {
             Self::Bytes => (16, 1 << 20),
+            Self::FewerBytes => (if base.size_bytes() > 1 << 20 { 128 } else { 32 }, 1 << 20),
             Self::Signs => (512, 1 << 17),
         };
         let even_bytes = base.size_bytes().div_ceil(most_samples).next_power_of_two();
@@ -57,7 +60,9 @@ impl Index {
             base.read(bytes, offset)?;
             for start in (0..bytes.len()).step_by(stride_bytes) {
                 let sample = match keys {
-                    Keys::Bytes => equal::key(&bytes[start..]).map(|hash| (hash, 0)),
+                    Keys::Bytes | Keys::FewerBytes => {
+                        equal::key(&bytes[start..]).map(|hash| (hash, 0))
+                    }
                     Keys::Signs => near::sample(&bytes[start..]),
                 };
                 if let Some((hash, lead_bytes)) = sample {

@@ -6,6 +6,7 @@
 
 mod content;
 mod decode;
+pub mod dictionary;
 mod differences;
 mod encode;
 mod equal;
@@ -17,17 +18,22 @@ mod spans;
 
 pub use content::{Base, BaseContent};
 pub use decode::Decoder;
-pub use encode::Encoder;
+pub use encode::{Effort, Encoder};
 pub use index::{Index, mix};
-pub use spans::{BaseSpan, Diagonal, SIZE_BYTES, SpanKind, SpanList, needed_bytes, take};
+pub use spans::{BaseSpan, Diagonal, SpanKind, SpanList, needed_bytes, take};
 
 use super::Coding;
 
 /// The method byte.
 pub const CODING: Coding = Coding(11);
 
+/// Whether a chunk with `coding` needs a base.
+pub fn is_used_by(coding: Coding) -> bool {
+    [CODING, dictionary::CODING].contains(&coding)
+}
+
 /// What compressing against a base adds to the memory of each thread.
-pub const THREAD_BYTES: usize = 8 << 20;
+pub const THREAD_BYTES: usize = 16 << 20;
 
 /// The little-endian number in the first `width_bytes` of `bytes`.
 #[inline]

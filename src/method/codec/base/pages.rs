@@ -19,6 +19,8 @@ pub struct Cache(Vec<u8>);
 /// A base, and the pages of it that were last read.
 pub struct Pages<'a> {
     pub base: &'a Base,
+    /// Counts the pages that are read.
+    pub reads: usize,
     size_bytes: u64,
     /// The number of the page in each slot.
     numbers: [u64; SLOTS],
@@ -28,7 +30,7 @@ pub struct Pages<'a> {
 impl<'a> Pages<'a> {
     pub fn new(base: &'a Base, Cache(bytes): &'a mut Cache) -> Self {
         bytes.resize(SLOTS * SLOT_BYTES, 0);
-        Self { base, size_bytes: base.size_bytes(), numbers: [u64::MAX; SLOTS], bytes }
+        Self { base, reads: 0, size_bytes: base.size_bytes(), numbers: [u64::MAX; SLOTS], bytes }
     }
 
     /// At least [`VIEW_BYTES`] from `offset` on, or all that the base has from there.
@@ -44,6 +46,7 @@ impl<'a> Pages<'a> {
         if self.numbers[slot] != number {
             self.base.read(page, start)?;
             self.numbers[slot] = number;
+            self.reads += 1;
         }
         Ok(&page[(offset - start) as usize..])
     }

@@ -10,9 +10,6 @@ use crate::kernel::Kernel;
 use crate::limits::MAX_SPANS;
 use crate::method::codec::nest::Decoder;
 
-/// The length of the field that starts a payload: the size of its base.
-pub const SIZE_BYTES: usize = size_of::<u64>();
-
 /// The most continuation bytes of a gap, size or jump. With the first byte they make 63 bits.
 const MAX_LATER_BYTES: usize = 8;
 
@@ -201,7 +198,7 @@ impl SpanList {
 }
 
 /// The number whose first byte is `byte`. Its continuation bytes are taken from `later`.
-fn field(mut byte: u8, later: &mut &[u8]) -> Result<u64, Damage> {
+pub fn field(mut byte: u8, later: &mut &[u8]) -> Result<u64, Damage> {
     let mut value = 0;
     for index in 0..=MAX_LATER_BYTES {
         value |= u64::from(byte & 0x7F) << (7 * index);
