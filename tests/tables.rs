@@ -74,7 +74,7 @@ fn each_built_in_table_is_listed_chosen_for_its_text_and_found_again() {
 }
 
 #[test]
-fn tables_are_tried_up_to_4_kib_by_default_and_up_to_64_kib_for_best() {
+fn tables_code_up_to_16_kib_by_default_and_up_to_64_kib_for_best() {
     // Polish words in random order, in which a table does better than any other method.
     let table = include_str!("../src/tables/1-pl.txt");
     let words: Vec<_> = table.lines().filter_map(|line| line.strip_prefix("\\s")).collect();
@@ -83,7 +83,7 @@ fn tables_are_tried_up_to_4_kib_by_default_and_up_to_64_kib_for_best() {
         |_| format!(" {}", words[random.below(words.len())].split(['\t', '\\']).next().unwrap());
     let text = (0..20_000).map(word).collect::<String>().into_bytes();
     let with_table = Options::new().table(Table::built_in("pl").unwrap());
-    for (method, limit) in [(Method::Auto, 4 << 10), (Method::Best, 64 << 10)] {
+    for (method, limit) in [(Method::Auto, 16 << 10), (Method::Best, 64 << 10)] {
         let size =
             |len, options: &Options| huff::compress_with(&text[..len], options).unwrap().len();
         let options = Options::new().method(method);
@@ -93,12 +93,12 @@ fn tables_are_tried_up_to_4_kib_by_default_and_up_to_64_kib_for_best() {
 }
 
 #[test]
-fn the_default_keeps_a_code_of_its_own_where_that_is_smaller() {
+fn a_code_of_its_own_is_kept_where_that_is_smaller_than_a_table() {
     let (scratch, text) = (Scratch::new(), Random::new(2).skewed(2000, 2));
     let text: Vec<u8> = text.into_iter().map(|bit| b"et"[usize::from(bit)]).collect();
     let frame = scratch.pipe("compress", &text).ok();
     assert_eq!(frame, scratch.pipe("compress --method block", &text).ok());
-    assert!(frame.len() < scratch.pipe("compress --table en", &text).ok().len());
+    assert_eq!(frame, scratch.pipe("compress --table en", &text).ok());
 }
 
 #[test]

@@ -129,6 +129,16 @@ impl Buffer {
         });
     }
 
+    /// Keeps only the shorter of the bytes from `first` to `second` and those after them, or else
+    /// the earlier. No bytes at all do not count.
+    pub fn keep_shorter(&mut self, first: usize, second: usize) {
+        if second == self.len || (1..=self.len - second).contains(&(second - first)) {
+            self.truncate(second);
+        } else {
+            self.replace(first..second, &[]);
+        }
+    }
+
     /// Keeps the first `len` bytes.
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);

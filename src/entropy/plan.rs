@@ -152,6 +152,11 @@ impl Plan {
                 return self.add_stored(input.len());
             }
         }
+        self.add(kernel, input, strategy);
+    }
+
+    /// Adds blocks for `input` by `strategy`.
+    pub fn add(&mut self, kernel: Kernel, input: &[u8], strategy: BlockStrategy) {
         match strategy {
             BlockStrategy::Sampled => self.add_sampled(kernel, input),
             BlockStrategy::Searched(search) => self.add_searched(kernel, input, search),

@@ -75,9 +75,14 @@ impl CodedWindow {
                 if done < start {
                     self.add_alone(encoder, &content[done..start], options, whole_code);
                 }
-                self.add(chunk, |bytes| {
-                    bytes.extend(payload);
-                    Coded { coding, len: chunk.len(), checked_prefix_bytes: payload.len() }
+                self.bytes.grow_by(self.gap_bytes());
+                self.bytes.extend(payload);
+                let (len, payload_bytes) = (chunk.len(), payload.len());
+                self.chunks.push(CodedChunk {
+                    coding,
+                    len,
+                    payload_bytes,
+                    checksum: crc(0, &[payload, chunk]),
                 });
                 done = start + chunk.len();
             }
@@ -120,38 +125,21 @@ impl CodedWindow {
         options: &Options,
         whole_code: Option<&CodeLengths>,
     ) {
-        let mut start = 0;
-        while start < window.len() || self.chunks.is_empty() {
-            let Coded { coding, len, .. } = self.add(&window[start..], |bytes| {
-                encoder.encode(window, start, options, whole_code, bytes)
-            });
-            if coding == lz::CODING
-                && len < window.len()
-                && !std::mem::replace(&mut self.is_group, true)
-                && self.is_in_place
-            {
-                self.bytes.insert_gap(self.first_byte, Header::BYTES);
-            }
-            start += len;
+        let (gap_bytes, was_group) = (self.gap_bytes(), self.is_group);
+        let Self { chunks, is_group, bytes, .. } = self;
+        encoder.encode(window, options, whole_code, gap_bytes, bytes, |coded, content, payload| {
+            let Coded { coding, len, payload_bytes, checked_prefix_bytes } = coded;
+            let checksum = crc(0, &[&payload[..checked_prefix_bytes], content]);
+            chunks.push(CodedChunk { coding, len, payload_bytes, checksum });
+            *is_group |= coding == lz::CODING && len < window.len();
+        });
+        if self.is_group && !was_group && self.is_in_place {
+            self.bytes.insert_gap(self.first_byte, Header::BYTES);
         }
     }
 
-    /// Adds one chunk for a prefix of `content`. `encode` appends the payload.
-    fn add(&mut self, content: &[u8], encode: impl FnOnce(&mut Buffer) -> Coded) -> Coded {
-        let Self { chunks, bytes, is_in_place, .. } = self;
-        if *is_in_place {
-            bytes.extend(&[0; Header::BYTES]);
-        }
-        let payload_start = bytes.len();
-        let coded = encode(bytes);
-        let (coding, len, chunk) = (coded.coding, coded.len, &content[..coded.len]);
-        let payload = &bytes[payload_start..];
-        let checksum = crc(0, &[&payload[..coded.checked_prefix_bytes], chunk]);
-        let payload_bytes = if coding == Coding::STORED { len } else { payload.len() };
-        if coding == Coding::STORED && *is_in_place {
-            bytes.extend(chunk);
-        }
-        chunks.push(CodedChunk { coding, len, payload_bytes, checksum });
-        coded
+    /// The room that is left before each payload.
+    fn gap_bytes(&self) -> usize {
+        if self.is_in_place { Header::BYTES } else { 0 }
     }
 }

@@ -89,7 +89,11 @@ impl LiveEncoder {
             }
             LiveState::Stateless => {
                 out.push_varint(segment.len());
-                if self.chunks.encode(segment, 0, &self.options, None, out).coding != self.coding {
+                let mut coding = Coding::STORED;
+                self.chunks.encode(segment, &self.options, None, 0, out, |coded, _, _| {
+                    coding = coded.coding
+                });
+                if coding != self.coding {
                     return false;
                 }
             }

@@ -17,6 +17,8 @@ mod options;
 #[cfg(feature = "cli")]
 pub use choose::LzTrace;
 pub use choose::{ChunkEncoder, Coded, METHODS, levels};
+#[cfg(feature = "cli")]
+pub use codec::texture::Texture;
 pub use codec::{
     Coding, Element, adaptive, base, bwt, columns, far, lz, lzw, planes, records, table,
 };

@@ -41,10 +41,10 @@ fn the_last_level_wins_and_a_method_overrides_it() {
     let level = |level| Options::new().level(level);
     (1..=9).for_each(|number| assert_means(&format!("-{number}"), level(number)));
     for (options, spellings) in [
-        (level(1), &["--fast", "-9 -1", "-1 --best -1"][..]),
+        (level(1), &["--fast", "-9 -1", "-1 --best -1", "--fast --method auto"][..]),
         (level(5), &["--fast -5", "-5 --method auto"]),
-        (level(3), &["", "-9 --method auto", "--fast --method auto"]),
-        (Options::new().method(Method::Best), &["--best", "-9 -3 -9"]),
+        (level(3), &["", "--method auto"]),
+        (Options::new().method(Method::Best), &["--best", "-9 -3 -9", "-9 --method auto"]),
         (level(8).method(Method::Lz), &["--method lz -8"]),
         (
             Options::new().method(Method::Pair),

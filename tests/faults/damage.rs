@@ -96,11 +96,14 @@ fn victims_by(option_sets: Vec<Options>, name: &str, content: &[u8]) -> Vec<Vict
     for options in option_sets {
         let mut encoder = ChunkEncoder::default();
         let chunks = content.chunks(piece_len).fold(LongFrame::new(7), |frame, piece| {
-            let mut payload = huff::internal::Buffer::default();
-            let coded = encoder.encode(piece, 0, &options, None, &mut payload);
-            let payload = if payload.is_empty() { piece } else { &payload };
-            let (description, bodies) = payload.split_at(coded.checked_prefix_bytes);
-            frame.chunk(coded.coding.to_byte(), description, bodies, piece)
+            let (mut frame, mut payloads) = (Some(frame), Default::default());
+            encoder.encode(piece, &options, None, 0, &mut payloads, |coded, content, payload| {
+                let (description, bodies) = payload.split_at(coded.checked_prefix_bytes);
+                frame = frame
+                    .take()
+                    .map(|frame| frame.chunk(coded.coding.to_byte(), description, bodies, content));
+            });
+            frame.unwrap()
         });
         let whole = huff::compress_with(content, &options).unwrap();
         for packed in [whole, flushed(content, piece_len, &options), chunks.end()] {

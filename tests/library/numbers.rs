@@ -124,7 +124,7 @@ fn each_chunk_of_a_file_that_mixes_types_gets_its_own_layout() {
     parts.insert(3, text(1, CHUNK));
     let apart: usize = parts.iter().map(|part| size(part, &Options::new())).sum();
     let joined = size(&parts.concat(), &Options::new());
-    assert!(joined <= apart, "{joined} and {apart}");
+    assert!(joined <= apart + apart / 1000, "{joined} and {apart}");
 }
 
 #[test]

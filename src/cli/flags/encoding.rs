@@ -116,10 +116,8 @@ pub struct EncodeFlags {
 impl EncodeFlags {
     /// Adds these choices to `options`. A conflict between them is a usage error.
     pub fn apply(&self, mut options: Options) -> Result<Options> {
-        // `--fast` and `--best` each have their own way to choose methods, which `auto` overrides.
-        let is_auto = self.method == Some(Method::Auto);
-        let given = self.level.0.filter(|level| !(is_auto && matches!(level, 1 | 9)));
-        let level = given.unwrap_or(self.format.map_or(DEFAULT_LEVEL, Format::default_level));
+        let level =
+            self.level.0.unwrap_or(self.format.map_or(DEFAULT_LEVEL, Format::default_level));
         options = options.level(level).method(self.method.unwrap_or_default());
         options = options.rsyncable(self.rsyncable);
         if let Some(reach_bytes) = self.long {

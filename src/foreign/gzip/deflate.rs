@@ -6,13 +6,13 @@ use super::block::{self, DeflateBlock};
 use super::levels::{MatchLevel, Refinement, Strategy};
 use super::optimal::{Parser, SymbolPrices};
 use super::search::{Searcher, Window};
-use super::tokens::{self, SYMBOLS, SymbolCounts, Tokens};
+use super::tokens::{self, MAX_OFFSET, SYMBOLS, SymbolCounts, Tokens};
 use crate::bits::BitWriter;
 use crate::buffer::Buffer;
 use crate::entropy::boundaries::{Search, Span, find_spans, partition};
 use crate::kernel::Kernel;
 use crate::kernel::lz::Sequence;
-use crate::method::lz::finder::Texture;
+use crate::method::Texture;
 
 /// One thread's working memory.
 #[derive(Debug, Default)]
@@ -54,13 +54,18 @@ impl Encoder {
         self.best.write(window.content(), is_last, out);
     }
 
-    fn plan_matches(&mut self, kernel: Kernel, level: &MatchLevel, window: Window) {
+    fn plan_matches(&mut self, kernel: Kernel, level: u8, window: Window) {
         let Self { sample, searcher, parser, sequences, best, candidate } = self;
         let content = window.content();
         let texture = Texture::of(kernel, content, sample);
+        let (level, refinement) = MatchLevel::of(level, window.bytes.len(), texture);
         searcher.find_sequences(kernel, &level.search, window, texture, sequences);
         best.split_tokens(kernel, level, content, sequences);
-        if let Some(Refinement { depth, passes }) = level.refinement {
+        // Where matches are long there is little to choose, and the trees are at their slowest.
+        let has_choices = 200 * sequences.len() > content.len()
+            || content.len() <= MAX_OFFSET
+            || 64 * best.cost_bits() > 8 * content.len() as u64;
+        if let Some(Refinement { depth, passes }) = refinement.filter(|_| has_choices) {
             let matches = searcher.find_matches(kernel, depth, window);
             for _ in 0..passes {
                 let blocks = best.blocks().map(|(range, counts)| (range, SymbolPrices::of(counts)));
@@ -72,7 +77,7 @@ impl Encoder {
             }
         }
         // In a small alphabet, such as DNA's, matches arise by chance and cost more than they save.
-        if 2 * best.cost_bits() > u64::from(texture.entropy) * content.len() as u64 {
+        if best.cost_bits() > 7 * texture.size_bytes(content.len()) as u64 {
             let search = Search { granule_bytes: level.granule_bytes, ..Search::CLOSE };
             candidate.split_bytes(kernel, search, content);
             best.take_if_cheaper(candidate);
@@ -89,7 +94,13 @@ impl PieceCoding {
         self.spans.clear();
         self.spans.extend(spans.iter().map(|span| {
             let counts = std::array::from_fn(|symbol| *span.counts.get(symbol).unwrap_or(&0));
-            Span { len: span.len, cost_bits: block::estimated_bits(span.len, &counts), counts }
+            // The code for the end of the block costs the rarest byte another bit.
+            let rarest = span.counts.into_iter().filter(|&count| count > 0).min().unwrap_or(0);
+            Span {
+                len: span.len,
+                cost_bits: block::estimated_bits(span.len, &counts) + u64::from(rarest),
+                counts,
+            }
         }));
     }
 

@@ -5,14 +5,15 @@ use crate::entropy::Search;
 use crate::foreign::Format;
 use crate::method::levels::table;
 use crate::method::lz::{HashSearch, HashTable};
-use crate::method::{Method, Options};
+use crate::method::{Method, Options, Texture};
 
 /// How a piece is coded.
 #[derive(Clone, Copy, Debug)]
 pub enum Strategy {
     /// Huffman coding only, with block boundaries from this search.
     Literals(Search),
-    Matches(&'static MatchLevel),
+    /// At this level, from 2 up.
+    Matches(u8),
 }
 
 /// The parameters of a level that searches for matches.
@@ -60,6 +61,34 @@ static LEVELS: [MatchLevel; 8] = [
     parsing(32, 3),
 ];
 
+const LAST_HASHING_LEVEL: u8 = 7;
+
+/// In a small alphabet only long keys are rare.
+static SMALL_ALPHABET: MatchLevel = hashing(
+    16,
+    &[table(8, 1, 15), table(11, 1, 15), table(14, 1, 15), table(16, 1, 15), table(32, 1, 14)],
+);
+
+impl MatchLevel {
+    /// The hash search and the refinement for a window of `len` bytes with this `texture`.
+    pub fn of(level: u8, len: usize, texture: Texture) -> (&'static Self, Option<Refinement>) {
+        let fitted = match level {
+            // Beside starting a process, even the price-based parse takes no time on so little.
+            _ if len <= 4 << 10 => level.max(8),
+            // Short input has no history, and so needs its short matches.
+            _ if len <= 64 << 10 => level.max((level + 3).min(LAST_HASHING_LEVEL)),
+            // Binary data has short matches, which sparse tables miss.
+            ..=3 if !texture.is_text => level + 1,
+            _ => level,
+        };
+        let row = &LEVELS[usize::from(fitted) - 2];
+        (
+            if level > 3 && texture.has_small_alphabet() { &SMALL_ALPHABET } else { row },
+            row.refinement,
+        )
+    }
+}
+
 impl Strategy {
     pub fn of(options: &Options) -> Self {
         match (options.method, options.level_number()) {
@@ -68,7 +97,7 @@ impl Strategy {
             (Method::Sampled, _) | (Method::Auto, 1) => {
                 Self::Literals(Search { granule_bytes: 64 << 10, ..Search::CLOSE })
             }
-            (_, level) => Self::Matches(&LEVELS[usize::from(level.saturating_sub(2))]),
+            (_, level) => Self::Matches(level.max(2)),
         }
     }
 
@@ -76,7 +105,7 @@ impl Strategy {
     pub fn thread_bytes(self) -> usize {
         match self {
             Self::Literals(_) => 2 << 20,
-            Self::Matches(MatchLevel { refinement: None, .. }) => 6 << 20,
+            Self::Matches(..=LAST_HASHING_LEVEL) => 6 << 20,
             Self::Matches(_) => Format::THREAD_BYTES,
         }
     }

@@ -1,9 +1,12 @@
 //! The searches of the lz method, within Deflate's limits.
 
-use super::tokens::MAX_OFFSET;
+use super::tokens::{MAX_MATCH_BYTES, MAX_OFFSET};
 use crate::kernel::Kernel;
-use crate::kernel::lz::{HitPrices, MIN_MATCH_BYTES, Parse, RUN_STEP_BYTES, Reach, Sequence};
-use crate::method::lz::finder::{Finder, Texture};
+use crate::kernel::lz::{
+    HitPrices, MIN_MATCH_BYTES, Parse, RUN_STEP_BYTES, Reach, Sequence, common_prefix,
+};
+use crate::method::Texture;
+use crate::method::lz::finder::Finder;
 use crate::method::lz::tree::{Matches, TreeFinder};
 use crate::method::lz::{HashSearch, HashTable};
 
@@ -32,6 +35,7 @@ impl<'a> Window<'a> {
 #[derive(Debug, Default)]
 pub struct Searcher {
     finder: Finder,
+    found: Vec<Sequence>,
     tree: TreeFinder,
     links: Vec<i32>,
     matches: Matches,
@@ -52,9 +56,9 @@ impl Searcher {
             let key_bytes = table.key_bytes - usize::from(index == 0 && !texture.is_text);
             HashTable { key_bytes, ..table }
         });
-        self.finder.set_up(tables, window.bytes.len());
+        self.finder.set_up(tables, window.bytes.len(), texture);
         self.finder.index(kernel, search, window.bytes, window.start, 0);
-        sequences.clear();
+        self.found.clear();
         let mut parse = Parse {
             window: window.bytes,
             end: window.start,
@@ -65,10 +69,10 @@ impl Searcher {
             },
             min_len: texture.min_match_bytes().max(MIN_MATCH_BYTES as u32),
             fills_gaps: false,
-            sequences,
+            sequences: &mut self.found,
         };
         self.finder.search(kernel, search, window.bytes, &mut parse);
-        tighten_runs(window, sequences);
+        tighten_runs(window, &self.found, sequences);
     }
 
     /// The matches of every position, from trees that are searched to `depth`.
@@ -81,25 +85,47 @@ impl Searcher {
     }
 }
 
-/// The hash search finds a run of one byte at the offset [`RUN_STEP_BYTES`]. At the offset 1, the
-/// match starts sooner and has no extra bits.
-fn tighten_runs(window: Window, sequences: &mut [Sequence]) {
-    let mut end = window.start;
-    for sequence in sequences {
-        let start = end + sequence.literals as usize;
-        end = start + sequence.len as usize;
-        if sequence.offset as usize == RUN_STEP_BYTES {
-            let (before, byte) = (&window.bytes[..start], window.bytes[start]);
-            let looked_at = RUN_STEP_BYTES.max(sequence.literals as usize + 1);
-            let run = before.iter().rev().take(looked_at).take_while(|&&b| b == byte).count();
-            if run >= RUN_STEP_BYTES {
-                let gain = sequence.literals.min(run as u32 - 1);
-                *sequence = Sequence {
-                    literals: sequence.literals - gain,
-                    len: sequence.len + gain,
-                    offset: 1,
-                };
+/// Copies `sequences` to `out`, with each run of one byte at the offset 1, which has no extra bits.
+/// The search finds a run at the offset [`RUN_STEP_BYTES`], or within a match at any offset, which
+/// Deflate would repeat for every [`MAX_MATCH_BYTES`].
+fn tighten_runs(window: Window, sequences: &[Sequence], out: &mut Vec<Sequence>) {
+    let (bytes, mut done, mut end) = (window.bytes, window.start, window.start);
+    // How many bytes from `at` to `limit` repeat the one before.
+    let run_at = |at: usize, limit: usize| common_prefix(&bytes[at..limit], &bytes[at - 1..]);
+    out.clear();
+    for &Sequence { literals, len, offset } in sequences {
+        let mut start = end + literals as usize;
+        end = start + len as usize;
+        if offset as usize != RUN_STEP_BYTES && (len as usize) < 2 * RUN_STEP_BYTES {
+            out.push(Sequence { literals: (start - done) as u32, len, offset });
+            done = end;
+            continue;
+        }
+        while start + MIN_MATCH_BYTES <= end {
+            let rest = end - start;
+            let mut piece_end = if rest > MAX_MATCH_BYTES {
+                start + MAX_MATCH_BYTES.min(rest - MIN_MATCH_BYTES)
+            } else {
+                end
+            };
+            let run_end = start + 1 + run_at(start + 1, end);
+            let is_run = run_end >= piece_end
+                && (piece_end - start > MIN_MATCH_BYTES || bytes[start - 1] == bytes[start]);
+            if is_run {
+                // The run's first byte is a literal, unless the last match has written it.
+                start += 1;
+                while start > done.max(1)
+                    && bytes[start - 1] == bytes[start]
+                    && start > 1
+                    && bytes[start - 2] == bytes[start]
+                {
+                    start -= 1;
+                }
+                piece_end = if run_end == end { end } else { run_end.min(end - MIN_MATCH_BYTES) };
             }
+            let [literals, len] = [start - done, piece_end - start].map(|len| len as u32);
+            out.push(Sequence { literals, len, offset: if is_run { 1 } else { offset } });
+            (start, done) = (piece_end, piece_end);
         }
     }
 }

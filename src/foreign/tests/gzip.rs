@@ -50,6 +50,25 @@ fn no_level_is_much_larger_than_huffman_codes_alone_and_noise_is_stored() {
 }
 
 #[test]
+fn runs_and_two_letters_are_about_as_small_as_with_gzip() {
+    let mut random = Random::new(10);
+    let digits: Vec<u8> = (0..300_000).map(|_| b"01"[random.below(2)]).collect();
+    let run = |_| {
+        [vec![0; random.below(800)], (0..3).map(|_| 1 + random.below(4) as u8).collect()].concat()
+    };
+    let runs: Vec<u8> = (0..1000).flat_map(run).collect();
+    // The sizes from gzip 1.12 at levels 4, 6 and 9.
+    for (content, percent, gzip_sizes) in
+        [(digits, 100, [51_433, 47_741, 45_448]), (runs, 108, [4000, 3925, 4237])]
+    {
+        for (level, gzip_bytes) in [4, 6, 9].into_iter().zip(gzip_sizes) {
+            let size = size_at(level, &content);
+            assert!(100 * size <= percent * gzip_bytes, "{level}: {size} and {gzip_bytes}");
+        }
+    }
+}
+
+#[test]
 fn matches_reach_32_kib_back_across_pieces_and_no_further() {
     let noise = Random::new(9).bytes(32_769);
     for level in [2, 6, 9] {

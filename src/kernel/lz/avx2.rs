@@ -5,14 +5,11 @@ use std::arch::x86_64::*;
 use super::descent::{self, Descent, Reach};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, HitPrices, LANES, Parse};
-use super::search::{
-    self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
-};
+use super::search::{self, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
 use super::{Copier, Lane, Primitives, SET_LANES, Unpacked, copy, measure};
 use crate::error::Damage;
 
 pub const PRIMITIVES: Primitives = Primitives {
-    anchors,
     pick,
     look_up,
     sift,
@@ -26,19 +23,6 @@ pub const PRIMITIVES: Primitives = Primitives {
     offsets,
     copy,
 };
-
-#[target_feature(enable = "avx2,bmi1")]
-fn anchors(bytes: &[u8], positions: &mut [u32]) -> usize {
-    search::anchors(bytes, positions, |step| {
-        let is_anchor = |half: &[u8]| {
-            let [a, b, c, d] = [load(half), load(&half[1..]), load(&half[2..]), load(&half[3..])];
-            let mix =
-                _mm256_add_epi8(_mm256_xor_si256(_mm256_add_epi8(_mm256_add_epi8(a, a), b), c), d);
-            _mm256_cmpeq_epi8(mix, _mm256_set1_epi8(ANCHOR_MIX as i8))
-        };
-        mask_of([is_anchor(step), is_anchor(&step[32..])]).trailing_zeros()
-    })
-}
 
 #[target_feature(enable = "avx2,popcnt")]
 fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {

@@ -5,14 +5,13 @@ use std::arch::x86_64::*;
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::Candidates;
 use super::search::{
-    self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, LEADING_FACTOR, LEADING_ROTATION, Lookups,
-    MAX_KEY_BYTES, POSITION_BITS, RUN_DISTANCES, RUN_PICKS, Sampling, TAG_BITS,
+    self, BATCH_BYTES, Batch, Hits, LEADING_FACTOR, LEADING_ROTATION, Lookups, MAX_KEY_BYTES,
+    POSITION_BITS, RUN_DISTANCES, RUN_PICKS, Sampling, TAG_BITS,
 };
 use super::{Copier, Lane, Primitives, Unpacked, avx2, copy, measure};
 use crate::error::Damage;
 
 pub const PRIMITIVES: Primitives = Primitives {
-    anchors,
     pick,
     look_up,
     sift,
@@ -24,16 +23,6 @@ pub const PRIMITIVES: Primitives = Primitives {
     copy,
     ..avx2::PRIMITIVES
 };
-
-#[target_feature(enable = "avx512bw,bmi1")]
-fn anchors(bytes: &[u8], positions: &mut [u32]) -> usize {
-    search::anchors(bytes, positions, |step| {
-        let [a, b, c, d] = [load(step), load(&step[1..]), load(&step[2..]), load(&step[3..])];
-        let mix =
-            _mm512_add_epi8(_mm512_xor_si512(_mm512_add_epi8(_mm512_add_epi8(a, a), b), c), d);
-        _mm512_cmpeq_epi8_mask(mix, _mm512_set1_epi8(ANCHOR_MIX as i8)).trailing_zeros()
-    })
-}
 
 #[target_feature(enable = "avx512vbmi2,popcnt")]
 fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
@@ -84,6 +73,8 @@ fn look_up_words<const WORDS: usize>(
 ) {
     const PART: usize = 256;
     let (all, mut slots) = (|value: u64| _mm512_set1_epi64(value as i64), [0_u32; PART]);
+    // A slot and its tag share a 32-bit lane.
+    const { assert!(search::MAX_TABLE_BITS + TAG_BITS <= u32::BITS) };
     let shift = all((u64::BITS - TAG_BITS - table.len().ilog2()).into());
     for start in (0..lookups.len.min(BATCH_BYTES)).step_by(PART) {
         let len = PART.min(lookups.len - start);

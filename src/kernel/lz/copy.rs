@@ -10,6 +10,13 @@ use crate::error::Damage;
 /// How far the loop may read or write past the end of its data.
 pub const COPY_SLACK_BYTES: usize = 64;
 
+// The loop adds two untrusted lengths to a position in the window with no check for overflow. A
+// window has at most `isize::MAX` bytes, and each length is a field, a minimum and a varint.
+const _: () = {
+    let max_len = LONG_LENGTH as u128 + MIN_MATCH_BYTES as u128 + (1 << (7 * varint::MAX_BYTES));
+    assert!(isize::MAX as u128 + 2 * max_len <= usize::MAX as u128);
+};
+
 /// The fields of a batch of sequences.
 #[derive(Debug)]
 pub struct Unpacked {

@@ -32,7 +32,8 @@ pub use parse::{Candidates, HitPrices, Parse};
 #[cfg(feature = "cli")]
 pub use search::RUN_STEP_BYTES;
 pub use search::{
-    BATCH_BYTES, Batch, Hits, Lookups, MAX_SPAN, MAX_WINDOW_BYTES, Sampling, common_prefix,
+    BATCH_BYTES, Batch, Hits, Lookups, MAX_KEY_BYTES, MAX_SPAN, MAX_TABLE_BITS, MAX_WINDOW_BYTES,
+    Sampling, common_prefix,
 };
 
 use super::Kernel;
@@ -40,7 +41,6 @@ use crate::error::Damage;
 
 /// The only precondition of these functions is a CPU that supports their kernel.
 pub(super) struct Primitives {
-    anchors: unsafe fn(bytes: &[u8], positions: &mut [u32]) -> usize,
     pick: unsafe fn(batch: &Batch, sampling: Sampling, lookups: &mut Lookups),
     look_up: unsafe fn(batch: &Batch, key_bytes: usize, table: &mut [u32], lookups: &mut Lookups),
     sift: unsafe fn(lookups: &Lookups, base: u32, max_offset: u32, key_bytes: u32, hits: &mut Hits),
@@ -57,14 +57,6 @@ pub(super) struct Primitives {
 }
 
 impl Kernel {
-    /// Writes the content-defined anchors of `bytes`, chosen by a hash of their next four bytes,
-    /// and returns their number. In noise that is about one position in 290. `positions` has room
-    /// for one in 64.
-    pub fn anchors(self, bytes: &[u8], positions: &mut [u32]) -> usize {
-        // SAFETY: a `Kernel` exists only for a CPU that supports it.
-        unsafe { (self.0.lz.anchors)(bytes, positions) }
-    }
-
     /// Chooses the positions of `batch` that are looked up.
     pub fn pick(self, batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
         // SAFETY: the CPU supports this kernel.
@@ -72,8 +64,8 @@ impl Kernel {
         lookups.keep_below(batch.len);
     }
 
-    /// Inserts each picked position into the hash `table`, whose size is a power of two, and
-    /// records the distance to the entry that it replaces.
+    /// Inserts each picked position into the hash `table`, whose size is a power of two up to
+    /// 2^[`MAX_TABLE_BITS`], and records the distance to the entry that it replaces.
     pub fn look_up(
         self,
         batch: &Batch,
@@ -81,6 +73,7 @@ impl Kernel {
         table: &mut [u32],
         lookups: &mut Lookups,
     ) {
+        assert!(table.len() <= 1 << MAX_TABLE_BITS);
         // SAFETY: the CPU supports this kernel.
         unsafe { (self.0.lz.look_up)(batch, key_bytes, table, lookups) }
     }

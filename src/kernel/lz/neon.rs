@@ -5,14 +5,11 @@ use std::arch::aarch64::*;
 use super::descent::{self, Descent, Reach};
 use super::fields::{self, LengthField, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, HitPrices, LANES, Parse};
-use super::search::{
-    self, ANCHOR_MIX, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling,
-};
+use super::search::{self, BATCH_BYTES, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
 use super::{Lane, Primitives, SET_LANES, copy, measure};
 
 // NEON is part of every 64-bit Arm target, so `look_up` and `copy` are compiled for it as they are.
 pub const PRIMITIVES: Primitives = Primitives {
-    anchors,
     pick,
     look_up: search::look_up,
     sift,
@@ -26,18 +23,6 @@ pub const PRIMITIVES: Primitives = Primitives {
     offsets,
     copy: copy::copy,
 };
-
-#[target_feature(enable = "neon")]
-fn anchors(bytes: &[u8], positions: &mut [u32]) -> usize {
-    search::anchors(bytes, positions, |step| {
-        let is_anchor = |start: usize| {
-            let at = |distance: usize| load(&step[start + distance..]);
-            let mix = vaddq_u8(veorq_u8(vaddq_u8(vaddq_u8(at(0), at(0)), at(1)), at(2)), at(3));
-            vceqq_u8(mix, vdupq_n_u8(ANCHOR_MIX))
-        };
-        mask_of::<64>(is_anchor).trailing_zeros()
-    })
-}
 
 #[target_feature(enable = "neon")]
 fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {

@@ -2,11 +2,10 @@
 
 use super::fields::{self, LengthField, OffsetCode, Packer, RECENT_OFFSETS, Sequence};
 use super::parse::{self, Candidates, HitPrices, LANES};
-use super::search::{self, ANCHOR_MIX, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
+use super::search::{self, Batch, Hits, Lookups, RUN_DISTANCES, RUN_PICKS, Sampling};
 use super::{Primitives, copy, descent, measure};
 
 pub const PRIMITIVES: Primitives = Primitives {
-    anchors,
     pick,
     look_up: search::look_up,
     sift,
@@ -22,16 +21,6 @@ pub const PRIMITIVES: Primitives = Primitives {
     offsets,
     copy: copy::copy,
 };
-
-fn anchors(bytes: &[u8], positions: &mut [u32]) -> usize {
-    search::anchors(bytes, positions, |step| {
-        let mixes: [u8; 64] = std::array::from_fn(|at| {
-            (step[at].wrapping_mul(2).wrapping_add(step[at + 1]) ^ step[at + 2])
-                .wrapping_add(step[at + 3])
-        });
-        differences(&mixes, &[ANCHOR_MIX; 64]).trailing_ones()
-    })
-}
 
 fn pick(batch: &Batch, sampling: Sampling, lookups: &mut Lookups) {
     let mut len = 0;

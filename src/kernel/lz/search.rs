@@ -15,6 +15,9 @@ pub const MAX_SPAN: usize = 8;
 pub(super) const POSITION_BITS: u32 = 24;
 pub(super) const TAG_BITS: u32 = u32::BITS - POSITION_BITS;
 
+/// The base-2 logarithm of the largest hash table.
+pub const MAX_TABLE_BITS: u32 = 24;
+
 /// The largest window that can be searched.
 pub const MAX_WINDOW_BYTES: usize = 1 << POSITION_BITS;
 
@@ -160,26 +163,6 @@ impl Batch<'_> {
         })
     }
 }
-
-/// `first_anchor` returns the first of 64 positions whose four bytes mix to [`ANCHOR_MIX`], or 64.
-#[inline(always)]
-pub(super) fn anchors(
-    bytes: &[u8],
-    positions: &mut [u32],
-    first_anchor: impl Fn(&[u8; 67]) -> u32,
-) -> usize {
-    let (mut found, mut start) = (0, 0);
-    while let Some(step) = bytes[start..].first_chunk() {
-        let first = first_anchor(step);
-        positions[found] = start as u32 + first;
-        found += usize::from(first < 64);
-        start += 64;
-    }
-    found
-}
-
-/// What four bytes of an anchor mix to, as `((a + a + b) ^ c) + d`.
-pub(super) const ANCHOR_MIX: u8 = 0xA7;
 
 /// How the words of a key before its last are hashed. With one factor for all, two equal words
 /// would cancel, and all runs would share a slot.

@@ -49,22 +49,6 @@ fn batch_of(bytes: &[u8], base: usize, len: usize) -> Batch<'_> {
 }
 
 #[test]
-fn anchors_are_the_first_of_each_step_whose_bytes_mix_to_the_mark() {
-    each_case(50_000, |kernel, len, random| {
-        let bytes = Fenced::from(random.bytes(len));
-        let is_anchor = |&at: &usize| {
-            let [a, b, c, d] = [0, 1, 2, 3].map(|distance| usize::from(bytes[at + distance]));
-            (((2 * a + b) ^ c) + d) as u8 == search::ANCHOR_MIX
-        };
-        let steps = 0..len.saturating_sub(3) / 64;
-        let expected = steps.filter_map(|step| (64 * step..64 * step + 64).find(is_anchor));
-        let mut positions = vec![0; len / 64];
-        let count = kernel.anchors(&bytes, &mut positions);
-        assert!(expected.eq(positions[..count].iter().map(|&at| at as usize)), "{kernel}, {len}");
-    });
-}
-
-#[test]
 fn pick_takes_the_least_byte_of_a_span_and_every_eighth_of_a_run() {
     let mut lookups = Lookups::default();
     each_case(BATCH_BYTES, |kernel, len, random| {

@@ -1,7 +1,14 @@
 //! The levels: what each tries, on how much input at a time, and in how much memory.
 
-use super::{Contest, auto, best};
+use super::candidates::{
+    BLOCKS, Candidate, GIVEN_TABLE, LIKELIEST_TABLE, LONG_SHOTS, MATCHES, PAIRS, PLANES, RECORDS,
+    SHORT_RECORDS, STATED_RECORDS,
+};
+use super::contest;
+use super::job::Job;
+use super::segment::{Arrays, Segmenter};
 use crate::entropy::Search;
+use crate::kernel::lz::MAX_TABLE_BITS;
 use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
 use crate::method::codec::base;
 use crate::method::codec::lz::{self, HashSearch, HashTable, TreeSearch};
@@ -34,38 +41,58 @@ impl Budget {
 
 /// A row of [`LEVELS`].
 pub struct Level {
-    /// Tries its candidates on a chunk.
-    pub(super) enter: fn(&mut Contest),
     pub budget: Budget,
+    pub(super) arrays: Arrays,
+    pub(super) candidates: &'static [Candidate],
+    /// How much of its doubt an estimate is given, in percent. See [`contest::run`].
+    pub(super) caution: usize,
     pub(super) effort: Effort,
 }
 
-/// Shorthand for a [`HashTable`].
+impl Level {
+    /// Codes the next range of the window. Returns false if there is none.
+    pub(super) fn code_range(&self, job: &mut Job, segmenter: &mut Segmenter) -> bool {
+        let Some(profile) = segmenter.next(job, self.arrays) else { return false };
+        contest::run(job, &profile, self.candidates, self.caution);
+        true
+    }
+
+    /// Codes the job's window at this level, in windows of this level's size.
+    pub(super) fn code_all(&'static self, job: &mut Job) {
+        for window in job.window.chunks(self.budget.window_bytes) {
+            let (mut job, mut segmenter) = (job.afresh(window, &self.effort), Segmenter::default());
+            while self.code_range(&mut job, &mut segmenter) {}
+        }
+    }
+}
+
+/// The candidates of levels 2 to 8.
+const USUAL: &[Candidate] =
+    &[GIVEN_TABLE, MATCHES, RECORDS, PLANES, BLOCKS, LIKELIEST_TABLE, STATED_RECORDS];
+
+/// Shorthand for a [`HashTable`]. In a constant, one that is too large does not compile.
 pub const fn table(key_bytes: usize, span: usize, size_bits: u32) -> HashTable {
+    assert!(size_bits <= MAX_TABLE_BITS);
     HashTable { key_bytes, span, size_bits }
 }
 
-/// A level that chooses methods as the default does, and finds matches with the hash `tables`.
-const fn hashing(
-    window_mib: usize,
-    thread_mib: usize,
+/// A level up to the default, which finds matches with the hash `tables`.
+const fn quick(
+    [window_mib, thread_mib]: [usize; 2],
     granule_kib: usize,
     max_extra_span: usize,
     tables: &'static [HashTable],
 ) -> Level {
+    let search = HashSearch { tables, max_extra_span, max_offset: MAX_GROUP_BYTES - 1 };
+    let boundaries = Search { granule_bytes: granule_kib << 10, penalty_bits: 12, ..Search::CLOSE };
     Level {
-        enter: auto::enter_default,
         budget: Budget { window_bytes: window_mib * MIB, thread_bytes: thread_mib * MIB },
+        arrays: Arrays::Found { min_bytes: 4 << 10, min_pair_bytes: 64 << 10 },
+        candidates: USUAL,
+        caution: 100,
         effort: Effort {
-            lz: lz::Effort {
-                search: HashSearch { tables, max_extra_span, max_offset: MAX_GROUP_BYTES - 1 },
-                tree: None,
-                boundaries: Search {
-                    granule_bytes: granule_kib << 10,
-                    penalty_bits: 12,
-                    ..Search::CLOSE
-                },
-            },
+            lz: lz::Effort { search, tree: None, boundaries },
+            plainer: None,
             is_thorough: false,
             columns: crate::method::codec::columns::Effort {
                 max_bytes: MIB,
@@ -79,29 +106,46 @@ const fn hashing(
     }
 }
 
-/// The hardest search with hash tables, which is also the limit for live streams.
-const HARDEST: Level = hashing(8, 48, 8, 0, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]);
+const DEFAULT: Level = quick([4, 16], 32, 2, &[table(7, 2, 16)]);
 
-/// A level with the price-based parse.
-const fn parsing(enter: fn(&mut Contest), tree: TreeSearch) -> Level {
+/// A level above the default that finds matches with the hash `tables`.
+const fn hashing(mib: [usize; 2], granule_kib: usize, tables: &'static [HashTable]) -> Level {
+    let arrays = Arrays::Found { min_bytes: 1 << 10, min_pair_bytes: 8 << 10 };
+    let candidates = &[
+        GIVEN_TABLE,
+        MATCHES,
+        RECORDS,
+        SHORT_RECORDS,
+        PLANES,
+        BLOCKS,
+        LIKELIEST_TABLE,
+        STATED_RECORDS,
+    ];
+    let level = quick(mib, granule_kib, 0, tables);
+    let effort = Effort { plainer: Some(&DEFAULT.effort), ..level.effort };
+    Level { arrays, candidates, caution: 150, effort, ..level }
+}
+
+/// The hardest search with hash tables, which is also the limit for live streams.
+const HARDEST: Level = hashing([8, 48], 8, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]);
+
+/// A level with the finest search for boundaries, and the price-based parse if it has a `tree`.
+const fn thorough(tree: Option<TreeSearch>) -> Level {
     let boundaries = Search { granule_bytes: 1024, penalty_bits: 1, ..Search::THOROUGH };
-    let lz = lz::Effort { tree: Some(tree), boundaries, ..HARDEST.effort.lz };
-    Level {
-        enter,
-        budget: Budget::WIDEST,
-        effort: Effort {
-            lz,
+    let effort = Effort {
+        lz: lz::Effort { tree, boundaries, ..HARDEST.effort.lz },
+        plainer: if tree.is_some() { HARDEST.effort.plainer } else { None },
+        is_thorough: true,
+        columns: crate::method::codec::columns::Effort {
+            max_bytes: 8 * MIB,
+            max_values: 1 << 20,
+            sample_one_in: 2,
+            sources: 32,
+            trials: 6,
             is_thorough: true,
-            columns: crate::method::codec::columns::Effort {
-                max_bytes: 8 * MIB,
-                max_values: 1 << 20,
-                sample_one_in: 2,
-                sources: 32,
-                trials: 6,
-                is_thorough: true,
-            },
         },
-    }
+    };
+    Level { budget: Budget::WIDEST, caution: 250, effort, ..HARDEST }
 }
 
 const HASTY: TreeSearch =
@@ -109,27 +153,52 @@ const HASTY: TreeSearch =
 const THOROUGH: TreeSearch =
     TreeSearch { text_key_bytes: 6, depth: 64, nice_len: 255, passes: 2, is_hasty: false };
 
-/// The levels, from 1 up.
+/// The levels, from 1 up. Level 9 is level 8 only where `best` finds that worth its time.
 pub static LEVELS: [Level; 9] = [
-    Level { enter: auto::enter_fastest, ..hashing(1, 8, 0, 0, &[]) },
-    hashing(2, 16, 64, 1, &[table(8, 4, 14)]),
-    hashing(4, 16, 32, 2, &[table(7, 2, 16)]),
-    hashing(4, 24, 16, 0, &[table(6, 1, 18)]),
-    hashing(4, 32, 8, 0, &[table(6, 1, 17), table(14, 3, 18)]),
+    Level {
+        arrays: Arrays::Obvious,
+        candidates: &[GIVEN_TABLE, PLANES, BLOCKS, STATED_RECORDS],
+        ..quick([1, 8], 0, 0, &[])
+    },
+    quick([2, 16], 64, 1, &[table(8, 4, 14)]),
+    DEFAULT,
+    hashing([4, 24], 16, &[table(6, 1, 18)]),
+    hashing([4, 32], 8, &[table(6, 1, 17), table(14, 3, 18)]),
     HARDEST,
-    parsing(auto::enter_default, HASTY),
-    parsing(auto::enter_default, THOROUGH),
-    parsing(best::enter, THOROUGH),
+    thorough(Some(HASTY)),
+    thorough(Some(THOROUGH)),
+    thorough(Some(THOROUGH)),
 ];
+
+/// Every quick candidate, with the search of level 6 on a window of level 9.
+pub(super) static WIDE: Level = Level {
+    candidates: &[
+        GIVEN_TABLE,
+        MATCHES,
+        RECORDS,
+        SHORT_RECORDS,
+        PLANES,
+        BLOCKS,
+        STATED_RECORDS,
+        PAIRS,
+        LONG_SHOTS,
+    ],
+    ..thorough(None)
+};
+
+/// The row of [`LEVELS`] for `level`.
+pub(super) fn numbered(level: u8) -> &'static Level {
+    &LEVELS[usize::from(level) - 1]
+}
 
 impl Options {
     /// What one thread compresses at a time, and the memory that it takes.
     #[doc(hidden)]
     pub fn budget(&self) -> Budget {
-        let alone = match self.table {
-            Some(_) => Budget::HEAVY,
-            None => self.method.row().budget.unwrap_or(self.level_row().budget),
-        };
+        let mut alone = self.method.row().budget.unwrap_or(self.level_row().budget);
+        if self.table.is_some() {
+            alone.thread_bytes = alone.thread_bytes.max(Budget::HEAVY.thread_bytes);
+        }
         let base_bytes = self.base.as_ref().map_or(0, |_| base::THREAD_BYTES);
         // The rest of a window, and a second coding of it.
         let far_bytes = self.far_search().map_or(0, |_| 2 * alone.window_bytes);
@@ -140,7 +209,7 @@ impl Options {
     pub(super) fn level_row(&self) -> &'static Level {
         // Level 1 has no search, so the lz method starts at level 2.
         let least = if matches!(self.method, Method::Lz | Method::Columns) { 2 } else { 1 };
-        &LEVELS[usize::from(self.level_number().max(least)) - 1]
+        numbered(self.level_number().max(least))
     }
 
     /// How hard the level tries within a method.

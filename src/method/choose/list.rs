@@ -1,7 +1,10 @@
 //! The methods. Everything that lists them or tells them apart uses this table.
 
+use std::ops::Range;
+
+use super::job::Job;
 use super::levels::Budget;
-use super::{Contest, auto, block, enter};
+use crate::entropy::BlockStrategy;
 use crate::method::codec::{Coding, adaptive, bwt, lz, lzw, pair, planes};
 use crate::method::options::Method;
 
@@ -13,8 +16,9 @@ pub struct Row {
     pub name: &'static str,
     /// What it does, in a few words.
     pub help: &'static str,
-    /// Tries the method on a chunk.
-    pub(super) enter: fn(&mut Contest),
+    /// Codes a range of the size of a chunk, or `None` if the level chooses how. A range for which
+    /// it writes nothing is stored.
+    pub(super) encode: Option<fn(&mut Job, Range<usize>)>,
     /// Its kind of payload, unless it chooses among those of other methods.
     pub(crate) writes: Option<Coding>,
     /// Its window and memory, or `None` if the level decides them.
@@ -26,8 +30,8 @@ pub static METHODS: [Row; 12] = [
     Row {
         method: Method::Auto,
         name: "auto",
-        help: "what the default level chooses for each part of the input",
-        enter: auto::enter,
+        help: "what the level chooses for each part of the input",
+        encode: None,
         writes: None,
         budget: None,
     },
@@ -35,7 +39,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Block,
         name: "block",
         help: "a table for each region of similar data",
-        enter: block::enter,
+        encode: Some(blocks),
         writes: Some(Coding::BLOCK),
         budget: Some(Budget::LIGHT),
     },
@@ -43,7 +47,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Static,
         name: "static",
         help: "one table for the whole input, in two passes",
-        enter: block::enter_static,
+        encode: Some(static_blocks),
         writes: Some(Coding::BLOCK),
         budget: Some(Budget::LIGHT),
     },
@@ -51,7 +55,9 @@ pub static METHODS: [Row; 12] = [
         method: Method::Sampled,
         name: "sampled",
         help: "tables from a sample of each block; the fastest",
-        enter: block::enter_sampled,
+        encode: Some(|job, range| {
+            job.blocks(&job.window[range], BlockStrategy::Sampled, usize::MAX)
+        }),
         writes: Some(Coding::BLOCK),
         budget: Some(Budget::LIGHT),
     },
@@ -59,7 +65,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Adaptive,
         name: "adaptive",
         help: "one pass, and no table is sent",
-        enter: enter::adaptive,
+        encode: Some(|job, range| job.adaptive(&job.window[range])),
         writes: Some(adaptive::CODING),
         budget: Some(Budget::HEAVY),
     },
@@ -67,7 +73,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Pair,
         name: "pair",
         help: "two bytes as one symbol",
-        enter: enter::pair,
+        encode: Some(|job, range| job.pairs(&job.window[range])),
         writes: Some(pair::CODING),
         budget: Some(Budget::HEAVY),
     },
@@ -75,7 +81,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Lzw,
         name: "lzw",
         help: "a dictionary of repeated strings",
-        enter: enter::lzw,
+        encode: Some(|job, range| job.lzw(&job.window[range])),
         writes: Some(lzw::CODING),
         budget: Some(Budget::HEAVY),
     },
@@ -83,7 +89,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Planes,
         name: "planes",
         help: "arrays of numbers, a plane for each byte of an element",
-        enter: enter::planes_alone,
+        encode: Some(guessed_planes),
         writes: Some(planes::CODING),
         budget: Some(Budget::LIGHT),
     },
@@ -91,7 +97,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Best,
         name: "best",
         help: "auto at level 9",
-        enter: auto::enter,
+        encode: None,
         writes: None,
         budget: None,
     },
@@ -99,7 +105,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Lz,
         name: "lz",
         help: "matches of repeated strings; the level sets the effort",
-        enter: enter::lz,
+        encode: Some(|job, range| job.all_matches(range)),
         writes: Some(lz::CODING),
         budget: None,
     },
@@ -107,7 +113,7 @@ pub static METHODS: [Row; 12] = [
         method: Method::Bwt,
         name: "bwt",
         help: "block sorting, as in bzip2; the smallest for most text",
-        enter: enter::bwt,
+        encode: Some(|job, range| job.sorted(&job.window[range])),
         writes: Some(bwt::CODING),
         budget: Some(Budget::WIDEST),
     },
@@ -115,7 +121,11 @@ pub static METHODS: [Row; 12] = [
         method: Method::Columns,
         name: "columns",
         help: "tables, JSON and logs as templates and columns; the level sets the effort",
-        enter: enter::columns,
+        encode: Some(|job, range| {
+            if job.columns(range.start).is_none() {
+                job.all_matches(range)
+            }
+        }),
         writes: None,
         budget: None,
     },
@@ -132,5 +142,27 @@ const _: () = {
 impl Method {
     pub(crate) fn row(self) -> &'static Row {
         &METHODS[self as usize]
+    }
+}
+
+fn blocks(job: &mut Job, range: Range<usize>) {
+    job.blocks(&job.window[range.clone()], BlockStrategy::quick(range.len()), usize::MAX);
+}
+
+/// One table, from the code of the whole input if there is one.
+fn static_blocks(job: &mut Job, range: Range<usize>) {
+    let (kernel, input) = (job.kernel(), &job.window[range.clone()]);
+    let Some(code) = job.whole_code else { return blocks(job, range) };
+    job.planned_blocks(input, usize::MAX, |stage| stage.plan.add_with_code(kernel, input, code));
+}
+
+/// The smaller of the guessed layout and that of the stated element type.
+fn guessed_planes(job: &mut Job, range: Range<usize>) {
+    let (start, input, mut tried) = (job.out.mark(), &job.window[range], None);
+    for element in std::iter::once(None).chain(job.options.element.map(Some)) {
+        let layout = planes::guess(job.kernel(), input, element, &mut job.scratch.planes).layout;
+        if tried.replace(layout) != Some(layout) {
+            job.attempt(start, |job| job.planes(input, layout, BlockStrategy::quick(input.len())));
+        }
     }
 }

@@ -1,20 +1,27 @@
 //! Choosing which codec gets which part of a window.
+//!
+//! `segment` cuts the window into ranges, and takes a `profile` of each. The row of the level in
+//! `levels` lists `candidates`. Each estimates its size from the profile, and `contest` tries those
+//! that may beat the best so far. Level 9 also compares ways to code the whole window (`best`).
 
-mod auto;
 mod best;
-mod block;
+mod candidates;
 mod contest;
-mod enter;
+mod encoder;
+mod job;
 pub mod levels;
 mod list;
-mod rest;
-mod rival;
-mod survey;
+mod output;
+mod parts;
+mod profile;
+mod segment;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "cli")]
 mod trace;
 
-use contest::Contest;
-pub use contest::{ChunkEncoder, Coded};
+pub use encoder::ChunkEncoder;
 pub use list::METHODS;
+pub use output::Coded;
 #[cfg(feature = "cli")]
 pub use trace::LzTrace;

@@ -12,7 +12,9 @@ pub mod nest;
 pub mod pair;
 pub mod planes;
 pub mod records;
+pub mod repeats;
 pub mod table;
+pub mod texture;
 pub mod word;
 
 pub use element::Element;

@@ -4,6 +4,8 @@ use crate::buffer::Buffer;
 use crate::entropy::{self, BlockStrategy, Search};
 use crate::kernel::Kernel;
 use crate::method::codec::nest::{Budget, Coder};
+use crate::method::codec::repeats::{self, Repeat};
+use crate::method::codec::texture::Texture;
 use crate::method::codec::word::Size;
 use crate::method::codec::{Coding, bwt, columns, lz, records};
 
@@ -13,10 +15,15 @@ const MIN_SEARCHED_BYTES: usize = 48;
 /// From this size on, a test for repeats takes much less time than a search.
 const MIN_PROBED_BYTES: usize = 16 << 10;
 
+/// A search is worth its time from this percentage of repeats on.
+const MIN_REPEATS: usize = 15;
+
 /// How hard a level tries within a method.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     pub lz: lz::Effort,
+    /// A lower effort that is sometimes better.
+    pub plainer: Option<&'static Self>,
     /// Whether every nested string is searched for matches and sorted, and gets the finest search
     /// for block boundaries.
     pub is_thorough: bool,
@@ -30,6 +37,7 @@ pub struct Memory {
     pub lz: lz::Encoder,
     records: records::Encoder,
     pub(super) strings: super::strings::Memory,
+    sample: Vec<u8>,
 }
 
 /// The coder of one payload, as its codec is handed it.
@@ -59,25 +67,18 @@ impl<'a> Writer<'a> {
         self.memory.records = records;
     }
 
-    /// Appends `bytes` as lz payloads of `part_bytes`, each after its size.
-    fn search(&mut self, effort: &lz::Effort, bytes: &[u8], part_bytes: usize, out: &mut Buffer) {
-        let lz = &mut self.memory.lz;
-        lz.reset();
-        for (part, offset) in bytes.chunks(part_bytes).zip((0..).step_by(part_bytes)) {
-            let start = out.len();
-            lz.find(self.kernel, effort, bytes, offset..offset + part.len());
-            lz.write(self.kernel, part, effort.boundaries, out);
-            out.insert_size(start);
-        }
+    pub(super) fn texture(&mut self, bytes: &[u8]) -> Texture {
+        Texture::of(self.kernel, bytes, &mut self.memory.sample)
     }
 
-    /// Whether `bytes` is worth a search for matches, if that is so from `min_bytes` on.
-    fn may_repeat(&self, bytes: &[u8], min_bytes: usize) -> bool {
-        bytes.len() >= min_bytes
-            && !self.effort.lz.search.tables.is_empty()
-            && (self.effort.is_thorough
+    /// The texture of `bytes`, if they are worth a search for matches and have `min_bytes`.
+    fn if_repetitive(&mut self, bytes: &[u8], min_bytes: usize) -> Option<Texture> {
+        let may_search = bytes.len() >= min_bytes && !self.effort.lz.search.tables.is_empty();
+        may_search.then(|| self.texture(bytes)).filter(|&texture| {
+            self.effort.is_thorough
                 || bytes.len() < MIN_PROBED_BYTES
-                || records::has_repeats(self.kernel, bytes))
+                || repeats::percent(bytes, 0, Repeat::unlikely_in(texture, false)) >= MIN_REPEATS
+        })
     }
 
     fn plan(&mut self, bytes: &[u8]) {
@@ -108,19 +109,15 @@ impl Coder for Writer<'_> {
             let second = out.len();
             out.extend(&[coding.to_byte()]);
             encode(out);
-            match second - first {
-                best_bytes if (1..=out.len() - second).contains(&best_bytes) => {
-                    out.truncate(second)
-                }
-                _ => out.replace(first..second, &[]),
-            }
+            out.keep_shorter(first, second);
         };
-        if self.may_repeat(bytes, MIN_SEARCHED_BYTES) {
+        let texture = self.if_repetitive(bytes, MIN_SEARCHED_BYTES);
+        if texture.is_some() {
             attempt(lz::CODING, out, &mut |out| self.long_matches(bytes, out));
         }
         // The entropy stage alone has no chance against three quarters of the order-0 entropy.
-        let entropy_bytes = bytes.len() * usize::from(self.memory.lz.entropy) / 16;
-        if out.len() == first || out.len() - first > entropy_bytes * 3 / 4 {
+        if texture.is_none_or(|texture| out.len() - first > texture.size_bytes(bytes.len()) * 3 / 4)
+        {
             attempt(Coding::BLOCK, out, &mut |out| self.stream(bytes, out));
         }
         if out.len() - first > bytes.len() {
@@ -151,21 +148,24 @@ impl Coder for Writer<'_> {
 
     fn matches(&mut self, bytes: &[u8], out: &mut Buffer) -> bool {
         let min_bytes = if self.effort.is_thorough { 256 } else { MIN_PROBED_BYTES };
-        let may_repeat = self.may_repeat(bytes, min_bytes);
-        if may_repeat {
-            let boundaries = Search::quick(bytes.len());
-            self.search(
-                &lz::Effort { tree: None, boundaries, ..self.effort.lz },
-                bytes,
-                bytes.len(),
-                out,
-            );
-        }
-        may_repeat
+        let Some(texture) = self.if_repetitive(bytes, min_bytes) else { return false };
+        let (start, boundaries) = (out.len(), Search::quick(bytes.len()));
+        let effort = lz::Effort { tree: None, boundaries, ..self.effort.lz };
+        self.memory.lz.encode_alone(self.kernel, &effort, bytes, texture, out);
+        out.insert_size(start);
+        true
     }
 
     fn long_matches(&mut self, bytes: &[u8], out: &mut Buffer) {
-        self.search(&self.effort.lz, bytes, lz::CHUNK_BYTES, out);
+        let (kernel, effort) = (self.kernel, &self.effort.lz);
+        self.memory.lz.reset();
+        for chunk in lz::chunks(0..bytes.len()) {
+            let (start, input) = (out.len(), &bytes[chunk.clone()]);
+            let texture = self.texture(input);
+            self.memory.lz.find(kernel, effort, bytes, chunk, texture);
+            self.memory.lz.write(kernel, input, effort.boundaries, out);
+            out.insert_size(start);
+        }
     }
 
     fn spend(&mut self, size_bytes: usize) {

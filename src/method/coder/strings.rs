@@ -55,13 +55,19 @@ impl Writer<'_> {
             let (string, rival) =
                 (&bytes[range.clone()], take_sized(&mut rivals).expect("one for each"));
             out.push_varint(string.len());
-            let first = out.len();
+            let (first, texture) = (out.len(), self.texture(string));
             if string.len() >= MIN_SEARCHED_BYTES {
                 attempt(lz::CODING, first, out, |out| {
                     for start in range.clone().step_by(lz::CHUNK_BYTES) {
                         let (chunk, size_at) =
                             (start..range.end.min(start + lz::CHUNK_BYTES), out.len());
-                        self.memory.lz.find(self.kernel, &self.effort.lz, bytes, chunk.clone());
+                        self.memory.lz.find(
+                            self.kernel,
+                            &self.effort.lz,
+                            bytes,
+                            chunk.clone(),
+                            texture,
+                        );
                         self.memory.lz.write(
                             self.kernel,
                             &bytes[chunk],
@@ -80,7 +86,7 @@ impl Writer<'_> {
                 });
             }
             // The entropy stage alone has no chance against three quarters of the order-0 entropy.
-            let entropy_bytes = string.len() * usize::from(self.memory.lz.entropy) / 16;
+            let entropy_bytes = texture.size_bytes(string.len());
             if out.len() == first || out.len() - first > entropy_bytes * 3 / 4 {
                 attempt(Coding::BLOCK, first, out, |out| {
                     self.stream(string, out);

@@ -43,12 +43,12 @@ impl Subject {
             let input = |mode: u8, bytes: &[u8]| {
                 [&[mode], &(content.len() - 1).to_le_bytes()[..3], bytes].concat()
             };
-            let (mut payload, mut segment) = (Buffer::default(), Buffer::default());
-            let coded =
-                ChunkEncoder::default().encode(&content, 0, &self.options, None, &mut payload);
-            if coded.coding == self.coding {
-                seeds.push(input(CHUNK, &payload));
-            }
+            let (mut payloads, mut segment) = (Buffer::default(), Buffer::default());
+            ChunkEncoder::default().encode(&content, &self.options, None, 0, &mut payloads, |coded, _, payload| {
+                if coded.coding == self.coding && coded.len == content.len() {
+                    seeds.push(input(CHUNK, payload));
+                }
+            });
             if !self.is_long_lz() && self.live_start().0.encode(&content, &mut segment) {
                 seeds.push(input(LIVE, &segment));
             }

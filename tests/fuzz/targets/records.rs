@@ -29,12 +29,13 @@ libfuzzer_sys::fuzz_target!(init: seed("records", seeds()), |input: &[u8]| fuzz(
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for seed in 0..100 {
-        let (recipe, mut payload) = (Random::new(seed).bytes(100), Buffer::default());
+        let (recipe, mut payloads) = (Random::new(seed).bytes(100), Buffer::default());
         let (content, options) = (Recipe(&recipe).array(3000).bytes, Options::new().level(7));
-        let coded = ChunkEncoder::default().encode(&content, 0, &options, None, &mut payload);
-        if coded.coding.to_byte() == RECORDS {
-            seeds.push([&[PAYLOAD], &(coded.len - 1).to_le_bytes()[..3], &payload].concat());
-        }
+        ChunkEncoder::default().encode(&content, &options, None, 0, &mut payloads, |coded, _, payload| {
+            if coded.coding.to_byte() == RECORDS {
+                seeds.push([&[PAYLOAD], &(coded.len - 1).to_le_bytes()[..3], payload].concat());
+            }
+        });
         seeds.push([&[1], &recipe[..]].concat());
     }
     seeds

@@ -9,6 +9,8 @@ mod tokens;
 #[cfg(feature = "cli")]
 mod trace;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 #[cfg(feature = "cli")]
 pub use trace::Trace;
 
@@ -42,9 +44,25 @@ pub fn rows_bytes(len: usize) -> usize {
 }
 
 /// Appends the payload for `input`, which is not empty. `positions` is working memory.
+///
+/// The caller must check that the payload decodes to `input`. If the sorter panics, it does not.
 pub fn encode(kernel: Kernel, input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) {
-    let column = transform(input, positions, out);
-    tokens::write(kernel, &column, out);
+    if let Ok(column) = catch_unwind(AssertUnwindSafe(|| transform(input, positions, out))) {
+        tokens::write(kernel, &column, out);
+    }
+}
+
+/// What a test can make the sorter do.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug)]
+pub enum Fault {
+    Missort,
+    Panic,
+}
+
+#[cfg(test)]
+thread_local! {
+    pub static FAULT: std::cell::Cell<Option<Fault>> = const { std::cell::Cell::new(None) };
 }
 
 /// Appends the start rows, and returns the last column.
@@ -75,6 +93,12 @@ fn transform(input: &[u8], positions: &mut Vec<i32>, out: &mut Buffer) -> Vec<u8
     let (rows, suffixes) = (&mut rows[..input.len().div_ceil(stride)], &mut positions[..len]);
     let status = libsais_rs::libsais_bwt_aux(text, column, suffixes, 0, None, stride as i32, rows);
     assert_eq!(status, 0, "the sizes are those that it asks for");
+    #[cfg(test)]
+    match FAULT.get() {
+        Some(Fault::Missort) => column[len / 2..].rotate_left(1),
+        Some(Fault::Panic) => panic!("an injected fault"),
+        None => {}
+    }
     for row in rows {
         out.extend(&(*row - 1 - pad_bytes as i32).to_le_bytes()[..ROW_BYTES]);
     }

@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
-use super::finder::{Finder, HashSearch, Texture};
+use super::finder::{Finder, HashSearch};
 use super::optimal::{Found, Parser};
 use super::prices::Prices;
-use super::probe::Probe;
 use super::streams::Stream;
 use super::tree::{Matches, TreeFinder, TreeSearch};
 use crate::buffer::Buffer;
 use crate::entropy::{self, Search};
 use crate::kernel::Kernel;
-use crate::kernel::lz::{MAX_WINDOW_BYTES, Packer, Reach, SEQUENCE_BATCH, Sequence};
+use crate::kernel::lz::{
+    MAX_WINDOW_BYTES, Packer, RECENT_OFFSETS, Reach, SEQUENCE_BATCH, Sequence,
+};
+use crate::method::codec::texture::Texture;
 
 /// How many bytes are hashed to choose a tree in binary data.
 const BINARY_KEY_BYTES: usize = 4;
@@ -28,9 +30,6 @@ pub struct Effort {
 /// One thread's working memory for coding with matches.
 #[derive(Debug, Default)]
 pub struct Encoder {
-    pub probe: Probe,
-    /// The order-0 entropy of a byte of the last chunk, in half bits.
-    pub entropy: u16,
     pub(super) finder: Finder,
     /// The sequences of the last chunk.
     pub sequences: Vec<Sequence>,
@@ -41,7 +40,6 @@ pub struct Encoder {
     parser: Parser,
     /// The prices from the last parse in this window.
     prices: Option<Box<Prices>>,
-    sample: Vec<u8>,
     streams: Buffer,
     offset_bits: Buffer,
     stage: entropy::Encoder,
@@ -55,39 +53,43 @@ impl Encoder {
         self.prices = None;
     }
 
-    /// Samples `input`, and records its entropy.
-    pub fn texture(&mut self, kernel: Kernel, input: &[u8]) -> Texture {
-        let texture = Texture::of(kernel, input, &mut self.sample);
-        self.entropy = texture.entropy;
-        texture
+    /// Appends the payload for `input`, which has no history.
+    pub fn encode_alone(
+        &mut self,
+        kernel: Kernel,
+        effort: &Effort,
+        input: &[u8],
+        texture: Texture,
+        out: &mut Buffer,
+    ) {
+        self.reset();
+        self.find(kernel, effort, input, 0..input.len(), texture);
+        self.write(kernel, input, effort.boundaries, out);
     }
 
-    /// Finds the sequences of `chunk` of `window`, and says whether there are any.
+    /// Finds the sequences of `chunk` of `window`.
     pub fn find(
         &mut self,
         kernel: Kernel,
         effort: &Effort,
         window: &[u8],
         chunk: Range<usize>,
-    ) -> bool {
-        match &effort.tree {
-            Some(search) => self.find_cheapest(kernel, search, window, chunk),
-            None => self.find_by_hashing(kernel, &effort.search, window, chunk),
-        }
-        !self.sequences.is_empty()
-    }
-
-    pub(super) fn find_by_hashing(
-        &mut self,
-        kernel: Kernel,
-        search: &HashSearch,
-        window: &[u8],
-        chunk: Range<usize>,
+        texture: Texture,
     ) {
-        let texture = self.texture(kernel, &window[chunk.clone()]);
-        self.sequences.clear();
-        self.finder.prepare(search, window.len(), texture);
-        self.finder.find(kernel, search, window, chunk, texture, &mut self.sequences);
+        match &effort.tree {
+            Some(search) => self.find_cheapest(kernel, search, window, chunk, texture.is_text),
+            None => {
+                self.finder.prepare(&effort.search, window.len(), texture);
+                self.finder.find(
+                    kernel,
+                    &effort.search,
+                    window,
+                    chunk,
+                    texture,
+                    &mut self.sequences,
+                );
+            }
+        }
     }
 
     fn find_cheapest(
@@ -96,9 +98,9 @@ impl Encoder {
         search: &TreeSearch,
         window: &[u8],
         chunk: Range<usize>,
+        is_text: bool,
     ) {
         let input = &window[chunk.clone()];
-        let is_text = self.texture(kernel, input).is_text;
         self.tree.prepare(
             window.len(),
             if is_text { search.text_key_bytes } else { BINARY_KEY_BYTES },
@@ -121,6 +123,17 @@ impl Encoder {
             parser.parse(&found, prices, sequences);
             **prices = prices_of(sequences);
         }
+    }
+
+    /// How many of the last sequences that were found have a recent offset, in percent.
+    pub fn recent_percent(&self) -> usize {
+        let groups = self.sequences.windows(1 + RECENT_OFFSETS).rev().take(400);
+        let is_recent = |group: &&[Sequence]| {
+            group[..RECENT_OFFSETS]
+                .iter()
+                .any(|earlier| earlier.offset == group[RECENT_OFFSETS].offset)
+        };
+        groups.filter(is_recent).count() / 4
     }
 
     /// Appends the payload for the last chunk that was searched, which has the content `input`.

@@ -5,16 +5,17 @@
 
 use std::ops::Range;
 
-use crate::entropy::sample_of;
+use super::gaps::GapFiller;
 use crate::kernel::Kernel;
 use crate::kernel::lz::{
-    BATCH_BYTES, Batch, HitPrices, Lists, MAX_SPAN, MAX_WINDOW_BYTES, Parse, Sampling, Sequence,
+    BATCH_BYTES, Batch, HitPrices, Lists, MAX_KEY_BYTES, MAX_SPAN, MAX_WINDOW_BYTES, Parse,
+    Sampling, Sequence,
 };
+use crate::method::codec::texture::Texture;
 
 /// After this many batches without a match, only a few positions are looked up, as the data is
 /// likely noise.
 const THIN_AFTER_BATCHES: usize = 4;
-const THIN_MARGIN: u8 = 192;
 /// One batch in this many is still searched in full, to notice when the data changes.
 const FULL_BATCH_PERIOD: usize = 16;
 
@@ -23,10 +24,6 @@ const FULL_BATCH_PERIOD: usize = 16;
 const SMALL_WINDOW_BYTES: usize = 128 << 10;
 
 const MEDIUM_WINDOW_BYTES: usize = 1 << 20;
-
-/// A chunk's texture is judged from a sample of this many runs of `SAMPLE_RUN_BYTES`.
-const SAMPLE_RUNS: usize = 32;
-const SAMPLE_RUN_BYTES: usize = 64;
 
 /// The prices of the parse, in half bits. Literals cost more than the chunk's entropy, as matches
 /// take the common strings out of them. A match is charged a few bits more for its decoding time.
@@ -56,30 +53,10 @@ pub struct HashSearch {
     pub max_offset: usize,
 }
 
-/// What a sample says of a chunk.
-#[derive(Clone, Copy, Debug)]
-pub struct Texture {
-    /// The order-0 entropy of a byte, in half bits.
-    pub entropy: u16,
-    pub is_text: bool,
-}
-
 impl Texture {
-    /// Samples `input` into `scratch`.
-    pub fn of(kernel: Kernel, input: &[u8], scratch: &mut Vec<u8>) -> Self {
-        let sample = match input.len() / SAMPLE_RUNS {
-            ..=SAMPLE_RUN_BYTES => input,
-            stride_bytes => sample_of(input, SAMPLE_RUN_BYTES, stride_bytes, scratch),
-        };
-        let counts = kernel.count(sample);
-        let entropy = 2 * kernel.estimate(&counts).sampled_bits() / sample.len().max(1) as u64;
-        let controls: u32 = counts[1..9].iter().chain(&counts[14..32]).sum();
-        Self { entropy: entropy.min(16) as u16, is_text: 64 * controls as usize <= sample.len() }
-    }
-
     /// The estimated cost of a literal, in half bits.
     pub fn literal_price(self) -> u16 {
-        (self.entropy + LITERAL_PREMIUM).clamp(3, 16)
+        ((self.millibits / 500) as u16 + LITERAL_PREMIUM).min(16)
     }
 
     /// The length at which a match begins to pay: that of 20 bits of literals.
@@ -100,6 +77,9 @@ pub struct Finder {
     batches_without_match: usize,
     /// What is added to the span of each table, where matches are long.
     extra_span: usize,
+    /// The margin by which positions are picked where few are wanted.
+    thin_margin: u8,
+    gaps: GapFiller,
     lists: Option<Box<Lists>>,
 }
 
@@ -108,6 +88,7 @@ impl Finder {
     pub fn reset(&mut self) {
         self.tables.clear();
         (self.indexed, self.batches_without_match, self.extra_span) = (0, 0, 0);
+        self.gaps.last_offset = 0;
     }
 
     /// Sets the tables up for a window of at most `window_bytes`, unless that is already done.
@@ -115,15 +96,18 @@ impl Finder {
         if !self.tables.is_empty() {
             return;
         }
-        self.set_up(search.tables.iter().copied(), window_bytes);
+        self.set_up(search.tables.iter().copied(), window_bytes, texture);
         let shortest = &mut self.tables[0];
         let is_small = window_bytes <= SMALL_WINDOW_BYTES;
         shortest.key_bytes = match texture {
             // DNA sequences, where any short string has just occurred.
-            Texture { entropy: ..6, is_text: true } => 8,
+            Texture { millibits: ..3000, is_text: true, .. } => 8,
             // Columns of digits, where long strings seldom repeat.
-            Texture { entropy: ..8, is_text: true } => 5,
+            Texture { millibits: ..4000, is_text: true, .. } => 5,
             Texture { is_text, .. } if is_small => 5 - usize::from(!is_text),
+            Texture { is_text: false, .. } if window_bytes <= MEDIUM_WINDOW_BYTES => {
+                (shortest.key_bytes - 3).max(4)
+            }
             Texture { is_text: false, .. } => (shortest.key_bytes - 2).min(5),
             _ if window_bytes <= MEDIUM_WINDOW_BYTES => shortest.key_bytes.min(6),
             _ => shortest.key_bytes,
@@ -131,12 +115,28 @@ impl Finder {
         if is_small {
             shortest.span = shortest.span.min(2);
         }
+        // Any short string has just occurred, and would evict the rare ones that lead to long repeats.
+        if texture.has_small_alphabet() {
+            for table in &mut self.tables {
+                table.key_bytes = if texture.bytes_for(24) > 16 {
+                    MAX_KEY_BYTES
+                } else {
+                    table.key_bytes.max(16)
+                };
+            }
+        }
     }
 
     /// Starts a window of at most `window_bytes`, with empty tables whose keys are as given.
-    pub fn set_up(&mut self, tables: impl Iterator<Item = HashTable>, window_bytes: usize) {
+    pub fn set_up(
+        &mut self,
+        tables: impl Iterator<Item = HashTable>,
+        window_bytes: usize,
+        texture: Texture,
+    ) {
         assert!(window_bytes <= MAX_WINDOW_BYTES);
         self.reset();
+        self.thin_margin = texture.spread;
         self.tables.extend(tables.map(|table| {
             let needed_bits = (window_bytes / table.span).max(64).ilog2() + 1;
             HashTable { size_bits: table.size_bits.min(needed_bits), ..table }
@@ -145,7 +145,7 @@ impl Finder {
         self.entries.resize(self.tables.iter().map(|table| 1 << table.size_bits).sum(), 0);
     }
 
-    /// Appends the sequences of `chunk`, which lies in `window` after all that was searched so far.
+    /// Replaces `sequences` with those of `chunk`, which lies in `window` after all that was searched so far.
     pub fn find(
         &mut self,
         kernel: Kernel,
@@ -155,6 +155,8 @@ impl Finder {
         texture: Texture,
         sequences: &mut Vec<Sequence>,
     ) {
+        sequences.clear();
+        self.thin_margin = texture.spread;
         let mut parse = Parse {
             window: &window[..chunk.end],
             end: chunk.start,
@@ -168,8 +170,9 @@ impl Finder {
             sequences,
         };
         // Chunks that were coded without a search may still be the source of matches.
-        self.index(kernel, search, window, chunk.start, THIN_MARGIN);
+        self.index(kernel, search, window, chunk.start, self.thin_margin);
         self.search(kernel, search, window, &mut parse);
+        self.gaps.fill(parse.window, chunk.start, parse.prices, parse.sequences);
     }
 
     /// Puts the whole batches of `window` before `end` into the tables, picked with this `margin`.
@@ -209,7 +212,7 @@ impl Finder {
             }
             let idle = self.batches_without_match;
             let is_thin = idle >= THIN_AFTER_BATCHES && !idle.is_multiple_of(FULL_BATCH_PERIOD);
-            let margin = if is_thin { THIN_MARGIN } else { 0 };
+            let margin = if is_thin { self.thin_margin } else { 0 };
             let Lists { hits, candidates, .. } =
                 self.look_up(kernel, search, window, base..end.min(base + BATCH_BYTES), margin);
             let (found, covered) = (parse.sequences.len(), parse.end);

@@ -16,6 +16,7 @@ use crate::kernel::lz::{
 };
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::method::codec::adaptive::{DEFAULT_WINDOW, Model};
+use crate::method::codec::texture::Texture;
 
 /// A segment with less content than this is a short one.
 const LONG_SEGMENT_BYTES: usize = 4096;
@@ -155,6 +156,7 @@ impl Trees {
 #[derive(Debug, Default)]
 pub struct LiveEncoder {
     window: Vec<u8>,
+    sample: Vec<u8>,
     encoder: Encoder,
     trees: Trees,
 }
@@ -169,11 +171,12 @@ impl LiveEncoder {
         segment: &[u8],
         out: &mut Buffer,
     ) -> bool {
-        let Self { window, encoder, trees } = self;
-        let texture = encoder.texture(kernel, segment);
+        let Self { window, sample, encoder, trees } = self;
+        let texture = Texture::of(kernel, segment, sample);
         encoder.finder.prepare(search, MAX_CHUNK_BYTES, texture);
         window.extend_from_slice(segment);
-        encoder.find_by_hashing(kernel, search, window, window.len() - segment.len()..window.len());
+        let chunk = window.len() - segment.len()..window.len();
+        encoder.finder.find(kernel, search, window, chunk, texture, &mut encoder.sequences);
         out.push_varint(segment.len());
         if segment.len() >= LONG_SEGMENT_BYTES {
             encoder.write(kernel, segment, Search::CLOSE, out);

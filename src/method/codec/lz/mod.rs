@@ -6,13 +6,15 @@
 mod decode;
 mod encode;
 pub mod finder;
+mod gaps;
 mod live;
 pub mod long;
 mod optimal;
 pub mod prices;
-mod probe;
 mod streams;
 pub mod tree;
+
+use std::ops::Range;
 
 pub use decode::Decoder;
 pub use encode::{Effort, Encoder};
@@ -29,3 +31,8 @@ pub const CODING: Coding = Coding(7);
 
 /// The content size of an lz chunk, which is the most that truncation loses.
 pub const CHUNK_BYTES: usize = 256 << 10;
+
+/// The chunks that `range` is coded in.
+pub fn chunks(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    range.clone().step_by(CHUNK_BYTES).map(move |start| start..range.end.min(start + CHUNK_BYTES))
+}

@@ -18,9 +18,6 @@ const RUN_BYTES: usize = 512;
 /// The layout for differences is chosen from a probe of this size at the start of each run.
 const PROBE_BYTES: usize = 128;
 
-/// Shorter input does not pay for several tables.
-const MIN_DETECTED_BYTES: usize = 512;
-
 /// Planes surely win only on a chunk of at least this size. In a smaller one, tables and block
 /// boundaries weigh too much.
 const MIN_TRUSTED_BYTES: usize = 256 << 10;
@@ -44,32 +41,6 @@ pub struct Guess {
     pub surely_wins: bool,
     /// The estimated size of the payload.
     pub likely_bytes: usize,
-}
-
-/// A cheap first test, which rejects text. In an array, bytes correlate more at a lag that is a
-/// multiple of the width of all channels together than at the lags on either side of it.
-pub fn looks_like_numbers(input: &[u8]) -> bool {
-    const TEST_BYTES: usize = 64;
-    /// One of these is a multiple of any width times any number of channels.
-    const LAGS: [usize; 3] = [PERIOD, 240, 448];
-    let probes = (input.len() / 512).clamp(6, 64);
-    let peak_at = |lag: usize| -> i32 {
-        let last_start = input.len() - (lag + 1 + TEST_BYTES);
-        let peak = |probe: usize| {
-            let bytes = &input[probe * (last_start / probes)..];
-            // The top bit is left out, as it may be a sign.
-            let alike = |lag: usize| {
-                let pairs = bytes[..TEST_BYTES].iter().zip(&bytes[lag..][..TEST_BYTES]);
-                i32::from(pairs.map(|(a, b)| u8::from((a ^ b) & 0x70 == 0)).sum::<u8>())
-            };
-            2 * alike(lag) - alike(lag - 1) - alike(lag + 1)
-        };
-        (0..probes).map(peak).sum()
-    };
-    // Three times the deviation that chance gives.
-    let min_peak = 3 * (probes * TEST_BYTES).isqrt() as i32;
-    input.len() >= MIN_DETECTED_BYTES
-        && LAGS.into_iter().any(|lag| 8 * lag <= input.len() && peak_at(lag) > min_peak)
 }
 
 /// Whether planes with no transform clearly beat a single code.

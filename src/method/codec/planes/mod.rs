@@ -8,7 +8,7 @@ mod guess;
 
 use std::fmt;
 
-pub use guess::{Guess, guess, looks_like_numbers, plain_planes_gain};
+pub use guess::{Guess, guess, plain_planes_gain};
 
 use super::Coding;
 use crate::buffer::Buffer;
@@ -31,6 +31,11 @@ pub struct PlaneLayout {
 }
 
 impl PlaneLayout {
+    /// The size of an element.
+    pub fn width_bytes(self) -> usize {
+        self.lanes.width.bytes()
+    }
+
     fn to_bytes(self) -> [u8; LAYOUT_BYTES] {
         let transform = match self.lanes.transform {
             Transform::Plain => 0,

@@ -12,7 +12,6 @@ mod describe;
 pub mod find;
 mod layout;
 mod read;
-pub mod repeats;
 mod sample;
 mod step;
 mod steps;
@@ -25,7 +24,7 @@ pub use layout::{Field, Layout};
 pub use sample::{BIT, Cost};
 pub use steps::sparse::{compact, expand};
 pub use weights::are_weights;
-pub use write::{Encoder, has_repeats};
+pub use write::Encoder;
 
 use super::Coding;
 use crate::buffer::Buffer;
@@ -44,7 +43,10 @@ pub struct Pool {
 impl Pool {
     /// Makes room for any column of a chunk of `len` bytes. A 24-bit field widens to 32-bit words.
     fn fit(&mut self, len: usize) {
-        self.size_bytes = self.size_bytes.max(len + len / 3);
+        if self.size_bytes < len + len / 3 {
+            self.size_bytes = len + len / 3;
+            self.buffers.iter_mut().for_each(|buffer| buffer.reserve(self.size_bytes));
+        }
     }
 
     fn take(&mut self) -> Buffer {

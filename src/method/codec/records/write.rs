@@ -7,7 +7,7 @@ use super::step::{Step, index_size};
 use super::steps::dictionary::{Dictionary, build};
 use super::steps::scale::{Decimals, Unit, split};
 use super::steps::{plain::*, sparse::compact};
-use super::{Pool, choose, repeats};
+use super::{Pool, choose};
 use crate::buffer::Buffer;
 use crate::kernel::{Kernel, Lanes, Transform};
 use crate::method::codec::nest::Coder;
@@ -21,9 +21,6 @@ const SPARSE_ONE_IN: usize = 7;
 
 /// No shorter column is searched for rows.
 const MIN_RASTER_VALUES: usize = 16 << 10;
-
-/// Matches are tried on a plane with at least this percentage of repeats.
-const MIN_REPEATS: usize = 15;
 
 /// One thread's working memory for coding records.
 #[derive(Debug, Default)]
@@ -343,15 +340,6 @@ impl ColumnWriter<'_> {
         }
         self.encoder.pool.give(matches);
     }
-}
-
-/// Whether strings repeat in `bytes` that are too long to do so by chance.
-pub fn has_repeats(kernel: Kernel, bytes: &[u8]) -> bool {
-    const RARE_BITS: u32 = 32;
-    let key_bytes = (RARE_BITS * BIT
-        / Sample::with_runs(bytes, Size::One, 16).planes_cost(kernel).max(1))
-        as usize;
-    repeats::percent(bytes, 0, key_bytes.clamp(5, 128), 0) >= MIN_REPEATS
 }
 
 fn first_of(column: &[u8], size: Size) -> u64 {

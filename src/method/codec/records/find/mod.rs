@@ -6,10 +6,8 @@ mod fields;
 mod period;
 mod rating;
 mod rows;
-mod text;
 
 pub use extent::extent;
 pub use fields::LayoutFinder;
-pub use period::{Period, period};
+pub use period::{Period, may_be_array, period};
 pub use rows::row_len;
-pub use text::{is_column_of_numbers, is_text};

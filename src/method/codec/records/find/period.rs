@@ -25,6 +25,32 @@ pub fn distance(a: u8, b: u8) -> u8 {
     ((a.wrapping_sub(b) << 1) as i8).unsigned_abs()
 }
 
+/// A test that takes a small part of the time of [`period`], and also works on short input. In an array, bytes correlate more at a lag that is a
+/// multiple of the width of all channels together than at the lags on either side of it.
+pub fn may_be_array(input: &[u8]) -> bool {
+    /// One of these is a multiple of any width times any number of channels.
+    const LAGS: [usize; 3] = [8, 240, 448];
+    let probes = (input.len() / 512).clamp(6, 64);
+    let peak_at = |lag: usize| -> i32 {
+        let last_start = input.len() - (lag + 1 + PROBE_BYTES);
+        let peak = |probe: usize| {
+            let bytes = &input[probe * (last_start / probes)..];
+            // The top bit is left out, as it may be a sign.
+            let alike = |lag: usize| {
+                let pairs = bytes[..PROBE_BYTES].iter().zip(&bytes[lag..][..PROBE_BYTES]);
+                i32::from(pairs.map(|(a, b)| u8::from((a ^ b) & 0x70 == 0)).sum::<u8>())
+            };
+            2 * alike(lag) - alike(lag - 1) - alike(lag + 1)
+        };
+        (0..probes).map(peak).sum()
+    };
+    // Three times the deviation that chance gives.
+    let min_peak = 3 * (probes * PROBE_BYTES).isqrt() as i32;
+    // Shorter input does not pay for several tables.
+    input.len() >= 512
+        && LAGS.into_iter().any(|lag| 8 * lag <= input.len() && peak_at(lag) > min_peak)
+}
+
 /// The period of `input`, if it has one.
 pub fn period(kernel: Kernel, input: &[u8]) -> Option<Period> {
     let max_lag = MAX_LAG.min(input.len() / 16);

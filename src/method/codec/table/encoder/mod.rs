@@ -27,7 +27,8 @@ use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_SYMBOLS};
 const PIECE_BYTES: usize = 32 << 10;
 
 /// The paths that fit on the stack, so that a short message needs no allocation.
-const STACK_PATHS: usize = 4096 + MAX_SYMBOL_BYTES;
+const STACK_PATHS: usize = SHORT_PIECE_BYTES + MAX_SYMBOL_BYTES;
+const SHORT_PIECE_BYTES: usize = 4 << 10;
 
 /// Building an automaton takes as long as searching this many times the size of all symbols.
 const WARM_UP_FACTOR: usize = 2;
@@ -121,7 +122,11 @@ impl Encoder {
     pub fn encode(&self, vocabulary: &Vocabulary, input: &[u8], out: &mut Buffer) {
         let max_bytes = input.len() * usize::from(MAX_TABLE_BITS.div_ceil(8));
         let mut writer = BitWriter::new(out.room(max_bytes));
-        self.tokenize(vocabulary, input, |symbol| self.codes.write(symbol, &mut writer));
+        // All that the levels code with a built-in table is parsed on the stack.
+        let is_short = input.len() <= 4 * SHORT_PIECE_BYTES;
+        for piece in input.chunks(if is_short { SHORT_PIECE_BYTES } else { input.len() }) {
+            self.tokenize(vocabulary, piece, |symbol| self.codes.write(symbol, &mut writer));
+        }
         let size_bytes = writer.finish();
         out.advance(size_bytes);
     }
