@@ -66,7 +66,7 @@ impl Estimate {
 pub const MATCHES: Candidate = Candidate { estimate: estimate_matches, encode: encode_matches };
 
 fn encode_matches(job: &mut Job, Profile { range, texture, shape }: &Profile, _: usize) {
-    let mut own_effort = None;
+    let mut tries_plainer = true;
     for chunk in lz::chunks(range.clone()) {
         let (start, input) = (job.out.mark(), &job.window[chunk.clone()]);
         // A search of noise would only evict what is needed later.
@@ -80,20 +80,16 @@ fn encode_matches(job: &mut Job, Profile { range, texture, shape }: &Profile, _:
         let texture = if chunk == *range { *texture } else { job.texture(chunk.clone()) };
         job.matches(chunk.clone(), texture);
         // Among digits, and in regular text such as a log of counters, many matches arise by
-        // chance, and a plainer search that finds fewer can be smaller. If it wins on the first
-        // chunk it gets the range, but beside the price-based parse it can try them all.
+        // chance, and a plainer search that finds fewer can be smaller. It is tried until it loses,
+        // and beside the price-based parse on every chunk.
         if let Some(plainer) = job.effort.plainer
-            && (chunk.start == range.start || job.effort.is_thorough)
+            && (std::mem::take(&mut tries_plainer) || job.effort.is_thorough)
             && (texture.is_text || texture.has_small_alphabet())
             && (texture.millibits < DIGITS_MILLIBITS
                 || job.scratch.lz.recent_percent() >= REGULAR_PERCENT)
         {
-            let own = job.swap_search(plainer);
-            if job.attempt(start, |job| job.matches(chunk.clone(), texture)) && !own.is_thorough {
-                own_effort = Some(own);
-            } else {
-                job.swap_search(own);
-            }
+            tries_plainer =
+                job.attempt(start, |job| job.other_matches(chunk.clone(), texture, &plainer.lz));
         }
         // Only some chunks of a range may have repeats.
         let (size_bytes, strategy) =
@@ -110,9 +106,6 @@ fn encode_matches(job: &mut Job, Profile { range, texture, shape }: &Profile, _:
             }
             _ => {}
         }
-    }
-    if let Some(own) = own_effort {
-        job.swap_search(own);
     }
 }
 

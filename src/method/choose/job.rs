@@ -113,10 +113,12 @@ impl<'a, 'o> Job<'a, 'o> {
         self.out.push(lz::CODING, input, |out| lz.write(kernel, input, effort.boundaries, out));
     }
 
-    /// Goes on with `effort` and the other of two searches. Returns the effort that it replaces.
-    pub fn swap_search(&mut self, effort: &'static Effort) -> &'static Effort {
-        std::mem::swap(&mut self.scratch.lz, &mut self.scratch.other_lz);
-        std::mem::replace(&mut self.effort, effort)
+    /// Like [`matches`](Self::matches), by a second search of the window with its own `effort`.
+    pub fn other_matches(&mut self, chunk: Range<usize>, texture: Texture, effort: &lz::Effort) {
+        let (kernel, lz, input) =
+            (self.kernel(), &mut self.scratch.other_lz, &self.window[chunk.clone()]);
+        lz.find(kernel, effort, self.window, chunk, texture);
+        self.out.push(lz::CODING, input, |out| lz.write(kernel, input, effort.boundaries, out));
     }
 
     /// Lets matches reach into the first `len` bytes of the window, which are coded otherwise.
