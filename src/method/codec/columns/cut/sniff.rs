@@ -30,24 +30,29 @@ impl Sniffer {
     pub fn sniff(&mut self, kernel: Kernel, text: &[u8]) -> Option<Dialect> {
         let sample = Sample::of(kernel, text)?;
         let (len, lines) = (sample.text.len(), sample.count(&[sample.line_end]));
+        let has_numbers = 40 * sample.count(b"0123456789=") > len;
+        // The sentences of a log may have a few separators each, and so may prose and programs.
+        let is_wordy =
+            sample.count(b" ") > 2 * sample.count(b"\t;|,") && sample.count(b"\t") < lines;
         let cutter = if sample.is_fastq() {
             Cutter::Fastq
         } else if sample.is_json() {
             Cutter::Json
+        } else if is_wordy && !has_numbers && sample.count(b"\t;|,") < 3 * lines {
+            return None;
         } else if sample.is_sql() {
             Cutter::Sql
+        } else if let Some(starts) = sample.fixed_starts().filter(|_| is_wordy) {
+            Cutter::Fixed { starts }
+        } else if is_wordy && has_numbers && self.has_few_templates(&sample) {
+            Cutter::Words
         } else if let Some(cutter) = b"\t;|,".iter().find_map(|&it| self.delimited(&sample, it)) {
-            // The sentences of a log may have a few separators each.
-            let is_wordy =
-                sample.count(b" ") > 2 * sample.count(b"\t;|,") && sample.count(b"\t") < lines;
-            if is_wordy && self.has_few_templates(&sample) { Cutter::Words } else { cutter }
+            cutter
         } else if let Some(width) = sample.wrapped_width() {
             Cutter::Wrapped { width }
-        } else if let Some(starts) = sample.fixed_starts() {
-            Cutter::Fixed { starts }
-        } else if 40 * sample.count(b"0123456789=") > len && self.has_few_templates(&sample) {
+        } else if !is_wordy && has_numbers && self.has_few_templates(&sample) {
             Cutter::Words
-        } else if lines >= MIN_ROWS {
+        } else if lines >= MIN_ROWS && has_numbers {
             b" :_".iter().find_map(|&it| self.delimited(&sample, it))?
         } else if 24 * sample.count(b",") > len && 2 * sample.count(b"0123456789") > len {
             // A long list of numbers.
@@ -61,7 +66,7 @@ impl Sniffer {
     /// Whether most rows have one number of fields between `separator`s, or all have many.
     fn delimited(&mut self, sample: &Sample, separator: u8) -> Option<Cutter> {
         let (count, lines) = (sample.count(&[separator]), sample.count(&[sample.line_end]));
-        if 2 * count < lines || lines < MIN_ROWS {
+        if 4 * count < 3 * lines || lines < MIN_ROWS {
             return None;
         }
         let mut regularity = |has_quotes: bool| {
@@ -98,11 +103,15 @@ impl Sniffer {
                     && 10 * similar >= 9 * rows.len()
                     && (field_bytes <= 12 || separator == b'\t')
             };
-            (is_table && 3 * rows.len() >= widths.len() && rows.len() + 1 >= MIN_ROWS).then_some((
-                100 * commonest.len() / rows.len() + usize::from(has_quotes),
-                has_quotes,
-                width,
-            ))
+            (is_table
+                && 3 * rows.len() >= widths.len()
+                && (width > 2 || 10 * rows.len() >= 9 * widths.len())
+                && rows.len() + 1 >= MIN_ROWS)
+                .then_some((
+                    100 * commonest.len() / rows.len() + usize::from(has_quotes),
+                    has_quotes,
+                    width,
+                ))
         };
         // Quotes that the sample lacks may come later, but hardly between tabs.
         let (_, has_quotes, width) = match sample.count(b"\"") {

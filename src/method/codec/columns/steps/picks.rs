@@ -10,6 +10,8 @@ use crate::error::Damage;
 const GUESSED: i64 = 0;
 const NEW: i64 = 1;
 
+const MAX_FEW_ENTRIES: usize = 4;
+
 /// How the values pick their entries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Picks {
@@ -137,17 +139,23 @@ impl History {
         let ((same, successors), len) = (self.right_guesses(), self.ids.len());
         let is_successor_ahead = 8 * (len - successors) < 7 * (len - same);
         let guess = if is_successor_ahead { Guess::Successor } else { Guess::Same };
-        let codings = [(Old::Number, false), (Old::Number, true), (Old::Distance, true)];
-        let mut best = (Coding { guess, old: Old::Distance, is_guessing: true }, u64::MAX);
-        for (old, is_guessing) in codings {
-            let coding =
-                Coding { guess: if is_guessing { guess } else { Guess::Same }, old, is_guessing };
-            // Without any right guess, the first two are the same.
-            let bits = if !is_guessing && same == 0 && guess == Guess::Same {
-                continue;
-            } else {
-                self.estimate(coding, writer)
-            };
+        let right = if is_successor_ahead { successors } else { same };
+        // Guessing is certain to be best if it is nearly always right, and costs nothing if it never
+        // is. Distances pay only among many entries.
+        let codings = [
+            (Coding { guess, old: Old::Number, is_guessing: true }, true),
+            (
+                Coding { guess: Guess::Same, old: Old::Number, is_guessing: false },
+                right > 0 && 4 * right < 3 * len,
+            ),
+            (
+                Coding { guess, old: Old::Distance, is_guessing: true },
+                self.order.len() > MAX_FEW_ENTRIES,
+            ),
+        ];
+        let mut best = (codings[0].0, u64::MAX);
+        for (coding, is_likely) in codings {
+            let bits = if is_likely { self.estimate(coding, writer) } else { u64::MAX };
             if bits < best.1 {
                 best = (coding, bits);
             }

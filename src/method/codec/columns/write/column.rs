@@ -100,7 +100,7 @@ impl ColumnCoder {
         self.histories[0].ids.set(ids.iter().copied());
         let mut best = parsed.plan(writer, &mut self.histories[0]);
         let worth_bits = best.bits.saturating_sub(MIN_GAIN_BITS + best.bits / MIN_GAIN_ONE_IN);
-        let relations = match worth_bits > len as u64 / 4 {
+        let relations = match worth_bits > MIN_GAIN_BITS + len as u64 / 4 {
             true => self.sources.likeliest(
                 writer,
                 grid,
