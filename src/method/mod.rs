@@ -4,7 +4,7 @@
 //!
 //! - `live` codes the segments of a live chunk.
 //! - `choose` decides which codec gets which part of a window, by the level or the method.
-//! - `coder` has the table of codecs, and codes the byte strings and numbers that a codec nests.
+//! - `coder` has the table of codecs, and codes the byte strings that a codec nests.
 //! - `options` is what a caller can ask for.
 //! - `codec` has each kind of payload. A codec knows no level and makes no choice of method.
 

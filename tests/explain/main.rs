@@ -1,5 +1,6 @@
 //! `huff explain` and `huff compare`, as a user runs them.
 
+mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;

@@ -1,6 +1,7 @@
 //! The library's promises, through its public interface.
 
 mod bases;
+mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod contexts;

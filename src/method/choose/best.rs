@@ -9,7 +9,7 @@ use super::levels::{self, DEFAULT_LEVEL, Level, WIDE};
 use super::output::Mark;
 use crate::limits::MAX_WINDOW_BYTES;
 use crate::method::codec::repeats::{self, Repeat};
-use crate::method::codec::{Coding, lz, records};
+use crate::method::codec::{Coding, columns, lz, records};
 
 /// From this density of x86 calls on, the filter for them pays.
 const SOME_CALLS_PER_KIB: usize = 1;
@@ -55,7 +55,8 @@ impl Way {
 /// Which methods some chunks have.
 #[derive(Clone, Copy)]
 struct Kinds {
-    has_records: bool,
+    /// Whether any is records or columns.
+    has_fields: bool,
     are_all_matches: bool,
 }
 
@@ -84,15 +85,24 @@ impl Best {
         let size_bytes = job.out.payload_bytes(second);
         let codings = || job.out.since(second).iter().map(|chunk| chunk.coding);
         let kinds = Kinds {
-            has_records: codings().any(|coding| coding == records::CODING),
+            has_fields: codings()
+                .any(|coding| [records::CODING, columns::CODING].contains(&coding)),
             are_all_matches: codings().all(|coding| coding == lz::CODING),
         };
         if second == self.start && size_bytes >= self.size_bytes {
             job.out.truncate(self.start);
-        } else if job.out.keep_smaller(self.start, second) {
+        } else if job.out.keep_smaller(self.start, second, 0) {
             (self.way, self.size_bytes) = (way, size_bytes);
         }
         (size_bytes, kinds)
+    }
+
+    /// Codes the window in the best way again, if its chunks were dropped.
+    fn finish(self, job: &mut Job) {
+        if job.out.mark() == self.start {
+            job.scratch.release_if_large(job.window.len());
+            self.way.encode(job);
+        }
     }
 }
 
@@ -103,6 +113,16 @@ pub fn encode(job: &mut Job) {
     let (default_bytes, mut kinds) = best.attempt(job, default);
     let (is_small, is_short) =
         (window.len() <= SMALL_WINDOW_BYTES, window.len() <= MAX_THOROUGH_BYTES);
+    let columns = job.out.since(best.start).iter().filter(|chunk| chunk.coding == columns::CODING);
+    if !is_small && 8 * columns.map(|chunk| chunk.len).sum::<usize>() > 7 * window.len() {
+        // Level 8 parses only what columns do not clearly suit. Sorting gains more than they do
+        // from the rest of the window.
+        best.attempt(job, Way::Level(levels::numbered(8)));
+        if Way::Sorted.sample_bytes(job) < Way::Level(&WIDE).sample_bytes(job) * 9 / 8 {
+            best.attempt(job, Way::Sorted);
+        }
+        return best.finish(job);
+    }
     let texture = job.texture(0..window.len());
     if !is_short
         && job.out.since(best.start).iter().all(|chunk| chunk.coding != lz::CODING)
@@ -121,7 +141,7 @@ pub fn encode(job: &mut Job) {
     }
     let mut may_parse = is_small || is_x86;
     if is_small
-        || kinds.has_records
+        || kinds.has_fields
         || (!is_x86 && 100 * best.size_bytes > PARSE_OF_DEFAULT * default_bytes)
     {
         let wide_bytes;
@@ -138,11 +158,8 @@ pub fn encode(job: &mut Job) {
     if may_parse && is_one_chunk {
         best.attempt(job, parsed);
     }
-    if may_parse && (!is_one_chunk || (is_short && kinds.has_records)) {
+    if may_parse && (!is_one_chunk || (is_short && kinds.has_fields)) {
         best.attempt(job, Way::Level(levels::numbered(8)));
     }
-    if job.out.mark() == best.start {
-        job.scratch.release_if_large(window.len());
-        best.way.encode(job);
-    }
+    best.finish(job);
 }

@@ -1,5 +1,7 @@
 //! The ways to code a range that the levels choose among. Each knows no level and no other.
 
+use std::ops::Range;
+
 use super::job::Job;
 use super::profile::{NEAR_BYTES, Profile, Shape};
 use crate::entropy::{BlockStrategy, Search, sample_of};
@@ -136,6 +138,7 @@ fn estimate_matches(
             Some(Estimate { likely_bytes, doubt_percent: 17 })
         }
         Shape::Records { .. } => Some(Estimate::FIRST),
+        Shape::Rows(_) => Some(estimate_matches_in_rows(job, range.clone(), *texture)),
         // A test for repeats misses short ones, and one chunk takes little time to search.
         _ if job.window.len() <= lz::CHUNK_BYTES => Some(Estimate::FIRST),
         _ => {
@@ -151,6 +154,44 @@ fn estimate_matches(
         }
     }
 }
+
+/// From a trial on the end of the range, after the rows before it have been searched. What repeats
+/// from further back is free. Beside the price-based parse, a quick trial on all of it takes no time.
+fn estimate_matches_in_rows(job: &mut Job, range: Range<usize>, texture: Texture) -> Estimate {
+    let (kernel, effort, len) =
+        (job.kernel(), lz::Effort { tree: None, ..job.effort.lz }, range.len());
+    let (history_bytes, sample_bytes, doubt_percent) = match job.effort.lz.tree {
+        Some(_) => (0, len, 12),
+        None if len >= 4 * SAMPLE_BYTES => (SAMPLE_BYTES, SAMPLE_BYTES / 2, 30),
+        None => return Estimate::at_least(1),
+    };
+    let sample = &job.window[range.end - history_bytes - sample_bytes..range.end];
+    let (lz, coded) = (&mut job.scratch.nested.lz, &mut job.scratch.trial);
+    lz.reset();
+    coded.clear();
+    lz::chunks(0..history_bytes)
+        .for_each(|chunk| _ = lz.find(kernel, &effort, sample, chunk, texture));
+    for chunk in lz::chunks(history_bytes..sample.len()) {
+        lz.find(kernel, &effort, sample, chunk.clone(), texture);
+        lz.write(kernel, &sample[chunk], Search::quick(len), coded);
+    }
+    // Columns do as well as matches on repeats of a few rows.
+    let far =
+        Repeat { key_bytes: 1024, min_offset: sample.len(), ..Repeat::unlikely_in(texture, false) };
+    let far_repeats = repeats::percent(&job.window[..range.end], range.start, far);
+    let likely_bytes = (coded.len() as u64 * len as u64 / sample_bytes as u64) as usize;
+    Estimate { likely_bytes: 1 + likely_bytes * (100 - far_repeats) / 100, doubt_percent }
+}
+
+/// Templates and columns. No estimate is much quicker than a trial.
+pub const COLUMNS: Candidate = Candidate {
+    estimate: |_, profile| matches!(profile.shape, Shape::Rows(_)).then_some(Estimate::FIRST),
+    encode: |job, profile, _| {
+        if let Shape::Rows(rows) = profile.shape {
+            job.columns(profile.range.start, rows);
+        }
+    },
+};
 
 /// Arrays, each field through its steps.
 pub const RECORDS: Candidate = Candidate {

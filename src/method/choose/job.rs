@@ -165,17 +165,33 @@ impl<'a, 'o> Job<'a, 'o> {
         });
     }
 
-    /// One chunk of columns for as much as suits them from `start` on. Returns its size, or writes
-    /// nothing if there are none.
-    pub fn columns(&mut self, start: usize) -> Option<usize> {
-        let (rest, Scratch { nested, trial, .. }) = (&self.window[start..], &mut *self.scratch);
-        let mut writer = Writer::new(nested, self.options.kernel, self.effort);
-        trial.clear();
-        let dialect = writer.sniff(rest)?;
-        let len =
-            writer.columns(dialect, rest, trial).filter(|&len| writer.is_within_budget(len))?;
-        self.out.push(columns::CODING, &rest[..len], |out| out.extend(trial));
-        Some(len)
+    fn writer(&mut self) -> Writer<'_> {
+        Writer::new(&mut self.scratch.nested, self.options.kernel, self.effort)
+    }
+
+    /// Whether rows that have columns start at about `start`.
+    pub fn has_rows(&mut self, start: usize) -> bool {
+        let (kernel, text) = (self.kernel(), &self.window[start..]);
+        self.writer().columns_encoder().is_some_and(|it| it.sniff(kernel, text).is_some())
+    }
+
+    /// Cuts as much from `start` on into rows as one chunk of columns may have.
+    pub fn cut_rows(&mut self, start: usize) -> Option<columns::Rows> {
+        let text = &self.window[start..];
+        self.writer().cut_rows(text)
+    }
+
+    /// One chunk for the `rows` that were last cut, from `start` on. Writes nothing if that fails.
+    pub fn columns(&mut self, start: usize, rows: columns::Rows) {
+        let (text, mark) = (&self.window[start..], self.out.mark());
+        let mut writer = Writer::new(&mut self.scratch.nested, self.options.kernel, self.effort);
+        self.out.try_push(columns::CODING, &text[..rows.len], |out| {
+            let start = out.len();
+            writer.columns(rows, text, out).map(|()| out.len() - start)
+        });
+        if self.out.since(mark)[0].coding != columns::CODING {
+            self.out.truncate(mark);
+        }
     }
 
     /// The whole window as one chunk of matches.
@@ -217,6 +233,6 @@ impl<'a, 'o> Job<'a, 'o> {
     pub fn attempt(&mut self, start: Mark, encode: impl FnOnce(&mut Self)) -> bool {
         let second = self.out.mark();
         encode(self);
-        self.out.keep_smaller(start, second)
+        self.out.keep_smaller(start, second, self.effort.columns.margin_percent)
     }
 }

@@ -1,17 +1,18 @@
 //! The levels: what each tries, on how much input at a time, and in how much memory.
 
 use super::candidates::{
-    BLOCKS, Candidate, GIVEN_TABLE, LIKELIEST_TABLE, LONG_SHOTS, MATCHES, PAIRS, PLANES, RECORDS,
-    SHORT_RECORDS, STATED_RECORDS,
+    BLOCKS, COLUMNS, Candidate, GIVEN_TABLE, LIKELIEST_TABLE, LONG_SHOTS, MATCHES, PAIRS, PLANES,
+    RECORDS, SHORT_RECORDS, STATED_RECORDS,
 };
 use super::contest;
 use super::job::Job;
+use super::profile::Shape;
 use super::segment::{Arrays, Segmenter};
 use crate::entropy::Search;
 use crate::kernel::lz::MAX_TABLE_BITS;
 use crate::limits::{MAX_CHUNK_BYTES, MAX_GROUP_BYTES};
-use crate::method::codec::base;
 use crate::method::codec::lz::{self, HashSearch, HashTable, TreeSearch};
+use crate::method::codec::{base, columns};
 use crate::method::coder::Effort;
 pub use crate::method::options::{DEFAULT_LEVEL, LEVEL_RANGE};
 use crate::method::options::{Method, Options};
@@ -43,6 +44,8 @@ impl Budget {
 pub struct Level {
     pub budget: Budget,
     pub(super) arrays: Arrays,
+    /// Whether text is cut into rows, for columns.
+    pub(super) finds_rows: bool,
     pub(super) candidates: &'static [Candidate],
     /// How much of its doubt an estimate is given, in percent. See [`contest::run`].
     pub(super) caution: usize,
@@ -52,8 +55,14 @@ pub struct Level {
 impl Level {
     /// Codes the next range of the window. Returns false if there is none.
     pub(super) fn code_range(&self, job: &mut Job, segmenter: &mut Segmenter) -> bool {
-        let Some(profile) = segmenter.next(job, self.arrays) else { return false };
+        let Some(profile) = segmenter.next(job, self.arrays, self.finds_rows) else { return false };
+        let start = job.out.mark();
         contest::run(job, &profile, self.candidates, self.caution);
+        if matches!(profile.shape, Shape::Rows(_))
+            && job.out.since(start)[0].coding != columns::CODING
+        {
+            segmenter.skip_rows();
+        }
         true
     }
 
@@ -68,12 +77,29 @@ impl Level {
 
 /// The candidates of levels 2 to 8.
 const USUAL: &[Candidate] =
-    &[GIVEN_TABLE, MATCHES, RECORDS, PLANES, BLOCKS, LIKELIEST_TABLE, STATED_RECORDS];
+    &[GIVEN_TABLE, COLUMNS, MATCHES, RECORDS, PLANES, BLOCKS, LIKELIEST_TABLE, STATED_RECORDS];
 
 /// Shorthand for a [`HashTable`]. In a constant, one that is too large does not compile.
 pub const fn table(key_bytes: usize, span: usize, size_bits: u32) -> HashTable {
     assert!(size_bits <= MAX_TABLE_BITS);
     HashTable { key_bytes, span, size_bits }
+}
+
+/// Shorthand for the effort on columns: chunks of so many MiB and 65,536s of values.
+const fn columns(
+    mib: usize,
+    values: usize,
+    [sample_one_in, sources, trials]: [usize; 3],
+) -> columns::Effort {
+    columns::Effort {
+        max_bytes: mib * MIB,
+        max_values: values << 16,
+        sample_one_in,
+        sources,
+        trials,
+        margin_percent: if mib == 1 { 10 } else { 2 },
+        is_thorough: trials > 1,
+    }
 }
 
 /// A level up to the default, which finds matches with the hash `tables`.
@@ -88,31 +114,31 @@ const fn quick(
     Level {
         budget: Budget { window_bytes: window_mib * MIB, thread_bytes: thread_mib * MIB },
         arrays: Arrays::Found { min_bytes: 4 << 10, min_pair_bytes: 64 << 10 },
+        finds_rows: false,
         candidates: USUAL,
         caution: 100,
         effort: Effort {
             lz: lz::Effort { search, tree: None, boundaries },
             plainer: None,
             is_thorough: false,
-            columns: crate::method::codec::columns::Effort {
-                max_bytes: MIB,
-                max_values: 1 << 18,
-                sample_one_in: 32,
-                sources: 12,
-                trials: 1,
-                is_thorough: false,
-            },
+            columns: columns(1, 4, [32, 12, 1]),
         },
     }
 }
 
-const DEFAULT: Level = quick([4, 16], 32, 2, &[table(7, 2, 16)]);
+const DEFAULT: Level = Level { finds_rows: true, ..quick([4, 24], 32, 2, &[table(7, 2, 16)]) };
 
 /// A level above the default that finds matches with the hash `tables`.
-const fn hashing(mib: [usize; 2], granule_kib: usize, tables: &'static [HashTable]) -> Level {
+const fn hashing(
+    mib: [usize; 2],
+    granule_kib: usize,
+    tables: &'static [HashTable],
+    columns: columns::Effort,
+) -> Level {
     let arrays = Arrays::Found { min_bytes: 1 << 10, min_pair_bytes: 8 << 10 };
     let candidates = &[
         GIVEN_TABLE,
+        COLUMNS,
         MATCHES,
         RECORDS,
         SHORT_RECORDS,
@@ -122,12 +148,17 @@ const fn hashing(mib: [usize; 2], granule_kib: usize, tables: &'static [HashTabl
         STATED_RECORDS,
     ];
     let level = quick(mib, granule_kib, 0, tables);
-    let effort = Effort { plainer: Some(&DEFAULT.effort), ..level.effort };
-    Level { arrays, candidates, caution: 150, effort, ..level }
+    let effort = Effort { plainer: Some(&DEFAULT.effort), columns, ..level.effort };
+    Level { arrays, finds_rows: true, candidates, caution: 150, effort, ..level }
 }
 
 /// The hardest search with hash tables, which is also the limit for live streams.
-const HARDEST: Level = hashing([8, 48], 8, &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)]);
+const HARDEST: Level = hashing(
+    [8, 48],
+    8,
+    &[table(6, 1, 18), table(10, 2, 18), table(32, 3, 17)],
+    columns(8, 10, [8, 32, 3]),
+);
 
 /// A level with the finest search for boundaries, and the price-based parse if it has a `tree`.
 const fn thorough(tree: Option<TreeSearch>) -> Level {
@@ -136,14 +167,7 @@ const fn thorough(tree: Option<TreeSearch>) -> Level {
         lz: lz::Effort { tree, boundaries, ..HARDEST.effort.lz },
         plainer: if tree.is_some() { HARDEST.effort.plainer } else { None },
         is_thorough: true,
-        columns: crate::method::codec::columns::Effort {
-            max_bytes: 8 * MIB,
-            max_values: 1 << 20,
-            sample_one_in: 2,
-            sources: 32,
-            trials: 6,
-            is_thorough: true,
-        },
+        columns: columns::Effort { margin_percent: 0, ..columns(8, 16, [2, 32, 6]) },
     };
     Level { budget: Budget::WIDEST, caution: 250, effort, ..HARDEST }
 }
@@ -162,8 +186,8 @@ pub static LEVELS: [Level; 9] = [
     },
     quick([2, 16], 64, 1, &[table(8, 4, 14)]),
     DEFAULT,
-    hashing([4, 24], 16, &[table(6, 1, 18)]),
-    hashing([4, 32], 8, &[table(6, 1, 17), table(14, 3, 18)]),
+    hashing([4, 40], 16, &[table(6, 1, 18)], columns(4, 8, [16, 16, 1])),
+    hashing([4, 48], 8, &[table(6, 1, 17), table(14, 3, 18)], columns(4, 8, [16, 24, 2])),
     HARDEST,
     thorough(Some(HASTY)),
     thorough(Some(THOROUGH)),
@@ -174,6 +198,7 @@ pub static LEVELS: [Level; 9] = [
 pub(super) static WIDE: Level = Level {
     candidates: &[
         GIVEN_TABLE,
+        COLUMNS,
         MATCHES,
         RECORDS,
         SHORT_RECORDS,
@@ -207,8 +232,12 @@ impl Options {
 
     /// The row of [`LEVELS`] for the level.
     pub(super) fn level_row(&self) -> &'static Level {
-        // Level 1 has no search, so the lz method starts at level 2.
-        let least = if matches!(self.method, Method::Lz | Method::Columns) { 2 } else { 1 };
+        // Level 1 has no search, and level 2 no memory for columns.
+        let least = match self.method {
+            Method::Lz => 2,
+            Method::Columns => DEFAULT_LEVEL,
+            _ => 1,
+        };
         numbered(self.level_number().max(least))
     }
 

@@ -122,7 +122,9 @@ pub static METHODS: [Row; 12] = [
         name: "columns",
         help: "tables, JSON and logs as templates and columns; the level sets the effort",
         encode: Some(|job, range| {
-            if job.columns(range.start).is_none() {
+            let start = job.out.mark();
+            job.cut_rows(range.start).into_iter().for_each(|rows| job.columns(range.start, rows));
+            if job.out.mark() == start {
                 job.all_matches(range)
             }
         }),

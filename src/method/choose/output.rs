@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::bits::varint;
 use crate::buffer::Buffer;
 use crate::limits::MAX_CHUNK_BYTES;
-use crate::method::codec::{Coding, lz};
+use crate::method::codec::{Coding, columns, lz};
 
 /// The size of each header in a long frame.
 const HEADER_BYTES: usize = 32;
@@ -134,11 +134,17 @@ impl<'a> Output<'a> {
     }
 
     /// Of the chunks from `first` to `second` and those after them, which have the same content,
-    /// keeps the smaller. Either may be missing. Returns whether it kept the later ones.
-    pub fn keep_smaller(&mut self, first: Mark, second: Mark) -> bool {
+    /// keeps the smaller. Either may be missing. Columns count as
+    /// `margin_percent` larger. Returns whether it kept the later ones.
+    pub fn keep_smaller(&mut self, first: Mark, second: Mark, margin_percent: usize) -> bool {
         let (earlier, later) = self.since(first).split_at(second.chunks - first.chunks);
-        let is_later_smaller = !later.is_empty()
-            && (earlier.is_empty() || framed_bytes(later) < framed_bytes(earlier));
+        let weight = |chunks: &[Coded]| {
+            let columns = chunks.iter().filter(|chunk| chunk.coding == columns::CODING);
+            framed_bytes(chunks)
+                + columns.map(|chunk| chunk.payload_bytes * margin_percent / 100).sum::<usize>()
+        };
+        let is_later_smaller =
+            !later.is_empty() && (earlier.is_empty() || weight(later) < weight(earlier));
         if is_later_smaller {
             self.bytes.replace(first.bytes..second.bytes, &[]);
             self.chunks.drain(first.chunks..second.chunks);

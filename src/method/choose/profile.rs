@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::method::codec::columns::Rows;
 use crate::method::codec::planes::Guess;
 use crate::method::codec::records::Layout;
 use crate::method::codec::texture::Texture;
@@ -17,12 +18,14 @@ pub struct Profile {
     pub shape: Shape,
 }
 
-/// Whether a range is an array of numbers. Only text is ever longer than a chunk.
+/// Whether a range is rows of text or an array of numbers. Only text is ever longer than a chunk.
 #[derive(Debug)]
 #[expect(clippy::large_enum_variant, reason = "a profile must not allocate")]
 pub enum Shape {
     /// Text, and all else that is none of the others.
     Bytes,
+    /// Text in rows of fields, which is already cut.
+    Rows(Rows),
     /// One byte, repeated.
     Run,
     /// Bytes on which no code gains.

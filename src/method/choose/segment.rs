@@ -16,6 +16,12 @@ use crate::method::codec::{Element, lz, planes};
 /// The longest range of text.
 const MAX_TEXT_BYTES: usize = MAX_CHUNK_BYTES;
 
+/// Less text than this seldom pays for templates and steps.
+const MIN_ROWS_BYTES: usize = 4 << 10;
+
+/// Whether text starts with rows shows in this much of it.
+const ROWS_STEP_BYTES: usize = 32 << 10;
+
 /// From this size on, the last eighth of a range is long enough to show a period of its own.
 const MIN_TAIL_PROBED_BYTES: usize = 128 << 10;
 
@@ -36,6 +42,8 @@ pub struct Segmenter {
     last: Range<usize>,
     /// The array that it was, if its end was not found. The next range may continue it.
     array: Option<Array>,
+    /// Up to here no rows are looked for.
+    rowless_end: usize,
 }
 
 #[expect(clippy::large_enum_variant, reason = "a profile must not allocate")]
@@ -48,36 +56,45 @@ enum Array {
 
 impl Segmenter {
     /// The next range, unless the window has ended.
-    pub fn next(&mut self, job: &mut Job, arrays: Arrays) -> Option<Profile> {
+    pub fn next(&mut self, job: &mut Job, arrays: Arrays, finds_rows: bool) -> Option<Profile> {
         let (start, array) = (self.last.end, self.array.take());
         let rest = Some(&job.window[start..]).filter(|rest| !rest.is_empty())?;
         let (chunk, head) = (front(rest, MAX_CHUNK_BYTES), front(rest, lz::CHUNK_BYTES));
-        let mut known = None;
-        let (len, shape) = match arrays {
-            Arrays::Obvious => {
+        let (mut known, finds_rows) = (None, finds_rows && rest.len() >= MIN_ROWS_BYTES);
+        let may_be_rows = finds_rows
+            && start >= self.rowless_end
+            && texture::is_text(front(rest, ROWS_STEP_BYTES));
+        let rows = may_be_rows.then(|| job.cut_rows(start)).flatten();
+        let (len, shape) = match (arrays, rows) {
+            (_, Some(rows)) => (rows.len, Shape::Rows(rows)),
+            (Arrays::Obvious, _) => {
                 known = Some(Texture::UNKNOWN);
                 let is_obvious = find::may_be_array(chunk)
                     && planes::plain_planes_gain(job.kernel(), chunk, &mut job.scratch.planes);
                 (chunk.len(), if is_obvious { as_planes(job, chunk) } else { Shape::Bytes })
             }
             _ if chunk[1..] == chunk[..chunk.len() - 1] => (chunk.len(), Shape::Run),
-            Arrays::Found { min_bytes, .. } if rest.len() < min_bytes => {
+            (Arrays::Found { min_bytes, .. }, _) if rest.len() < min_bytes => {
                 (rest.len(), without_records(job, rest))
             }
             _ if is_prose(head) => {
                 let later = front(rest, MAX_TEXT_BYTES).chunks(lz::CHUNK_BYTES).skip(1);
                 let later_bytes: usize =
                     later.take_while(|piece| is_prose(piece)).map(<[u8]>::len).sum();
-                (head.len() + later_bytes, Shape::Bytes)
+                let len = head.len() + later_bytes;
+                (
+                    if finds_rows { self.before_rows(job, start..start + len) } else { len },
+                    Shape::Bytes,
+                )
             }
-            Arrays::Found { min_pair_bytes, .. }
+            (Arrays::Found { min_pair_bytes, .. }, _)
                 if rest.len() < min_pair_bytes / 2
                     && !find::may_be_array(rest)
                     && !texture::is_text(rest) =>
             {
                 (rest.len(), Shape::Bytes)
             }
-            Arrays::Found { min_pair_bytes, .. } => {
+            (Arrays::Found { min_pair_bytes, .. }, _) => {
                 // A truncated file loses no more of a column of numbers than of any other text.
                 let chunk = if texture::is_text(head) { head } else { chunk };
                 let texture = job.texture(start..start + chunk.len());
@@ -93,6 +110,30 @@ impl Segmenter {
         self.last = start..start + len;
         let texture = known.unwrap_or_else(|| job.texture(start..start + len));
         Some(Profile { range: start..start + len, texture, shape })
+    }
+
+    /// Notes that the last range was rows that another method suits better. More of the kind is
+    /// likely to follow, so no time is spent on rows for a while.
+    pub fn skip_rows(&mut self) {
+        self.rowless_end = self.last.end + 3 * self.last.len();
+    }
+
+    /// How much of `range` comes before any rows. They are looked for in each chunk of matches, and
+    /// their start is then found by bisection.
+    fn before_rows(&self, job: &mut Job, range: Range<usize>) -> usize {
+        let mut starts = range
+            .clone()
+            .step_by(lz::CHUNK_BYTES)
+            .skip(1)
+            .filter(|&start| start >= self.rowless_end);
+        let Some(mut end) = starts.find(|&start| job.has_rows(start)) else { return range.len() };
+        let mut step = lz::CHUNK_BYTES / 2;
+        while step >= ROWS_STEP_BYTES / 2 {
+            end -=
+                if end - step >= self.rowless_end && job.has_rows(end - step) { step } else { 0 };
+            step /= 2;
+        }
+        end - range.start
     }
 
     /// The size and the shape of what `chunk` starts with.
@@ -184,7 +225,7 @@ impl Segmenter {
         let cost = cost.saturating_sub(layout.fields.len() as Cost * BIT / 4);
         let likely_bytes = likely_bytes(input.len(), &layout, cost);
         // A key holds about five bytes of information, so it seldom repeats by chance.
-        let key_bytes = (5 * input.len() / likely_bytes).max(16);
+        let key_bytes = (5 * input.len() / likely_bytes).clamp(16, repeats::MAX_KEY_BYTES);
         let far = Repeat {
             key_bytes,
             min_offset: NEAR_BYTES,

@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::word::Size;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::kernel::Kernel;
@@ -12,15 +11,9 @@ use crate::kernel::Kernel;
 pub trait Coder {
     fn kernel(&self) -> Kernel;
 
-    /// Codes `bytes`, at most a window, by the best method for bytes. No bytes take no room.
-    fn bytes(&mut self, bytes: &[u8], out: &mut Buffer);
-
     /// Codes the strings of `bytes` that end at `ends`, at most a window in all. Each gets the best
     /// method for it, and its matches may reach into those before it.
     fn strings(&mut self, bytes: &[u8], ends: &[usize], out: &mut Buffer);
-
-    /// Codes little-endian `words` by the steps of the records method. No words take no room.
-    fn numbers(&mut self, words: &[u8], size: Size, out: &mut Buffer);
 
     /// Codes `bytes` by the entropy stage alone.
     fn stream(&mut self, bytes: &[u8], out: &mut Buffer);
@@ -49,13 +42,11 @@ pub trait PartCoder {
 }
 
 /// Undoes a [`Coder`] and a [`PartCoder`]. Each call takes its input off the front of `payload`, and
-/// appends exactly `len` bytes or `count` words to `out`.
+/// appends its content to `out`.
 pub trait Decoder {
     fn kernel(&self) -> Kernel;
 
     fn budget(&mut self) -> &mut Budget;
-
-    fn bytes(&mut self, payload: &mut &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage>;
 
     /// Reads one string, with one of `lens`, whose matches may reach `history_bytes` back into `out`.
     fn string(
@@ -63,14 +54,6 @@ pub trait Decoder {
         payload: &mut &[u8],
         history_bytes: usize,
         lens: RangeInclusive<usize>,
-        out: &mut Buffer,
-    ) -> Result<(), Damage>;
-
-    fn numbers(
-        &mut self,
-        payload: &mut &[u8],
-        size: Size,
-        count: usize,
         out: &mut Buffer,
     ) -> Result<(), Damage>;
 

@@ -10,7 +10,8 @@ use super::texture::Texture;
 pub const PROBES: usize = 32;
 
 const TABLE_BITS: u32 = 13;
-const MAX_KEY_BYTES: usize = 128;
+/// Longer keys than this would miss repeats that are worth a match.
+pub const MAX_KEY_BYTES: usize = 128;
 
 /// What counts as a repeat.
 #[derive(Clone, Copy)]
@@ -28,7 +29,12 @@ pub struct Repeat {
 impl Repeat {
     /// A string that is too long to repeat by chance in bytes of this `texture`.
     pub fn unlikely_in(texture: Texture, may_be_run: bool) -> Self {
-        Self { key_bytes: texture.bytes_for(34), min_offset: 0, may_be_run, probes: PROBES }
+        Self {
+            key_bytes: texture.bytes_for(34).min(MAX_KEY_BYTES),
+            min_offset: 0,
+            may_be_run,
+            probes: PROBES,
+        }
     }
 }
 
@@ -36,7 +42,7 @@ impl Repeat {
 #[inline(never)] // Callers that do not need it should not pay for its stack frame.
 pub fn percent(bytes: &[u8], start: usize, repeat: Repeat) -> usize {
     let word = |at: usize| u64::from_le_bytes(*bytes[at..].first_chunk().expect("a word"));
-    match repeat.key_bytes.min(MAX_KEY_BYTES) {
+    match repeat.key_bytes {
         key_bytes @ ..=8 => {
             let factor = FACTOR << (64 - 8 * key_bytes);
             probe(bytes, start, repeat, |at| word(at).wrapping_mul(factor))

@@ -8,9 +8,7 @@ use crate::buffer::Buffer;
 use crate::entropy;
 use crate::error::{Damage, Error};
 use crate::kernel::{Kernel, crc};
-use crate::limits::MAX_WINDOW_BYTES;
 use crate::method::codec::nest::{Budget, Decoder};
-use crate::method::codec::word::Size;
 use crate::method::codec::{Coding, base, bwt, columns, far, lz, lzw, pair, records};
 use crate::method::options::Options;
 
@@ -140,24 +138,6 @@ impl Decoder for Reader<'_> {
         &mut self.budget
     }
 
-    fn bytes(&mut self, payload: &mut &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage> {
-        if len == 0 {
-            return Ok(());
-        }
-        self.budget.enter(len).filter(|()| len <= MAX_WINDOW_BYTES).ok_or(Damage::Size)?;
-        match Coding(*payload.split_off_first().ok_or(Damage::ShortPayload)?) {
-            Coding::STORED => out.extend(payload.split_off(..len).ok_or(Damage::ShortPayload)?),
-            Coding::BLOCK => self.stream(payload, len, out)?,
-            lz::CODING => self.matches(payload, len, lz::CHUNK_BYTES, out)?,
-            bwt::CODING => {
-                self.memory.bwt.decode(self.options.kernel, take_sized(payload)?, len, out)?;
-            }
-            _ => return Err(Damage::Streams),
-        }
-        self.budget.leave();
-        Ok(())
-    }
-
     fn string(
         &mut self,
         payload: &mut &[u8],
@@ -167,23 +147,6 @@ impl Decoder for Reader<'_> {
     ) -> Result<(), Damage> {
         let len = Some(varint::take(payload)?).filter(|len| *len > 0 && lens.contains(len));
         self.read_string(payload, history_bytes, len.ok_or(Damage::Size)?, out)
-    }
-
-    fn numbers(
-        &mut self,
-        payload: &mut &[u8],
-        size: Size,
-        count: usize,
-        out: &mut Buffer,
-    ) -> Result<(), Damage> {
-        match count {
-            0 => Ok(()),
-            _ if count > MAX_WINDOW_BYTES / size.bytes() => Err(Damage::Size),
-            _ => self.nest(
-                |memory| &mut memory.records,
-                |reader, pool| pool.decode_column(reader, payload, size, count, out),
-            ),
-        }
     }
 
     fn stream(&mut self, payload: &mut &[u8], len: usize, out: &mut Buffer) -> Result<(), Damage> {

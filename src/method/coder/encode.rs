@@ -1,4 +1,4 @@
-//! Coding the byte strings and numbers that a codec nests.
+//! Coding the byte strings that a codec nests.
 
 use crate::buffer::Buffer;
 use crate::entropy::{self, BlockStrategy, Search};
@@ -6,11 +6,7 @@ use crate::kernel::Kernel;
 use crate::method::codec::nest::{Budget, Coder};
 use crate::method::codec::repeats::{self, Repeat};
 use crate::method::codec::texture::Texture;
-use crate::method::codec::word::Size;
-use crate::method::codec::{Coding, bwt, columns, lz, records};
-
-/// A shorter string cannot pay for the sizes of the streams of matches, or of block sorting.
-const MIN_SEARCHED_BYTES: usize = 48;
+use crate::method::codec::{columns, lz, records};
 
 /// From this size on, a test for repeats takes much less time than a search.
 const MIN_PROBED_BYTES: usize = 16 << 10;
@@ -98,47 +94,8 @@ impl Coder for Writer<'_> {
         self.kernel
     }
 
-    fn bytes(&mut self, bytes: &[u8], out: &mut Buffer) {
-        let (kernel, first) = (self.kernel, out.len());
-        if bytes.is_empty() {
-            return;
-        }
-        self.spend(bytes.len());
-        // Appends another coding of the bytes, and keeps it if it is the smallest so far.
-        let attempt = |coding: Coding, out: &mut Buffer, encode: &mut dyn FnMut(&mut Buffer)| {
-            let second = out.len();
-            out.extend(&[coding.to_byte()]);
-            encode(out);
-            out.keep_shorter(first, second);
-        };
-        let texture = self.if_repetitive(bytes, MIN_SEARCHED_BYTES);
-        if texture.is_some() {
-            attempt(lz::CODING, out, &mut |out| self.long_matches(bytes, out));
-        }
-        // The entropy stage alone has no chance against three quarters of the order-0 entropy.
-        if texture.is_none_or(|texture| out.len() - first > texture.size_bytes(bytes.len()) * 3 / 4)
-        {
-            attempt(Coding::BLOCK, out, &mut |out| self.stream(bytes, out));
-        }
-        if out.len() - first > bytes.len() {
-            attempt(Coding::STORED, out, &mut |out| out.extend(bytes));
-        } else if self.effort.is_thorough && out.len() - first >= MIN_SEARCHED_BYTES {
-            attempt(bwt::CODING, out, &mut |out| {
-                let start = out.len();
-                bwt::encode(kernel, bytes, &mut self.memory.lz.links, out);
-                out.insert_size(start);
-            });
-        }
-    }
-
     fn strings(&mut self, bytes: &[u8], ends: &[usize], out: &mut Buffer) {
         self.write_strings(bytes, ends, out);
-    }
-
-    fn numbers(&mut self, words: &[u8], size: Size, out: &mut Buffer) {
-        if !words.is_empty() {
-            self.with_records(|records, coder| records.encode_column(coder, words, size, out));
-        }
     }
 
     fn stream(&mut self, bytes: &[u8], out: &mut Buffer) {

@@ -7,7 +7,7 @@ use super::decode::{Reader, take_sized};
 use super::encode::Writer;
 use crate::buffer::Buffer;
 use crate::error::Damage;
-use crate::method::codec::columns::{self, Dialect};
+use crate::method::codec::columns::{self, Rows};
 use crate::method::codec::nest::{Coder, Decoder};
 use crate::method::codec::{Coding, bwt, lz};
 
@@ -25,22 +25,26 @@ pub struct Memory {
 }
 
 impl Writer<'_> {
-    /// The dialect of the start of `text`, unless it has no columns or they may not nest here.
-    pub fn sniff(&mut self, text: &[u8]) -> Option<Dialect> {
-        let encoder = self.memory.strings.columns.get_mut(self.columns_depth)?;
-        encoder.get_or_insert_default().sniffer.sniff(self.kernel, text)
+    /// The encoder of columns at this depth, unless they may not nest here.
+    pub fn columns_encoder(&mut self) -> Option<&mut columns::Encoder> {
+        Some(self.memory.strings.columns.get_mut(self.columns_depth)?.get_or_insert_default())
     }
 
-    /// Appends a payload of columns for a start of `text`, and returns the length of that start.
-    pub fn columns(&mut self, dialect: Dialect, text: &[u8], out: &mut Buffer) -> Option<usize> {
-        let mut encoder =
-            self.memory.strings.columns[self.columns_depth].take().unwrap_or_default();
+    /// Cuts a start of `text` into rows, if it has any.
+    pub fn cut_rows(&mut self, text: &[u8]) -> Option<Rows> {
+        let (kernel, effort) = (self.kernel, self.effort.columns);
+        self.columns_encoder()?.cut(kernel, effort, text)
+    }
+
+    /// Appends a payload of columns for the `rows` that were last cut, from `text`.
+    pub fn columns(&mut self, rows: Rows, text: &[u8], out: &mut Buffer) -> Option<()> {
+        let (mut encoder, effort) =
+            (self.memory.strings.columns[self.columns_depth].take()?, self.effort.columns);
         self.columns_depth += 1;
-        let effort = self.effort.columns;
-        let len = encoder.encode(self, effort, dialect, text, out);
+        let outcome = encoder.encode(self, effort, rows, text, out);
         self.columns_depth -= 1;
         self.memory.strings.columns[self.columns_depth] = Some(encoder);
-        len
+        outcome
     }
 
     pub(super) fn write_strings(&mut self, bytes: &[u8], ends: &[usize], out: &mut Buffer) {
@@ -58,23 +62,12 @@ impl Writer<'_> {
             let (first, texture) = (out.len(), self.texture(string));
             if string.len() >= MIN_SEARCHED_BYTES {
                 attempt(lz::CODING, first, out, |out| {
-                    for start in range.clone().step_by(lz::CHUNK_BYTES) {
-                        let (chunk, size_at) =
-                            (start..range.end.min(start + lz::CHUNK_BYTES), out.len());
-                        self.memory.lz.find(
-                            self.kernel,
-                            &self.effort.lz,
-                            bytes,
-                            chunk.clone(),
-                            texture,
-                        );
-                        self.memory.lz.write(
-                            self.kernel,
-                            &bytes[chunk],
-                            self.effort.lz.boundaries,
-                            out,
-                        );
-                        out.insert_size(size_at);
+                    let (kernel, effort, lz) = (self.kernel, &self.effort.lz, &mut self.memory.lz);
+                    for chunk in lz::chunks(range) {
+                        let start = out.len();
+                        lz.find(kernel, effort, bytes, chunk.clone(), texture);
+                        lz.write(kernel, &bytes[chunk], effort.boundaries, out);
+                        out.insert_size(start);
                     }
                     true
                 });
@@ -102,13 +95,13 @@ impl Writer<'_> {
         let first = out.len();
         if string.len() >= MIN_COLUMNS_BYTES
             && (self.effort.columns.is_thorough || has_many_digits(string))
-            && let Some(dialect) = self.sniff(string)
+            && let Some(rows) = self.cut_rows(string).filter(|rows| rows.len == string.len())
         {
             attempt(columns::CODING, first, out, |out| {
                 let start = out.len();
-                let is_whole = self.columns(dialect, string, out) == Some(string.len());
+                let is_coded = self.columns(rows, string, out).is_some();
                 out.insert_size(start);
-                is_whole
+                is_coded
             });
         }
         if self.effort.is_thorough && string.len() >= MIN_SEARCHED_BYTES {
@@ -139,11 +132,10 @@ fn attempt(
 ) {
     let second = out.len();
     out.extend(&[coding.to_byte()]);
-    if encode(out) && !(1..=out.len() - second).contains(&(second - first)) {
-        out.replace(first..second, &[]);
-    } else {
+    if !encode(out) {
         out.truncate(second);
     }
+    out.keep_shorter(first, second);
 }
 
 impl Reader<'_> {

@@ -1,10 +1,9 @@
 use super::decode::Reader;
 use super::{ChunkDecoder, Memory, Writer};
+use crate::bits::varint;
 use crate::buffer::Buffer;
-use crate::error::Damage;
 use crate::method::codec::nest::{Coder, Decoder};
-use crate::method::codec::word::Size;
-use crate::method::codec::{Coding, bwt, lz};
+use crate::method::codec::{Coding, bwt, columns, lz};
 use crate::method::options::Options;
 use crate::testing::Random;
 
@@ -20,29 +19,33 @@ fn strings(len: usize) -> [Vec<u8>; 5] {
     [random.bytes(len), vec![9; len], skewed, ramp, words(&mut random, len)]
 }
 
-#[test]
-fn strings_and_numbers_come_back_and_end_by_themselves() {
-    let (mut memory, mut decoder) = (Memory::default(), ChunkDecoder::default());
-    for level in [1, 3, 7] {
-        let options = Options::new().level(level);
-        for string in [0, 8, 48, 1000, 20_000, 270_000].into_iter().flat_map(strings) {
-            let (len, mut coded, mut content) =
-                (string.len(), Buffer::default(), Buffer::default());
-            let mut writer = Writer::new(&mut memory, options.kernel, options.effort());
-            writer.bytes(&string, &mut coded);
-            assert!(coded.len() <= len + len.min(1));
-            Size::ALL.into_iter().for_each(|size| writer.numbers(&string, size, &mut coded));
-            assert!(writer.is_within_budget(2 * len));
+/// Codes `strings` together, checks that they come back, and returns the method and size of each.
+fn coded(level: u8, strings: &[Vec<u8>]) -> Vec<(Coding, usize)> {
+    let (options, bytes, mut coded) =
+        (Options::new().level(level), strings.concat(), Buffer::default());
+    let ends = Vec::from_iter((1..=strings.len()).map(|count| strings[..count].concat().len()));
+    Writer::new(&mut Memory::default(), options.kernel, options.effort())
+        .strings(&bytes, &ends, &mut coded);
 
-            let (mut reader, mut payload) =
-                (Reader::new(&mut decoder, &options, 2 * len, 0), &coded[..]);
-            reader.bytes(&mut payload, len, &mut content).unwrap();
-            for size in Size::ALL {
-                reader.numbers(&mut payload, size, len / size.bytes(), &mut content).unwrap();
-            }
+    let (mut decoder, mut payload, mut content) =
+        (ChunkDecoder::default(), &coded[..], Buffer::default());
+    let mut reader = Reader::new(&mut decoder, &options, bytes.len(), 0);
+    let read = |string: &Vec<u8>| {
+        let (method, before) = (payload[varint::size_bytes(string.len())], payload.len());
+        reader.string(&mut payload, content.len(), 1..=string.len(), &mut content).unwrap();
+        (Coding::from_byte(method).unwrap(), before - payload.len())
+    };
+    let methods = Vec::from_iter(strings.iter().map(read));
+    assert!(payload.is_empty() && content[..] == bytes, "level {level}");
+    methods
+}
+
+#[test]
+fn strings_come_back_and_end_by_themselves() {
+    for level in [3, 7] {
+        for len in [1, 8, 48, 1000, 20_000, 270_000] {
             assert!(
-                payload.is_empty() && content[..] == string.repeat(5),
-                "level {level}, {len} bytes"
+                coded(level, &strings(len)).iter().all(|&(_, size_bytes)| size_bytes <= len + 16)
             );
         }
     }
@@ -50,32 +53,26 @@ fn strings_and_numbers_come_back_and_end_by_themselves() {
 
 #[test]
 fn each_string_gets_the_method_that_suits_it() {
-    let method = |level: u8, string: &[u8]| {
-        let (options, mut coded) = (Options::new().level(level), Buffer::default());
-        Writer::new(&mut Memory::default(), options.kernel, options.effort())
-            .bytes(string, &mut coded);
-        Coding::from_byte(coded[0]).unwrap()
-    };
     let [noise, _, skewed, _, words] = strings(100_000);
-    assert_eq!(method(3, &noise), Coding::STORED);
-    assert_eq!(method(3, &skewed), Coding::BLOCK);
-    assert_eq!(method(3, &words), lz::CODING);
-    assert_eq!(method(9, &words), bwt::CODING);
+    let rows = Vec::from_iter(
+        (0..5000).flat_map(|row| format!("DP={row};AF=0.{}\n", row * 7 % 91).into_bytes()),
+    );
+    let methods = coded(3, &[noise.clone(), skewed, words.clone(), rows, noise]);
+    assert_eq!(
+        Vec::from_iter(methods.iter().map(|it| it.0)),
+        [Coding::BLOCK, Coding::BLOCK, lz::CODING, columns::CODING, lz::CODING]
+    );
+    assert!(methods[4].1 < 1000, "it repeats the first: {methods:?}");
+    assert_eq!(coded(9, &[words])[0].0, bwt::CODING);
 }
 
 #[test]
 fn both_sides_stop_at_the_budget() {
-    let (options, mut memory, mut coded) = (Options::new(), Memory::default(), Buffer::default());
+    let (options, mut memory, mut decoder) =
+        (Options::new(), Memory::default(), ChunkDecoder::default());
     let mut writer = Writer::new(&mut memory, options.kernel, options.effort());
-    writer.bytes(&[0; 6401], &mut coded);
+    writer.spend(6401);
     assert!(writer.is_within_budget(101) && !writer.is_within_budget(100));
-    let read = |len: usize| {
-        let mut decoder = ChunkDecoder::default();
-        Reader::new(&mut decoder, &options, len, 0).bytes(
-            &mut &coded[..],
-            6401,
-            &mut Buffer::default(),
-        )
-    };
-    assert_eq!([read(101), read(100)], [Ok(()), Err(Damage::Size)]);
+    let mut enter = |len: usize| Reader::new(&mut decoder, &options, len, 0).budget().enter(6401);
+    assert_eq!([enter(101), enter(100)], [Some(()), None]);
 }

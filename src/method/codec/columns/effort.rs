@@ -12,6 +12,8 @@ pub struct Effort {
     /// those get a full estimate.
     pub sources: usize,
     pub trials: usize,
+    /// By how many percent a chunk must be smaller than one of another method, which is quicker.
+    pub margin_percent: usize,
     /// Whether symbols are searched for matches, and any text is tried as columns in turn.
     pub is_thorough: bool,
 }

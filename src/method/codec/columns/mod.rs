@@ -19,13 +19,12 @@ mod steps;
 mod trace;
 mod write;
 
-pub use cut::Dialect;
 pub use effort::Effort;
 pub use outline::{DESCRIBED_BYTES, describe};
 pub use read::Decoder;
 #[cfg(feature = "cli")]
 pub use trace::Trace;
-pub use write::Encoder;
+pub use write::{Encoder, Rows};
 
 use super::Coding;
 

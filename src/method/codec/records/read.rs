@@ -13,22 +13,6 @@ use crate::method::codec::nest::Decoder;
 use crate::method::codec::word::{Size, for_words};
 
 impl Pool {
-    /// Appends the `count` words of a single column, which it takes off the front of `payload`.
-    pub fn decode_column(
-        &mut self,
-        decoder: &mut dyn Decoder,
-        payload: &mut &[u8],
-        size: Size,
-        count: usize,
-        out: &mut Buffer,
-    ) -> Result<(), Damage> {
-        let directory = take_directory(payload)?;
-        self.fit(count * size.bytes());
-        let mut reader = ColumnReader { directory, bodies: payload, pool: self, decoder };
-        reader.read(size, count, out)?;
-        if reader.directory.is_empty() { Ok(()) } else { Err(Damage::LongPayload) }
-    }
-
     /// Appends the `len` bytes that a payload codes.
     pub fn decode(
         &mut self,

@@ -72,34 +72,9 @@ impl Encoder {
             writer.column(column, field.size(), Stage::Fill);
             offset += field.bytes();
         }
-        self.insert_directory(start, out);
-    }
-
-    /// Appends a single column of `words`: its directory, and its streams.
-    pub fn encode_column(
-        &mut self,
-        coder: &mut dyn Coder,
-        words: &[u8],
-        size: Size,
-        out: &mut Buffer,
-    ) {
-        let (kernel, start) = (coder.kernel(), out.len());
-        self.pool.fit(words.len());
-        self.directory.clear();
-        let mut column = self.pool.take();
-        column.extend(words);
-        ColumnWriter { kernel, coder, encoder: self, bodies: out }.column(
-            column,
-            size,
-            Stage::Fill,
-        );
-        self.insert_directory(start, out);
-    }
-
-    fn insert_directory(&mut self, offset: usize, out: &mut Buffer) {
         self.directory.insert_size(0);
-        out.insert_gap(offset, self.directory.len());
-        out[offset..][..self.directory.len()].copy_from_slice(&self.directory);
+        out.insert_gap(start, self.directory.len());
+        out[start..][..self.directory.len()].copy_from_slice(&self.directory);
     }
 }
 

@@ -181,6 +181,11 @@ impl Cut {
         start
     }
 
+    /// The size of the rows that are the first of their template.
+    pub fn new_bytes(&self) -> usize {
+        self.templates.iter().map(|template| template.text.len as usize).sum()
+    }
+
     fn reset(&mut self, dialect: Dialect, len: usize) {
         self.bounds.set_len(0);
         self.gap = u32::from(matches!(

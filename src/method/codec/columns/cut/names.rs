@@ -10,6 +10,9 @@ use crate::kernel::text;
 /// The elements of a JSON array are told apart up to this position.
 const LAST_POSITION: u64 = 4;
 
+/// Past this many places in JSON, any new one counts as the top level.
+const MAX_PLACES: usize = 32 << 10;
+
 /// In a log, fixed text of this length names a column by itself, with up to `NAME_BYTES` of its end.
 const MIN_NAME_BYTES: usize = 6;
 const NAME_BYTES: usize = 16;
@@ -137,7 +140,8 @@ impl Names {
             };
             let (hash, places) =
                 (mix(mix(next.path, next.position), next.parent as u64), &mut self.places);
-            id = self.place_index.find_or_add(hash, places.len(), |id| places[id] == next);
+            let new = if places.len() < MAX_PLACES { places.len() } else { 0 };
+            id = self.place_index.find_or_add(hash, new, |id| places[id] == next);
             if id == places.len() {
                 places.push(next);
             }

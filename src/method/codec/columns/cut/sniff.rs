@@ -13,6 +13,9 @@ pub(super) const REACH_BYTES: usize = 24 << 10;
 const MIN_ROWS: usize = 4;
 const MAX_SAMPLE_BYTES: usize = 512 << 10;
 
+/// Text with more than this for each field is prose, even if it has quotes and numbers.
+const MAX_FIELD_BYTES: usize = 128;
+
 /// The working memory to cut a sample.
 #[derive(Debug, Default)]
 pub struct Sniffer(Cut);
@@ -124,8 +127,10 @@ impl Sniffer {
     /// Whether the words of most rows fit a template that has been seen before.
     fn has_few_templates(&mut self, sample: &Sample) -> bool {
         let cut = self.cut(sample, Cutter::Words);
-        let new_bytes: usize = cut.templates.iter().map(|it| it.text.len as usize).sum();
-        3 * new_bytes < 2 * sample.text.len() && 2 * cut.bounds.len() >= cut.rows.len()
+        let (len, fields) = (sample.text.len(), cut.bounds.len() / 2);
+        3 * cut.new_bytes() < 2 * len
+            && 4 * fields >= cut.rows.len()
+            && fields * MAX_FIELD_BYTES >= len
     }
 
     fn cut(&mut self, sample: &Sample, cutter: Cutter) -> &mut Cut {
@@ -249,15 +254,15 @@ impl<'a> Sample<'a> {
             return None;
         }
         // How many lines have text at each offset, and how many reach it.
-        let (mut filled, mut reached) = ([0_u16; 256], [0_u16; 256]);
+        let (mut filled, mut reached) = ([0_u32; 256], [0_u32; 256]);
         for line in self.lines() {
             for ((filled, reached), &byte) in filled.iter_mut().zip(&mut reached).zip(line) {
-                (*filled, *reached) = (*filled + u16::from(byte != b' '), *reached + 1);
+                (*filled, *reached) = (*filled + u32::from(byte != b' '), *reached + 1);
             }
         }
         let (mut starts, mut is_after_text) = ([0_u64; 4], false);
-        for offset in (0..256).take_while(|&offset| 2 * usize::from(reached[offset]) > lines) {
-            let is_blank = 32 * usize::from(filled[offset]) < lines;
+        for offset in (0..256).take_while(|&offset| 2 * reached[offset] as usize > lines) {
+            let is_blank = 32 * (filled[offset] as usize) < lines;
             if is_blank && is_after_text {
                 starts[offset / 64] |= 1 << (offset % 64);
             }

@@ -24,10 +24,17 @@ const CONFIRMING_BYTES: usize = 32 << 10;
 /// From this size on, the steps pay for other tables than those of the templates.
 const MIN_SEPARATE_STEPS_BYTES: usize = 1024;
 
+/// A start of a text that is cut into rows.
+#[derive(Clone, Copy, Debug)]
+pub struct Rows {
+    dialect: Dialect,
+    pub len: usize,
+}
+
 /// One thread's working memory for coding columns.
 #[derive(Debug, Default)]
 pub struct Encoder {
-    pub sniffer: Sniffer,
+    sniffer: Sniffer,
     cut: Cut,
     grid: Grid,
     changes: Changes,
@@ -38,18 +45,22 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Appends the payload for a start of `text`, which ends where the dialect does. Returns the
-    /// length of that start, or `None` if it is past the limits of the format.
+    /// The dialect of the start of `text`, unless it has no columns.
+    pub fn sniff(&mut self, kernel: Kernel, text: &[u8]) -> Option<Dialect> {
+        self.sniffer.sniff(kernel, text)
+    }
+
+    /// Appends the payload for the `rows` that were last [cut](Self::cut) from `text`. Fails if they
+    /// are past the limits of the format.
     pub fn encode(
         &mut self,
         nested: &mut dyn Coder,
         effort: Effort,
-        dialect: Dialect,
+        Rows { dialect, len }: Rows,
         text: &[u8],
         out: &mut Buffer,
-    ) -> Option<usize> {
-        let (kernel, text) = (nested.kernel(), Text(text));
-        let len = self.cut(kernel, effort, dialect, text)?;
+    ) -> Option<()> {
+        let text = Text(text);
         self.code_columns(nested, effort, dialect, text);
 
         let Output { directory, bodies, texts, text_ends, .. } = &mut self.output;
@@ -72,17 +83,12 @@ impl Encoder {
         outline.write(out);
         nested.strings(texts, text_ends, out);
         out.extend(bodies);
-        Some(len)
+        Some(())
     }
 
-    /// Cuts as much of `text` as the dialect and the limits allow, and returns its length.
-    fn cut(
-        &mut self,
-        kernel: Kernel,
-        effort: Effort,
-        dialect: Dialect,
-        text: Text,
-    ) -> Option<usize> {
+    /// Cuts as much of the start of `text` as its dialect and the limits allow.
+    pub fn cut(&mut self, kernel: Kernel, effort: Effort, text: &[u8]) -> Option<Rows> {
+        let (dialect, text) = (self.sniff(kernel, text)?, Text(text));
         let (mut len, max_values) = (effort.share_of(&text), effort.max_values.min(MAX_VALUES));
         // The limits are checked once a piece is cut, and long lists put many values in one column.
         for _ in 0..3 {
@@ -95,11 +101,15 @@ impl Encoder {
                     .peekable();
                 starts.peek().is_some() && starts.all(is_other)
             });
+            // Rows that mostly differ in their fixed text are left to matches.
+            if 5 * self.cut.new_bytes() > 2 * len {
+                return None;
+            }
             let values = self.cut.settle(kernel, dialect, text, &mut self.grid);
             let load = values.max(4 * self.grid.longest());
             if load <= max_values {
                 let slots = self.grid.slots.len() + self.grid.templates.len();
-                return (values <= len && slots <= MAX_SLOTS).then_some(len);
+                return (values <= len && slots <= MAX_SLOTS).then_some(Rows { dialect, len });
             }
             len =
                 (len as u64 * (max_values - max_values / 8) as u64).div_ceil(load as u64) as usize;
