@@ -25,7 +25,7 @@ fn the_columns_add_up_to_what_the_compressor_writes() {
     assert!(sizes[0] < 50 && shown.contains("differences"), "{shown}");
     let costliest = shown.lines().find(|line| line.ends_with("████████")).unwrap();
     assert!(costliest.contains("numbers") && costliest.contains('.'), "{shown}");
-    assert_has(&shown, "{1},2025-03-01T0{2}Z,{3},10.{4},{5},{6},{7}\\n");
+    assert_has(&shown, "7{1},2025-03-01T0{2}Z,{3},{4},{5},{6},{7}\\n");
 }
 
 #[test]
