@@ -4,6 +4,7 @@
 Usage: benches/commands.py SECTION [ARGUMENT...]
 
   best                  block sorting and level 9, beside bzip2 and xz
+  tables [FILE...]      the twelve tables and logs, or these, beside zstd and xz
   threads               the default on all cores, beside zstd and dd
   plot FILE.svg         every level of huff, zstd, gzip, lz4, bzip2 and xz; needs matplotlib
   methods               the named methods, beside gzip and compress
@@ -132,6 +133,23 @@ def best() -> None:
     for ours, peer in [(0, 2), (1, 3), (1, 2)]:
         worst = max(result[ours][0] / result[peer][0] for result in results)
         row(f"`{writers[ours]}`", f"`{writers[peer]}`", *ratio_cells(mean[ours], mean[peer]), f"{worst:.3f}")
+
+
+def tables(*paths: Path) -> None:
+    twelve = [*sorted((CORPUS / "tables").iterdir()), CORPUS / "records/birdstrikes.csv", CORPUS / "records/earthquakes.json"]
+    names = [str(path) for path in paths or twelve if path.name != "SOURCES.md"]
+    writers = ["huff -T1", "zstd -q -3 --single-thread", "huff -T1 --best", "xz -T1 -9"]
+    mean, results = means(writers, names)
+    header("file", "the default, bytes", "against `zstd -3`", "against `xz -9`", "`--best` against `xz -9`")
+    for name, result in zip(names, results):
+        ratios = (f"{result[ours][0] / result[peer][0]:.2f}" for ours, peer in [(0, 1), (0, 3), (2, 3)])
+        row(f"`{Path(name).name}`", f"{result[0][0] * size_of(name):,.0f}", *ratios)
+    header("command", "peer", "size", "compress", "decompress")
+    for ours in [0, 2]:
+        row(f"`{writers[ours]}`", f"`{writers[ours + 1]}`", *ratio_cells(mean[ours], mean[ours + 1]))
+    run(f"cat {' '.join(names * 4)} >in")
+    writers = [f"huff -T{CORES}", f"zstd -q -3 -T{CORES}"]
+    row(*(f"`{writer}`" for writer in writers), *ratio_cells(*measure(writers, "in", CORES)))
 
 
 def threads() -> None:
@@ -331,7 +349,7 @@ def small() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [best, threads, plot, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
+    sections = {section.__name__: section for section in [best, tables, threads, plot, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     arguments = [Path(argument).absolute() for argument in sys.argv[2:]]

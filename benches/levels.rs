@@ -1,7 +1,7 @@
 //! The levels beside zstd: one thread, in memory, contexts reused, our checksums included.
 //!
 //! `cargo bench --bench levels -- [WORD...]` runs the cases whose names hold all the words, on the
-//! everyday ten or on the files in the folder `HUFF_BENCH_FILES`.
+//! everyday ten or on the files in the folder `HUFF_BENCH_FILES`. Those named `tables` run on the twelve.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -20,6 +20,7 @@ fn main() {
         Some(folder) => common::named_contents(common::files_in(folder.as_ref())),
         None => common::everyday_ten(),
     };
+    let tables = common::the_twelve();
     let whole = PEERS.map(|levels| (levels, "whole", usize::MAX));
     let pieces = [("4 KiB", 4 << 10), ("16 KiB", 16 << 10), ("64 KiB", 64 << 10)];
     for kernel in Kernel::available() {
@@ -31,6 +32,14 @@ fn main() {
                 (format!("{kernel} level{level} {cut}"), format!("zstd -{zstd_level}"));
             race::run_case(&name, &peer, &files, |content| {
                 measure(&options, zstd_level, &content.chunks(input_bytes).collect::<Vec<_>>())
+            });
+        }
+        for (level, zstd_level) in [(2, 1), (3, 3)] {
+            let options = Options::new().kernel(kernel).level(level);
+            let (name, peer) =
+                (format!("{kernel} level{level} tables"), format!("zstd -{zstd_level}"));
+            race::run_case(&name, &peer, &tables, |content| {
+                measure(&options, zstd_level, &[content])
             });
         }
     }

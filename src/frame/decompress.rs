@@ -31,7 +31,7 @@ impl Job for DecodeJob<'_> {
 
     fn thread_bytes(&self) -> usize {
         match &self.0.kind {
-            PieceKind::Chunk(chunk) => chunk.coding.decoding_bytes(),
+            PieceKind::Chunk(chunk) => chunk.coding.decoding_bytes(chunk.len),
             PieceKind::Group(group, _) => 4 * group.content_bytes(),
             PieceKind::Far(far, _) => 9 * far.group.content_bytes(),
             PieceKind::Segment => 0,

@@ -56,6 +56,13 @@ pub fn named_contents(paths: Vec<PathBuf>) -> Vec<(String, Vec<u8>)> {
     paths.iter().map(|path| (name(path), std::fs::read(path).expect("a readable file"))).collect()
 }
 
+/// Twelve real tables and logs.
+pub fn the_twelve() -> Vec<(String, Vec<u8>)> {
+    let records =
+        ["birdstrikes.csv", "earthquakes.json"].map(|it| corpus().join("records").join(it));
+    named_contents([corpus_files("tables"), records.to_vec()].concat())
+}
+
 /// The Silesia five, three files of records, and 16 MiB each of this system's C headers and compiler.
 pub fn everyday_ten() -> Vec<(String, Vec<u8>)> {
     let records = ["birdstrikes.csv", "earthquakes.json", "gsm8k_test.jsonl"];

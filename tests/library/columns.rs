@@ -5,7 +5,7 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use huff::internal::summarize;
 use huff::{Base, Input, Method, Options, SeekDecoder};
 
-use crate::common::{Random, corpus_file, corpus_files, named_contents, rows, samples};
+use crate::common::{Random, corpus_file, rows, samples, the_twelve};
 use crate::{CHUNK, round_trip, size, with};
 
 /// What `list -v` says of each chunk of columns, without its number of columns.
@@ -49,6 +49,12 @@ fn the_default_finds_every_layout_and_beats_matches_by_far() {
 fn words_between_spaces_get_columns_too() {
     let text = rows::delimited(2, 3000, " ");
     assert!(100 * size(&text, &Options::new()) < 115 * size(&rows::csv(2, 3000), &Options::new()));
+}
+
+#[test]
+fn a_counter_takes_next_to_nothing() {
+    let counter: String = (1..300_000).map(|number| format!("{number}\n")).collect();
+    assert!(size(counter.as_bytes(), &Options::new()) < 1000);
 }
 
 #[test]
@@ -277,9 +283,7 @@ fn real_tables_and_logs_take_less_than_half_of_what_zstd_does() {
         let zstd_bytes = zstd_safe::compress(&mut vec![0; text.len()][..], text, 3).unwrap();
         size(text, &Options::new()) as f64 / zstd_bytes as f64
     };
-    let mut twelve =
-        Vec::from_iter(named_contents(corpus_files("tables")).into_iter().map(|it| it.1));
-    twelve.extend(["records/birdstrikes.csv", "records/earthquakes.json"].map(corpus_file));
+    let twelve = Vec::from_iter(the_twelve().into_iter().map(|it| it.1));
     let mean = (twelve.iter().map(|text| ratio(text).ln()).sum::<f64>() / 12.0).exp();
     assert!(twelve.len() == 12 && mean <= 0.40, "{mean}");
     for (name, most) in [

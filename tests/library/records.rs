@@ -241,18 +241,6 @@ fn a_header_or_the_other_byte_order_costs_at_most_3_percent() {
 }
 
 #[test]
-fn lines_of_digits_are_records_if_they_have_one_length() {
-    let counter: String = (1_000_000..1_100_000).map(|number| format!("{number}\n")).collect();
-    assert!(found(counter.as_bytes(), &Options::new()).starts_with("8-byte records"));
-    assert!(default_size(counter.as_bytes()) < counter.len() / 50);
-
-    let mut random = Random::new(1);
-    let ragged: String = (0..100_000).map(|_| format!("{}\n", random.below(3000))).collect();
-    let packed = round_trip(ragged.as_bytes(), &Options::new());
-    assert!(summarize(Input::Memory(&packed), true).unwrap().layouts.is_empty());
-}
-
-#[test]
 fn an_image_whose_rows_start_with_zeros_is_not_taken_for_padded_text() {
     let mut image = walks(1, 2, 1, 128 << 10);
     image.chunks_mut(1024).for_each(|row| row[..128].fill(0));

@@ -77,26 +77,20 @@ impl Segmenter {
             (Arrays::Found { min_bytes, .. }, _) if rest.len() < min_bytes => {
                 (rest.len(), without_records(job, rest))
             }
-            _ if is_prose(head) => {
+            _ if texture::is_text(head) => {
                 let later = front(rest, MAX_TEXT_BYTES).chunks(lz::CHUNK_BYTES).skip(1);
                 let later_bytes: usize =
-                    later.take_while(|piece| is_prose(piece)).map(<[u8]>::len).sum();
+                    later.take_while(|piece| texture::is_text(piece)).map(<[u8]>::len).sum();
                 let len = head.len() + later_bytes;
-                (
-                    if finds_rows { self.before_rows(job, start..start + len) } else { len },
-                    Shape::Bytes,
-                )
+                let len = if finds_rows { self.before_rows(job, start..start + len) } else { len };
+                (len, Shape::Bytes)
             }
             (Arrays::Found { min_pair_bytes, .. }, _)
-                if rest.len() < min_pair_bytes / 2
-                    && !find::may_be_array(rest)
-                    && !texture::is_text(rest) =>
+                if rest.len() < min_pair_bytes / 2 && !find::may_be_array(rest) =>
             {
                 (rest.len(), Shape::Bytes)
             }
             (Arrays::Found { min_pair_bytes, .. }, _) => {
-                // A truncated file loses no more of a column of numbers than of any other text.
-                let chunk = if texture::is_text(head) { head } else { chunk };
                 let texture = job.texture(start..start + chunk.len());
                 let (len, shape) = if texture.is_noise() && chunk.len() == MAX_CHUNK_BYTES {
                     (chunk.len(), Shape::Noise)
@@ -239,11 +233,6 @@ impl Segmenter {
 
 fn front(bytes: &[u8], max_bytes: usize) -> &[u8] {
     &bytes[..bytes.len().min(max_bytes)]
-}
-
-/// Whether `piece` is text, and not such as records can code.
-fn is_prose(piece: &[u8]) -> bool {
-    texture::is_text(piece) && !texture::is_column_of_numbers(piece)
 }
 
 /// The first array of `input`, and its period. It is cut only at one of `ends`.

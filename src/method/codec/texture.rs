@@ -7,9 +7,6 @@ use crate::kernel::Kernel;
 const SAMPLES: usize = 16;
 const SAMPLE_BYTES: usize = 64;
 
-/// The longest line that counts as a record. Wider records are slow to code.
-const MAX_LINE_BYTES: usize = 32;
-
 /// The order-0 statistics of some bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Texture {
@@ -85,21 +82,6 @@ pub fn is_text(input: &[u8]) -> bool {
         spaces += count(sample, |byte| matches!(byte, b' ' | b'\n' | b','));
     }
     controls <= 2 && 8 * zeros < 7 * SAMPLES * SAMPLE_BYTES && (high == 0 || 16 * spaces >= high)
-}
-
-/// Whether text is mostly digits, in short lines of one length. Such lines are records.
-pub fn is_column_of_numbers(text: &[u8]) -> bool {
-    let is_regular = |sample: &[u8; 4 * MAX_LINE_BYTES]| {
-        let mut lines = sample.split_inclusive(|&byte| byte == b'\n');
-        2 * count(sample, |byte| byte.is_ascii_digit()) > sample.len()
-            // The first and the last line are cut off.
-            && lines.next().and(lines.next_back()).is_some()
-            && lines.next().is_some_and(|first| {
-                first.len() <= MAX_LINE_BYTES && lines.all(|line| line.len() == first.len())
-            })
-    };
-    // The length changes where a counter gains a digit.
-    samples(text).filter(|sample| is_regular(sample)).count() >= SAMPLES - 2
 }
 
 fn samples<const BYTES: usize>(input: &[u8]) -> impl Iterator<Item = &[u8; BYTES]> {

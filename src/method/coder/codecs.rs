@@ -243,9 +243,10 @@ pub(super) fn block(
 }
 
 impl Coding {
-    /// The most memory that decompressing this method takes for each thread.
-    pub fn decoding_bytes(self) -> usize {
-        self.codec().thread_bytes
+    /// The most memory that decompressing a chunk of `len` bytes takes for each thread.
+    pub fn decoding_bytes(self, len: usize) -> usize {
+        // Columns at their limits, and within them more of the same, sorted.
+        if self == columns::CODING && len > 2 * MIB { 192 * MIB } else { self.codec().thread_bytes }
     }
 
     /// The largest content size of a chunk with this method.
