@@ -340,6 +340,12 @@ impl Options {
         self.far_conflict().is_none().then_some(far::Search { reach_bytes, min_bytes })
     }
 
+    /// For the rest of a window with many far repeats. The default level's hash table forgets most
+    /// of a window, and the next level's does not.
+    pub(crate) fn deeper(&self) -> Self {
+        self.clone().level(self.level + u8::from(self.level == DEFAULT_LEVEL))
+    }
+
     pub(crate) fn far_finder(&self) -> Option<far::Finder> {
         self.far_search().map(|search| far::Finder::new(self.kernel, search, self.history_bytes()))
     }

@@ -32,7 +32,7 @@ const LIMITS: [Limit; 7] = [
     Limit { choices: &["--method bwt"], base_mib: 16, thread_mib: [192, 112] },
     // With what far repeats add.
     Limit { choices: &["-7", "-8", "-9"], base_mib: 192, thread_mib: [224, 144] },
-    Limit { choices: &["--long"], base_mib: 184, thread_mib: [24, 24] },
+    Limit { choices: &["--long"], base_mib: 184, thread_mib: [56, 56] },
     Limit {
         choices: &[
             "--method adaptive",

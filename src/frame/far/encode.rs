@@ -19,6 +19,10 @@ const SPAN_COST_BYTES: usize = 8;
 /// A sample misses the repeats among the spans, so it can overrate their saving by this factor.
 const OVERRATING: usize = 6;
 
+/// If spans cover one part in this many, the rest is likely to have many shorter repeats at a
+/// distance too, and gets a deeper search.
+const REPETITIVE_SHARE: usize = 10;
+
 impl CodedWindow {
     /// Like [`encode`](Self::encode), for a window that the search for far repeats has `cut`.
     pub fn encode_cut(
@@ -47,7 +51,9 @@ impl CodedWindow {
             rest.clear();
             rest.reserve(content.len());
             far::gaps(spans, content.len()).for_each(|gap| rest.extend(&content[gap]));
-            other.encode(encoder, &rest, offset, options, None)?;
+            let deeper =
+                (covered_bytes > content.len() / REPETITIVE_SHARE).then(|| options.deeper());
+            other.encode(encoder, &rest, offset, deeper.as_ref().unwrap_or(options), None)?;
             self.add_spans(&other, &rest, content, spans, options);
             if saved_bytes <= cost_bytes + other.risked_bytes() {
                 other.encode(encoder, content, offset, options, None)?;

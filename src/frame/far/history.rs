@@ -20,7 +20,8 @@ use crate::parallel::tape::Tape;
 /// How often a rest is decoded for later groups before it is kept in a temporary file.
 const MAX_DECODINGS: u8 = 3;
 
-const FIRST_CACHED_GROUPS: usize = 3;
+/// Fresh memory is slow, so the cache starts with room for these groups and one for each thread.
+const FIRST_CACHED_GROUPS: usize = 4;
 
 /// Fills a buffer from an offset in the input.
 pub type ReadBack<'a> = &'a mut dyn FnMut(&mut [u8], u64) -> Result<(), Error>;
@@ -106,8 +107,8 @@ struct Shared {
     /// The starts by those times.
     uses: BTreeMap<u64, u64>,
     cached_bytes: u64,
-    /// The cache starts with a few groups, as fresh memory is slow. Each miss doubles that.
-    misses: u32,
+    /// Set once a group has missed the cache twice, which then grows to its limit.
+    has_thrashed: bool,
     max_cached_bytes: u64,
     /// The memory of a rest that has left the cache.
     spare: Rest,
@@ -128,7 +129,7 @@ impl History {
             cache,
             uses,
             cached_bytes: 0,
-            misses: 0,
+            has_thrashed: false,
             max_cached_bytes: options.history_bytes() / 3 * 2,
             spare,
             spill: Tape::new(0),
@@ -190,8 +191,8 @@ impl History {
         shared.cache.insert(far.start, (rest.clone(), 0));
         shared.touch(far.start);
         let first_bytes = (FIRST_CACHED_GROUPS + options.crew.threads) * shared.largest_bytes;
-        while shared.cached_bytes
-            > shared.max_cached_bytes.min((first_bytes as u64) << shared.misses)
+        let wanted_bytes = if shared.has_thrashed { u64::MAX } else { first_bytes as u64 };
+        while shared.cached_bytes > shared.max_cached_bytes.min(wanted_bytes)
             && let Some((_, &oldest)) = shared.uses.first_key_value()
         {
             shared.evict(oldest);
@@ -267,7 +268,7 @@ impl History {
         }
 
         let (mut bytes, mut shared) = (vec![0; far.coded_bytes], self.lock());
-        shared.misses = (shared.misses + 1).min(u32::BITS - 8);
+        shared.has_thrashed |= slot.decodings > 0;
         far.tape_offset.map_or(Ok(()), |at| shared.coded.read(&mut bytes, at))?;
         drop(shared);
         if far.tape_offset.is_none() {

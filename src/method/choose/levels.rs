@@ -220,7 +220,8 @@ impl Options {
     /// What one thread compresses at a time, and the memory that it takes.
     #[doc(hidden)]
     pub fn budget(&self) -> Budget {
-        let mut alone = self.method.row().budget.unwrap_or(self.level_row().budget);
+        let level = self.reach_bytes.map_or(self.level_row(), |_| self.deeper().level_row());
+        let mut alone = self.method.row().budget.unwrap_or(level.budget);
         if self.table.is_some() {
             alone.thread_bytes = alone.thread_bytes.max(Budget::HEAVY.thread_bytes);
         }

@@ -51,7 +51,7 @@ const MIN_INDEXED_GAP_BYTES: usize = 4096;
 /// a base, where the likeness is fine-grained.
 const HASTY_STEP_BYTES: usize = 32;
 /// A long copy need not be coded, so it pays for a step with this many of its bytes.
-const EARNED_STEP_BYTES: usize = 3;
+const EARNED_STEP_BYTES: usize = 2;
 const FREE_STEPS: usize = 4096;
 /// The steps that reading a page of the base takes.
 const PAGE_STEPS: usize = 32;
@@ -132,7 +132,8 @@ impl<'a, 'b> CopySearch<'a, 'b> {
             let source = diagonal.source(start);
             spans.push(BaseSpan { kind: SpanKind::Copy, start, len: done - start, source });
             self.diagonal = diagonal;
-            self.steps -= ((done - at).saturating_sub(2 * NICE_BYTES) / EARNED_STEP_BYTES) as isize;
+            self.steps -= ((done - at).saturating_sub(NICE_BYTES + NICE_BYTES / 2)
+                / EARNED_STEP_BYTES) as isize;
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ const KEY_BYTES: usize = 16;
 const SHORT_KEY_BYTES: usize = 5;
 
 /// The most positions of a dictionary that are indexed.
-const MAX_POSITIONS: usize = 1 << 16;
+const MAX_POSITIONS: usize = 1 << 17;
 
 /// The prices of the parse, in bits. A new offset also costs its logarithm.
 const LITERAL_BITS: usize = 4;
@@ -42,9 +42,9 @@ struct Match {
 impl Tables {
     /// Indexes a dictionary. A large one is sampled, since matches are extended backwards.
     pub fn index(&mut self, bytes: &[u8]) {
-        let stride = bytes.len().div_ceil(MAX_POSITIONS) | 1;
+        let stride = bytes.len().div_ceil(MAX_POSITIONS).max(2) | 1;
         self.entries.clear();
-        self.entries.resize((4 * bytes.len() / stride).max(1 << 15).next_power_of_two(), 0);
+        self.entries.resize((2 * bytes.len() / stride).max(1 << 15).next_power_of_two(), 0);
         let mask = self.entries.len() - 1;
         for at in (0..bytes.len().saturating_sub(KEY_BYTES)).step_by(stride) {
             slots(bytes, at, mask).into_iter().for_each(|slot| self.entries[slot] = at as u32);
@@ -55,24 +55,11 @@ impl Tables {
     /// Replaces `sequences` with those for what follows the dictionary's `start` bytes in `window`.
     /// Returns how many bytes they take from the dictionary.
     pub fn parse(&mut self, window: &[u8], start: usize, sequences: &mut Vec<Sequence>) -> usize {
-        let Self { entries, saved, changed } = self;
-        let mask = entries.len() - 1;
-        // Puts a position into the tables, and returns the offsets of the two that it replaces.
-        let mut insert = |at: usize| {
-            let slots = slots(window, at, mask);
-            if changed.len() < MAX_CHANGES {
-                changed.push(slots);
-            }
-            [
-                at - std::mem::replace(&mut entries[slots[0]], at as u32) as usize,
-                at - std::mem::replace(&mut entries[slots[1]], at as u32) as usize,
-            ]
-        };
         let (mut at, mut done, mut recent, mut taken_bytes) = (start.max(1), start, [1, 1], 0);
         sequences.clear();
         while at + KEY_BYTES < window.len() {
             let mut best = Match::default();
-            let [short, long] = insert(at);
+            let [short, long] = self.insert(window, at);
             best.consider(window, at, long, new_offset_bits(long));
             if best.len == 0 {
                 best.consider(window, at, short, new_offset_bits(short));
@@ -83,7 +70,7 @@ impl Tables {
                 at += 1 + (at - done) / 32;
                 continue;
             } else if best.len < NICE_BYTES {
-                let [_, long] = insert(at + 1);
+                let [_, long] = self.insert(window, at + 1);
                 best.consider(window, at + 1, long, new_offset_bits(long));
             }
             let Match { at: mut first, len, offset, .. } = best;
@@ -99,12 +86,25 @@ impl Tables {
             }
             (at, done) = (end, end);
         }
+        let Self { entries, saved, changed } = self;
         match changed.len() {
             MAX_CHANGES => entries.copy_from_slice(saved),
             _ => changed.as_flattened().iter().for_each(|&slot| entries[slot] = saved[slot]),
         }
         changed.clear();
         taken_bytes
+    }
+
+    /// Puts a position into the tables, and returns the offsets of the two that it replaces.
+    #[inline(always)]
+    fn insert(&mut self, window: &[u8], at: usize) -> [usize; 2] {
+        let slots @ [short, long] = slots(window, at, self.entries.len() - 1);
+        if self.changed.len() < MAX_CHANGES {
+            self.changed.push(slots);
+        }
+        let offsets = [at - self.entries[short] as usize, at - self.entries[long] as usize];
+        (self.entries[short], self.entries[long]) = (at as u32, at as u32);
+        offsets
     }
 }
 
