@@ -9,18 +9,23 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
     let filter = payload.u8()?;
     Rule::Size.refuse_if(filter > 1)?;
     seen.insert(Feature::Filter { filter });
-    let mut bytes = Vec::new();
-    while bytes.len() < len {
-        seen.extend((!bytes.is_empty()).then_some(Feature::LaterPiece));
-        let size = payload.varint()?;
-        let piece = &mut Reader::new(payload.bytes(size)?);
-        bytes.extend(lz::decode(piece, PIECE_BYTES.min(len - bytes.len()), &bytes, seen)?);
-    }
+    let mut bytes = pieces(payload, len, &[], seen)?;
     payload.finish()?;
     if filter == 1 {
         restore_calls(&mut bytes);
     }
     Ok(bytes)
+}
+
+/// Reads the pieces of `len` bytes, whose window has `before` so far.
+pub fn pieces(payload: &mut Reader, len: usize, before: &[u8], seen: &mut Features) -> Result<Vec<u8>, Rule> {
+    let mut window = before.to_vec();
+    for start in (0..len).step_by(PIECE_BYTES) {
+        seen.extend((start > 0).then_some(Feature::LaterPiece));
+        let piece = &mut payload.sized()?;
+        window.extend(lz::decode(piece, PIECE_BYTES.min(len - start), &window, seen)?);
+    }
+    Ok(window.split_off(before.len()))
 }
 
 fn restore_calls(bytes: &mut [u8]) {

@@ -3,7 +3,7 @@
 use super::reader::Reader;
 use super::table::{BUILT_IN, Table};
 use super::{CHUNK_BYTES, Decoder, Rule, WINDOW_BYTES};
-use super::{adaptive, block, bwt, long_lz, lz, lzw, pair, planes, records};
+use super::{adaptive, block, bwt, columns, long_lz, lz, lzw, pair, planes, records};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -19,6 +19,7 @@ pub enum Method {
     LongLz,
     Records,
     Base,
+    Columns,
     Dictionary,
     BuiltIn(usize),
 }
@@ -38,6 +39,7 @@ impl Method {
             9 => Self::LongLz,
             10 => Self::Records,
             11 => Self::Base,
+            12 => Self::Columns,
             14 => Self::Dictionary,
             128..=133 => Self::BuiltIn(usize::from(byte - 128)),
             _ => return Err(Rule::Unsupported),
@@ -87,6 +89,7 @@ impl<'a> Decoder<'a> {
             Method::LongLz => long_lz::decode(payload, len, &mut self.seen),
             Method::Records => records::decode(payload, len, &mut self.seen),
             Method::Base => self.against_base(payload, len),
+            Method::Columns => columns::decode(payload, len, &mut self.seen),
             Method::Dictionary => self.with_dictionary(payload, len),
             Method::BuiltIn(number) => BUILT_IN[number].decode(payload, len),
         }

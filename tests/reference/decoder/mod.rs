@@ -7,6 +7,7 @@ mod base;
 mod block;
 mod bwt;
 mod code;
+mod columns;
 pub mod crc;
 mod dictionary;
 mod far;
@@ -100,6 +101,20 @@ pub enum Feature {
     Dictionary { index_bytes: usize },
     Decimal { w: usize },
     Lag { up_to_two: usize },
+    Kind { kind: u8 },
+    String { method: u8 },
+    Picking { picking: usize },
+    Runs,
+    Relation { with_k_of_1: usize },
+    Partners { are_by_row: bool },
+    Symbols { tag: u8 },
+    Integers { are_differences: bool },
+    Factor,
+    RawBits { is_negative: bool },
+    Texts { is_terminated: bool, is_in_directory: bool },
+    Variant { up_to_two: u8 },
+    DroppedDigits,
+    Senary,
 }
 
 /// A block's kind and, if it is coded, the order of its bits.

@@ -53,6 +53,12 @@ impl<'a> Reader<'a> {
         Ok(bytes)
     }
 
+    /// Reads a size as a varint, and that many bytes.
+    pub fn sized(&mut self) -> Result<Self, Rule> {
+        let size = self.varint()?;
+        Ok(Self::new(self.bytes(size)?))
+    }
+
     pub fn u8(&mut self) -> Result<u8, Rule> {
         Ok(self.bits(8)? as u8)
     }

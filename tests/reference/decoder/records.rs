@@ -60,11 +60,7 @@ impl Columns<'_, '_> {
         let top = 1 << (8 * w - 1);
         Ok(match tag {
             0 if w == 1 => words(block::stream(self.bodies, count, self.seen)?),
-            1 if w == 1 => {
-                let size = self.bodies.varint()?;
-                let payload = &mut Reader::new(self.bodies.bytes(size)?);
-                words(lz::decode(payload, count, &[], self.seen)?)
-            }
+            1 if w == 1 => words(lz::decode(&mut self.bodies.sized()?, count, &[], self.seen)?),
             2 => vec![self.word(w)?; count],
             3 if w > 1 => {
                 let mut v = vec![0; count];

@@ -29,6 +29,7 @@ pub enum Rule {
     Padding,
     Planes,
     Records,
+    Columns,
     Factor,
     Index,
     Window,
