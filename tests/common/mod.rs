@@ -7,6 +7,7 @@ pub mod arrays;
 pub mod far;
 pub mod forge;
 pub mod matches;
+pub mod near_tables;
 pub mod rows;
 pub mod samples;
 #[path = "../../src/testing.rs"]

@@ -28,7 +28,7 @@ fn stating(array: &Array, options: Options, seed: u64) -> Options {
 
 impl Decoders {
     #[track_caller]
-    fn round_trip_on_every_kernel(&mut self, content: &[u8], options: &Options, name: &str) {
+    pub fn round_trip_on_every_kernel(&mut self, content: &[u8], options: &Options, name: &str) {
         // Shown if the library panics.
         println!("{name}");
         let packed = huff::compress_with(content, options).unwrap();

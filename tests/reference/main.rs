@@ -12,4 +12,5 @@ mod edges;
 mod golden;
 mod levels;
 mod table_files;
+mod tables;
 mod written;

@@ -18,7 +18,12 @@ pub fn decode(payload: &mut Reader, len: usize, seen: &mut Features) -> Result<V
 }
 
 /// Reads the pieces of `len` bytes, whose window has `before` so far.
-pub fn pieces(payload: &mut Reader, len: usize, before: &[u8], seen: &mut Features) -> Result<Vec<u8>, Rule> {
+pub fn pieces(
+    payload: &mut Reader,
+    len: usize,
+    before: &[u8],
+    seen: &mut Features,
+) -> Result<Vec<u8>, Rule> {
     let mut window = before.to_vec();
     for start in (0..len).step_by(PIECE_BYTES) {
         seen.extend((start > 0).then_some(Feature::LaterPiece));

@@ -48,7 +48,11 @@ impl Method {
 
     /// The most content that a chunk has.
     pub fn limit(self) -> usize {
-        if matches!(self, Self::Bwt | Self::LongLz) { WINDOW_BYTES } else { CHUNK_BYTES }
+        match self {
+            Self::Bwt | Self::LongLz => WINDOW_BYTES,
+            Self::Columns => 8_388_608,
+            _ => CHUNK_BYTES,
+        }
     }
 
     /// The prefix of `payload` that the chunk's checksum covers.

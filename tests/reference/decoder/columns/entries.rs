@@ -38,7 +38,8 @@ impl<'a> Parts<'a> {
                 Some(&len) => usize::try_from(len).ok(),
                 None => text.iter().position(|&byte| byte == terminator),
             };
-            let (entry, rest) = len.and_then(|it| text.split_at_checked(it)).ok_or(Rule::Columns)?;
+            let (entry, rest) =
+                len.and_then(|it| text.split_at_checked(it)).ok_or(Rule::Columns)?;
             entries.push(Entry { text: entry.to_vec(), number: 0 });
             text = &rest[usize::from(is_terminated)..];
         }

@@ -15,7 +15,10 @@ impl Parts<'_> {
                 let (fill, mask) = (self.directory.u8()?, self.mask(count, depth + 1)?);
                 let set = mask.iter().filter(|&&bit| bit).count();
                 let mut others = self.symbols(set, depth + 1)?.into_iter();
-                Ok(mask.iter().map(|&bit| if bit { others.next().unwrap() } else { fill }).collect())
+                Ok(mask
+                    .iter()
+                    .map(|&bit| if bit { others.next().unwrap() } else { fill })
+                    .collect())
             }
             3 if depth == 0 => {
                 let bytes = string(&mut self.bodies, count, &[], self.is_nested, self.seen)?;
