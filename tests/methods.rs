@@ -9,7 +9,7 @@ use huff::internal::limits::MAX_CHUNK_BYTES;
 use huff::internal::{Counts, MAX_CODE_BITS, Tree};
 use huff::{Damage, Decoder, Encoder, Error, Method, Options};
 
-const STREAMING: [Method; 9] = [
+const STREAMING: [Method; 10] = [
     Method::Auto,
     Method::Block,
     Method::Sampled,
@@ -19,6 +19,7 @@ const STREAMING: [Method; 9] = [
     Method::Best,
     Method::Lz,
     Method::Bwt,
+    Method::Columns,
 ];
 
 fn all_methods() -> impl Iterator<Item = Method> {

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod arrays;
+pub mod columns;
 pub mod far;
 pub mod forge;
 pub mod matches;

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use huff::{Element, Encoder, Method, Options, Table};
 
-use super::Random;
 use super::forge::{LONG_START, method};
 use super::matches::{GROUP, LZ};
+use super::{Random, rows};
 
 /// Every method.
 pub const METHODS: [Method; huff::internal::METHODS.len()] = {
@@ -186,6 +186,10 @@ pub fn small_files() -> Vec<Sample> {
     let content = calls(1, 900);
     let packed = huff::compress_with(&content, &with(Method::Best)).unwrap();
     samples.push(Sample::new("long-lz".into(), method::LONG_LZ, &content, packed));
+    for (name, content) in [("csv", rows::csv(1, 40)), ("json", rows::json(1, 40, "", "\n"))] {
+        let packed = huff::compress_with(&content, &with(Method::Columns)).unwrap();
+        samples.push(Sample::new(name.into(), method::COLUMNS, &content, packed));
+    }
     // Both chunks have matches, and those of the second reach into the first.
     let content = [text(10, 200), vec![1; 256 << 10], text(10, 250)].concat();
     let packed = huff::compress_with(&content, &with(Method::Lz)).unwrap();

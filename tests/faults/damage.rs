@@ -6,10 +6,10 @@ use huff::internal::limits::MAX_CHUNK_BYTES;
 use huff::internal::{ChunkEncoder, Kernel, varint};
 use huff::{Input, Method, Options, Table};
 
-use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind};
+use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind, method};
 use crate::common::matches::GROUP;
 use crate::common::samples::{METHODS, Sample, calls, flushed, text, walks, weights};
-use crate::common::{Random, corpus_file};
+use crate::common::{Random, corpus_file, rows};
 
 /// One frame, and where its chunks and segments lie.
 struct Victim {
@@ -151,6 +151,15 @@ fn faults_in_generated_files_of_every_method_give_no_wrong_byte() {
     let mut victims = victims("text", &text(1, 9000));
     victims.extend(self::victims("weights", &weights(1, huff::Element::Bf16, 9000)));
     assert!(try_faults(&victims, 3000) >= 2990);
+}
+
+#[test]
+fn faults_in_columns_give_no_wrong_byte() {
+    let option_sets = [3, 7].map(|level| Options::new().method(Method::Columns).level(level));
+    let of = |(name, content): (&str, Vec<u8>)| victims_by(option_sets.to_vec(), name, &content);
+    let victims = Vec::from_iter(rows::layouts(1, 200).into_iter().flat_map(of));
+    assert!(victims.iter().step_by(3).all(|victim| victim.sample.packed[4] == method::COLUMNS));
+    assert!(try_faults(&victims, 2000) >= 1990);
 }
 
 #[test]

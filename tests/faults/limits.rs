@@ -25,7 +25,7 @@ const FILE_BYTES: usize = 512 << 10;
 
 /// Runs `huff` in `folder` under the caps. Returns its exit status and first messages, and panics
 /// if a signal killed it.
-fn capped(folder: &TempDir, args: &str) -> (i32, String) {
+pub fn capped(folder: &TempDir, args: &str) -> (i32, String) {
     let Output { status, stderr, .. } = Command::new("sh")
         .args(["-c", &format!("{CAPS} && exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_huff")])
         .args(args.split(' '))
@@ -39,14 +39,14 @@ fn capped(folder: &TempDir, args: &str) -> (i32, String) {
 }
 
 /// The exit statuses of `decompress`, `test`, `list`, `--range` and `--salvage` on `file`.
-fn statuses(file: &[u8]) -> [i32; 5] {
+pub fn statuses(file: &[u8]) -> [i32; 5] {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("a.huf"), file).unwrap();
     ["decompress -c", "test", "list -v", "decompress --range 40K:", "decompress -c --salvage"]
         .map(|command| capped(&folder, &format!("{command} -T2 a.huf")).0)
 }
 
-fn filled_with(unit: &[u8]) -> Vec<u8> {
+pub fn filled_with(unit: &[u8]) -> Vec<u8> {
     unit.repeat(FILE_BYTES / unit.len())
 }
 

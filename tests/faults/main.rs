@@ -1,5 +1,7 @@
 //! Damaged data, failing devices and hostile files.
 
+#[cfg(target_os = "linux")]
+mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;

@@ -37,6 +37,7 @@ fn valid_streams(decoders: &Decoders) -> Vec<(String, Vec<u8>)> {
     streams.push(("a group".into(), edges::groups::sample()));
     streams.push(("long-lz".into(), edges::lz::long_sample()));
     streams.push(("records".into(), edges::records::sample()));
+    streams.push(("columns".into(), edges::columns::sample()));
     streams.push(("stored".into(), huff::compress(b"\xFF\x00\x80")));
     streams
 }

@@ -29,7 +29,12 @@ impl<'a> Decoder<'a> {
         let method = Method::of(header.method)?;
         Rule::Unsupported.refuse_if(matches!(
             method,
-            Method::Stored | Method::LongLz | Method::Base | Method::Dictionary | Method::Records | Method::Columns
+            Method::Stored
+                | Method::LongLz
+                | Method::Base
+                | Method::Dictionary
+                | Method::Records
+                | Method::Columns
         ))?;
         Rule::Size.refuse_if(header.len != 0)?;
         let mut shared = self.preamble(method, preamble)?;

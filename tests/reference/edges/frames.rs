@@ -34,7 +34,7 @@ fn the_head_of_a_short_frame() {
     expect(short_frame(1, &[0x84, 0x80, 0x80, 0x80, 1, 3], RUN), Err(Rule::Size));
     expect(short_frame(1, &[0x80, 0x80, 0x40, 3], RUN), Ok(&vec![b'a'; CHUNK_BYTES]));
     expect(short_frame(1, &[0x81, 0x80, 0x40, 3], RUN), Err(Rule::Size));
-    for method in [12, 127, 134, 255] {
+    for method in [15, 127, 134, 255] {
         expect(short_frame(method, &[4, 3], RUN), Err(Rule::Unsupported));
     }
 }

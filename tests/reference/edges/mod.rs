@@ -2,6 +2,7 @@
 
 mod base;
 mod bwt;
+pub mod columns;
 mod far;
 mod frames;
 pub mod groups;
@@ -11,6 +12,7 @@ pub mod records;
 
 use bitvec::prelude::{BitVec, Lsb0};
 
+use crate::common::columns::stream;
 use crate::decoder::Rule;
 use crate::decoders::Decoders;
 
@@ -49,17 +51,6 @@ const TABLE: &str = "10 0000001 010001 001 00 0000001 1 001 0 1 0 1 0 0001 101 1
 
 /// The codeword of each byte of `abracadabra`.
 const SERIAL: &str = "0 100 111 0 101 0 110 0 100 111 0";
-
-/// A stream of one block: a run if `bytes` are all alike, and otherwise stored.
-fn stream(bytes: &[u8]) -> Vec<u8> {
-    match bytes {
-        [] => Vec::new(),
-        [first, rest @ ..] if rest.iter().all(|byte| byte == first) => {
-            bits(&format!("1 10 {}", number((*first).into(), 8)))
-        }
-        _ => [&bits("1 00"), bytes].concat(),
-    }
-}
 
 fn short_frame(method: u8, sizes: &[u8], payload: &[u8]) -> Vec<u8> {
     [&b"\xF9HF\x10"[..], &[method], sizes, payload, CHECKSUM].concat()

@@ -22,7 +22,7 @@ impl Parts<'_> {
             }
             3 if depth == 0 => {
                 let bytes = string(&mut self.bodies, count, &[], self.is_nested, self.seen)?;
-                Rule::Columns.refuse_if(bytes.len() != count)?;
+                Rule::Size.refuse_if(bytes.len() != count)?;
                 Ok(bytes)
             }
             _ => Err(Rule::Columns),
@@ -33,7 +33,7 @@ impl Parts<'_> {
         let bytes = self.symbols(b.div_ceil(8), depth)?;
         let mut bits = Reader::new(&bytes);
         let mask = (0..b).map(|_| bits.bit()).collect();
-        bits.finish()?;
+        bits.finish().or(Err(Rule::Columns))?;
         mask
     }
 

@@ -7,7 +7,7 @@ mod picks;
 use super::reader::{Reader, signed};
 use super::{Feature, Features, Rule, bwt, long_lz};
 use entries::Entry;
-use picks::{Head, Relation};
+use picks::Relation;
 
 /// The limit on rows, on templates and slots, and on the values of a column.
 const MAX_COUNT: usize = 262_144;
@@ -67,7 +67,7 @@ fn string(
     seen: &mut Features,
 ) -> Result<Vec<u8>, Rule> {
     let (len, method) = (payload.varint()?, payload.u8()?);
-    Rule::Columns.refuse_if(len == 0 || len > left)?;
+    Rule::Size.refuse_if(len == 0 || len > left)?;
     seen.insert(Feature::String { method });
     match method {
         1 => super::block::stream(payload, len, seen),
@@ -212,9 +212,9 @@ impl Table<'_> {
             if let Some(column) = slot {
                 content.extend(&columns[column].entries[*picks[column].next().unwrap()].text);
             }
-            Rule::Columns.refuse_if(content.len() > len)?;
+            Rule::Overrun.refuse_if(content.len() > len)?;
         }
-        Rule::Columns.refuse_if(content.len() < len)?;
+        Rule::ShortPayload.refuse_if(content.len() < len)?;
         Ok(content)
     }
 }
