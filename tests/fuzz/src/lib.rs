@@ -2,6 +2,8 @@
 
 #[path = "../../common/arrays.rs"]
 pub mod arrays;
+#[path = "../../common/columns.rs"]
+pub mod columns;
 #[path = "../../common/far.rs"]
 pub mod far;
 pub mod foreign;
@@ -10,6 +12,10 @@ pub mod forge;
 #[path = "../../common/matches.rs"]
 pub mod matches;
 pub mod method;
+#[path = "../../common/near_tables.rs"]
+pub mod near_tables;
+#[path = "../../common/rows.rs"]
+pub mod rows;
 #[path = "../../common/samples.rs"]
 pub mod samples;
 #[path = "../../../src/testing.rs"]

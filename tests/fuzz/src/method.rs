@@ -40,20 +40,32 @@ impl Subject {
         let mut seeds = Vec::new();
         let code = self.is_long_lz().then(|| [calls(1, 900), calls(2, 2000).repeat(140)]);
         for content in crate::contents().into_iter().chain(code.into_iter().flatten()) {
-            let input = |mode: u8, bytes: &[u8]| {
-                [&[mode], &(content.len() - 1).to_le_bytes()[..3], bytes].concat()
-            };
-            let (mut payloads, mut segment) = (Buffer::default(), Buffer::default());
-            ChunkEncoder::default().encode(&content, &self.options, None, 0, &mut payloads, |coded, _, payload| {
-                if coded.coding == self.coding && coded.len == content.len() {
-                    seeds.push(input(CHUNK, payload));
-                }
-            });
+            let input = |mode: u8, bytes: &[u8]| input(mode, content.len(), bytes);
+            seeds.extend(self.chunk_seeds(&content, &self.options));
+            let mut segment = Buffer::default();
             if !self.is_long_lz() && self.live_start().0.encode(&content, &mut segment) {
                 seeds.push(input(LIVE, &segment));
             }
             seeds.push(input(CONTENT, &content[..content.len().min(3000)]));
         }
+        seeds
+    }
+
+    /// An input for each chunk of this method that `options` give `content`.
+    pub fn chunk_seeds(&self, content: &[u8], options: &Options) -> Vec<Vec<u8>> {
+        let (mut seeds, mut payloads) = (Vec::new(), Buffer::default());
+        ChunkEncoder::default().encode(
+            content,
+            options,
+            None,
+            0,
+            &mut payloads,
+            |coded, _, payload| {
+                seeds.extend(
+                    (coded.coding == self.coding).then(|| input(CHUNK, coded.len, payload)),
+                );
+            },
+        );
         seeds
     }
 
@@ -70,6 +82,7 @@ impl Subject {
                 | method::BWT
                 | method::LONG_LZ
                 | method::RECORDS
+                | method::COLUMNS
         );
         let kernels = Kernel::available().take(if uses_kernels { usize::MAX } else { 1 });
         let mut outcomes = kernels.map(|kernel| {
@@ -123,6 +136,10 @@ impl Subject {
         let mut preamble = Buffer::default();
         (LiveEncoder::new(&self.options, &mut preamble), preamble)
     }
+}
+
+pub fn input(mode: u8, len: usize, bytes: &[u8]) -> Vec<u8> {
+    [&[mode], &(len - 1).to_le_bytes()[..3], bytes].concat()
 }
 
 fn round_trip(bytes: &[u8], len: usize, options: &Options) -> Result<Vec<u8>, huff::Error> {

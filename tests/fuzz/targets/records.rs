@@ -7,8 +7,8 @@
 
 use std::sync::LazyLock;
 
+use huff::internal::Kernel;
 use huff::internal::limits::MAX_RECORD_BYTES;
-use huff::internal::{Buffer, ChunkEncoder, Kernel};
 use huff::{Element, Options};
 use huff_fuzz::arrays::{ELEMENTS, Recipe};
 use huff_fuzz::forge::method::RECORDS;
@@ -29,13 +29,9 @@ libfuzzer_sys::fuzz_target!(init: seed("records", seeds()), |input: &[u8]| fuzz(
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for seed in 0..100 {
-        let (recipe, mut payloads) = (Random::new(seed).bytes(100), Buffer::default());
+        let recipe = Random::new(seed).bytes(100);
         let (content, options) = (Recipe(&recipe).array(3000).bytes, Options::new().level(7));
-        ChunkEncoder::default().encode(&content, &options, None, 0, &mut payloads, |coded, _, payload| {
-            if coded.coding.to_byte() == RECORDS {
-                seeds.push([&[PAYLOAD], &(coded.len - 1).to_le_bytes()[..3], payload].concat());
-            }
-        });
+        seeds.extend(SUBJECT.chunk_seeds(&content, &options));
         seeds.push([&[1], &recipe[..]].concat());
     }
     seeds
