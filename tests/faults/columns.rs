@@ -108,7 +108,7 @@ fn text_that_is_hard_to_cut_takes_little_time_and_memory() {
         ("empty rows", after(csv(), rows(&|_| "\n".into()))),
         ("a key for every row", rows(&|index| format!("{{\"{}\":1}}\n", word(index)))),
         ("deep nesting", rows(&|_| "[".repeat(150) + "\"a\":1}")),
-        ("short lines after a long one", after(rows(&|_| "a ".into()), rows(&|_| "a  b\n".into()))),
+        ("short lines after a long one", after(rows(&|_| "a ".into()), rows(&|_| "a   \n".into()))),
     ] {
         fs::write(folder.path().join("a"), content).unwrap();
         for args in ["compress -f -T2 --method columns a", "compress -f -T1 -7 --method columns a"]
