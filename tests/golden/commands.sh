@@ -183,3 +183,9 @@ backwards() { python3 -c "import sys; b = open('inputs/base', 'rb').read()
 sys.stdout.buffer.write(b''.join(b[i:i + 40] for i in range(0, len(b), 40)[::-1])[:20000])"; }
 backwards | huff compress --base inputs/base > 3/pieces.dictionary.huf
 backwards | huff compress -7 --base inputs/base > 3/pieces.parts.dictionary.huf
+
+# Columns, of a table, a log and JSON from inputs3.py.
+huff compress --method columns < inputs/orders > 3/orders.columns.huf
+huff compress --method columns -7 < inputs/orders > 3/orders.thorough.columns.huf
+huff compress --method columns -7 < inputs/requests > 3/requests.columns.huf
+huff compress --method columns -7 < inputs/spans > 3/spans.columns.huf

@@ -82,7 +82,7 @@ fn every_golden_file_decodes_to_its_input_on_every_kernel() {
 
 #[test]
 fn the_golden_files_are_those_that_were_released_and_each_has_its_command() {
-    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254), ("3", 4, 0x6B6B_A7EC)]
+    for (set, count, crc) in [("1", 41, 0x38A2_2FCC), ("2", 34, 0x2F53_E254), ("3", 8, 0xCE97_2DE7)]
     {
         let (names, bytes): (Vec<_>, Vec<_>) = files_in(set).into_iter().unzip();
         assert_eq!((names.len(), crc32fast::hash(&bytes.concat())), (count, crc));

@@ -148,3 +148,8 @@ fn a_base_is_a_dictionary_with_and_without_parts() {
     let forms = [false, true].map(|has_parts| BaseAsDictionary { is_whole: true, has_parts });
     decode_all("3", ".dictionary.").assert_covered(forms);
 }
+
+#[test]
+fn columns_have_every_step() {
+    decode_all("3", ".columns.").assert_covered_all_of_columns();
+}
