@@ -81,7 +81,7 @@ fn gzip_takes_level_6_unless_another_is_chosen() {
     let content = common::samples::text(1, 100_000);
     let at = |words: &[&str]| filter(&[&[HUFF, "--format", "gzip"], words].concat(), &content);
     assert!(at(&[]) == at(&["-6"]) && at(&[]) != at(&["-3"]));
-    assert!(at(&["-1", "--method", "auto"]) == at(&["--method", "lz"]));
+    assert!(at(&["-1", "--method", "auto"]) == at(&["-1"]) && at(&["--method", "lz"]) == at(&[]));
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn list_is_exact_for_piped_and_joined_files() {
     let expected = json!({
         "file": "a.huf", "format": "huf", "compressed_bytes": joined.len(),
         "content_bytes": 2 * MIB + 1503, "ratio": null, "frames": 2,
-        "methods": ["stored", "block", "lzw"], "tables": [], "bases": [],
+        "methods": ["stored", "block", "lzw"], "tables": [], "bases": [], "reach_bytes": null,
     });
     assert_eq!(listing, expected);
     assert_eq!(scratch.pipe("-l --json", &joined).json()[0]["content_bytes"], 2 * MIB + 1503);

@@ -355,6 +355,9 @@ fn the_manual_states_every_limit() {
         MAX_COMPARED_IN_MEMORY_BYTES,
         COMPARED_SAMPLE_BYTES,
         COMPARED_SLOW_SAMPLE_BYTES,
+        *REACH_RANGE.start() as usize,
+        MAX_FAR_GROUPS,
+        MAX_HISTORY_BYTES as usize,
     ];
     assert_eq!(limits.len(), constants, "a new limit belongs in the manual, and in this list");
     for limit in limits {

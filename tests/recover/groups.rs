@@ -153,9 +153,9 @@ fn a_cut_loses_only_the_chunk_that_it_falls_in() {
 
 #[test]
 fn a_cut_loses_at_most_256_kib_at_levels_2_to_6() {
-    let lines: String = (1..=140_000).map(|number| format!("{number}\n")).collect();
+    let prose = crate::common::samples::text(1, CHUNK - 60_000);
     // Each cut lies in the last chunk.
-    for (content, deepest) in [(lines.as_bytes(), 100), (&half_repeats(1, CHUNK), 1000)] {
+    for (content, deepest) in [(&prose, 100), (&half_repeats(1, CHUNK), 1000)] {
         for level in 2..=6 {
             let packed = huff::compress_with(content, &Options::new().level(level)).unwrap();
             for lost_bytes in [20, 33, deepest] {
