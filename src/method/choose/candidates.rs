@@ -81,14 +81,11 @@ fn encode_matches(job: &mut Job, Profile { range, texture, shape }: &Profile, _:
         }
         let texture = if chunk == *range { *texture } else { job.texture(chunk.clone()) };
         job.matches(chunk.clone(), texture);
-        // Among digits, and in regular text such as a log of counters, many matches arise by
-        // chance, and a plainer search that finds fewer can be smaller. It is tried until it loses,
-        // and beside the price-based parse on every chunk.
+        // A plainer search finds fewer matches, which can be smaller. It is tried until it loses,
+        // and beside the price-based parse on every chunk. On short input it takes little time.
         if let Some(plainer) = job.effort.plainer
             && (std::mem::take(&mut tries_plainer) || job.effort.is_thorough)
-            && (texture.is_text || texture.has_small_alphabet())
-            && (texture.millibits < DIGITS_MILLIBITS
-                || job.scratch.lz.recent_percent() >= REGULAR_PERCENT)
+            && (job.window.len() <= SMALL_WINDOW_BYTES / 2 || has_chance_matches(job, texture))
         {
             tries_plainer =
                 job.attempt(start, |job| job.other_matches(chunk.clone(), texture, &plainer.lz));
@@ -109,6 +106,14 @@ fn encode_matches(job: &mut Job, Profile { range, texture, shape }: &Profile, _:
             _ => {}
         }
     }
+}
+
+/// Whether the chunk that was just searched is digits, or regular text such as a log of counters.
+/// Many matches there arise by chance, and cost more than they seem to.
+fn has_chance_matches(job: &Job, texture: Texture) -> bool {
+    (texture.is_text || texture.has_small_alphabet())
+        && (texture.millibits < DIGITS_MILLIBITS
+            || job.scratch.lz.recent_percent() >= REGULAR_PERCENT)
 }
 
 fn estimate_matches(

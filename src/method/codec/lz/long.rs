@@ -44,10 +44,14 @@ pub fn decode(
     if payload.is_empty() { Ok(()) } else { Err(Damage::LongPayload) }
 }
 
-/// How many calls in a KiB of `input` have a near target. Compiled x86 code has ten or more.
+/// How many calls in a KiB of `input` have a near target. Compiled x86 code has ten or more. In an
+/// object file their operands are still zero, which the filter would spoil, so those do not count.
 pub fn calls_per_kib(input: &[u8]) -> usize {
-    let calls = input.iter().zip(input.get(4..).unwrap_or_default());
-    calls.map(|(&first, &last)| u32::from((first == CALL) & is_near(last))).sum::<u32>() as usize
+    let from = |offset: usize| input.get(offset..).unwrap_or_default();
+    let calls = input.iter().zip(from(1)).zip(from(4));
+    let is_call =
+        |((&first, &low), &top): ((&u8, &u8), &u8)| (first == CALL) & (low != 0) & is_near(top);
+    calls.map(|bytes| u32::from(is_call(bytes))).sum::<u32>() as usize
         / input.len().div_ceil(1024).max(1)
 }
 
