@@ -174,9 +174,10 @@ fn regular_log() -> Vec<u8> {
 #[test]
 fn levels_that_skip_positions_find_the_fields_of_a_regular_log() {
     let log = regular_log();
-    let every_position = size(&log, &level(4));
+    let matches = |number| size(&log, &level(number).method(Method::Lz));
+    let every_position = matches(4);
     for number in [2, 3] {
-        assert!(size(&log, &level(number)) < every_position * 3 / 2, "-{number}");
+        assert!(matches(number) < every_position * 3 / 2, "-{number}");
     }
 }
 

@@ -9,7 +9,7 @@ use super::texture::Texture;
 /// The usual number of probes.
 pub const PROBES: usize = 32;
 
-const TABLE_BITS: u32 = 13;
+const TABLE_BITS: u32 = 14;
 /// Longer keys than this would miss repeats that are worth a match.
 pub const MAX_KEY_BYTES: usize = 128;
 
