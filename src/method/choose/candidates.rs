@@ -174,8 +174,7 @@ fn estimate_matches_in_rows(job: &mut Job, range: Range<usize>, texture: Texture
     let (lz, coded) = (&mut job.scratch.nested.lz, &mut job.scratch.trial);
     lz.reset();
     coded.clear();
-    lz::chunks(0..history_bytes)
-        .for_each(|chunk| _ = lz.find(kernel, &effort, sample, chunk, texture));
+    lz::chunks(0..history_bytes).for_each(|chunk| lz.find(kernel, &effort, sample, chunk, texture));
     for chunk in lz::chunks(history_bytes..sample.len()) {
         lz.find(kernel, &effort, sample, chunk.clone(), texture);
         lz.write(kernel, &sample[chunk], Search::quick(len), coded);
