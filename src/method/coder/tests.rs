@@ -9,7 +9,7 @@ use crate::testing::Random;
 
 fn words(random: &mut Random, len: usize) -> Vec<u8> {
     let word = |number: usize| format!("{:x}{} ", number * 2_654_435_761 % 99_991, number % 7);
-    (0..).flat_map(|_| word(random.below(300) as usize).into_bytes()).take(len).collect()
+    (0..).flat_map(|_| word(random.below(300)).into_bytes()).take(len).collect()
 }
 
 fn strings(len: usize) -> [Vec<u8>; 5] {
