@@ -35,9 +35,9 @@ fn numbers_are_parsed_and_printed_by_their_shapes() {
         let (mut offsets, mut stencils) =
             ([[NOTHING; 16]; 256], [Stencil { text: [b'x'; 32], digits: [NOTHING; 32] }; 256]);
         for (offsets, stencil) in offsets.iter_mut().zip(&mut stencils) {
-            for index in random.below(16)..16 {
+            for (index, place) in offsets.iter_mut().enumerate().skip(random.below(16)) {
                 let offset = 2 * index + random.below(2);
-                (offsets[index], stencil.text[offset], stencil.digits[offset]) =
+                (*place, stencil.text[offset], stencil.digits[offset]) =
                     (offset as u8, b'0', index as u8);
             }
         }
