@@ -1,8 +1,8 @@
 //! Peak memory follows the level and the number of threads, and not the size of the input.
 
-use crate::common::Random;
 use crate::common::forge::{method, short_frame};
 use crate::common::samples::half_repeats;
+use crate::common::{Random, rows};
 use crate::scratch::{MIB, Scratch, sample};
 
 const TIMED: &str = "env time -f %M -o peak huff";
@@ -15,7 +15,7 @@ struct Limit {
     thread_mib: [usize; 2],
 }
 
-const LIMITS: [Limit; 7] = [
+const LIMITS: [Limit; 8] = [
     Limit {
         choices: &[
             "-1",
@@ -27,7 +27,8 @@ const LIMITS: [Limit; 7] = [
         base_mib: 8,
         thread_mib: [8, 8],
     },
-    Limit { choices: &["-2", "-3", "--rsyncable"], base_mib: 8, thread_mib: [16, 16] },
+    Limit { choices: &["-2"], base_mib: 8, thread_mib: [16, 16] },
+    Limit { choices: &["-3", "--rsyncable"], base_mib: 8, thread_mib: [24, 24] },
     Limit { choices: &["-4", "-5", "-6"], base_mib: 16, thread_mib: [48, 48] },
     Limit { choices: &["--method bwt"], base_mib: 16, thread_mib: [192, 112] },
     // With what far repeats add.
@@ -91,9 +92,22 @@ fn every_level_method_and_format_stays_within_its_limit() {
             }
         }
     }
-    let Limit { base_mib, thread_mib: [compressing, _], .. } = LIMITS[1];
+    let Limit { base_mib, thread_mib: [compressing, _], .. } = LIMITS[2];
     for args in ["", "--rsyncable"] {
         check(&format!("cat a a | {TIMED} -T1 {args} > packed"), base_mib + compressing);
+    }
+    // Columns take memory for each value, so the shortest values take the most.
+    let digits =
+        Random::new(2).bytes(5 * MIB).into_iter().enumerate().flat_map(|(index, byte)| {
+            [b'0' + byte % 10, if index % 40 == 39 { b'\n' } else { b',' }]
+        });
+    let layouts = rows::layouts(2, 20_000).into_iter().flat_map(|(_, text)| text);
+    scratch.write("rows", Vec::from_iter(digits.chain(layouts)));
+    for Limit { choices, base_mib, thread_mib: [compressing, decompressing] } in &LIMITS[2..4] {
+        for args in *choices {
+            check(&format!("{TIMED} -T1 {args} -f rows -o packed"), base_mib + compressing);
+            check(&format!("{TIMED} -dfT1 packed -o b; cmp rows b"), base_mib + decompressing);
+        }
     }
     // Memory follows a small input, and not the size that a file merely declares.
     scratch.write("small", sample(100_000));
