@@ -15,9 +15,10 @@ const MAX_LINKS: usize = 40;
 
 // Before `main`, Rust's runtime opens /dev/null in place of a closed standard stream, and the data
 // would vanish with status 0. This runs earlier still, and opens /dev/null in the wrong direction,
-// so that each use fails with EBADF. It makes only system calls, which need no runtime.
+// so that each use fails with EBADF.
+// SAFETY: it makes only system calls, which need no runtime, and it cannot panic.
 ctor::declarative::ctor! {
-    #[ctor]
+    #[ctor(unsafe)]
     fn keep_closed_streams_closed() {
         for (number, wrong_direction) in [(0, OFlags::WRONLY), (1, OFlags::RDONLY)] {
             // A new file gets the lowest free number.
