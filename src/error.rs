@@ -1,6 +1,8 @@
 //! What can go wrong, and where.
 
-use std::{fmt, io};
+use std::io;
+
+use crate::text::Grouped;
 
 /// Why compressing or decompressing failed.
 ///
@@ -287,30 +289,5 @@ impl From<Error> for io::Error {
             _ => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)
-    }
-}
-
-/// Shows a number with commas between thousands.
-#[derive(Clone, Copy, Debug)]
-pub struct Grouped(pub u64);
-
-impl fmt::Display for Grouped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = self.0.to_string();
-        for digits_before in (1..text.len().saturating_sub(2)).rev().step_by(3) {
-            text.insert(digits_before, ',');
-        }
-        f.pad(&text)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_are_grouped_in_thousands() {
-        let shown = [0, 999, 1000, 412_003, 1_048_601].map(|n| Grouped(n).to_string());
-        assert_eq!(shown, ["0", "999", "1,000", "412,003", "1,048,601"]);
     }
 }

@@ -4,7 +4,6 @@
 pub use crate::bits::varint;
 pub use crate::buffer::Buffer;
 pub use crate::code::{Counts, MAX_CODE_BITS, SLICE_BYTES, SlicedCode, Tree};
-pub use crate::error::Grouped;
 pub use crate::frame::{ChunkLayout, ContentEnd, MAGIC, MAX_THREAD_BYTES, summarize};
 pub use crate::kernel::Kernel;
 pub use crate::method::adaptive::DEFAULT_WINDOW;
@@ -17,7 +16,7 @@ pub use crate::method::{
 };
 pub use crate::parallel::source::{Blocking, Source};
 pub use crate::parallel::{BUFFER_BYTES, SpareThreads};
-pub use crate::text::{count_of, escape_json};
+pub use crate::text::{Grouped, count_of, escape_json};
 
 /// Every limit on what is accepted.
 pub mod limits {

@@ -1,9 +1,8 @@
 //! Shared text handling: decoding text files, counting lines, and formatting for people.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::ops::Range;
-
-use crate::error::Grouped;
 
 /// The position of invalid UTF-8 or UTF-16 in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +53,20 @@ pub fn last_line(text: &[u8]) -> usize {
     1 + line_ends(text, 0..text.len())
 }
 
+/// Shows a number with commas between thousands.
+#[derive(Clone, Copy, Debug)]
+pub struct Grouped(pub u64);
+
+impl fmt::Display for Grouped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = self.0.to_string();
+        for digits_before in (1..text.len().saturating_sub(2)).rev().step_by(3) {
+            text.insert(digits_before, ',');
+        }
+        f.pad(&text)
+    }
+}
+
 /// A number of things, as in "1 byte" and "1,024 bytes".
 pub fn count_of(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(u64::MAX);
@@ -72,4 +85,15 @@ pub fn escape_json(json: &str, is_escaped: impl Fn(char) -> bool) -> String {
         }
     }
     text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_in_thousands() {
+        let shown = [0, 999, 1000, 412_003, 1_048_601].map(|n| Grouped(n).to_string());
+        assert_eq!(shown, ["0", "999", "1,000", "412,003", "1,048,601"]);
+    }
 }

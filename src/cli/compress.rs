@@ -9,9 +9,10 @@ use huff::internal::foreign;
 use huff::{Options, Totals};
 
 use super::batch::{self, FileJob, TaskConfig};
-use super::convert::{Destination, blame, with_temporary_folder};
+use super::convert::{Destination, blame};
 use super::flags::{self, DecodeFlags, EncodeFlags, Inputs, Outputs, Partial, everyday_first};
 use super::input::{self, InputFile};
+use super::message::with_temporary_folder;
 use super::output::{self, OutputFile};
 use super::remove::Direction;
 use super::signals::{self, Finishing};

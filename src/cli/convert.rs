@@ -1,15 +1,14 @@
 //! What compressing and decompressing share: naming, creating and committing an output.
 
-use std::fmt::Display;
 use std::io::{self, IsTerminal};
 use std::path::{self, Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 
 use super::batch::FileJob;
 use super::flags::{Inputs, Outputs, Partial};
 use super::input::{self, InputFile};
-use super::message::{self, Name};
+use super::message::{self, with_temporary_folder};
 use super::output::{self, Folder, OutputFile};
 use super::remove::{Direction, Removal};
 use super::usage_error;
@@ -120,9 +119,4 @@ pub fn blame(error: anyhow::Error, input: &InputFile, output: &Path) -> anyhow::
     };
     let is_write = matches!(message::library_error(&error), Some(huff::Error::Write(_)));
     error.context(if is_write { output::name_of(output) } else { input.name() }.to_string())
-}
-
-/// Adds a hint about `TMPDIR` to the error from a temporary file.
-pub fn with_temporary_folder(error: impl Display) -> anyhow::Error {
-    anyhow!("{error:#}\nit goes in {}; TMPDIR names another folder", Name(&std::env::temp_dir()))
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write as _};
 use std::path::Path;
 
+use anyhow::anyhow;
 use huff::internal::foreign;
 
 /// A mistake in the arguments, which means exit status 2.
@@ -82,6 +83,11 @@ pub fn library_error(error: &anyhow::Error) -> Option<&huff::Error> {
         Some(foreign::Error::Common(error)) => Some(error),
         _ => error.downcast_ref(),
     }
+}
+
+/// Adds a hint about `TMPDIR` to the error from a temporary file.
+pub fn with_temporary_folder(error: impl Display) -> anyhow::Error {
+    anyhow!("{error:#}\nit goes in {}; TMPDIR names another folder", Name(&std::env::temp_dir()))
 }
 
 /// Whether `error` is EPIPE: the reader of our output has exited.

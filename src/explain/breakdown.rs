@@ -8,10 +8,11 @@ use super::Charset;
 use super::fields::PayloadFields;
 use super::layout::{self, percent};
 use crate::buffer::Buffer;
-use crate::error::{Error, Grouped};
+use crate::error::Error;
 use crate::frame::{Record, Walker};
 use crate::method::{ChunkDecoder, Options, Payload, bwt, columns};
 use crate::parallel::source::{Input, Source};
+use crate::text::Grouped;
 
 const BAR_WIDTH: usize = 24;
 

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use bitvec::slice::BitSlice;
 use unicode_width::UnicodeWidthStr;
 
-use crate::error::Grouped;
+use crate::text::Grouped;
 
 /// The width that text keeps to where it can. It is fixed, so that output can be compared.
 pub const LINE_WIDTH: usize = 80;

@@ -10,11 +10,12 @@ use super::tally::{Tally, check_symbol_count};
 use crate::Encoder;
 use crate::buffer::Buffer;
 use crate::code::{Counts, Symbol};
-use crate::error::{Error, Grouped};
+use crate::error::Error;
 use crate::kernel::Kernel;
 use crate::method::{Method, Options};
 use crate::parallel::BUFFER_BYTES;
 use crate::parallel::source::{Blocking, Input, Source};
+use crate::text::Grouped;
 
 /// The number of byte pairs. An odd last byte gets this plus its value as its symbol.
 const PAIR_COUNT: Symbol = 1 << 16;

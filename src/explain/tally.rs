@@ -4,8 +4,8 @@ use super::label::Label;
 use super::weight::{self, Weight, WeightScale};
 use super::{Invalid, layout};
 use crate::code::{Counts, Symbol};
-use crate::error::Grouped;
 use crate::limits::MAX_EXPLAINED_SYMBOLS;
+use crate::text::Grouped;
 
 /// Symbols with weights above zero, in the order that breaks ties.
 #[derive(Debug)]

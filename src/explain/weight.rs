@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::Invalid;
 use crate::code::{Counts, Tree};
-use crate::error::Grouped;
+use crate::text::Grouped;
 
 /// Weights that cannot be kept exactly are rounded so that their total has this many digits.
 const ROUNDED_DIGITS: i32 = 13;

@@ -1,7 +1,8 @@
 //! What can go wrong with another format, and where.
 
 use super::Format;
-use crate::error::{Damage, Grouped};
+use crate::error::Damage;
+use crate::text::Grouped;
 
 /// Why writing or reading another format failed.
 ///

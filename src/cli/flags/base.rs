@@ -8,8 +8,7 @@ use anyhow::{Context, Result, ensure};
 use huff::internal::MAGIC;
 use huff::{Base, Input, Options, ReadAt};
 
-use crate::cli::convert::with_temporary_folder;
-use crate::cli::message::{self, Name};
+use crate::cli::message::{self, Name, with_temporary_folder};
 use crate::cli::signatures::Signature;
 use crate::cli::{os, signals, suffix};
 

@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 
 use super::number::looks_numeric;
-use crate::error::Grouped;
 use crate::explain::Invalid;
 use crate::limits::MAX_EXPLAINED_SYMBOLS;
-use crate::text::{self, BadText, line_ends};
+use crate::text::{self, BadText, Grouped, line_ends};
 
 /// The cell separators. Of those that fit a file equally well the first wins, since `a;0,5` splits
 /// at a comma too.

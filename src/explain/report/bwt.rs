@@ -5,7 +5,6 @@ use serde::Serialize;
 use super::streams::{self, ShownStreams};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
-use crate::error::Grouped;
 use crate::explain::excerpt::Excerpt;
 use crate::explain::fields::PayloadFields;
 use crate::explain::huffman::Huffman;
@@ -13,7 +12,7 @@ use crate::explain::label::Label;
 use crate::explain::layout::{self, paragraph, sections};
 use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::method::{Options, bwt};
-use crate::text::count_of;
+use crate::text::{Grouped, count_of};
 
 const RANKS: &str = "Each byte of that column becomes its rank in a list of all bytes, at first in \
     their order. The byte then moves to rank 1, or to the front if it had rank 1 and follows no 0. \

@@ -6,14 +6,13 @@ use serde::Serialize;
 
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, to_json};
-use crate::error::Grouped;
 use crate::explain::excerpt::Excerpt;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, paragraph, percent, sections};
 use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::method::columns::Trace;
-use crate::text::count_of;
+use crate::text::{Grouped, count_of};
 
 const NO_COLUMNS: &str = "This input has no rows that columns make smaller, so it is coded as any \
     other text is.";

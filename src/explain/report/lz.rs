@@ -7,7 +7,6 @@ use serde::Serialize;
 use super::streams::{self, ShownStreams};
 use super::summary::{self, Facts, Sizes};
 use super::{Detail, Report, Steps, stop_note, to_json};
-use crate::error::Grouped;
 use crate::explain::excerpt::Excerpt;
 use crate::explain::fields::PayloadFields;
 use crate::explain::huffman::Huffman;
@@ -17,7 +16,7 @@ use crate::explain::{InputScan, Invalid, Picture, Tally};
 use crate::kernel::lz::Sequence;
 use crate::limits::MAX_TRACE_STEPS;
 use crate::method::{LzTrace, Options};
-use crate::text::count_of;
+use crate::text::{Grouped, count_of};
 
 const RULE: &str = "The input becomes runs of literals, and matches. A match copies `length` bytes \
     from `offset` bytes back, one at a time, so it may copy what it has just written.";

@@ -4,7 +4,6 @@ use serde::Serialize;
 
 use super::{Detail, stop_note};
 use crate::code::NodeId;
-use crate::error::Grouped;
 use crate::explain::Picture;
 use crate::explain::draw::Panel;
 use crate::explain::huffman::{Heap, Huffman};
@@ -12,7 +11,7 @@ use crate::explain::label::Label;
 use crate::explain::layout::{self};
 use crate::explain::weight::Weight;
 use crate::limits::MAX_TRACE_STEPS;
-use crate::text::count_of;
+use crate::text::{Grouped, count_of};
 
 /// The most heap nodes that are listed. This covers any heap of bytes.
 const MAX_LISTED_NODES: usize = 256;

@@ -27,9 +27,8 @@ pub use table::TableReport;
 
 use super::label::is_visible;
 use super::{Charset, Invalid, Picture};
-use crate::error::Grouped;
 use crate::limits::{MAX_DRAWN_LEAVES, MAX_TRACE_STEPS};
-use crate::text::{count_of, escape_json};
+use crate::text::{Grouped, count_of, escape_json};
 
 /// The most table rows and tree leaves that are printed without `--all`.
 const SHORT_ROWS: usize = 32;

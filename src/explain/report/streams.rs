@@ -6,7 +6,6 @@ use super::coded::{CodedInput, CodedSymbol};
 use super::summary::{self, Facts};
 use super::{Detail, stop_note};
 use crate::code::Counts;
-use crate::error::Grouped;
 use crate::explain::draw::Panel;
 use crate::explain::fields::{Alphabet, PayloadField, PayloadFields};
 use crate::explain::huffman::Huffman;
@@ -17,6 +16,7 @@ use crate::kernel::lz::{
     LITERAL_FIELD, LengthField, MATCH_FIELD, MIN_MATCH_BYTES, OffsetCode, RECENT_OFFSETS,
 };
 use crate::limits::MAX_TRACE_SYMBOLS;
+use crate::text::Grouped;
 
 const NOTE: &str = "`code bits` are those of one Huffman code for the stream, and `bytes` what the \
     payload has without its tables. The compressor stores a stream that is too short to pay for a \

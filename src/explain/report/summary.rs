@@ -3,14 +3,13 @@
 use serde::Serialize;
 
 use super::Detail;
-use crate::error::Grouped;
 use crate::explain::breakdown::Breakdown;
 use crate::explain::huffman::Huffman;
 use crate::explain::label::Label;
 use crate::explain::layout::{self, digits, paragraph, percent, sections, size_cells};
 use crate::explain::weight::Weight;
 use crate::explain::{Charset, InputScan, Tally};
-use crate::text::count_of;
+use crate::text::{Grouped, count_of};
 
 const BAR_WIDTH: usize = 12;
 

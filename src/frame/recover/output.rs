@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::Write;
 use std::ops::Range;
 
-use crate::error::{Error, Grouped};
+use crate::error::Error;
 use crate::parallel::Totals;
-use crate::text::count_of;
+use crate::text::{Grouped, count_of};
 
 /// A header checksum is easily forged, so the zeros of all losses together are limited to this
 /// constant plus a multiple of the input's size.

@@ -2,8 +2,8 @@
 
 use super::super::vocabulary::MAX_TABLE_BITS;
 use super::escape::escaped;
-use crate::error::Grouped;
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_FILE_BYTES, MAX_TABLE_SYMBOLS};
+use crate::text::Grouped;
 
 /// Why a table file was refused. Its message names the line, the cause and the remedy.
 ///
