@@ -1,6 +1,6 @@
 //! What can go wrong, and where.
 
-use std::io;
+use std::{fmt, io};
 
 use crate::text::Grouped;
 
@@ -15,29 +15,22 @@ use crate::text::Grouped;
 /// assert!(matches!(error, huff::Error::TrailingData { offset: 13, .. }));
 /// assert_eq!(error.to_string(), "trailing data at byte 13 is not a .huf frame");
 /// ```
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// Reading the input failed.
-    #[error("cannot read: {0}")]
     Read(io::Error),
     /// Writing the output failed.
-    #[error("cannot write: {0}")]
     Write(io::Error),
     /// The temporary copy that a two-pass method makes of a stream could not be written.
-    #[error("cannot keep a temporary copy of the input: {0}")]
     Spool(io::Error),
     /// The options contradict each other or are out of range.
-    #[error("{0}")]
     Options(&'static str),
     /// There are no compressed bytes at all.
-    #[error("empty: compressed data takes at least 10 bytes, and this ends at byte 0")]
     Empty,
     /// The input does not start as `.huf` data does.
-    #[error("not a .huf file: no magic number at byte 0")]
     NotHuf,
     /// A frame is of a later version of the format.
-    #[error("the frame at byte {} is format version {version}, which needs a newer huff", Grouped(*offset))]
     #[non_exhaustive]
     Version {
         /// Where the frame starts.
@@ -46,7 +39,6 @@ pub enum Error {
         version: u8,
     },
     /// A field holds a value that this version does not define.
-    #[error("unknown {field} {value} at byte {}: damaged, or written by a newer huff", Grouped(*offset))]
     #[non_exhaustive]
     Unsupported {
         /// Where the frame or chunk starts.
@@ -57,10 +49,6 @@ pub enum Error {
         value: u8,
     },
     /// The input ends inside a frame.
-    #[error(
-        "truncated: the {part} at byte {} needs {} bytes and {} remain",
-        Grouped(*offset), Grouped(*needed), Grouped(*remaining)
-    )]
     #[non_exhaustive]
     Truncated {
         /// Where the incomplete part starts.
@@ -73,7 +61,6 @@ pub enum Error {
         remaining: u64,
     },
     /// The input is not what an encoder wrote.
-    #[error("damaged at byte {}: {damage}", Grouped(*offset))]
     #[non_exhaustive]
     Damaged {
         /// Where the damaged header, chunk or segment starts.
@@ -82,14 +69,12 @@ pub enum Error {
         damage: Damage,
     },
     /// Something other than a frame or zero padding follows the last frame.
-    #[error("trailing data at byte {} is not a .huf frame", Grouped(*offset))]
     #[non_exhaustive]
     TrailingData {
         /// Where the last frame ends.
         offset: u64,
     },
     /// A chunk was coded with a table from a file, and none was given.
-    #[error("the chunk at byte {} needs the table {needed:08x}, and no table was given", Grouped(*offset))]
     #[non_exhaustive]
     MissingTable {
         /// Where the chunk starts.
@@ -98,10 +83,6 @@ pub enum Error {
         needed: u32,
     },
     /// A chunk was coded with another table than the one given.
-    #[error(
-        "wrong table: the chunk at byte {} needs the table {needed:08x}, not {given:08x}",
-        Grouped(*offset)
-    )]
     #[non_exhaustive]
     WrongTable {
         /// Where the chunk starts.
@@ -112,10 +93,6 @@ pub enum Error {
         given: u32,
     },
     /// A chunk was coded against a [`Base`](crate::Base), and none was given.
-    #[error(
-        "the chunk at byte {} needs a base of {} bytes, and no base was given",
-        Grouped(*offset), Grouped(*needed_bytes)
-    )]
     #[non_exhaustive]
     MissingBase {
         /// Where the chunk starts.
@@ -124,10 +101,6 @@ pub enum Error {
         needed_bytes: u64,
     },
     /// A chunk was coded against another base than the one given, or the base has changed since.
-    #[error(
-        "wrong or changed base: the chunk at byte {} needs a base of {} bytes, and {}",
-        Grouped(*offset), Grouped(*needed_bytes), how_base_differs(*needed_bytes, *given_bytes)
-    )]
     #[non_exhaustive]
     WrongBase {
         /// Where the chunk starts.
@@ -138,16 +111,81 @@ pub enum Error {
         given_bytes: u64,
     },
     /// The base could not be read, is not usable as one, or changed while it was read.
-    #[error("cannot use the base: {0}")]
     Base(io::Error),
     /// The content is larger than [`Options::max_size`](crate::Options::max_size) allows.
-    #[error("the output would pass the limit of {} bytes", Grouped(*limit))]
     #[non_exhaustive]
     TooLarge {
         /// The limit in bytes.
         limit: u64,
     },
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Read(cause) => write!(f, "cannot read: {cause}"),
+            Self::Write(cause) => write!(f, "cannot write: {cause}"),
+            Self::Spool(cause) => write!(f, "cannot keep a temporary copy of the input: {cause}"),
+            Self::Options(conflict) => write!(f, "{conflict}"),
+            Self::Empty => {
+                write!(f, "empty: compressed data takes at least 10 bytes, and this ends at byte 0")
+            }
+            Self::NotHuf => write!(f, "not a .huf file: no magic number at byte 0"),
+            Self::Version { offset, version } => write!(
+                f,
+                "the frame at byte {} is format version {version}, which needs a newer huff",
+                Grouped(*offset)
+            ),
+            Self::Unsupported { offset, field, value } => write!(
+                f,
+                "unknown {field} {value} at byte {}: damaged, or written by a newer huff",
+                Grouped(*offset)
+            ),
+            Self::Truncated { offset, part, needed, remaining } => write!(
+                f,
+                "truncated: the {part} at byte {} needs {} bytes and {} remain",
+                Grouped(*offset),
+                Grouped(*needed),
+                Grouped(*remaining)
+            ),
+            Self::Damaged { offset, damage } => {
+                write!(f, "damaged at byte {}: {damage}", Grouped(*offset))
+            }
+            Self::TrailingData { offset } => {
+                write!(f, "trailing data at byte {} is not a .huf frame", Grouped(*offset))
+            }
+            Self::MissingTable { offset, needed } => write!(
+                f,
+                "the chunk at byte {} needs the table {needed:08x}, and no table was given",
+                Grouped(*offset)
+            ),
+            Self::WrongTable { offset, needed, given } => write!(
+                f,
+                "wrong table: the chunk at byte {} needs the table {needed:08x}, not {given:08x}",
+                Grouped(*offset)
+            ),
+            Self::MissingBase { offset, needed_bytes } => write!(
+                f,
+                "the chunk at byte {} needs a base of {} bytes, and no base was given",
+                Grouped(*offset),
+                Grouped(*needed_bytes)
+            ),
+            Self::WrongBase { offset, needed_bytes, given_bytes } => write!(
+                f,
+                "wrong or changed base: the chunk at byte {} needs a base of {} bytes, and {}",
+                Grouped(*offset),
+                Grouped(*needed_bytes),
+                how_base_differs(*needed_bytes, *given_bytes)
+            ),
+            Self::Base(cause) => write!(f, "cannot use the base: {cause}"),
+            Self::TooLarge { limit } => {
+                write!(f, "the output would pass the limit of {} bytes", Grouped(*limit))
+            }
+        }
+    }
+}
+
+impl std::error::Error for Error {}
 
 fn how_base_differs(needed_bytes: u64, given_bytes: u64) -> String {
     if given_bytes == needed_bytes {
@@ -167,14 +205,12 @@ fn how_base_differs(needed_bytes: u64, given_bytes: u64) -> String {
 /// let error = huff::decompress(&packed).unwrap_err();
 /// assert!(matches!(error, Error::Damaged { damage: Damage::Checksum { .. }, .. }));
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Damage {
     /// A chunk header lacks its marker, or fails its header checksum.
-    #[error("the chunk header fails its checksum")]
     Header,
     /// The decoded bytes do not match their checksum.
-    #[error("checksum mismatch: recorded {recorded:08x}, computed {computed:08x}")]
     #[non_exhaustive]
     Checksum {
         /// The CRC-32 in the input.
@@ -183,10 +219,6 @@ pub enum Damage {
         computed: u32,
     },
     /// A chunk is missing, repeated or out of order.
-    #[error(
-        "a chunk is missing, repeated or out of order: content offset {} stands where {} is due",
-        Grouped(*found), Grouped(*expected)
-    )]
     #[non_exhaustive]
     Sequence {
         /// The expected offset in the frame's content.
@@ -195,81 +227,105 @@ pub enum Damage {
         found: u64,
     },
     /// The frame holds a chunk of another frame.
-    #[error("the frame holds a chunk of another frame")]
     ForeignChunk,
     /// A frame of `--rsyncable` output is missing, repeated or out of order.
-    #[error("a frame of rsyncable output is missing, repeated or out of order")]
     Series,
     /// A size or number is out of its range, or disagrees with another.
-    #[error("impossible size")]
     Size,
     /// A code table is over-subscribed: its lengths have no room for all its codewords.
-    #[error("over-full code table")]
     OverfullTable,
     /// A code table leaves bit strings without a symbol.
-    #[error("incomplete code table")]
     IncompleteTable,
     /// A code table gives a length outside the allowed range.
-    #[error("impossible code length in a table")]
     CodeLength,
     /// A block reuses a table before any was sent.
-    #[error("a block reuses a table, and none came before it")]
     NoTableToReuse,
     /// The coded bits end before the content does.
-    #[error("the coded bits end before the content does")]
     ShortPayload,
     /// Coded bits go on after the content's end.
-    #[error("the coded bits go on after the content's end")]
     LongPayload,
     /// Padding bits are set.
-    #[error("padding is not zero")]
     Padding,
     /// An LZW code names no entry.
-    #[error("a code is not in the dictionary")]
     UnknownCode,
     /// An adaptive stream does not end where its content does.
-    #[error("the end-of-stream symbol is missing or misplaced")]
     EndOfStream,
     /// An adaptive stream introduces a byte for the second time.
-    #[error("an escape introduces a byte that was already seen")]
     RepeatedEscape,
     /// An adaptive stream's window is out of range.
-    #[error("impossible adaptive window")]
     Window,
     /// The element layout of a chunk of planes is not one that the format has.
-    #[error("impossible layout of planes")]
     Planes,
     /// The layout or a step of a chunk of records is not one that the format has.
-    #[error("impossible layout of records")]
     Records,
     /// A count, template or step of a chunk of columns is not one that the format has.
-    #[error("impossible layout of columns")]
     Columns,
     /// The common factor of a field is zero.
-    #[error("a field has a factor of zero")]
     Factor,
     /// An index is past the end of its dictionary.
-    #[error("an index is past the end of its dictionary")]
     Index,
     /// A match has an offset of zero, or one that leads before the start of its window.
-    #[error("a match has an offset of zero, or starts before its window")]
     Offset,
     /// Literals, a match or a run go on past the end of the content.
-    #[error("a length runs past the end of the chunk")]
     Overrun,
     /// The sequences take more or fewer literals or long lengths than there are.
-    #[error("the streams disagree in length")]
     Streams,
     /// A group declares a window that is empty or larger than 16 MiB.
-    #[error("the window is empty or past the limit of 16 MiB")]
     WindowSize,
     /// A start row of a bwt chunk is out of range.
-    #[error("a start row is out of range")]
     StartRow,
     /// A chunk takes bytes from beyond the end of its base.
-    #[error("a span lies outside the base, or the earlier content that it may copy")]
     Span,
 }
+
+impl fmt::Display for Damage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Header => "the chunk header fails its checksum",
+            Self::Checksum { recorded, computed } => {
+                return write!(
+                    f,
+                    "checksum mismatch: recorded {recorded:08x}, computed {computed:08x}"
+                );
+            }
+            Self::Sequence { expected, found } => {
+                let (expected, found) = (Grouped(*expected), Grouped(*found));
+                return write!(
+                    f,
+                    "a chunk is missing, repeated or out of order: \
+                     content offset {found} stands where {expected} is due"
+                );
+            }
+            Self::ForeignChunk => "the frame holds a chunk of another frame",
+            Self::Series => "a frame of rsyncable output is missing, repeated or out of order",
+            Self::Size => "impossible size",
+            Self::OverfullTable => "over-full code table",
+            Self::IncompleteTable => "incomplete code table",
+            Self::CodeLength => "impossible code length in a table",
+            Self::NoTableToReuse => "a block reuses a table, and none came before it",
+            Self::ShortPayload => "the coded bits end before the content does",
+            Self::LongPayload => "the coded bits go on after the content's end",
+            Self::Padding => "padding is not zero",
+            Self::UnknownCode => "a code is not in the dictionary",
+            Self::EndOfStream => "the end-of-stream symbol is missing or misplaced",
+            Self::RepeatedEscape => "an escape introduces a byte that was already seen",
+            Self::Window => "impossible adaptive window",
+            Self::Planes => "impossible layout of planes",
+            Self::Records => "impossible layout of records",
+            Self::Columns => "impossible layout of columns",
+            Self::Factor => "a field has a factor of zero",
+            Self::Index => "an index is past the end of its dictionary",
+            Self::Offset => "a match has an offset of zero, or starts before its window",
+            Self::Overrun => "a length runs past the end of the chunk",
+            Self::Streams => "the streams disagree in length",
+            Self::WindowSize => "the window is empty or past the limit of 16 MiB",
+            Self::StartRow => "a start row is out of range",
+            Self::Span => "a span lies outside the base, or the earlier content that it may copy",
+        })
+    }
+}
+
+impl std::error::Error for Damage {}
 
 impl Damage {
     /// The error for this damage in the part that starts at `offset`.

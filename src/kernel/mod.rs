@@ -124,15 +124,26 @@ type MergeAndFoldFn = unsafe fn(
 pub struct Kernel(&'static Primitives);
 
 /// Why there is no kernel of some name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KernelError {
     /// No architecture has one.
-    #[error("no such kernel: choose scalar, avx2, avx512 or neon")]
     Unknown,
     /// This CPU cannot run it.
-    #[error("this CPU lacks the instructions of that kernel; its best is {0}")]
     Unsupported(&'static str),
 }
+
+impl fmt::Display for KernelError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unknown => write!(f, "no such kernel: choose scalar, avx2, avx512 or neon"),
+            Self::Unsupported(best) => {
+                write!(f, "this CPU lacks the instructions of that kernel; its best is {best}")
+            }
+        }
+    }
+}
+
+impl std::error::Error for KernelError {}
 
 impl Kernel {
     /// The kernels that this CPU can run, slowest first.

@@ -1,5 +1,7 @@
 //! What can be wrong with a table file.
 
+use std::fmt;
+
 use super::super::vocabulary::MAX_TABLE_BITS;
 use super::escape::escaped;
 use crate::limits::{MAX_SYMBOL_BYTES, MAX_TABLE_FILE_BYTES, MAX_TABLE_SYMBOLS};
@@ -12,8 +14,7 @@ use crate::text::Grouped;
 /// assert_eq!(error.line(), 3);
 /// assert_eq!(error.to_string(), "line 3: duplicate symbol `a`: line 2 has it too");
 /// ```
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("line {line}: {cause}")]
+#[derive(Clone, Debug)]
 pub struct TableError {
     line: usize,
     cause: Cause,
@@ -26,45 +27,83 @@ impl TableError {
     }
 }
 
-#[derive(Clone, Debug, thiserror::Error)]
+impl fmt::Display for TableError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.cause)
+    }
+}
+
+impl std::error::Error for TableError {}
+
+#[derive(Clone, Debug)]
 pub enum Cause {
-    #[error("the file passes the limit of {} bytes", Grouped(MAX_TABLE_FILE_BYTES as u64))]
     FileSize,
-    #[error(
-        "not a table file: it must start with `huff table 1 weights` or `huff table 1 lengths`"
-    )]
     Heading,
-    #[error("table file version {0} needs a newer huff")]
     Version(Quoted),
-    #[error("not UTF-8 text: save the file as UTF-8, and write other bytes as \\xHH")]
     Encoding,
-    #[error("bad escape in {0}: there are \\s, \\t, \\n, \\r, \\#, \\\\ and \\xHH")]
     Escape(Quoted),
-    #[error("a symbol passes the limit of {MAX_SYMBOL_BYTES} bytes")]
     SymbolSize,
-    #[error(
-        "the table passes the limit of {} symbols, the 256 single bytes included",
-        Grouped(MAX_TABLE_SYMBOLS as u64)
-    )]
     SymbolCount,
-    #[error("the table has no symbols")]
     NoSymbols,
-    #[error("duplicate symbol {0}: line {1} has it too")]
     Duplicate(Quoted, usize),
-    #[error("{0} needs a space or tab and a number after it (a space as a symbol is \\s)")]
     NoNumber(Quoted),
-    #[error(
-        "bad weight {0}: write it as 1200, 8.167 or 8.167%, below 10^18 (a space in a symbol is \\s)"
-    )]
     Weight(Quoted),
-    #[error("some weights are percentages and some are not: write % after all or none")]
     MixedWeights,
-    #[error(
-        "bad length {0}: write a whole number from 1 to {MAX_TABLE_BITS} (a space in a symbol is \\s)"
-    )]
     Length(Quoted),
-    #[error("impossible code: the lengths before this line leave no codeword of length {0}")]
     Overfull(u8),
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::FileSize => write!(
+                f,
+                "the file passes the limit of {} bytes",
+                Grouped(MAX_TABLE_FILE_BYTES as u64)
+            ),
+            Self::Heading => write!(
+                f,
+                "not a table file: it must start with `huff table 1 weights` or `huff table 1 lengths`"
+            ),
+            Self::Version(version) => write!(f, "table file version {version} needs a newer huff"),
+            Self::Encoding => {
+                write!(f, "not UTF-8 text: save the file as UTF-8, and write other bytes as \\xHH")
+            }
+            Self::Escape(text) => {
+                write!(f, "bad escape in {text}: there are \\s, \\t, \\n, \\r, \\#, \\\\ and \\xHH")
+            }
+            Self::SymbolSize => write!(f, "a symbol passes the limit of {MAX_SYMBOL_BYTES} bytes"),
+            Self::SymbolCount => write!(
+                f,
+                "the table passes the limit of {} symbols, the 256 single bytes included",
+                Grouped(MAX_TABLE_SYMBOLS as u64)
+            ),
+            Self::NoSymbols => write!(f, "the table has no symbols"),
+            Self::Duplicate(symbol, line) => {
+                write!(f, "duplicate symbol {symbol}: line {line} has it too")
+            }
+            Self::NoNumber(symbol) => write!(
+                f,
+                "{symbol} needs a space or tab and a number after it (a space as a symbol is \\s)"
+            ),
+            Self::Weight(text) => write!(
+                f,
+                "bad weight {text}: write it as 1200, 8.167 or 8.167%, below 10^18 (a space in a symbol is \\s)"
+            ),
+            Self::MixedWeights => write!(
+                f,
+                "some weights are percentages and some are not: write % after all or none"
+            ),
+            Self::Length(text) => write!(
+                f,
+                "bad length {text}: write a whole number from 1 to {MAX_TABLE_BITS} (a space in a symbol is \\s)"
+            ),
+            Self::Overfull(len_bits) => write!(
+                f,
+                "impossible code: the lengths before this line leave no codeword of length {len_bits}"
+            ),
+        }
+    }
 }
 
 impl Cause {
@@ -74,8 +113,7 @@ impl Cause {
 }
 
 /// The start of some text from the file, safe to show in a terminal.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("`{0}`")]
+#[derive(Clone, Debug)]
 pub struct Quoted(String);
 
 impl Quoted {
@@ -98,5 +136,11 @@ impl Quoted {
     /// The bytes of a symbol.
     pub fn symbol(symbol: &[u8]) -> Self {
         Self::text(escaped(symbol).as_bytes())
+    }
+}
+
+impl fmt::Display for Quoted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.0)
     }
 }
