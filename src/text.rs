@@ -4,37 +4,25 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
+use encoding_rs::UTF_8;
+
 /// The position of invalid UTF-8 or UTF-16 in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BadText {
     /// Whether the file has a UTF-16 byte-order mark.
     pub is_utf16: bool,
-    /// Counted from 1.
+    /// The first line, counted from 1, that is malformed or has a U+FFFD of its own.
     pub line: usize,
 }
 
 /// The text of `file`, without a byte-order mark: UTF-8, or UTF-16 if the mark says so.
 pub fn decode(file: &[u8]) -> Result<Cow<'_, str>, BadText> {
-    match file {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes).map(Cow::Owned),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes).map(Cow::Owned),
-        [0xEF, 0xBB, 0xBF, text @ ..] | text => {
-            str::from_utf8(text).map(Cow::Borrowed).map_err(|error| BadText {
-                is_utf16: false,
-                line: last_line(&text[..error.valid_up_to()]),
-            })
-        }
+    let (text, encoding, is_malformed) = UTF_8.decode(file);
+    if !is_malformed {
+        return Ok(text);
     }
-}
-
-fn utf16(file: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, BadText> {
-    let (units, odd_byte) = file.as_chunks();
-    let chars = char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok);
-    let mut text = String::new();
-    for c in chars.chain(odd_byte.iter().map(|_| None)) {
-        text.push(c.ok_or_else(|| BadText { is_utf16: true, line: last_line(text.as_bytes()) })?);
-    }
-    Ok(text)
+    let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
+    Err(BadText { is_utf16: encoding != UTF_8, line: last_line(before.as_bytes()) })
 }
 
 /// Whether the byte at `index` is the last of a line end: LF, CRLF or a lone CR.
