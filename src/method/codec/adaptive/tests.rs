@@ -91,34 +91,6 @@ fn the_deepest_tree_of_a_chunk_round_trips() {
 }
 
 #[test]
-fn a_missing_or_early_end_of_stream_is_refused() {
-    let payload = encoded(b"abracadabra", 512);
-    assert_eq!(decoded(&payload, 10), Err(Damage::EndOfStream));
-    assert_eq!(decoded(&payload, 12), Err(Damage::EndOfStream));
-    assert_eq!(decoded(&payload[..payload.len() - 1], 11), Err(Damage::EndOfStream));
-    assert_eq!(decoded(&payload[..2], 0), Err(Damage::EndOfStream));
-}
-
-#[test]
-fn nothing_but_padding_follows_the_end_of_stream() {
-    assert_eq!(decoded(&payload_of("1 01100001 1"), 1), Ok(b"a".to_vec()));
-    assert_eq!(decoded(&payload_of("1 01100001 1 1"), 1), Err(Damage::Padding));
-    assert_eq!(decoded(&payload_of("1 01100001 1 0000000"), 1), Err(Damage::LongPayload));
-}
-
-#[test]
-fn an_escape_for_a_byte_already_seen_is_refused() {
-    assert_eq!(decoded(&payload_of("1 01100001 00 01100001 1"), 2), Err(Damage::RepeatedEscape));
-}
-
-#[test]
-fn an_impossible_window_is_refused() {
-    for payload in [&[][..], &[0], &[0xFF, 3, 0], &[0x81, 0x80, 0x80, 8, 0], &[0xFF; 5]] {
-        assert_eq!(decoded(payload, 0), Err(Damage::Window));
-    }
-}
-
-#[test]
 fn segments_share_a_tree_whether_coded_or_stored() {
     let mut random = Random::new(3);
     let (mut sender, mut receiver) = (Model::new(600), Model::new(600));

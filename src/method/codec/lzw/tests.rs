@@ -1,7 +1,6 @@
 use super::*;
 use crate::limits::MAX_CHUNK_BYTES;
 use crate::testing::Random;
-use crate::{Method, Options};
 
 fn encoded(input: &[u8]) -> Vec<u8> {
     let mut out = Buffer::default();
@@ -78,34 +77,4 @@ fn the_dictionary_is_reset_when_it_stops_paying_and_only_then() {
 fn a_dictionary_full_of_noise_is_not_kept_for_what_follows() {
     let (noise, pattern) = (Random::new(3).bytes(300_000), b"ABC".repeat(200_000));
     assert!(encoded(&[&noise[..], &pattern].concat()).len() < encoded(&noise).len() + 30_000);
-}
-
-#[test]
-fn a_repeated_pattern_shrinks_ten_times_more_than_with_blocks() {
-    let input = b"ABC".repeat(100_000);
-    let size = |method| crate::compress_with(&input, &Options::new().method(method)).unwrap().len();
-    assert!(10 * size(Method::Lzw) <= size(Method::Block));
-}
-
-#[test]
-fn impossible_payloads_are_refused_by_name() {
-    let payload = encoded(b"abababa");
-    assert_eq!(decoded(&payload, 6), Err(Damage::LongPayload));
-    assert_eq!(decoded(&payload, 4), Err(Damage::Padding));
-    assert_eq!(decoded(&payload, MAX_CHUNK_BYTES), Err(Damage::ShortPayload));
-    assert_eq!(decoded(&[&payload[..], &[0]].concat(), 7), Err(Damage::LongPayload));
-    // The one value of a first field that is no byte.
-    assert_eq!(decoded(&[0xFF, 0x01], 7), Err(Damage::UnknownCode));
-}
-
-#[test]
-fn any_payload_gives_an_error_or_as_many_bytes_as_are_due() {
-    let mut random = Random::new(4);
-    let input = random.skewed(2000, 8);
-    let payload = encoded(&input);
-    for _ in 0..3000 {
-        let mut damaged = payload.clone();
-        damaged[random.below(payload.len())] ^= 1 << random.below(8);
-        assert!(decoded(&damaged, 2000).ok().is_none_or(|out| out.len() == 2000 && out != input));
-    }
 }

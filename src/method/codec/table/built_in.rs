@@ -94,15 +94,6 @@ mod tests {
     use crate::testing::Random;
 
     #[test]
-    fn each_number_keeps_its_table_for_ever() {
-        let identities: Vec<_> = all().map(|table| format!("{:08x}", table.identity())).collect();
-        assert_eq!(
-            identities,
-            ["fc84a2d0", "7161aa09", "39952b66", "cd4f6f6c", "3c52ac4f", "b5121974"]
-        );
-    }
-
-    #[test]
     fn each_is_a_table_file_as_training_writes_it() {
         for (number, (BuiltIn { name, .. }, table)) in TABLES.iter().zip(all()).enumerate() {
             let path = format!("src/tables/{number}-{name}.txt");

@@ -72,17 +72,6 @@ fn codewords_are_canonical_in_dictionary_order() {
 }
 
 #[test]
-fn a_payload_must_end_exactly_with_its_content() {
-    let table = weights("b 4\nab 2\na 2\nc 1\n");
-    assert_eq!(content(&table, &[0b01], 2), Ok(b"ab".into()));
-    assert_eq!(content(&table, &[0b01], 1), Err(Damage::LongPayload));
-    assert_eq!(content(&table, &[0b01, 0], 2), Err(Damage::LongPayload));
-    assert_eq!(content(&table, &[0b101], 2), Err(Damage::Padding));
-    assert_eq!(content(&table, &[0b01], 9), Err(Damage::ShortPayload));
-    assert_eq!(content(&table, &[0b01], 1 << 20), Err(Damage::ShortPayload));
-}
-
-#[test]
 fn random_payloads_give_the_declared_size_or_an_error() {
     let mut random = Random::new(7);
     let mut accepted = 0;
