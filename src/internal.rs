@@ -41,8 +41,8 @@ pub mod train {
 pub mod explain {
     pub use crate::explain::{
         AdaptiveReport, BwtReport, Charset, ColumnsReport, Comparison, Detail, InputScan, Invalid,
-        LzReport, LzwReport, OwnCodeReport, Picture, Report, StaticReport, Subject, SymbolUnit,
-        TableReport, Tally, given,
+        LzReport, LzwReport, OwnCodeReport, Report, StaticReport, Subject, SymbolUnit, TableReport,
+        Tally, given,
     };
 }
 

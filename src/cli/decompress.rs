@@ -4,11 +4,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
-use huff::Loss;
-use huff::internal::BUFFER_BYTES;
-use huff::internal::MAX_THREAD_BYTES;
-use huff::internal::{ContentEnd, Grouped, foreign};
-use huff::{Input, Options, Totals};
+use huff::internal::{BUFFER_BYTES, ContentEnd, Grouped, MAX_THREAD_BYTES, foreign};
+use huff::{Input, Loss, Options, Totals};
 
 use super::batch::{self, FileJob, TaskConfig};
 use super::convert::{Destination, blame};

@@ -5,9 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use huff::Options;
-use huff::internal::MAX_THREAD_BYTES;
 use huff::internal::foreign::Format;
-use huff::internal::{ChunkLayout, Grouped, escape_json};
+use huff::internal::{ChunkLayout, Grouped, MAX_THREAD_BYTES, escape_json};
 use serde::Serialize;
 
 use super::batch::{self, TaskConfig};
@@ -114,10 +113,7 @@ impl FileListing {
             let totals = decode::whole(format, input.input(), &mut io::sink(), options)?;
             (totals.read_bytes, totals.written_bytes)
         } else {
-            let summary = match with_planes {
-                true => huff::internal::summarize(input.input(), true),
-                false => input.input().summarize(),
-            }?;
+            let summary = huff::internal::summarize(input.input(), with_planes)?;
             listing.frames = Some(summary.frames);
             listing.methods = summary.methods().collect();
             listing.tables = summary.tables.iter().map(|table| format!("{table:08x}")).collect();

@@ -42,6 +42,11 @@ impl CodeLengths {
         Self { alphabet_size, symbols, lengths }
     }
 
+    /// The code in which every symbol has a codeword: symbol `i` one of `lengths[i]` bits.
+    pub fn dense(lengths: Vec<u8>) -> Self {
+        Self::new(lengths.len(), (0..lengths.len() as Symbol).collect::<Vec<_>>(), lengths)
+    }
+
     /// The number of symbols in the alphabet, with a codeword or without.
     pub fn alphabet_size(&self) -> usize {
         self.alphabet_size

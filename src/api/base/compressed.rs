@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use super::{PlainFile, read_exact_at};
 use crate::api::SeekDecoder;
 use crate::method::base::BaseContent;
+use crate::parallel::pipeline::lock;
 
 /// The size of the cache of decoded content, in blocks of [`BLOCK_BYTES`].
 const CACHED_BLOCKS: usize = 32;
@@ -48,7 +49,7 @@ impl BaseContent for CompressedFile {
     }
 
     fn read(&self, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
-        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = lock(&self.cache);
         if let Some(copy) = self.copy.get() {
             drop(cache);
             return read_exact_at(copy, buffer, offset);

@@ -83,7 +83,7 @@ impl ColumnsReport {
             ]
         });
         layout::table(&[">rows", "template"], rows)
-            + &self.more(templates.len().saturating_sub(shown), "more template")
+            + &self.detail.more(templates.len().saturating_sub(shown), "more template")
     }
 
     /// The costliest columns, in their order, and then the rest of the payload.
@@ -116,17 +116,7 @@ impl ColumnsReport {
         });
         let rest = row(String::new(), b"", "templates and rows".to_owned(), rest_bytes);
         layout::table(&[">column", "sample", "steps", ">bytes", ">share", ""], rows.chain([rest]))
-            + &self.more(trace.columns.len() - columns.len(), "smaller column")
-    }
-
-    fn more(&self, count: usize, noun: &str) -> String {
-        match count {
-            0 => String::new(),
-            _ => self
-                .detail
-                .charset
-                .draw(&format!("\n… and {}; --all shows them", count_of(count, noun))),
-        }
+            + &self.detail.more(trace.columns.len() - columns.len(), "smaller column")
     }
 }
 

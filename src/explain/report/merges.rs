@@ -8,7 +8,7 @@ use crate::explain::Picture;
 use crate::explain::draw::Panel;
 use crate::explain::huffman::{Heap, Huffman};
 use crate::explain::label::Label;
-use crate::explain::layout::{self};
+use crate::explain::layout;
 use crate::explain::weight::Weight;
 use crate::limits::MAX_TRACE_STEPS;
 use crate::text::{Grouped, count_of};

@@ -76,11 +76,14 @@ impl Detail {
 
     /// The line below a table of `row_count` rows, if it is cut short.
     fn more_rows(&self, row_count: usize) -> String {
-        match row_count.saturating_sub(self.max_rows()) {
+        self.more(row_count.saturating_sub(self.max_rows()), "more symbol")
+    }
+
+    /// The line below a table that leaves out `count` rows, each a `noun`.
+    fn more(&self, count: usize, noun: &str) -> String {
+        match count {
             0 => String::new(),
-            more => self
-                .charset
-                .draw(&format!("\n… and {}; --all shows them", count_of(more, "more symbol"))),
+            _ => self.charset.draw(&format!("\n… and {}; --all shows them", count_of(count, noun))),
         }
     }
 }

@@ -22,9 +22,8 @@ const STORED_HEADER_BYTES: usize = 6;
 
 /// The codes that need no header, and so serve a few dozen bytes best.
 static FIXED_CODES: LazyLock<[CodeLengths; 2]> = LazyLock::new(|| {
-    [[[8; 144].as_slice(), &[9; 112], &[7; 24], &[8; 8]].concat(), vec![5; 32]].map(|lengths| {
-        CodeLengths::new(lengths.len(), (0..lengths.len() as Symbol).collect::<Vec<_>>(), lengths)
-    })
+    [[[8; 144].as_slice(), &[9; 112], &[7; 24], &[8; 8]].concat(), vec![5; 32]]
+        .map(CodeLengths::dense)
 });
 
 /// The input of one block.

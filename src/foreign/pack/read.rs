@@ -5,7 +5,7 @@ use std::iter;
 use super::mirror;
 use crate::bits::BitReader;
 use crate::buffer::Buffer;
-use crate::code::{CodeLengths, MAX_SERIAL_BITS, Symbol, SymbolDecoder};
+use crate::code::{CodeLengths, MAX_SERIAL_BITS, SymbolDecoder};
 use crate::error::Damage;
 use crate::foreign::reader::{Member, MemberReader, WINDOW_BYTES};
 use crate::foreign::{Error, Fault};
@@ -46,13 +46,8 @@ impl Member for Decoder {
             return Err(reader.damaged(tree_offset, Fault::RepeatedLeaf));
         }
         bytes.reverse();
-        let code = CodeLengths::new(
-            lengths.len(),
-            (0..lengths.len() as Symbol).collect::<Vec<_>>(),
-            lengths,
-        );
         Ok(Self {
-            code: SymbolDecoder::new(&code, LOOKUP_BITS),
+            code: SymbolDecoder::new(&CodeLengths::dense(lengths), LOOKUP_BITS),
             bytes,
             remaining_bytes: size_bytes as usize,
             used_bits: 0,

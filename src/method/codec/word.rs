@@ -67,6 +67,12 @@ pub fn get<const N: usize>(word: &[u8; N]) -> u64 {
     u64::from_le_bytes(bytes)
 }
 
+/// Like [`get`], for at most eight `bytes` whose number is known only at run time.
+#[inline(always)]
+pub fn get_slice(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
+}
+
 #[inline(always)]
 pub fn put<const N: usize>(value: u64) -> [u8; N] {
     *value.to_le_bytes().first_chunk().expect("a word has at most 8 bytes")

@@ -1,11 +1,12 @@
 //! The base itself, which all threads share.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::{fmt, io};
 
 use super::index::{Index, Keys};
 use crate::error::Error;
+use crate::parallel::pipeline::lock;
 
 /// Where the bytes of a base come from.
 pub trait BaseContent: Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -84,7 +85,7 @@ impl Base {
     }
 
     pub(super) fn index(&self, keys: Keys) -> Result<Arc<Index>, Error> {
-        let mut slot = self.0.indexes[keys as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = lock(&self.0.indexes[keys as usize]);
         match &*slot {
             Some(index) => Ok(index.clone()),
             None => Ok(slot.insert(Arc::new(Index::of(self, keys)?)).clone()),

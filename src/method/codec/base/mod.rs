@@ -23,6 +23,7 @@ pub use index::{Index, mix};
 pub use spans::{BaseSpan, Diagonal, SpanKind, SpanList, needed_bytes, take};
 
 use super::Coding;
+use super::word::get_slice;
 
 /// The method byte.
 pub const CODING: Coding = Coding(11);
@@ -40,7 +41,7 @@ pub const THREAD_BYTES: usize = 16 << 20;
 fn element(bytes: &[u8], width_bytes: usize) -> u64 {
     match bytes.first_chunk() {
         Some(&word) => u64::from_le_bytes(word) & u64::MAX >> (64 - 8 * width_bytes),
-        None => bytes[..width_bytes].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        None => get_slice(&bytes[..width_bytes]),
     }
 }
 

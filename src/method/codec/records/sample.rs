@@ -6,7 +6,7 @@ use super::steps::scale::{Decimals, Multiples, Unit};
 use crate::bits::zigzag;
 use crate::entropy::run_starts;
 use crate::kernel::{Kernel, LOG_BITS, log2};
-use crate::method::codec::word::Size;
+use crate::method::codec::word::{Size, get_slice};
 
 /// A sample is made of runs of this many consecutive values.
 pub const RUN_LEN: usize = 16;
@@ -83,8 +83,7 @@ impl Sample {
         let count = column.len() / size.bytes();
         Self::new(size, run_starts(count, runs.min(count / RUN_LEN), RUN_LEN), |index| {
             let bytes = &column[index * size.bytes()..];
-            let padded = || bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
-            bytes.first_chunk().map_or_else(padded, |&word| u64::from_le_bytes(word))
+            bytes.first_chunk().map_or_else(|| get_slice(bytes), |&word| u64::from_le_bytes(word))
         })
     }
 

@@ -8,7 +8,7 @@ use std::fmt;
 use crate::bits::varint;
 use crate::buffer::Buffer;
 use crate::error::Damage;
-use crate::method::codec::word::Size;
+use crate::method::codec::word::{Size, get_slice};
 
 /// The most entries of a dictionary, whose indices have at most two bytes.
 pub const MAX_ENTRIES: usize = 1 << 16;
@@ -76,8 +76,7 @@ impl Step {
     /// Takes the step for a column of words of `size` off the front of `directory`.
     pub fn take(directory: &mut &[u8], size: Size) -> Result<Self, Damage> {
         let word = |directory: &mut &[u8]| -> Result<u64, Damage> {
-            let bytes = directory.split_off(..size.bytes()).ok_or(Damage::ShortPayload)?;
-            Ok(bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)))
+            directory.split_off(..size.bytes()).map(get_slice).ok_or(Damage::ShortPayload)
         };
         Ok(match *directory.split_off_first().ok_or(Damage::ShortPayload)? {
             0 if size == Size::One => Self::Stream,

@@ -11,7 +11,7 @@ use super::{Pool, choose};
 use crate::buffer::Buffer;
 use crate::kernel::{Kernel, Lanes, Transform};
 use crate::method::codec::nest::Coder;
-use crate::method::codec::word::{Size, for_words, ordered};
+use crate::method::codec::word::{Size, for_words, get_slice, ordered};
 
 /// A shorter column is not worth any step.
 const MIN_SAMPLED_VALUES: usize = 2 * RUN_LEN;
@@ -318,5 +318,5 @@ impl ColumnWriter<'_> {
 }
 
 fn first_of(column: &[u8], size: Size) -> u64 {
-    column.iter().take(size.bytes()).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+    get_slice(&column[..column.len().min(size.bytes())])
 }

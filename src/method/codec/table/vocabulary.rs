@@ -116,12 +116,8 @@ impl Vocabulary {
     pub fn new(mut strings: StringPool, lengths: Vec<u8>) -> Self {
         debug_assert!(strings.iter().is_sorted_by(|first, second| first < second));
         strings.bytes.extend([0; StringPool::HEAD_BYTES]);
-        let code = CodeLengths::new(
-            strings.len(),
-            (0..strings.len() as Symbol).collect::<Vec<_>>(),
-            lengths,
-        );
-        Self { strings, code }
+        debug_assert_eq!(strings.len(), lengths.len());
+        Self { strings, code: CodeLengths::dense(lengths) }
     }
 
     /// Each symbol's bytes and the length of its codeword.
