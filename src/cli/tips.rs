@@ -11,7 +11,7 @@ const TIPS: &[(&str, &str)] = &[
     ("-p --processes --single-thread --auto-threads", "-T N sets the number of threads"),
     ("-e --extreme --ultra --max", "-9, or --best, is the highest level"),
     ("-0 -H --huffman", "-1, or --fast, is the lowest level: Huffman coding alone"),
-    ("--long", "the level sets how far matches reach, and -9 reaches furthest"),
+    ("--long", "only compressing takes it: a file states how far its repeats reach"),
     ("-z --compress", "`huff compress` needs no flag, and --format NAME chooses another format"),
     ("-F", "--format NAME chooses another format"),
     (

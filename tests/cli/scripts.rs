@@ -113,7 +113,7 @@ fn the_flags_of_other_compressors_get_ours_or_word_that_there_is_none() {
         ("-N", "there is none"),
         ("-z", "needs no flag"),
         ("--no-progress", "-q hides"),
-        ("decompress --long=31", "the level sets"),
+        ("decompress --long=31", "a file states"),
     ] {
         let run = scratch.huff(&format!("{flags} a")).exits(2, tip);
         assert_eq!(run.stderr.lines().count(), 2, "{}", run.stderr);
