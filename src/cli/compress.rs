@@ -150,13 +150,14 @@ fn compress_file(
         job.warn(format_args!("{name}: skipped, since it is {role}"));
         return Ok(());
     }
-    // A stream's content would be gone, and a script takes a filter's output for its input.
+    // Only a named file can be skipped: a stream cannot be read again, and a script would take a
+    // filter's empty output for its input.
     if encoding.exclude_compressed
         && input.named_file().is_some()
         && Signature::of_input(&mut input).with_context(|| name.to_string())?.is_some()
     {
         let why = format!("{name}: skipped, since it is compressed already");
-        // Beside its input, a skipped file is missing from nothing.
+        // A warning is due only where the outputs are collected elsewhere, and will lack this file.
         if given.is_some() || destination.has_folder() {
             job.warn(why)
         } else {
@@ -188,7 +189,8 @@ fn compress_file(
             output::name_of(path)
         ));
     }
-    // Skipping would leave a redirected output empty, so that one is made to stand alone.
+    // Skipping the base or table would leave a redirected output empty, so it is coded without
+    // itself.
     let mut options = match role.filter(|_| output.is_regular()) {
         Some(role) => {
             job.warn(format_args!("{name}: compressed on its own, since it is {role}"));

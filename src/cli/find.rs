@@ -28,7 +28,7 @@ pub struct FoundFile {
 pub struct Tree {
     /// How many of them it creates inside the output directory.
     pub depth: usize,
-    /// Whether the output directory itself stands for the next, as it does for `logs/.`.
+    /// Whether the output directory itself stands for the walked one, as it does for `logs/.`.
     pub has_root: bool,
 }
 

@@ -13,8 +13,8 @@ const MIB: u64 = 1 << 20;
 /// What the process takes besides its threads.
 const FIXED_BYTES: u64 = 16 * MIB;
 
-/// A level whose limit is below this is tried anyway. Its limit is for the worst input, and most take
-/// a fraction of it. The levels above take nearly all of theirs on any text.
+/// A level that needs less than this per thread is never refused, since most inputs take a fraction
+/// of its limit. The levels that need more take nearly all of theirs on any text.
 const HEAVY_THREAD_BYTES: u64 = 100 * MIB;
 
 static ALLOWED_BYTES: LazyLock<u64> = LazyLock::new(|| {

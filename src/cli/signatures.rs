@@ -9,9 +9,9 @@ use super::input::InputFile;
 enum Holds {
     /// A compressed stream that huff reads.
     Readable,
-    /// A compressed stream that only this command reads.
+    /// A compressed stream that huff cannot read, with the command that can.
     Stream(&'static str),
-    /// Several files, which this command extracts.
+    /// Several files, with the command that extracts them.
     Archive(&'static str),
     /// Pictures, sound or fonts.
     Media,
@@ -32,7 +32,7 @@ const fn of(name: &'static str, holds: Holds, pattern: &'static [u8]) -> Signatu
     Signature { name, holds, pattern, is_valid: |_| true }
 }
 
-/// A magic number that is a word is followed up to a byte that text would not have there.
+/// Where a magic number is a word, its pattern goes on to a byte that text would not have there.
 static SIGNATURES: &[Signature] = {
     use Holds::{Archive, Media, Readable, Stream};
     &[

@@ -245,7 +245,7 @@ impl<'a, S: Stream> FrameReader<'a, S> {
                     if !wanted.is_empty() {
                         return Ok(Some(CodedPiece { kind, wanted }));
                     } else if let PieceKind::Far(..) = kind {
-                        // In its turn, it lets earlier groups be forgotten.
+                        // An unwanted far group is returned too: finishing it frees earlier ones.
                         return Ok(Some(CodedPiece { kind, wanted: 0..0 }));
                     }
                 }

@@ -33,7 +33,8 @@ pub struct Summary {
     pub layouts: Vec<ChunkLayout>,
 }
 
-/// The layout of a chunk of planes, records or columns. A live chunk has that of its first coded segment.
+/// The layout of a chunk of planes, records or columns. A live chunk has that of its first coded
+/// segment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ChunkLayout {
     /// Where the chunk starts in the content of all frames together.

@@ -26,7 +26,7 @@ pub struct CodedWindow {
     pub(super) chunks: SmallVec<[CodedChunk; 32]>,
     /// Whether the chunks form a group, as they must if matches may reach from one into another.
     pub(super) is_group: bool,
-    /// That of a far group.
+    /// How far back spans may reach, if the chunks form a far group.
     pub(super) reach: Option<Reach>,
     /// The payloads of the chunks.
     pub(super) bytes: Buffer,

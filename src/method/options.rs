@@ -207,9 +207,9 @@ impl Options {
     /// Levels 7 to 9 otherwise reach 128 MiB. Decompressing needs no option.
     ///
     /// Earlier content is read back from a slice or a [file](crate::Input::File). That of a stream
-    /// is kept in up to 160 MiB, or in half the [`thread_memory`](Self::thread_memory) if that is less, and
-    /// beyond that in a temporary file. What [`Encoder`](crate::Encoder) sends on a `flush` has no
-    /// far repeats.
+    /// is kept in up to 160 MiB, or in half the [`thread_memory`](Self::thread_memory) if that is
+    /// less, and beyond that in a temporary file. What [`Encoder`](crate::Encoder) sends on a
+    /// `flush` has no far repeats.
     ///
     /// ```
     /// let backup: Vec<u8> = (0..1_500_000_u64).flat_map(|n| n.pow(3).to_le_bytes()).collect();
@@ -340,8 +340,8 @@ impl Options {
         self.far_conflict().is_none().then_some(far::Search { reach_bytes, min_bytes })
     }
 
-    /// For the rest of a window with many far repeats. The default level's hash table forgets most
-    /// of a window, and the next level's does not.
+    /// These options with the default level raised by one, for the rest of a window with many far
+    /// repeats. The default's hash table keeps only the end of a window, and the next level's more.
     pub(crate) fn deeper(&self) -> Self {
         self.clone().level(self.level + u8::from(self.level == DEFAULT_LEVEL))
     }

@@ -45,24 +45,24 @@ impl<R: Read + Seek> SeekDecoder<R> {
     /// A decoder with the table, base and size limit of `options`.
     pub fn with_options(mut input: R, options: &Options) -> io::Result<Self> {
         let origin = input.stream_position()?;
-        let content = ContentReader::new(Seeking(input, false), options);
+        let content = ContentReader::new(Seeking { inner: input, is_displaced: false }, options);
         Ok(Self { content, origin, position: 0, is_positioned: false, size_bytes: None })
     }
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        &self.content.stream().0
+        &self.content.stream().inner
     }
 
     /// The inner reader. The caller may seek it freely.
     pub fn get_mut(&mut self) -> &mut R {
         self.is_positioned = false;
-        &mut self.content.stream_mut().0
+        &mut self.content.stream_mut().inner
     }
 
     /// Gives the inner reader back.
     pub fn into_inner(self) -> R {
-        self.content.into_stream().0
+        self.content.into_stream().inner
     }
 
     fn move_content_to(&mut self, offset: u64) -> io::Result<()> {
@@ -109,7 +109,7 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
 
 impl<R: Read + Seek> BufRead for SeekDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if std::mem::take(&mut self.content.stream_mut().1) || !self.is_positioned {
+        if std::mem::take(&mut self.content.stream_mut().is_displaced) || !self.is_positioned {
             self.move_content_to(self.position)?;
             self.is_positioned = true;
         }
@@ -134,12 +134,16 @@ impl<R: Read + Seek> fmt::Debug for SeekDecoder<R> {
     }
 }
 
-/// A stream that skips by seeking, and whether a failure to read back has left it elsewhere.
-struct Seeking<R>(R, bool);
+/// A stream that skips by seeking.
+struct Seeking<R> {
+    inner: R,
+    /// Whether a failure to read back has left `inner` at the wrong position.
+    is_displaced: bool,
+}
 
 impl<R: Read> Read for Seeking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
+        self.inner.read(buffer)
     }
 }
 
@@ -149,19 +153,19 @@ impl<R: Read + Seek> Stream for Seeking<R> {
     }
 
     fn skip(&mut self, len: usize) -> io::Result<bool> {
-        self.0.seek_relative(len as i64).map(|()| true)
+        self.inner.seek_relative(len as i64).map(|()| true)
     }
 
     fn read_back(&mut self, buffer: &mut [u8], distance: u64) -> io::Result<bool> {
         if buffer.is_empty() {
             return Ok(true);
         }
-        self.1 = true;
-        let position = self.0.stream_position()?;
-        self.0.seek(SeekFrom::Start(position.saturating_sub(distance)))?;
-        self.0.read_exact(buffer)?;
-        self.0.seek(SeekFrom::Start(position))?;
-        self.1 = false;
+        self.is_displaced = true;
+        let position = self.inner.stream_position()?;
+        self.inner.seek(SeekFrom::Start(position.saturating_sub(distance)))?;
+        self.inner.read_exact(buffer)?;
+        self.inner.seek(SeekFrom::Start(position))?;
+        self.is_displaced = false;
         Ok(true)
     }
 }

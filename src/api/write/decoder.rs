@@ -37,7 +37,8 @@ pub struct Decoder<W: Write> {
     deferred: Option<AssertUnwindSafe<io::Error>>,
 }
 
-/// What the frame reader meets after the bytes that were pushed to it.
+/// The frame reader's stream, which has no bytes of its own: all are pushed into its source. A read
+/// blocks until the input has ended.
 struct Starved {
     has_ended: bool,
 }

@@ -133,7 +133,7 @@ impl Job for WindowJob {
     }
 }
 
-/// The near ends of the channels to and from a pipeline.
+/// The encoder's ends of the channels to and from a pipeline.
 struct Pool {
     todo: Sender<WindowJob>,
     /// The mutex only makes the encoder `Sync`.

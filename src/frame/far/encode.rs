@@ -111,12 +111,12 @@ impl CodedWindow {
         }
     }
 
-    /// What the cuts may have added to this coded rest. They cost a string of bytes next to
-    /// nothing, but can shift all that follows in a table or an array.
+    /// How much larger this coded rest may be because the spans were cut out of it. That costs
+    /// plain bytes next to nothing, but can misalign all later rows or records.
     fn risked_bytes(&self) -> usize {
-        let is_of_bytes =
+        let is_unstructured =
             |coding| [Coding::STORED, lz::CODING, lz::long::CODING, bwt::CODING].contains(&coding);
-        let shaped = self.chunks.iter().filter(|chunk| !is_of_bytes(chunk.coding));
+        let shaped = self.chunks.iter().filter(|chunk| !is_unstructured(chunk.coding));
         shaped.map(|chunk| chunk.payload_bytes / 2).sum()
     }
 

@@ -20,7 +20,7 @@ use crate::parallel::tape::Tape;
 /// How often a rest is decoded for later groups before it is kept in a temporary file.
 const MAX_DECODINGS: u8 = 3;
 
-/// Fresh memory is slow, so the cache starts with room for these groups and one for each thread.
+/// Page faults are slow, so the cache starts with room for this many groups, plus one per thread.
 const FIRST_CACHED_GROUPS: usize = 4;
 
 /// Fills a buffer from an offset in the input.
@@ -96,15 +96,16 @@ pub struct History(Mutex<Shared>);
 
 struct Shared {
     groups: BTreeMap<u64, Arc<Entry>>,
-    /// The start of each of the last groups, and the horizon of the very last.
+    /// The starts of the last [`MAX_FAR_GROUPS`] groups.
     starts: VecDeque<u64>,
+    /// The [`Entry::horizon`] of the newest group.
     horizon: u64,
     /// The most content of any group so far.
     largest_bytes: usize,
     coded: Tape,
     /// The decoded rests by their start, each with the time of its last use.
     cache: BTreeMap<u64, (Arc<Rest>, u64)>,
-    /// The starts by those times.
+    /// The start of each cached rest by the time of its last use, for LRU eviction.
     uses: BTreeMap<u64, u64>,
     cached_bytes: u64,
     /// Set once a group has missed the cache twice, which then grows to its limit.

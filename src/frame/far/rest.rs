@@ -14,7 +14,7 @@ use crate::method::{ChunkDecoder, Options, far};
 #[derive(Debug, Default)]
 pub struct Rest {
     pub bytes: Buffer,
-    /// Each starts at an offset in its chunk.
+    /// The spans of all chunks. Each one's `start` counts from the start of its chunk.
     pub spans: Vec<BaseSpan>,
     pub chunks: Vec<RestChunk>,
     /// For each span, its end in the group's content, and the offset in `bytes` of what follows.
@@ -29,7 +29,7 @@ pub struct RestChunk {
     pub content: Range<usize>,
     pub rest: Range<usize>,
     pub spans: Range<usize>,
-    /// That of the bytes that its spans copy.
+    /// The CRC-32 of the bytes that its spans copy.
     pub checksum: u32,
 }
 

@@ -6,9 +6,11 @@
 //! zeros, so that offsets within a frame hold, and every loss is reported. A chunk whose matches
 //! reach into lost content is lost too, as is the rest of a live chunk whose segments share state,
 //! and the part of a far span that copies lost content.
+//!
 //! A `.huf` file that was stored inside a damaged chunk is content, and is not decoded. A missing
-//! or wrong table or base is an error and not a loss, but see `base` for a damaged one. Whatever forged headers claim, time and zeros
-//! are linear in the sizes of input and output, and memory is constant.
+//! or wrong table or base is an error and not a loss, but see `base` for a damaged one. Whatever
+//! forged headers claim, time and zeros are linear in the sizes of input and output, and memory is
+//! constant.
 //!
 //! It takes three steps, on one batch of headers at a time:
 //!

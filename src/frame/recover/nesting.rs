@@ -129,18 +129,18 @@ fn runs(frames: &[Candidate], size_bytes: u64) -> Vec<FrameRun> {
 
 /// For each frame, whether it lies where a later frame's lost first chunks were.
 fn in_lost_prefixes(frames: &[Candidate]) -> Vec<bool> {
-    let mut verdicts = vec![false; frames.len()];
+    let mut flags = vec![false; frames.len()];
     // The input range of that later frame: from its earliest possible start to its last header.
     let mut outer = (u64::MAX, 0);
-    for (verdict, frame) in verdicts.iter_mut().zip(frames).rev() {
-        *verdict = frame.extent.start >= outer.0 && frame.last_header_at() < outer.1;
+    for (is_inside, frame) in flags.iter_mut().zip(frames).rev() {
+        *is_inside = frame.extent.start >= outer.0 && frame.last_header_at() < outer.1;
         let lost_bytes = frame.lost_prefix_bytes();
         let from = frame.extent.start.saturating_sub(lost_bytes);
         if lost_bytes > 0 && from < outer.0 {
             outer = (from, frame.last_header_at());
         }
     }
-    verdicts
+    flags
 }
 
 /// Whether `last`, the last frame of a run, ends validly and is followed by neither a frame nor

@@ -3,7 +3,7 @@
 use super::candidate::FoundHeader;
 use crate::frame::layout::{Series, kind};
 
-/// What the frames so far say about the next.
+/// The link and the seal that the next frame of a series should have.
 #[derive(Default)]
 pub struct SeriesCheck {
     /// Whether a frame with a link must follow.

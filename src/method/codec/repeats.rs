@@ -20,7 +20,7 @@ pub struct Repeat {
     pub key_bytes: usize,
     /// They must have occurred more than this far back.
     pub min_offset: usize,
-    /// Whether they may be just a few runs.
+    /// Whether a key counts even if it is mostly runs of one byte.
     pub may_be_run: bool,
     /// At how many places they are looked for.
     pub probes: usize,

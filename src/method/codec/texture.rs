@@ -52,7 +52,7 @@ impl Texture {
         (len as u64 * self.millibits as u64 / 8000) as usize
     }
 
-    /// How many such bytes hold `len_bits` of information.
+    /// How many bytes of this entropy hold `len_bits` of information.
     pub fn bytes_for(self, len_bits: usize) -> usize {
         (1000 * len_bits).div_ceil(self.millibits.max(1))
     }

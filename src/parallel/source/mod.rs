@@ -108,7 +108,7 @@ impl<'a, S: Stream> Source<'a, S> {
         true
     }
 
-    /// Under a mark, reads `len` bytes ahead, so that taking them needs no further read.
+    /// If a [`mark`](Self::mark) is set, reads `len` bytes ahead, so that taking them cannot fail.
     #[inline]
     pub fn gather(&mut self, len: usize) -> Result<(), Error> {
         if self.mark.is_some() { self.peek(len).map(drop) } else { Ok(()) }
@@ -124,7 +124,7 @@ impl<'a, S: Stream> Source<'a, S> {
         &self.input
     }
 
-    /// The input.
+    /// The input. Reading from it bypasses the bytes that were read ahead.
     pub fn input_mut(&mut self) -> &mut Input<'a, S> {
         &mut self.input
     }

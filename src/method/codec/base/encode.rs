@@ -32,7 +32,7 @@ const MAX_MESSAGE_BYTES: usize = 16 << 10;
 /// How hard the level or method looks for matches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Effort {
-    /// It has none, so the base is no dictionary.
+    /// The method has no matches, so the base is not tried as a dictionary.
     #[default]
     NoMatches,
     Quick,
@@ -163,8 +163,9 @@ impl Encoder {
         }
         self.matcher = matcher;
 
-        // A sample predicts the size of numbers well. It misses the long repeats within a chunk,
-        // which the quick search of a dictionary finds too, but spans do not.
+        // Below this many eighths of the estimate, the chunk is not coded without the base to
+        // compare. The estimate is close for numbers. For other bytes it misses long repeats within
+        // the chunk, which the quick search of a dictionary finds too, and spans do not.
         let eighths = if is_numbers {
             7
         } else if best == Some(dictionary::CODING) && !is_thorough {

@@ -50,12 +50,14 @@ const MIN_INDEXED_GAP_BYTES: usize = 4096;
 /// A fast level searches one position in this many. That keeps its time near that of coding without
 /// a base, where the likeness is fine-grained.
 const HASTY_STEP_BYTES: usize = 32;
-/// A long copy need not be coded, so it pays for a step with this many of its bytes.
+/// The search has a budget of *steps*, each the work of testing one position. A long copy saves
+/// coding time, so it earns a step for every this many bytes.
 const EARNED_STEP_BYTES: usize = 2;
+/// The budget at the start of a chunk, before its share by size.
 const FREE_STEPS: usize = 4096;
 /// The steps that reading a page of the base takes.
 const PAGE_STEPS: usize = 32;
-/// A prime, so that it aliases with no stride.
+/// How far the search jumps when it is over budget. A prime, so that it aliases with no stride.
 const SKIPPED_BYTES: usize = 4093;
 
 /// The hash of the first [`KEY_BYTES`]. `None` if there are fewer, or they repeat one 8-byte word.
@@ -80,7 +82,7 @@ pub struct CopySearch<'a, 'b> {
     stride_bytes: usize,
     /// The work that the search has done, in positions, less what its copies have earned.
     steps: isize,
-    /// The input for each of those steps, beyond which it skips.
+    /// The budget grows by one step for every this many bytes of input.
     step_bytes: usize,
 }
 

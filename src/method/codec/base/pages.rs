@@ -19,7 +19,7 @@ pub struct Cache(Vec<u8>);
 /// A base, and the pages of it that were last read.
 pub struct Pages<'a> {
     pub base: &'a Base,
-    /// Counts the pages that are read.
+    /// How many pages were read from the base since the caller last cleared this.
     pub reads: usize,
     size_bytes: u64,
     /// The number of the page in each slot.

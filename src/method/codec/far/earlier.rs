@@ -15,7 +15,7 @@ const MAX_PAGES: usize = 1 << 20;
 /// The input, if it can be read again.
 pub type Again<'a, 'b> = Option<&'a mut Source<'b>>;
 
-/// The content that spans may copy.
+/// The content that spans may copy, in *pages*: runs of a rest that are read back as a whole.
 pub struct Earlier {
     /// A copy of the pages, unless the input can be read again.
     tape: Tape,

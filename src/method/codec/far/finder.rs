@@ -40,7 +40,7 @@ pub struct Search {
     pub min_bytes: [usize; 2],
 }
 
-/// What the search has made of a window.
+/// The spans of a window, and the reach that its group declares.
 #[derive(Clone, Debug, Default)]
 pub struct Cut {
     /// `None` if the window has no spans and none will copy from it.

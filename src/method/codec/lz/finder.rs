@@ -115,7 +115,8 @@ impl Finder {
         if is_small {
             shortest.span = shortest.span.min(2);
         }
-        // Any short string has just occurred, and would evict the rare ones that lead to long repeats.
+        // In a small alphabet every short key is common, and would evict the entries of long
+        // repeats.
         if texture.has_small_alphabet() {
             for table in &mut self.tables {
                 table.key_bytes = if texture.bytes_for(24) > 16 {
@@ -145,7 +146,8 @@ impl Finder {
         self.entries.resize(self.tables.iter().map(|table| 1 << table.size_bits).sum(), 0);
     }
 
-    /// Replaces `sequences` with those of `chunk`, which lies in `window` after all that was searched so far.
+    /// Replaces `sequences` with those of `chunk`, which lies in `window` after all that was
+    /// searched so far.
     pub fn find(
         &mut self,
         kernel: Kernel,

@@ -37,7 +37,7 @@ pub struct Guess {
     pub layout: PlaneLayout,
     /// Whether it is worth trying.
     pub may_win: bool,
-    /// Whether it is so far ahead that plain blocks need not be tried.
+    /// Whether it gains so much that plain blocks need not be tried.
     pub surely_wins: bool,
     /// The estimated size of the payload.
     pub likely_bytes: usize,

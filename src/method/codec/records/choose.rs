@@ -116,7 +116,7 @@ pub fn raster_chain(
 ) -> Option<Chain> {
     let row_bytes = lag * size.bytes();
     let mut sample = Sample::of(&column[row_bytes..], size);
-    let (above, (_, rival)) =
+    let (above, (_, plain_cost)) =
         (Sample::of(&column[..column.len() - row_bytes], size), chain(kernel, &sample, first));
     sample
         .values_mut()
@@ -128,7 +128,7 @@ pub fn raster_chain(
         chain.push(Step::Zigzag);
     }
     chain.insert(0, Step::Difference { lag, start: first });
-    (cost < rival).then_some(chain)
+    (cost < plain_cost).then_some(chain)
 }
 
 /// The byte that fills whole groups of eight bytes, if it fills at least one group in `one_in`.

@@ -17,7 +17,7 @@ pub struct Field {
     pub is_big_endian: bool,
 }
 
-/// The fields of a record. The inline capacity holds the widest record that a survey finds.
+/// The fields of a record. The inline capacity holds the widest record that is detected.
 pub type Fields = SmallVec<[Field; 520]>;
 
 /// The offset and the fields of the records in a chunk.

@@ -14,7 +14,7 @@ pub const MAX_BYTES: usize = 4 << 20;
 /// The longest form of the field that starts a payload: the size of its base.
 pub const MAX_SIZE_BYTES: usize = 9;
 
-/// The most pages for a chunk of `len` bytes, which keeps a decoder's time in step with its output.
+/// The most bytes of pages for a chunk of `len` bytes, so that decoding is linear in the output.
 pub fn max_paged_bytes(len: usize) -> usize {
     MAX_BYTES.min(4 * len + (32 << 10))
 }
@@ -27,7 +27,7 @@ pub fn needed_bytes(mut payload: &[u8]) -> Option<u64> {
 #[derive(Debug, Default)]
 pub struct Head {
     pub base_bytes: u64,
-    /// Runs of pages, in order. None stands for the whole base.
+    /// Runs of pages, in order. Empty if the dictionary is the whole base.
     pub runs: Vec<Range<u64>>,
     pub hash: u32,
 }

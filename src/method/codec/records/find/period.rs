@@ -25,8 +25,9 @@ pub fn distance(a: u8, b: u8) -> u8 {
     ((a.wrapping_sub(b) << 1) as i8).unsigned_abs()
 }
 
-/// A test that takes a small part of the time of [`period`], and also works on short input. In an array, bytes correlate more at a lag that is a
-/// multiple of the width of all channels together than at the lags on either side of it.
+/// Whether `input` seems to be an array. This is much quicker than [`period`], and also works on
+/// short input. In an array, bytes correlate more at a lag that is a multiple of the width of all
+/// channels together than at the lags on either side of it.
 pub fn may_be_array(input: &[u8]) -> bool {
     /// One of these is a multiple of any width times any number of channels.
     const LAGS: [usize; 3] = [8, 240, 448];
