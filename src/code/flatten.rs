@@ -10,7 +10,7 @@ use super::{CodeLengths, MAX_CODE_BITS, PerSymbol, Tree};
 use crate::kernel::{LOG_BITS, log2};
 
 /// The relative costs of a bit and a fork: a codeword may grow by one bit to pass sixteen fewer
-/// forks.
+/// forks. Weighing forks more heavily finds hardly any fewer.
 const BIT: u64 = 16;
 const FORK: u64 = 1;
 

@@ -40,6 +40,7 @@ pub fn run<R>(job: impl FnOnce() -> R) -> R {
     job()
 }
 
+/// AVX2 has no vector histogram, so this scalar loop is over a third of the time to encode a block.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
 fn count(bytes: &[u8]) -> ByteCounts {
     portable::count(bytes)

@@ -328,6 +328,9 @@ unsafe fn merge_and_fold<const LEAF: bool>(
 }
 
 /// Merges, and calls `visit` with each vector of the result.
+///
+/// Loads and stores bound it, not `vpexpandb`: a step reads each child at an arbitrary offset, and
+/// so across two cache lines. Merging two forks in one pass measured slower.
 #[inline]
 #[target_feature(enable = "avx512vbmi2,popcnt,vpclmulqdq")]
 unsafe fn merge_with<const LEAF: bool>(

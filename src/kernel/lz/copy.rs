@@ -1,7 +1,11 @@
 //! The loop that copies literals and matches.
 //!
 //! It copies whole vectors whatever the lengths, like zstd's wildcopy. What lands past a sequence's
-//! end is overwritten by the next, or lies in the slack. Prefetching the matches measured slower.
+//! end is overwritten by the next, or lies in the slack.
+//!
+//! It waits for the load of each match, whose source is often still in the store queue or outside
+//! L1, so fewer instructions gain next to nothing. Prefetching the matches measured slower, and so
+//! did one store for the literals and the match together.
 
 use super::fields::{LONG_LENGTH, MIN_MATCH_BYTES, RECENT_OFFSETS, SEQUENCE_BATCH};
 use crate::bits::varint;
