@@ -1,5 +1,5 @@
-//! The commands, flags and JSON keys of version 1.0.0, which scripts were written against. Nothing is
-//! ever taken out of these lists.
+//! The commands, flags and JSON keys of versions 1.0.0 and 1.1.0, which scripts were written against.
+//! Nothing is ever taken out of these lists.
 
 use serde_json::Value;
 
@@ -17,6 +17,15 @@ const EXPLAINING: &str = "--text=a --counts=1 --unit=byte --unit=char --unit=pai
     --method=adaptive --method=lzw --window=512 --steps --bits --all --code=0 --decode=0 --svg --dot \
     --json";
 
+/// What 1.1.0 added to each of those.
+const READING_1_1: &str = "-S.x --suffix=.x --files-from=a --null";
+const WRITING_1_1: &str = "-n --no-name --to-stdout --output-dir=a --base=a --range=-1M:";
+const ENCODING_1_1: &str = "--uncompress -19 --method=lz --method=bwt --element=u8 --element=i24 \
+    --element=bf16be --element=f16be --element=f32be --element=f64be --element=i16be \
+    --element=i24be --element=i32be --element=i64be --record=4096 --rsyncable --exclude-compressed";
+const EXPLAINING_1_1: &str = "--method=lz --method=bwt --table=en -1 -9 --fast --best";
+const PRINTING_1_1: &str = "-oa --output=a -f --force --ascii";
+
 #[test]
 fn every_command_takes_its_flags() {
     let scratch = Scratch::new();
@@ -31,6 +40,12 @@ fn every_command_takes_its_flags() {
         ("tables", &["en"]),
         ("completions", &["bash elvish fish powershell zsh"]),
         ("man", &["-h"]),
+        ("compress", &[READING_1_1, WRITING_1_1, ENCODING_1_1]),
+        ("decompress", &[READING_1_1, WRITING_1_1]),
+        ("test", &[READING_1_1, "--base=a"]),
+        ("list", &[READING_1_1, "--max-size=1G"]),
+        ("explain", &[EXPLAINING_1_1, PRINTING_1_1]),
+        ("compare", &[PRINTING_1_1, "--text=a --exact"]),
     ] {
         // What stands before `--help` is parsed first, so an unknown flag or value is an error.
         for flag in flags.iter().flat_map(|flags| flags.split(' ')) {
@@ -49,6 +64,8 @@ const FACTS: &str = "symbols.symbol:s symbols.count:n symbols.probability:n symb
     symbols.code:s symbols.canonical:s total_bits:n fixed_bits:n limited_bits:n entropy:n \
     average_length:n efficiency:n input_bytes:n compressed_bytes:n header_bits:n notes:[";
 const BITS: &str = "bits.symbol:s bits.code:s bits_complete:b steps_complete:b";
+const STREAMS: &str = "traced_bytes:n streams.name:s streams.bytes:n streams.symbols.symbol:s \
+    streams.total_bits:n streams.bits.code:s";
 
 /// Whether some value at `path` is a `s`tring, `n`umber, `b`oolean or `[` a list, as `kind` says. A
 /// path leads through any element of a list.
@@ -69,6 +86,7 @@ fn json_has_its_keys_with_their_types() {
     let scratch = Scratch::new();
     scratch.write("planes.huf", include_bytes!("../golden/1/f32.planes.huf"));
     scratch.write("table.huf", include_bytes!("../golden/1/prose.table.huf"));
+    scratch.write("base.huf", include_bytes!("../golden/2/edited.base.huf"));
     let outcome = |of: &str| {
         let keys = "method:s compressed_bytes:n ratio:n compress_bytes_per_second:n \
             decompress_bytes_per_second:n";
@@ -118,6 +136,21 @@ fn json_has_its_keys_with_their_types() {
                 "sent_bits:n steps.symbol:s steps.code:s steps.number:n \
                 steps.added.symbol:s steps.added.number:n",
             ],
+        ),
+        // Since 1.1.0.
+        ("list base.huf", &["bases:n"]),
+        ("compare --text abc", &[&outcome("levels"), "levels.level:n"]),
+        ("explain --text abc", &["symbols.hex:s breakdown.part:s breakdown.bytes:n"]),
+        ("explain --counts a=1,b=2 --text ab", &["message_symbols:n message_bits:n"]),
+        ("explain --text abc --code a=0,b=01", &["clashes_hex:s missing_hex:s"]),
+        ("explain --text the --table en --steps", &["sent_bits:n steps.symbol:s steps.code:s"]),
+        (
+            "explain --text ABCABCABCABC --method lz --steps --bits",
+            &[STREAMS, "steps.position:n steps.length:n steps.offset:n steps.symbol:s"],
+        ),
+        (
+            "explain --text banana --method bwt --steps --bits",
+            &[STREAMS, "start_row:n steps.position:n steps.symbol:s steps.rank:n"],
         ),
     ] {
         let report = scratch.huff(&format!("{args} --json")).json();
