@@ -17,8 +17,10 @@ pub mod method {
     pub const BWT: u8 = 8;
     pub const LONG_LZ: u8 = 9;
     pub const RECORDS: u8 = 10;
+    pub const BASE: u8 = 11;
     pub const COLUMNS: u8 = 12;
     pub const FAR: u8 = 13;
+    pub const DICTIONARY: u8 = 14;
     pub const BUILT_IN: u8 = 128;
 }
 

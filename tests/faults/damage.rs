@@ -1,4 +1,7 @@
 //! Random flips, cuts, insertions and swaps give no panic, and no wrong byte without an error.
+//!
+//! `HUFF_FAULTS=100000 cargo test --test faults damage::` tries that many on each of columns, far
+//! repeats and bases.
 
 use std::ops::Range;
 
@@ -6,20 +9,24 @@ use huff::internal::limits::MAX_CHUNK_BYTES;
 use huff::internal::{ChunkEncoder, Kernel, varint};
 use huff::{Input, Method, Options, Table};
 
+use crate::common::far::{LEAST_REACH, backups};
 use crate::common::forge::{HEADER_BYTES, LONG_START, LongFrame, kind, method};
 use crate::common::matches::GROUP;
 use crate::common::samples::{METHODS, Sample, calls, flushed, text, walks, weights};
+use crate::common::versions::{against, mixed, shuffled};
 use crate::common::{Random, corpus_file, rows};
 
-/// One frame, and where its chunks and segments lie.
+/// One frame, where its chunks and segments lie, and the options that decode it.
 struct Victim {
     sample: Sample,
     parts: Vec<Range<usize>>,
+    options: Options,
 }
 
 impl Victim {
     fn new(name: String, content: &[u8], packed: Vec<u8>) -> Self {
-        Self { parts: parts_of(&packed), sample: Sample { name, content: content.into(), packed } }
+        let (parts, options) = (parts_of(&packed), Sample::options());
+        Self { sample: Sample { name, content: content.into(), packed }, parts, options }
     }
 
     fn damaged(&self, random: &mut Random) -> Vec<u8> {
@@ -66,7 +73,8 @@ fn parts_of(frame: &[u8]) -> Vec<Range<usize>> {
     let (mut parts, mut at) = (Vec::new(), LONG_START.len());
     while at < frame.len() {
         let (start, size) = (at, u32::from_le_bytes(*frame[at + 20..].first_chunk().unwrap()));
-        at += HEADER_BYTES + if frame[start + 2] == GROUP { 0 } else { size as usize };
+        let is_group = [GROUP, kind::FAR_GROUP].contains(&frame[start + 2]);
+        at += HEADER_BYTES + if is_group { 0 } else { size as usize };
         if frame[start + 2] == kind::LIVE {
             while frame[at] != 0 {
                 let mut rest = &frame[at..];
@@ -116,12 +124,12 @@ fn victims_by(option_sets: Vec<Options>, name: &str, content: &[u8]) -> Vec<Vict
 /// Tries `count` faults, each of which changes the file, and returns how many were refused.
 fn try_faults(victims: &[Victim], count: usize) -> usize {
     let (mut random, mut out, mut refused) = (Random::new(count as u64), Vec::new(), 0);
-    let (kernels, options) = (Vec::from_iter(Kernel::available()), Sample::options());
+    let kernels = Vec::from_iter(Kernel::available());
     for (round, victim) in victims.iter().cycle().take(count).enumerate() {
         let Sample { name, content, packed } = &victim.sample;
         let mut attempts = std::iter::repeat_with(|| victim.damaged(&mut random));
         let damaged = attempts.find(|damaged| damaged != packed).unwrap();
-        let options = options.clone().kernel(kernels[random.below(kernels.len())]);
+        let options = victim.options.clone().kernel(kernels[random.below(kernels.len())]);
         let options = options.threads(1 + random.below(2));
 
         out.clear();
@@ -146,6 +154,14 @@ fn try_faults(victims: &[Victim], count: usize) -> usize {
     refused
 }
 
+/// Tries one of `shares` shares of the faults that `HUFF_FAULTS` asks for, and asserts that nearly
+/// all are refused.
+fn assert_faults_refused(victims: &[Victim], shares: usize) {
+    let asked = std::env::var("HUFF_FAULTS").map_or(2000, |count| count.parse().expect("a count"));
+    let count: usize = asked / shares;
+    assert!(try_faults(victims, count) >= count - count / 200);
+}
+
 #[test]
 fn faults_in_generated_files_of_every_method_give_no_wrong_byte() {
     let mut victims = victims("text", &text(1, 9000));
@@ -159,7 +175,43 @@ fn faults_in_columns_give_no_wrong_byte() {
     let of = |(name, content): (&str, Vec<u8>)| victims_by(option_sets.to_vec(), name, &content);
     let victims = Vec::from_iter(rows::layouts(1, 200).into_iter().flat_map(of));
     assert!(victims.iter().step_by(3).all(|victim| victim.sample.packed[4] == method::COLUMNS));
-    assert!(try_faults(&victims, 2000) >= 1990);
+    assert_faults_refused(&victims, 1);
+}
+
+#[test]
+fn faults_in_far_repeats_give_no_wrong_byte() {
+    // The encoder needs megabytes for a span from another group, so the small frame is forged.
+    let (old, rest) = (text(1, 900), text(2, 300));
+    let frame = LongFrame::new(7)
+        .far_group(LEAST_REACH, |frame| frame.stored(&old[..500]).stored(&old[500..]))
+        .far_group(LEAST_REACH, |frame| {
+            let spans = [(100, 400, &old[400..700]), (450, 0, &old[..200])];
+            frame.far(&rest, &spans).far(b"", &[(0, 900, &rest[..100])])
+        });
+    let second = [&rest[..100], &old[400..700], &rest[100..150], &old[..200], &rest[150..]];
+    let content = [&old, &second.concat(), &rest[..100]].concat();
+    let packed = frame.end();
+    assert!(huff::decompress(&packed).unwrap() == content);
+    assert_faults_refused(&[Victim::new("forged".into(), &content, packed)], 1);
+
+    let mut content = backups(1, 20_000, 1);
+    content.resize(2 * MAX_CHUNK_BYTES, 0);
+    content.extend(backups(1, 20_000, 3));
+    let packed = huff::compress_with(&content, &Options::new().level(2).long(8 << 20)).unwrap();
+    assert!(packed.len() < 25_000, "the later versions are spans");
+    assert_faults_refused(&[Victim::new("backups".into(), &content, packed)], 10);
+}
+
+#[test]
+fn faults_in_files_that_need_a_base_give_no_wrong_byte() {
+    let mut victims = Vec::new();
+    for (byte, [old, new]) in [(method::BASE, mixed(1)), (method::DICTIONARY, shuffled(1, 9000))] {
+        let option_sets = [3, 7].map(|level| against(&old).level(level));
+        let of_base = victims_by(option_sets.into(), &format!("method {byte}"), &new);
+        assert!(of_base.iter().step_by(3).all(|victim| victim.sample.packed[4] == byte));
+        victims.extend(of_base.into_iter().map(|it| Victim { options: against(&old), ..it }));
+    }
+    assert_faults_refused(&victims, 1);
 }
 
 #[test]
