@@ -6,7 +6,8 @@ Usage: benches/commands.py SECTION [ARGUMENT...]
   best                  block sorting and level 9, beside bzip2 and xz
   tables [FILE...]      the twelve tables and logs, or these, beside zstd and xz
   threads               the default on all cores, beside zstd and dd
-  plot FILE.svg         every level of huff, zstd, gzip, lz4, bzip2 and xz; needs matplotlib
+  plot FILE.svg         our levels beside zstd, gzip, lz4, bzip2, xz, brotli and bzip3; needs matplotlib
+  system                sizes alone, on some hundreds of files from /usr
   methods               the named methods, beside gzip and compress
   numbers [FILE.TYPE...]  the corpus's arrays, or these; needs numpy, blosc2 and pcodec
   weights FILE...       large files beside zstd
@@ -22,8 +23,11 @@ take turns, so that all meet the same noise, and the fastest of RUNS runs counts
 """
 
 import contextlib
+import importlib.util
 import os
+import random
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -40,6 +44,21 @@ FIVE = ["dickens", "mr", "osdb", "reymont", "xml"]
 # A race ends early once it has taken this many seconds.
 RACE_SECONDS = 4
 
+# The command and the settings of each program in the plot, ours first. bzip3 has only a block size.
+PLOTTED = {
+    "huff": ("huff -T1", [*(f"-{level}" for level in range(1, 10)), "--method bwt"]),
+    "zstd": ("zstd -q --single-thread", [f"-{level}" for level in range(1, 20)]),
+    "gzip": ("gzip", ["-1", "-3", "-6", "-9"]),
+    "lz4": ("lz4 -q", ["-1", "-3", "-6", "-9", "-12"]),
+    "bzip2": ("bzip2", [f"-{level}" for level in range(1, 10)]),
+    "xz": ("xz -T1", [f"-{level}" for level in range(10)]),
+    "brotli": ("brotli", [f"-q {level}" for level in range(1, 12, 2)]),
+    "bzip3": ("bzip3", ["-b 1", "-b 16"]),
+}
+
+# For each program, the results of `measure` for each of its settings.
+Curves = dict[str, dict[str, list[float]]]
+
 
 def run(command: str) -> float:
     """Runs a command with its output discarded, in a shell if it needs one. Returns its seconds."""
@@ -53,7 +72,7 @@ def run(command: str) -> float:
     return seconds
 
 
-def race(commands: list[str], runs: int = RUNS, tidy: str = "out*") -> list[float]:
+def race(commands: list[str], runs: int = RUNS, tidy: str = "out*", budget: float = RACE_SECONDS) -> list[float]:
     """The best time of each command. Files that match `tidy` are removed between runs."""
     best, start = [float("inf")] * len(commands), time.perf_counter()
     for _ in range(runs):
@@ -61,7 +80,7 @@ def race(commands: list[str], runs: int = RUNS, tidy: str = "out*") -> list[floa
             best[index] = min(best[index], run(command))
             for path in Path().glob(tidy):
                 path.unlink()
-        if time.perf_counter() - start > RACE_SECONDS:
+        if time.perf_counter() - start > budget:
             break
     return best
 
@@ -92,7 +111,12 @@ def everyday_ten() -> list[str]:
     return list(commands)
 
 
-def measure(writers: list[str], name: str, threads: int = 1) -> list[list[float]]:
+def the_twelve() -> list[str]:
+    records = [CORPUS / "records" / name for name in ["birdstrikes.csv", "earthquakes.json"]]
+    return [str(path) for path in [*sorted((CORPUS / "tables").iterdir()), *records] if path.name != "SOURCES.md"]
+
+
+def measure(writers: list[str], name: str, threads: int = 1, budget: float = RACE_SECONDS) -> list[list[float]]:
     """For each command, the share of `name` that it leaves, and its MB/s writing and reading that."""
     readers = []
     for index, writer in enumerate(writers):
@@ -102,13 +126,13 @@ def measure(writers: list[str], name: str, threads: int = 1) -> list[list[float]
     files = [reader.split()[-1] for reader in readers]
     # The first run is kept, and is the only one of a slow command.
     writing = [run(f"{writer} -c {name} >{file}") for writer, file in zip(writers, files)]
-    quick = [index for index, seconds in enumerate(writing) if seconds < RACE_SECONDS / 2]
-    for index, seconds in zip(quick, race([f"{writers[index]} -c {name}" for index in quick])):
+    quick = [index for index, seconds in enumerate(writing) if seconds < budget / 2]
+    for index, seconds in zip(quick, race([f"{writers[index]} -c {name}" for index in quick], budget=budget)):
         writing[index] = seconds
     for reader in readers:
         run(f"{reader} | cmp - {name}")
     megabytes = size_of(name) / 1e6
-    results = zip(files, writing, race(readers))
+    results = zip(files, writing, race(readers, budget=budget))
     return [[size_of(file) / size_of(name), megabytes / write, megabytes / read] for file, write, read in results]
 
 
@@ -136,8 +160,7 @@ def best() -> None:
 
 
 def tables(*paths: Path) -> None:
-    twelve = [*sorted((CORPUS / "tables").iterdir()), CORPUS / "records/birdstrikes.csv", CORPUS / "records/earthquakes.json"]
-    names = [str(path) for path in paths or twelve if path.name != "SOURCES.md"]
+    names = [str(path) for path in paths] or the_twelve()
     writers = ["huff -T1", "zstd -q -3 --single-thread", "huff -T1 --best", "xz -T1 -9"]
     mean, results = means(writers, names)
     header("file", "the default, bytes", "against `zstd -3`", "against `xz -9`", "`--best` against `xz -9`")
@@ -171,44 +194,83 @@ def pairs(jobs: list[tuple[str, str]], runs: int = RUNS, tidy: str = "out*") -> 
 
 
 def plot(path: Path) -> None:
-    # No file comes twice, so no window finds a repeat that real data would not have.
-    run(f"head -qc 6M {' '.join(everyday_ten())} >in")
-    programs = {"huff -T1": 9, "zstd -q --single-thread": 19, "gzip": 9, "lz4 -q": 12, "bzip2": 9, "xz -T1": 9}
-    curves = {}
-    header("command", "size", "compress, MB/s", "decompress, MB/s")
-    for program, levels in programs.items():
-        curve = curves[program.split()[0]] = []
-        for level in range(1, levels + 1):
-            curve += measure([f"{program} -{level}"], "in")
-            row(f"`{program} -{level}`", *own_cells(*curve[-1]))
-    header("level", "levels of zstd that are both smaller and faster at compressing")
-    for level, (share, speed, _) in enumerate(curves["huff"], 1):
-        better = [f"-{peer}" for peer, result in enumerate(curves["zstd"], 1) if result[0] < share and result[1] > speed]
-        row(f"`-{level}`", ", ".join(better) or "none")
-    draw(curves, path)
+    missing = [name for name in PLOTTED if not shutil.which(name)]
+    missing += [] if importlib.util.find_spec("matplotlib") else ["matplotlib"]
+    if missing:
+        sys.exit(f"not installed: {', '.join(missing)}")
+    ten = everyday_ten()
+    for name in ten:
+        os.truncate(name, min(size_of(name), 6 << 20))
+    panels = {}
+    for title, names in {"the twelve tables and logs": the_twelve(), "the everyday ten": ten}.items():
+        curves = panels[title] = measure_curves(names)
+        header(title, "size", "compress, MB/s", "decompress, MB/s", "ours that are smaller and compress faster")
+        for program, curve in curves.items():
+            for setting, result in curve.items():
+                row(f"`{program} {setting}`", *own_cells(*result), "" if program == "huff" else better(curves["huff"], result))
+    draw(panels, path)
 
 
-def draw(curves: dict[str, list[list[float]]], path: Path) -> None:
-    """Plots the results of `measure` for each level of each program, ours first."""
+def measure_curves(names: list[str]) -> Curves:
+    """Geometric means over the files. All programs take one file before any takes the next."""
+    writers = {(program, setting): f"{command} {setting}" for program, (command, settings) in PLOTTED.items() for setting in settings}
+    results = [[measure([writer], name, budget=0.2)[0] for writer in writers.values()] for name in names]
+    curves = {program: {} for program in PLOTTED}
+    for (program, setting), of_writer in zip(writers, zip(*results)):
+        curves[program][setting] = [geometric_mean(figures) for figures in zip(*of_writer)]
+    return curves
+
+
+def better(ours: dict[str, list[float]], peer: list[float]) -> str:
+    """Our settings that are both smaller than the peer's result and faster at compressing."""
+    settings = [f"`{setting}`" for setting, (share, speed, _) in ours.items() if share < peer[0] and speed > peer[1]]
+    return ", ".join(settings) or "**none**"
+
+
+def draw(panels: dict[str, Curves], path: Path) -> None:
+    """Plots size against each speed, in a row for each set of files."""
     from matplotlib import pyplot, rcParams, ticker
 
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "huff", "font.size": 9})
-    figure, panels = pyplot.subplots(1, 2, figsize=(9, 4.2), sharey=True, layout="constrained")
-    colours = ["#c2410c", "#1d4ed8", "#64748b", "#15803d", "#a21caf", "#0e7490"]
-    for column, (panel, direction) in enumerate(zip(panels, ["compress", "decompress"]), 1):
-        for (name, curve), colour in zip(curves.items(), colours):
-            points = [(result[column], 100 * result[0]) for result in curve]
-            style = {"linewidth": 1.6, "zorder": 3} if name == "huff" else {"linewidth": 0.7, "markersize": 4}
-            panel.plot(*zip(*points), ".-", color=colour, label=f"{name} -1 to -{len(curve)}", **style)
-            for level, point in enumerate(points if name == "huff" else [], 1):
-                panel.annotate(str(level), point, (4, -6), textcoords="offset points", color=colour)
-        panel.set(xscale="log", yscale="log", xlabel=f"{direction}, MB/s", yticks=[20, 25, 30, 40, 50, 65])
-        for axis in [panel.xaxis, panel.yaxis]:
-            axis.set(major_formatter="{x:g}", minor_formatter=ticker.NullFormatter())
-        panel.grid(color="#e2e8f0")
-    panels[0].set_ylabel("size, % of the input")
-    panels[0].legend(frameon=False)
+    figure, rows = pyplot.subplots(len(panels), 2, figsize=(9, 3.7 * len(panels)), sharey="row", layout="constrained")
+    colours = ["#c2410c", "#1d4ed8", "#64748b", "#15803d", "#a21caf", "#0e7490", "#ca8a04", "#0f172a"]
+    for (title, curves), pair in zip(panels.items(), rows):
+        for column, (axes, direction) in enumerate(zip(pair, ["compress", "decompress"]), 1):
+            for (program, curve), colour in zip(curves.items(), colours):
+                points = {setting: (result[column], 100 * result[0]) for setting, result in curve.items()}
+                levels = [setting for setting in points if not setting.startswith("--method")]
+                style = {"linewidth": 1.6, "zorder": 3} if program == "huff" else {"linewidth": 0.7, "markersize": 4}
+                axes.plot(*zip(*map(points.get, levels)), ".-", color=colour, label=f"{program} {levels[0]} to {levels[-1]}", **style)
+                for setting, point in points.items() if program == "huff" else []:
+                    axes.plot(*point, ".", color=colour)
+                    axes.annotate(setting.split()[-1].lstrip("-"), point, (4, -6), textcoords="offset points", color=colour)
+            axes.set(xscale="log", yscale="log", xlabel=f"{direction}, MB/s")
+            axes.yaxis.set_major_locator(ticker.LogLocator(subs=[1, 1.5, 2, 3, 4, 6]))
+            for axis in [axes.xaxis, axes.yaxis]:
+                axis.set(major_formatter="{x:g}", minor_formatter=ticker.NullFormatter())
+            axes.grid(color="#e2e8f0")
+        pair[0].set_title(title, loc="left")
+        pair[0].set_ylabel("size, % of the input")
+    figure.legend(*rows[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def system() -> None:
+    by_suffix = {}
+    for path in sorted(Path("/usr").rglob("*.*")):
+        if path.is_file() and not path.is_symlink() and 150_000 <= size_of(path) <= 4_000_000 and path.suffix[1:2].isalpha():
+            by_suffix.setdefault(path.suffix, []).append(path)
+    choose = random.Random(1).sample
+    paths = [path for alike in by_suffix.values() for path in choose(alike, min(4, len(alike)))]
+
+    def packed_bytes(command: str, path: Path) -> int:
+        return len(subprocess.check_output([*command.split(), "-cf", path]))
+
+    header(f"{len(paths)} files", "against", "size", "files more than 10 % larger", "worst")
+    for ours, peer in [("-2", "zstd -1"), ("-3", "zstd -3"), ("-6", "zstd -9"), ("--best", "xz -9"), ("--format gzip", "gzip -6")]:
+        ratios = {path: packed_bytes(f"huff {ours}", path) / packed_bytes(peer, path) for path in paths}
+        worst, larger = max(ratios, key=ratios.get), sum(ratio > 1.1 for ratio in ratios.values())
+        row(f"`{ours}`", f"`{peer}`", f"{geometric_mean(ratios.values()):.3f}", str(larger), f"{ratios[worst]:.2f}, `{worst.name}`")
 
 
 def methods() -> None:
@@ -349,7 +411,7 @@ def small() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [best, tables, threads, plot, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
+    sections = {section.__name__: section for section in [best, tables, threads, plot, system, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     arguments = [Path(argument).absolute() for argument in sys.argv[2:]]
