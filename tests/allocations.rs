@@ -6,8 +6,9 @@ mod common;
 use std::io::{Read, Write};
 
 use common::Random;
+use common::adaptors::{Adaptor, DECODERS, ENCODERS, far_copies, many_rows};
 use common::samples::{METHODS, half_repeats, text, user_table, walks, weights};
-use huff::{Compressor, Decoder, Decompressor, Element, Encoder, Method, Options, Table};
+use huff::{Compressor, Decoder, Decompressor, Element, Encoder, Input, Method, Options, Table};
 
 const SIZES: [usize; 4] = [100, 4 << 10, 64 << 10, 3 << 20];
 
@@ -136,4 +137,40 @@ fn an_open_stream_takes_memory_as_content_arrives() {
         let kib = held_bytes(&text(1, len)).map(|size_bytes| size_bytes >> 10);
         assert!(kib.iter().zip(most_kib).all(|(&kib, most)| kib <= most), "{len}: {kib:?}");
     }
+}
+
+/// Takes `content` through each adaptor, asserts that none ever holds more than `limit_mib`, and
+/// returns the frame. The content must exceed the limit, or holding all of it would pass.
+fn frame_within(content: &[u8], options: &Options, limit_mib: u64) -> Vec<u8> {
+    assert!(content.len() as u64 > limit_mib << 20);
+    let [mut packed, mut decoded] = [(); 2].map(|()| Vec::with_capacity(content.len()));
+    let run = |(name, adaptor): (&str, Adaptor), input: &[u8], out: &mut Vec<u8>| {
+        out.clear();
+        let peak = allocation_counter::measure(|| adaptor(input, out, options).unwrap()).bytes_max;
+        println!("{name}: {} KiB", peak >> 10);
+        assert!(peak <= limit_mib << 20, "{name}: {peak} bytes");
+    };
+    for (encoder, decoder) in ENCODERS.into_iter().zip(DECODERS) {
+        run(encoder, content, &mut packed);
+        run(decoder, &packed, &mut decoded);
+        assert!(decoded == content, "{}", decoder.0);
+    }
+    packed
+}
+
+/// The limits here are those of `docs/limits.md` for one thread, without the command's own 8 MiB.
+#[test]
+fn ten_windows_of_columns_pass_through_each_adaptor_within_the_limit() {
+    let packed = frame_within(&many_rows(40 << 20), &Options::new(), 24);
+    assert!(Input::Memory(&packed).summarize().unwrap().methods().any(|name| name == "columns"));
+}
+
+#[test]
+fn ten_histories_of_far_repeats_pass_through_each_adaptor_within_the_limit() {
+    let (content, options) = (far_copies(80 << 20), Options::new().level(2));
+    // The level, two more windows, the history and the index.
+    let limit_mib = 16 + 2 * 2 + 8 + 8;
+    let packed =
+        frame_within(&content, &options.long(128 << 20).thread_memory(16 << 20), limit_mib);
+    assert!(packed.len() < content.len() * 4 / 5, "the copies are spans");
 }

@@ -2,9 +2,9 @@
 
 use huff::{Element, Method, Options};
 
-use crate::common::Random;
 use crate::common::forge::HEADER_BYTES;
 use crate::common::samples::{calls, text, weights};
+use crate::common::{Random, rows};
 use crate::scratch::{MIB, Scratch};
 
 /// The options whose window is 16 MiB, each with a method that it writes for [`content`].
@@ -61,6 +61,35 @@ fn at_every_level_and_with_bwt_64_threads_write_what_one_does_on_many_windows() 
         scratch.write("a", content(window_bytes, (80 * MIB / window_bytes) as u64));
         assert_threads_agree(&scratch, &args);
     }
+}
+
+/// Each of three windows has rows of its own, and ends with the same noise.
+fn assert_threads_agree_on_columns_and_spans(level: u8) {
+    let (scratch, noise, mut content) = (Scratch::new(), Random::new(1).bytes(100_000), Vec::new());
+    let window_bytes = Options::new().level(level).budget().window_bytes;
+    for (index, rows) in
+        [rows::csv(1, 3000), rows::log(2, 3000), rows::fastq(3, 900)].iter().enumerate()
+    {
+        content.extend(rows);
+        content.resize((index + 1) * window_bytes - noise.len(), 0);
+        content.extend(&noise);
+    }
+    scratch.write("a", content);
+    assert_threads_agree(&scratch, &format!("-{level} --long"));
+    let list = &scratch.huff("list --json a.huf").json()[0];
+    assert!(list["methods"].as_array().unwrap().contains(&"columns".into()), "-{level}: {list}");
+    assert!(list["compressed_bytes"].as_u64().unwrap() < 200_000, "-{level}: {list}");
+}
+
+#[test]
+fn at_levels_3_to_6_64_threads_write_the_columns_and_spans_that_one_does() {
+    (3..=6).for_each(assert_threads_agree_on_columns_and_spans);
+}
+
+#[test]
+#[ignore = "is slow"]
+fn at_levels_7_to_9_64_threads_write_the_columns_and_spans_that_one_does() {
+    (7..=9).for_each(assert_threads_agree_on_columns_and_spans);
 }
 
 #[test]

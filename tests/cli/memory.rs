@@ -1,5 +1,6 @@
 //! Peak memory follows the level and the number of threads, and not the size of the input.
 
+use crate::common::adaptors::{far_copies, many_rows};
 use crate::common::forge::{method, short_frame};
 use crate::common::samples::half_repeats;
 use crate::common::{Random, rows};
@@ -50,6 +51,11 @@ const LIMITS: [Limit; 8] = [
     },
 ];
 
+/// The peak memory of the command that `script` runs as [`TIMED`].
+fn peak_kib(scratch: &Scratch, script: &str) -> usize {
+    scratch.sh(&format!("{script}; tail -n 1 peak")).text().trim().parse().unwrap()
+}
+
 /// 80 MiB, in which each window of any level is hard in one way or another.
 fn hard_input() -> Vec<u8> {
     let mut random = Random::new(1);
@@ -74,8 +80,7 @@ fn every_level_method_and_format_stays_within_its_limit() {
     scratch.write("a", hard_input());
     let mut excesses = Vec::new();
     let mut check = |script: &str, limit_mib: usize| {
-        let peak = scratch.sh(&format!("{script}; tail -n 1 peak")).text();
-        let peak_kib: usize = peak.trim().parse().unwrap();
+        let peak_kib = peak_kib(&scratch, script);
         let report = format!("{peak_kib:6} KiB of {limit_mib:3} MiB: {script}");
         println!("{report}");
         excesses.extend((peak_kib > limit_mib << 10).then_some(report));
@@ -125,6 +130,27 @@ fn every_level_method_and_format_stays_within_its_limit() {
         }
     }
     assert!(excesses.is_empty(), "{excesses:#?}");
+}
+
+#[test]
+#[ignore = "needs GNU time"]
+fn columns_and_far_repeats_stay_within_their_limits_on_an_input_that_exceeds_them() {
+    let scratch = Scratch::new();
+    let inputs: [fn(usize) -> Vec<u8>; 2] = [many_rows, far_copies];
+    for (limit, input) in [&LIMITS[2], &LIMITS[6]].into_iter().zip(inputs) {
+        let (args, limit_mib) = (limit.choices[0], limit.base_mib + limit.thread_mib[0]);
+        scratch.write("a", input(limit_mib * MIB * 3 / 2));
+        for script in [
+            format!("cat a | {TIMED} -T1 {args} > packed"),
+            format!("cat packed | {TIMED} -dT1 | cmp a"),
+            format!("{TIMED} -cT1 {args} a | cmp packed"),
+            format!("{TIMED} -dcT1 packed | cmp a"),
+        ] {
+            let peak_kib = peak_kib(&scratch, &script);
+            println!("{peak_kib:6} KiB of {limit_mib:3} MiB: {script}");
+            assert!(peak_kib <= limit_mib << 10, "{peak_kib} KiB: {script}");
+        }
+    }
 }
 
 #[test]
