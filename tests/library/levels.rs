@@ -85,3 +85,19 @@ fn a_table_competes_with_the_methods_of_the_level() {
         }
     }
 }
+
+#[test]
+fn many_near_copies_cost_about_what_zstd_takes() {
+    let random = &mut Random::new(6);
+    let ancestor = Vec::from_iter((0..30_000).map(|_| b"ACGT"[random.below(4)]));
+    let copy = |_| {
+        let mut copy = ancestor.clone();
+        (0..30).for_each(|_| copy[random.below(ancestor.len())] = b"ACGT"[random.below(4)]);
+        copy
+    };
+    let content = Vec::from_iter((0..100).flat_map(copy));
+    let mut packed = vec![0; zstd_safe::compress_bound(content.len())];
+    let zstd_bytes = zstd_safe::compress(&mut packed[..], &content, 3).unwrap();
+    let ours = size(&content, &Options::new());
+    assert!(10 * ours <= 11 * zstd_bytes, "{ours} against {zstd_bytes}");
+}
