@@ -9,6 +9,9 @@ use crate::kernel::{Kernel, prefetch_at};
 /// A column with fewer values is not worth its own steps and tables.
 const MIN_COLUMN_VALUES: usize = 24;
 
+/// So many rows of one template are gathered column by column, with the cursor in registers.
+const TILE_ROWS: usize = 16;
+
 /// The values of all columns, without those that are the same as the one before. Those are found
 /// while their row is in the cache, and nothing reads their text again.
 #[derive(Debug, Default)]
@@ -108,9 +111,40 @@ impl Cut {
         kernel.vectorized(
             #[inline(always)]
             move || {
-                for &(template, first_bound) in rows {
+                let mut rest = rows;
+                while let [(template, first_bound), ..] = *rest {
+                    let slots = &slots[templates[template as usize].slots.clone()];
+                    if let Some(tile) = rest.first_chunk::<TILE_ROWS>()
+                        && tile.iter().fold(0, |any, row| any | row.0 ^ template) == 0
+                        && slots.is_sorted_by(|a, b| a.column < b.column)
+                    {
+                        for slot in slots {
+                            let mut cursor = cursors[slot.column as usize];
+                            let spans = &mut spans[cursor.change as usize..][..TILE_ROWS];
+                            let ends = &mut ends[cursor.value as usize..][..TILE_ROWS];
+                            prefetch_at(spans, 2 * TILE_ROWS);
+                            prefetch_at(spans, 2 * TILE_ROWS + 8);
+                            prefetch_at(ends, 2 * TILE_ROWS);
+                            let mut count = 0;
+                            for (&(_, first_bound), end) in tile.iter().zip(ends) {
+                                let value = Span::between(
+                                    bounds[(first_bound + slot.from) as usize],
+                                    bounds[(first_bound + slot.to) as usize] - gap,
+                                );
+                                spans[count % TILE_ROWS] = value;
+                                count += usize::from(!text.is_same(value, cursor.last));
+                                (cursor.last, *end) = (value, cursor.change + count as u32);
+                            }
+                            cursor.change += count as u32;
+                            cursor.value += TILE_ROWS as u32;
+                            cursors[slot.column as usize] = cursor;
+                        }
+                        rest = &rest[TILE_ROWS..];
+                        continue;
+                    }
+                    rest = &rest[1..];
                     let bounds = &bounds[first_bound as usize..];
-                    for slot in &slots[templates[template as usize].slots.clone()] {
+                    for slot in slots {
                         let value = Span::between(
                             bounds[slot.from as usize],
                             bounds[slot.to as usize] - gap,

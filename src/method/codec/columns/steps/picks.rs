@@ -168,10 +168,16 @@ impl History {
         writer.kernel.vectorized(
             #[inline(always)]
             || {
-                for ((code, &trace), &id) in
-                    codes.iter_mut().zip(self.traces.iter()).zip(self.ids.iter())
-                {
-                    *code = Self::code(trace, || numbers[id as usize], coding);
+                let values = codes.iter_mut().zip(self.traces.iter()).zip(self.ids.iter());
+                // Unless the values were grouped, an id is its number, and this loop vectorises.
+                if coding.old == Old::Distance || numbers.is_sorted() {
+                    for ((code, &trace), &id) in values {
+                        *code = Self::code(trace, || id, coding);
+                    }
+                } else {
+                    for ((code, &trace), &id) in values {
+                        *code = Self::code(trace, || numbers[id as usize], coding);
+                    }
                 }
             },
         );

@@ -18,7 +18,7 @@ pub struct Dictionary {
     /// Whether the search was given up, so that entries may be equal.
     pub is_partial: bool,
     index: Index,
-    /// Each entry of under eight bytes as a word, with its length.
+    /// If all are under sixteen bytes, each entry as one or two words that end with its length.
     words: List<u64>,
     ids: List<u32>,
 }
@@ -36,26 +36,34 @@ impl Dictionary {
         ends: &mut [u32],
     ) {
         let tried = (values.len() / TRIED_ONE_IN).max(MIN_TRIED_VALUES).min(values.len());
-        let is_short = kernel.vectorized(
+        let lengths = kernel.vectorized(
             #[inline(always)]
-            || values.iter().fold(0, |any, value| any | value.len) < 8,
+            || values.iter().fold(0, |any, value| any | value.len),
         );
         self.entries.resized(values.len());
-        self.words.resized(values.len());
+        self.words.resized(if lengths < 16 {
+            (1 + lengths as usize / 8) * values.len()
+        } else {
+            0
+        });
         self.ids.resized(values.len());
         self.index.reset(values.len());
         let mut add = |range: std::ops::Range<usize>, count: usize| {
             let (values, ids) = (&values[range.clone()], &mut self.ids[range]);
             let (places, entries, words) =
                 (self.index.places(), &mut *self.entries, &mut *self.words);
-            match is_short {
-                true => kernel.vectorized(
+            match lengths {
+                8..16 => kernel.vectorized(
                     #[inline(always)]
-                    move || add::<true>(text, values, ids, places, entries, words, count),
+                    move || add::<2>(text, values, ids, places, entries, words, count),
                 ),
-                false => kernel.vectorized(
+                ..8 => kernel.vectorized(
                     #[inline(always)]
-                    move || add::<false>(text, values, ids, places, entries, words, count),
+                    move || add::<1>(text, values, ids, places, entries, words, count),
+                ),
+                _ => kernel.vectorized(
+                    #[inline(always)]
+                    move || add::<0>(text, values, ids, places, entries, words, count),
                 ),
             }
         };
@@ -75,9 +83,10 @@ impl Dictionary {
     }
 }
 
-/// Fills `ids`, adds to the `count` entries, and returns their new number.
+/// Fills `ids`, adds to the `count` entries, and returns their new number. Values are compared as
+/// `WORDS` words, which hold them and their length, or else by their text if that is 0.
 #[inline(always)]
-fn add<const IS_SHORT: bool>(
+fn add<const WORDS: usize>(
     text: Text,
     values: &[Span],
     ids: &mut [u32],
@@ -86,32 +95,28 @@ fn add<const IS_SHORT: bool>(
     words: &mut [u64],
     mut count: usize,
 ) -> usize {
+    let mask = places.len() - 1;
     for (index, (&value, out)) in values.iter().zip(ids).enumerate() {
         prefetch_at(&text, values.get(index + 16).map_or(0, |later| later.start as usize));
-        let word = text.head::<1>(value)[0] | u64::from(value.len) << 56;
-        let id = match IS_SHORT {
-            true => find_or_add(
-                places,
-                mix(0, [word]),
-                count,
-                #[inline(always)]
-                |id| words[id] == word,
-            ),
-            false => find_or_add(
-                places,
-                text.hash(value, 0),
-                count,
-                #[inline(always)]
-                |id| text.is_same(value, entries[id]),
-            ),
-        };
-        if id == count {
-            entries[count] = value;
-            if IS_SHORT {
-                words[count] = word;
-            }
-            count += 1;
+        let mut key = text.head::<WORDS>(value);
+        if let Some(last) = key.last_mut() {
+            *last |= u64::from(value.len) << 56;
         }
+        let hash = if WORDS == 0 { text.hash(value, 0) } else { mix(0, key) };
+        entries[count] = value;
+        words[WORDS * count..][..WORDS].copy_from_slice(&key);
+        let is_match = |id: usize| match WORDS {
+            0 => text.is_same(value, entries[id]),
+            _ => words[WORDS * id..][..WORDS] == key,
+        };
+        let place = (hash >> (mask as u64).leading_zeros()) as usize & mask;
+        let mut id = (places[place] as usize).min(count);
+        if is_match(id) {
+            places[place] = id as u32;
+        } else {
+            id = find_or_add(places, hash, count, is_match);
+        }
+        count += usize::from(id == count);
         *out = id as u32;
     }
     count
