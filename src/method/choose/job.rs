@@ -169,16 +169,16 @@ impl<'a, 'o> Job<'a, 'o> {
         Writer::new(&mut self.scratch.nested, self.options.kernel, self.effort)
     }
 
-    /// Whether rows that have columns start at about `start`.
-    pub fn has_rows(&mut self, start: usize) -> bool {
-        let (kernel, text) = (self.kernel(), &self.window[start..]);
-        self.writer().columns_encoder().is_some_and(|it| it.sniff(kernel, text).is_some())
+    /// The dialect of the start of `range`, unless it has no columns.
+    pub fn sniff(&mut self, range: Range<usize>) -> Option<columns::Dialect> {
+        let text = &self.window[range];
+        self.writer().sniff(text)
     }
 
     /// Cuts as much from `start` on into rows as one chunk of columns may have.
-    pub fn cut_rows(&mut self, start: usize) -> Option<columns::Rows> {
+    pub fn cut_rows(&mut self, start: usize, dialect: columns::Dialect) -> Option<columns::Rows> {
         let text = &self.window[start..];
-        self.writer().cut_rows(text)
+        self.writer().cut_rows(dialect, text)
     }
 
     /// One chunk for the `rows` that were last cut, from `start` on. Writes nothing if that fails.

@@ -123,7 +123,11 @@ pub static METHODS: [Row; 12] = [
         help: "tables, JSON and logs as templates and columns; the level sets the effort",
         encode: Some(|job, range| {
             let start = job.out.mark();
-            job.cut_rows(range.start).into_iter().for_each(|rows| job.columns(range.start, rows));
+            if let Some(dialect) = job.sniff(range.start..job.window.len())
+                && let Some(rows) = job.cut_rows(range.start, dialect)
+            {
+                job.columns(range.start, rows);
+            }
             if job.out.mark() == start {
                 job.all_matches(range)
             }

@@ -64,7 +64,12 @@ impl Segmenter {
         let may_be_rows = finds_rows
             && start >= self.rowless_end
             && texture::is_text(front(rest, ROWS_STEP_BYTES));
-        let rows = may_be_rows.then(|| job.cut_rows(start)).flatten();
+        let dialect = may_be_rows.then(|| job.sniff(start..job.window.len())).flatten();
+        let rows = dialect.and_then(|dialect| job.cut_rows(start, dialect));
+        if dialect.is_some() && rows.is_none() {
+            // What follows is likely to look like rows too, and to be as irregular.
+            self.rowless_end = start + 2 * MAX_TEXT_BYTES;
+        }
         let (len, shape) = match (arrays, rows) {
             (_, Some(rows)) => (rows.len, Shape::Rows(rows)),
             (Arrays::Obvious, _) => {
@@ -115,16 +120,18 @@ impl Segmenter {
     /// How much of `range` comes before any rows. They are looked for in each chunk of matches, and
     /// their start is then found by bisection.
     fn before_rows(&self, job: &mut Job, range: Range<usize>) -> usize {
+        let mut has_rows = |start: usize| {
+            job.sniff(start..job.window.len().min(start + ROWS_STEP_BYTES)).is_some()
+        };
         let mut starts = range
             .clone()
             .step_by(lz::CHUNK_BYTES)
             .skip(1)
             .filter(|&start| start >= self.rowless_end);
-        let Some(mut end) = starts.find(|&start| job.has_rows(start)) else { return range.len() };
+        let Some(mut end) = starts.find(|&start| has_rows(start)) else { return range.len() };
         let mut step = lz::CHUNK_BYTES / 2;
         while step >= ROWS_STEP_BYTES / 2 {
-            end -=
-                if end - step >= self.rowless_end && job.has_rows(end - step) { step } else { 0 };
+            end -= if end - step >= self.rowless_end && has_rows(end - step) { step } else { 0 };
             step /= 2;
         }
         end - range.start

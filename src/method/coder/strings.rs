@@ -7,7 +7,7 @@ use super::decode::{Reader, take_sized};
 use super::encode::Writer;
 use crate::buffer::Buffer;
 use crate::error::Damage;
-use crate::method::codec::columns::{self, Rows};
+use crate::method::codec::columns::{self, Dialect, Rows};
 use crate::method::codec::nest::{Coder, Decoder};
 use crate::method::codec::{Coding, bwt, lz};
 
@@ -26,14 +26,20 @@ pub struct Memory {
 
 impl Writer<'_> {
     /// The encoder of columns at this depth, unless they may not nest here.
-    pub fn columns_encoder(&mut self) -> Option<&mut columns::Encoder> {
+    fn columns_encoder(&mut self) -> Option<&mut columns::Encoder> {
         Some(self.memory.strings.columns.get_mut(self.columns_depth)?.get_or_insert_default())
     }
 
-    /// Cuts a start of `text` into rows, if it has any.
-    pub fn cut_rows(&mut self, text: &[u8]) -> Option<Rows> {
+    /// The dialect of the start of `text`, unless it has no columns.
+    pub fn sniff(&mut self, text: &[u8]) -> Option<Dialect> {
         let (kernel, effort) = (self.kernel, self.effort.columns);
-        self.columns_encoder()?.cut(kernel, effort, text)
+        self.columns_encoder()?.sniff(kernel, effort, text)
+    }
+
+    /// Cuts a start of `text` into rows, unless they are too irregular.
+    pub fn cut_rows(&mut self, dialect: Dialect, text: &[u8]) -> Option<Rows> {
+        let (kernel, effort) = (self.kernel, self.effort.columns);
+        self.columns_encoder()?.cut(kernel, effort, dialect, text)
     }
 
     /// Appends a payload of columns for the `rows` that were last cut, from `text`.
@@ -95,7 +101,9 @@ impl Writer<'_> {
         let first = out.len();
         if string.len() >= MIN_COLUMNS_BYTES
             && (self.effort.columns.is_thorough || has_many_digits(string))
-            && let Some(rows) = self.cut_rows(string).filter(|rows| rows.len == string.len())
+            && let Some(dialect) = self.sniff(string)
+            && let Some(rows) =
+                self.cut_rows(dialect, string).filter(|rows| rows.len == string.len())
         {
             attempt(columns::CODING, first, out, |out| {
                 let start = out.len();

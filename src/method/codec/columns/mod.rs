@@ -19,6 +19,7 @@ mod steps;
 mod trace;
 mod write;
 
+pub use cut::Dialect;
 pub use effort::Effort;
 pub use outline::{DESCRIBED_BYTES, describe};
 pub use read::Decoder;

@@ -29,6 +29,10 @@ const PIECE_BYTES: usize = 16 << 10;
 /// A piece grows until it holds a row. A longer row than this is not cut.
 const MAX_PIECE_BYTES: usize = 256 << 10;
 
+/// Titles and the first row of each template come early, so a text is given up as irregular only if
+/// this much more of regular rows would not change that.
+const FORGIVEN_BYTES: usize = 64 << 10;
+
 /// How to find the fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cutter {
@@ -117,9 +121,9 @@ impl<'a> Piece<'a> {
 }
 
 impl Cut {
-    /// Cuts `len` bytes of `text`. It stops early at about `max_fields` fields, a quarter as many rows or
-    /// an eighth as many slots, and where rows of new
-    /// templates take over and `has_changed` finds another kind of text. Returns the length cut.
+    /// Cuts `len` bytes of `text`, and returns the length cut. It stops early at about `max_fields`
+    /// fields, a quarter as many rows or an eighth as many slots, where the text proves irregular, and
+    /// where rows of new templates take over and `has_changed` finds another kind of text.
     pub fn cut(
         &mut self,
         kernel: Kernel,
@@ -140,6 +144,7 @@ impl Cut {
             && self.bounds.len() < max_bounds
             && self.rows.len() < max_fields / 4
             && self.slots.len() + self.templates.len() < max_fields / 8
+            && !self.is_irregular(len.min(start + FORGIVEN_BYTES))
         {
             let piece = Piece { kernel, dialect, text, start, end: last.min(start + piece_bytes) };
             let (rows, templates, bounds) =
@@ -184,6 +189,11 @@ impl Cut {
     /// The size of the rows that are the first of their template.
     pub fn new_bytes(&self) -> usize {
         self.templates.iter().map(|template| template.text.len as usize).sum()
+    }
+
+    /// Whether so much of `len` bytes differs in its fixed text that matches suit it better.
+    pub fn is_irregular(&self, len: usize) -> bool {
+        5 * self.new_bytes() > 2 * len
     }
 
     fn reset(&mut self, dialect: Dialect, len: usize) {
@@ -255,5 +265,21 @@ impl Cutter {
     /// Whether the text between fields varies, and tells the templates apart.
     fn has_fixed_text(self) -> bool {
         matches!(self, Self::Json | Self::Sql | Self::Words)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_in_which_every_row_is_new_is_given_up_early() {
+        let key = |n: u64| format!("{:x}", n.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 4);
+        let row = |n| format!("{{\"k{}\":1,\"also k{}\":\"a\"}}\n", key(n), key(!n));
+        let text = String::from_iter((0..20_000).map(row)).into_bytes();
+        let (mut cut, dialect) =
+            (Cut::default(), Dialect { cutter: Cutter::Json, line_end: b'\n' });
+        let len = cut.cut(Kernel::best(), dialect, Text(&text), text.len(), 1 << 20, |_| false);
+        assert!(len <= 2 * FORGIVEN_BYTES && cut.is_irregular(len), "{len} of {}", text.len());
     }
 }

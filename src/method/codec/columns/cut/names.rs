@@ -243,7 +243,9 @@ fn in_log(literal: &[u8], field: &[u8], line_end: u8, context: &mut u64) -> Name
 }
 
 fn hash(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0, |hash, &byte| text::mix(hash, [byte.into()]))
+    let (words, rest) = bytes.as_chunks();
+    let rest = rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte));
+    words.iter().fold(text::mix(0, [rest]), |hash, &word| mix(hash, u64::from_le_bytes(word)))
 }
 
 fn mix(first: u64, second: u64) -> u64 {

@@ -1,7 +1,8 @@
 //! Finding which cutter suits a text, if any, from a sample near its start.
 
+use super::super::Effort;
 use super::{Cut, Cutter, Dialect};
-use crate::kernel::text::Text;
+use crate::kernel::text::{SHORT_BYTES, Text};
 use crate::kernel::{ByteCounts, Kernel};
 
 const SAMPLE_BYTES: usize = 8 << 10;
@@ -15,6 +16,9 @@ const MAX_SAMPLE_BYTES: usize = 512 << 10;
 
 /// Text with more than this for each field is prose, even if it has quotes and numbers.
 const MAX_FIELD_BYTES: usize = 128;
+
+/// The most that columns usually gain on rows of long words, which go to matches in the end.
+const LONG_WORDS_GAIN_PERCENT: usize = 10;
 
 /// The working memory to cut a sample.
 #[derive(Debug, Default)]
@@ -30,7 +34,7 @@ struct Sample<'a> {
 
 impl Sniffer {
     /// The dialect of the start of `text`, unless it has no columns.
-    pub fn sniff(&mut self, kernel: Kernel, text: &[u8]) -> Option<Dialect> {
+    pub fn sniff(&mut self, kernel: Kernel, effort: Effort, text: &[u8]) -> Option<Dialect> {
         let sample = Sample::of(kernel, text)?;
         let (len, lines) = (sample.text.len(), sample.count(&[sample.line_end]));
         let has_numbers = 40 * sample.count(b"0123456789=") > len;
@@ -63,7 +67,19 @@ impl Sniffer {
         } else {
             return None;
         };
-        Some(Dialect { cutter, line_end: sample.line_end })
+        let gains_little = cutter == Cutter::Words && self.has_only_long_words(len);
+        (!gains_little || effort.margin_percent < LONG_WORDS_GAIN_PERCENT)
+            .then_some(Dialect { cutter, line_end: sample.line_end })
+    }
+
+    /// Whether the `len` bytes that were last cut are little but a long word or two in each row, as
+    /// in a list of paths or hashes.
+    fn has_only_long_words(&self, len: usize) -> bool {
+        let fields = self.0.bounds.as_chunks().0;
+        let field_bytes = fields.iter().map(|[start, end]| end - start).sum::<u32>() as usize;
+        5 * field_bytes > 4 * len
+            && field_bytes > SHORT_BYTES * fields.len()
+            && 2 * fields.len() < 5 * self.0.rows.len()
     }
 
     /// Whether most rows have one number of fields between `separator`s, or all have many.

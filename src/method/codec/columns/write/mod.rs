@@ -46,8 +46,8 @@ pub struct Encoder {
 
 impl Encoder {
     /// The dialect of the start of `text`, unless it has no columns.
-    pub fn sniff(&mut self, kernel: Kernel, text: &[u8]) -> Option<Dialect> {
-        self.sniffer.sniff(kernel, text)
+    pub fn sniff(&mut self, kernel: Kernel, effort: Effort, text: &[u8]) -> Option<Dialect> {
+        self.sniffer.sniff(kernel, effort, text)
     }
 
     /// Appends the payload for the `rows` that were last [cut](Self::cut) from `text`. Fails if they
@@ -86,23 +86,29 @@ impl Encoder {
         Some(())
     }
 
-    /// Cuts as much of the start of `text` as its dialect and the limits allow.
-    pub fn cut(&mut self, kernel: Kernel, effort: Effort, text: &[u8]) -> Option<Rows> {
-        let (dialect, text) = (self.sniff(kernel, text)?, Text(text));
+    /// Cuts as much of the start of `text` as its `dialect` and the limits allow.
+    pub fn cut(
+        &mut self,
+        kernel: Kernel,
+        effort: Effort,
+        dialect: Dialect,
+        text: &[u8],
+    ) -> Option<Rows> {
+        let text = Text(text);
         let (mut len, max_values) = (effort.share_of(&text), effort.max_values.min(MAX_VALUES));
         // The limits are checked once a piece is cut, and long lists put many values in one column.
         for _ in 0..3 {
             len = self.cut.cut(kernel, dialect, text, len, max_values - max_values / 8, |offset| {
-                let is_other =
-                    |start: usize| !dialect.is_like(self.sniffer.sniff(kernel, &text[start..]));
+                let is_other = |start: usize| {
+                    !dialect.is_like(self.sniffer.sniff(kernel, effort, &text[start..]))
+                };
                 let mut starts = [offset, offset + CONFIRMING_BYTES]
                     .into_iter()
                     .filter(|start| start + CONFIRMING_BYTES / 2 < text.len())
                     .peekable();
                 starts.peek().is_some() && starts.all(is_other)
             });
-            // Rows that mostly differ in their fixed text are left to matches.
-            if 5 * self.cut.new_bytes() > 2 * len {
+            if self.cut.is_irregular(len) {
                 return None;
             }
             let values = self.cut.settle(kernel, dialect, text, &mut self.grid);
