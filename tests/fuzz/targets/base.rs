@@ -27,7 +27,8 @@ fn seeds() -> Vec<Vec<u8>> {
     for content in [&new[..], &new[..1800], &new[2000..4500], &new[7000..]] {
         for level in [1, 3, 7] {
             let frame = huff::compress_with(content, &OPTIONS.clone().level(level)).unwrap();
-            let (size_bytes, mode) = (if frame[7] < 128 { 1 } else { 2 }, u8::from(frame[4] == 14) << 7);
+            let (size_bytes, mode) =
+                (if frame[7] < 128 { 1 } else { 2 }, u8::from(frame[4] == 14) << 7);
             seeds.push(input(mode, content.len() - 1, &frame[7 + size_bytes..frame.len() - 4]));
         }
         seeds.push(input(3, old.len(), &[&old, content].concat()));
@@ -39,7 +40,12 @@ fn fuzz(input: &[u8]) {
     let [mode, low, high, ref bytes @ ..] = *input else { return };
     let number = usize::from(u16::from_le_bytes([low, high]));
     let mut outcomes = Kernel::available().map(|kernel| match mode % 4 {
-        PAYLOAD => decode([11, 14][usize::from(mode >> 7)], bytes.to_vec(), number + 1, &OPTIONS.clone().kernel(kernel)),
+        PAYLOAD => decode(
+            [11, 14][usize::from(mode >> 7)],
+            bytes.to_vec(),
+            number + 1,
+            &OPTIONS.clone().kernel(kernel),
+        ),
         level => Ok(round_trip(bytes.split_at(number.min(bytes.len())), level, kernel)),
     });
     let scalar = outcomes.next().unwrap();
@@ -47,7 +53,12 @@ fn fuzz(input: &[u8]) {
 }
 
 /// Decodes `payload`, once more if the check of its head has to be mended.
-fn decode(method: u8, mut payload: Vec<u8>, len: usize, options: &Options) -> Result<Vec<u8>, String> {
+fn decode(
+    method: u8,
+    mut payload: Vec<u8>,
+    len: usize,
+    options: &Options,
+) -> Result<Vec<u8>, String> {
     let attempt = |bytes: &[u8]| {
         let (coding, mut out) = (Coding::from_byte(method).unwrap(), Buffer::default());
         let chunk = Payload { coding, bytes, len, history_bytes: 0, options, at: 0 };
