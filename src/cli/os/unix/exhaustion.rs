@@ -2,7 +2,7 @@
 //!
 //! Rust aborts when an allocation fails, and stable Rust has no hook for that but the allocator.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::{GlobalAlloc, Layout};
 use std::collections::LinkedList;
 use std::ffi::CString;
 use std::os::unix::ffi::OsStrExt;
@@ -59,28 +59,33 @@ fn exit_exhausted() -> ! {
     signal_hook::low_level::exit(1)
 }
 
+#[cfg(target_os = "linux")]
+static HEAP: super::arena::Arena = super::arena::Arena::new();
+#[cfg(not(target_os = "linux"))]
+static HEAP: std::alloc::System = std::alloc::System;
+
 struct Allocator;
 
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-// SAFETY: each call goes to `System` with the caller's own arguments, and returns its result or does
+// SAFETY: each call goes to `HEAP` with the caller's own arguments, and returns its result or does
 // not return. Nothing unwinds.
 #[allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "an allocator is an unsafe trait")]
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        checked(System.alloc(layout))
+        checked(HEAP.alloc(layout))
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        checked(System.alloc_zeroed(layout))
+        checked(HEAP.alloc_zeroed(layout))
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size_bytes: usize) -> *mut u8 {
-        checked(System.realloc(memory, layout, size_bytes))
+        checked(HEAP.realloc(memory, layout, size_bytes))
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        System.dealloc(memory, layout);
+        HEAP.dealloc(memory, layout);
     }
 }

@@ -1,6 +1,8 @@
 //! What the command needs of Unix.
 
 mod access;
+#[cfg(target_os = "linux")]
+mod arena;
 mod exhaustion;
 mod files;
 mod process;
