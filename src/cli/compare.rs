@@ -38,6 +38,7 @@ pub struct Args {
     printing: Printing,
 }
 
+#[inline(never)]
 pub fn run(args: Args) -> Result<()> {
     let options = flags::options_from_environment()?;
     let compare = |subject: Result<Subject, huff::Error>| -> Result<Comparison> {

@@ -109,6 +109,7 @@ enum MethodName {
     Columns,
 }
 
+#[inline(never)]
 pub fn run(args: Args) -> Result<()> {
     args.check()?;
     let report = args.report()?;

@@ -68,6 +68,7 @@ struct Planes {
     layout: String,
 }
 
+#[inline(never)]
 pub fn run(args: Args) -> Result<()> {
     list(&args.inputs, &args.limit, args.json)
 }

@@ -75,6 +75,7 @@ enum Command {
 }
 
 impl Command {
+    /// The rarer commands are never inlined, as their stack frames would cost each run page faults.
     fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Compress(args) => compress::run(args),

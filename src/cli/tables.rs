@@ -25,6 +25,7 @@ pub struct Args {
     tables: Vec<OsString>,
 }
 
+#[inline(never)]
 pub fn run(mut args: Args) -> Result<()> {
     if args.tables.is_empty() {
         args.tables.extend(TABLES.iter().map(|table| table.name.into()));

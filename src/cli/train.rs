@@ -58,6 +58,7 @@ pub struct Args {
     quiet: bool,
 }
 
+#[inline(never)]
 pub fn run(args: Args) -> Result<()> {
     let (paths, metadata) = find_files(&args.samples)?;
     let mut output = OutputFile::create(

@@ -10,6 +10,7 @@ use super::{MAX_CODE_BITS, PerNode, PerSymbol};
 /// Each level's list holds the leaves and the pairs ("packages") of the list one level deeper,
 /// in order of weight. The cheapest code takes the first `2n - 2` items of the top list, and a
 /// leaf's length is the number of levels at which it is taken, itself or inside a package.
+#[inline(never)] // Most codes need no limit, and should not pay for this large stack frame.
 pub fn package_merge(weights: &[u64], max_bits: u8) -> PerSymbol<u8> {
     let leaf_count = weights.len();
     assert!(leaf_count as u128 <= 1 << max_bits, "the limit leaves no codeword for some symbols");
