@@ -145,8 +145,9 @@ impl Cut {
     fn add_pattern(&mut self, piece: Piece, row: Span, first_bound: usize, last_bound: usize) {
         let (first_literal, bounds) = (self.matcher.literals.len(), last_bound - first_bound);
         let (context_before, mut context) = (self.matcher.context, self.matcher.context);
+        let is_sample = self.is_sample;
         self.matcher.literals.extend(literals(row, &self.bounds[first_bound..last_bound]));
-        for index in 0..=bounds / 2 {
+        for index in (0..=bounds / 2).take_while(|_| !is_sample) {
             let literal = &piece.text[self.matcher.literals[first_literal + index].range()];
             let field = self.bounds[first_bound..last_bound].get(2 * index..2 * index + 2);
             let field = field.map_or(&[][..], |it| &piece.text[it[0] as usize..it[1] as usize]);

@@ -89,6 +89,8 @@ pub struct Cut {
     pub templates: Vec<Template>,
     pub slots: Vec<Slot>,
     names: Names,
+    /// Whether only the rows and templates are wanted, and the fields need no columns.
+    is_sample: bool,
     /// Finds a template again.
     index: Index,
     /// For `lines`, what tells each template from the others.
@@ -207,8 +209,10 @@ impl Cut {
         self.slots.clear();
         self.layouts.clear();
         self.table = 0;
-        self.index.reset(len / 256);
-        self.names.reset(len / 256);
+        // Even a short text may have hundreds of templates and columns.
+        let likely_count = len / 256 + 128;
+        self.index.reset(likely_count);
+        self.names.reset(likely_count);
         self.matcher.reset();
     }
 

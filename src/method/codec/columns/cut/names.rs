@@ -226,7 +226,9 @@ fn in_log(literal: &[u8], field: &[u8], line_end: u8, context: &mut u64) -> Name
     let end = |len: usize| hash(&literal[literal.len().saturating_sub(len)..]);
     let (mut counts, before) = ([*context as u8, (*context >> 8) as u8], *context >> 16);
     let is_number = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
-    let is_address = field.split(|&byte| byte == b'.').map(is_number).eq([true; 4]);
+    let is_address = (7..=15).contains(&field.len())
+        && field[0].is_ascii_digit()
+        && field.split(|&byte| byte == b'.').map(is_number).eq([true; 4]);
     let exact = if is_address || field.trim_ascii_start().starts_with(b"/") {
         let count = &mut counts[usize::from(is_address)];
         *count = MAX_COUNTED.min(*count + 1);

@@ -151,6 +151,7 @@ impl Sniffer {
 
     fn cut(&mut self, sample: &Sample, cutter: Cutter) -> &mut Cut {
         let dialect = Dialect { cutter, line_end: sample.line_end };
+        self.0.is_sample = true;
         self.0.cut(
             sample.kernel,
             dialect,
