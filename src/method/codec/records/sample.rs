@@ -1,5 +1,7 @@
 //! A sample of a column, and the statistics that are estimated from it.
 
+use smallvec::SmallVec;
+
 use super::step::MAX_DIGITS;
 use super::steps::dictionary::hash;
 use super::steps::scale::{Decimals, Multiples, Unit};
@@ -59,19 +61,21 @@ fn entropy(counts: &[u32]) -> Cost {
 }
 
 impl Sample {
+    pub const EMPTY: Self = Self { size: Size::One, len: 0, values: [0; _] };
+
     /// Samples a run at each of `starts`. `word` gives the value at an index, in its low bits.
     #[inline(always)]
-    pub fn new(
+    pub fn refill(
+        &mut self,
         size: Size,
         starts: impl Iterator<Item = usize>,
         word: impl Fn(usize) -> u64,
-    ) -> Self {
-        let mut sample = Self { size, len: 0, values: [0; _] };
-        for (run, start) in sample.values.as_chunks_mut::<RUN_LEN>().0.iter_mut().zip(starts) {
+    ) {
+        (self.size, self.len) = (size, 0);
+        for (run, start) in self.values.as_chunks_mut::<RUN_LEN>().0.iter_mut().zip(starts) {
             *run = std::array::from_fn(|index| word(start + index) << size.unused_bits());
-            sample.len += RUN_LEN;
+            self.len += RUN_LEN;
         }
-        sample
     }
 
     /// A sample of `column`, which has at least a run of words.
@@ -80,11 +84,12 @@ impl Sample {
     }
 
     pub fn with_runs(column: &[u8], size: Size, runs: usize) -> Self {
-        let count = column.len() / size.bytes();
-        Self::new(size, run_starts(count, runs.min(count / RUN_LEN), RUN_LEN), |index| {
+        let (count, mut sample) = (column.len() / size.bytes(), Self::EMPTY);
+        sample.refill(size, run_starts(count, runs.min(count / RUN_LEN), RUN_LEN), |index| {
             let bytes = &column[index * size.bytes()..];
             bytes.first_chunk().map_or_else(|| get_slice(bytes), |&word| u64::from_le_bytes(word))
-        })
+        });
+        sample
     }
 
     pub fn values(&self) -> &[u64] {
@@ -164,7 +169,8 @@ impl Sample {
                 bits += len.saturating_sub(1);
             }
         }
-        entropy(&counts) + bits * BIT / (self.runs().len() * (RUN_LEN - CONTEXT)) as u32
+        entropy(&counts[..=8 * self.size.bytes()])
+            + bits * BIT / (self.runs().len() * (RUN_LEN - CONTEXT)) as u32
     }
 
     /// Counts the distinct values, in a hash table with linear probing.
@@ -177,9 +183,12 @@ impl Sample {
             runs: u8,
             last_run: u8,
         }
-        let mut slots = [0_u16; 8 * RUN_LEN * MAX_RUNS];
         let size_bits = (8 * self.len).ilog2();
-        let (mut seen_values, mut seen) = ([Occurrences::default(); RUN_LEN * MAX_RUNS + 1], 0);
+        let mut slots = SmallVec::<[u16; 8 * RUN_LEN * MAX_RUNS]>::new();
+        let mut seen_values = SmallVec::<[Occurrences; RUN_LEN * MAX_RUNS + 1]>::new();
+        slots.resize(1 << size_bits, 0);
+        seen_values.resize(self.len + 1, Occurrences::default());
+        let (slots, seen_values, mut seen) = (&mut slots[..], &mut seen_values[..], 0);
         for (place, &value) in self.values().iter().enumerate() {
             let (mut slot, run) = (hash(value, size_bits), (place / RUN_LEN + 1) as u8);
             while slots[slot] != 0

@@ -1,5 +1,7 @@
 //! What a field of a record would cost, from a sample.
 
+use std::cell::RefCell;
+
 use crate::entropy::run_starts;
 use crate::kernel::Kernel;
 use crate::method::codec::records::layout::Field;
@@ -32,6 +34,8 @@ pub struct Rater<'a> {
     count: usize,
     runs: usize,
     bytes: &'a [ByteStats],
+    /// Working memory.
+    sample: RefCell<Sample>,
 }
 
 impl<'a> Rater<'a> {
@@ -57,15 +61,16 @@ impl<'a> Rater<'a> {
         );
         // A small sample cannot tell noise from slightly lower entropy.
         let noise = if runs < 16 { 13 * BIT / 2 } else { 7 * BIT };
+        let mut sample = Sample::EMPTY;
         bytes.clear();
         bytes.extend((0..record_bytes).map(|offset| {
-            let sample = sample_of(&records[offset..], record_bytes, Field::BYTE, count, runs);
+            take_sample(&mut sample, &records[offset..], record_bytes, Field::BYTE, count, runs);
             let is_exponent = [false, true].map(|is_double| sample.has_usual_exponents(is_double));
-            let costs = [sample.planes_cost(kernel), difference_cost(sample, 1)];
+            let costs = [sample.planes_cost(kernel), difference_cost(&mut sample, 1)];
             let [plain, differences] = costs.map(|cost| if cost > noise { 8 * BIT } else { cost });
             ByteStats { plain, differences, is_exponent }
         }));
-        Some(Self { records, count, runs, bytes })
+        Some(Self { records, count, runs, bytes, sample: sample.into() })
     }
 
     pub fn record_bytes(&self) -> usize {
@@ -107,7 +112,9 @@ impl<'a> Rater<'a> {
                     field,
                 );
             }
-            let sample = sample_of(
+            let sample = &mut *self.sample.borrow_mut();
+            take_sample(
+                sample,
                 &self.records[offset % record_bytes..],
                 record_bytes,
                 field,
@@ -130,15 +137,16 @@ impl<'a> Rater<'a> {
     }
 }
 
-fn sample_of(
+fn take_sample(
+    sample: &mut Sample,
     records: &[u8],
     record_bytes: usize,
     field: Field,
     count: usize,
     runs: usize,
-) -> Sample {
+) {
     let unused_bits = 64 - 8 * field.width_bytes;
-    Sample::new(field.size(), run_starts(count, runs, RUN_LEN), |index| {
+    sample.refill(field.size(), run_starts(count, runs, RUN_LEN), |index| {
         let word =
             u64::from_le_bytes(*records[index * record_bytes..].first_chunk().expect("a margin"));
         let top = if field.is_big_endian { word.swap_bytes() } else { word << unused_bits };
@@ -148,7 +156,7 @@ fn sample_of(
 
 /// The cost of `field` in `count` records, where `plain_cost` is the sum of the costs of its bytes.
 fn cost_of(
-    mut sample: Sample,
+    sample: &mut Sample,
     field: Field,
     census: &Census,
     plain_cost: Cost,
@@ -189,7 +197,7 @@ fn cost_of(
 }
 
 /// The cost of the differences of the values, in `unit`s.
-fn difference_cost(mut sample: Sample, unit: u64) -> Cost {
+fn difference_cost(sample: &mut Sample, unit: u64) -> Cost {
     sample.subtract_neighbours();
     if unit > 1 {
         let (unused_bits, per_unit) = (sample.size.unused_bits(), 1.0 / unit as f64);
