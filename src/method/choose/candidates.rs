@@ -149,13 +149,12 @@ fn estimate_matches(
         _ => {
             // Against planes, matches have a chance only if repeats are common.
             let probes = if matches!(shape, Shape::Planes(_)) { 8 } else { repeats::PROBES };
-            let percent = repeats::percent(
-                window,
-                range.start,
-                Repeat { probes, ..Repeat::unlikely_in(*texture, true) },
-            );
-            (percent > 0)
-                .then(|| Estimate::at_least(texture.size_bytes(len) * (100 - percent) / 100))
+            let repeat = |probes| Repeat { probes, ..Repeat::unlikely_in(*texture, true) };
+            // Most text has so many repeats that a few probes find one.
+            let percent = (texture.is_text.then_some(2).into_iter().chain([probes]))
+                .map(|probes| repeats::percent(window, range.start, repeat(probes)))
+                .find(|&percent| percent > 0)?;
+            Some(Estimate::at_least(texture.size_bytes(len) * (100 - percent) / 100))
         }
     }
 }
@@ -180,8 +179,7 @@ fn estimate_matches_in_rows(job: &mut Job, range: Range<usize>, texture: Texture
         lz.write(kernel, &sample[chunk], Search::quick(len), coded);
     }
     // Columns do as well as matches on repeats of a few rows.
-    let far =
-        Repeat { key_bytes: 1024, min_offset: sample.len(), ..Repeat::unlikely_in(texture, false) };
+    let far = Repeat { key_bytes: 1024, min_offset: sample.len(), may_be_run: false, probes: 16 };
     let far_repeats = repeats::percent(&job.window[..range.end], range.start, far);
     let likely_bytes = (coded.len() as u64 * len as u64 / sample_bytes as u64) as usize;
     Estimate { likely_bytes: 1 + likely_bytes * (100 - far_repeats) / 100, doubt_percent }

@@ -82,7 +82,7 @@ fn probe(bytes: &[u8], start: usize, repeat: Repeat, hash_at: impl Fn(usize) -> 
             table[slot].0 == tag && {
                 let (before, key) =
                     (usize::from(table[slot].1) * stride, &bytes[at..][..key_bytes]);
-                let changes = || key.iter().zip(&key[1..]).filter(|(a, b)| a != b).count();
+                let changes = || key.iter().zip(&key[1..]).filter(|(a, b)| a != b).take(8).count();
                 at - before > min_offset
                     && bytes[before..].starts_with(key)
                     && (may_be_run || changes() >= key_bytes.min(16) / 2)
