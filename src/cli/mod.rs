@@ -57,7 +57,7 @@ Environment:
   NO_COLOR      no colour
   TMPDIR        where a temporary copy of a pipe goes";
 
-/// A fast Huffman compressor for files, pipes, numbers and short messages, as small as zstd
+/// A fast Huffman compressor that finds the structure in tables, logs and numbers
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
 #[command(args_override_self = true, max_term_width = 100, defer = true)]
