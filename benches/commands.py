@@ -3,6 +3,7 @@
 
 Usage: benches/commands.py SECTION [ARGUMENT...]
 
+  levels                levels 3 and 6 beside zstd, on files of 2 to 20 MB
   best                  block sorting and level 9, beside bzip2 and xz
   tables [FILE...]      the twelve tables and logs, or these, beside zstd and xz
   threads               the default on all cores, beside zstd and dd
@@ -157,6 +158,14 @@ def best() -> None:
     for ours, peer in [(0, 2), (1, 3), (1, 2)]:
         worst = max(result[ours][0] / result[peer][0] for result in results)
         row(f"`{writers[ours]}`", f"`{writers[peer]}`", *ratio_cells(mean[ours], mean[peer]), f"{worst:.3f}")
+
+
+def levels() -> None:
+    names = [name for name in everyday_ten() if size_of(name) >= 2_000_000]
+    header("command", "peer", "size", "compress", "decompress")
+    for ours, peer in [(3, 3), (6, 9)]:
+        writers = [f"huff -T1 -{ours}", f"zstd -q -{peer} --single-thread"]
+        row(*(f"`{writer}`" for writer in writers), *ratio_cells(*means(writers, names)[0]))
 
 
 def tables(*paths: Path) -> None:
@@ -385,6 +394,8 @@ def gzip(*levels: Path) -> None:
         if not levels or str(level) in [chosen.name for chosen in levels]:
             commands = [f"huff --format gzip -{level} -T{count} -c", f"{peer} -cn"]
             row(f"`-{level}`", str(count), f"`{peer}`", *write_race(commands, names))
+    peer = f"pigz -6 -p{CORES}"
+    row("`-6`, the twelve", str(CORES), f"`{peer}`", *write_race([f"huff --format gzip -T{CORES} -c", f"{peer} -cn"], the_twelve()))
 
 
 def formats() -> None:
@@ -411,7 +422,7 @@ def small() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [best, tables, threads, plot, system, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
+    sections = {section.__name__: section for section in [levels, best, tables, threads, plot, system, methods, numbers, weights, base, long, rsync, gzip, formats, small]}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     arguments = [Path(argument).absolute() for argument in sys.argv[2:]]
