@@ -1,98 +1,89 @@
 //! "Far groups" and "Far".
 
-use super::base::{self, Span};
 use super::crc::crc;
-use super::methods::Method;
+use super::frames::{Header, chunk_method};
 use super::reader::Reader;
-use super::{Decoder, Feature, Refusal, Rule};
+use super::{Decoder, Feature, Refusal, Rule, WINDOW_BYTES, base};
+
+/// The method byte.
+pub const FAR: u8 = 13;
 
 /// The far groups of a frame so far.
 #[derive(Default)]
 pub struct FarGroups {
-    /// The start of each, and its image.
-    images: Vec<(usize, Vec<u8>)>,
+    starts: Vec<usize>,
+    /// That of the latest.
     horizon: usize,
-    /// The rests of the last group's chunks.
-    pub window: Vec<u8>,
+    /// By offset in the frame's content, with `None` outside all far groups.
+    images: Vec<Option<u8>>,
 }
 
 impl FarGroups {
-    /// Starts a group whose method byte is `m`.
-    pub fn start(&mut self, start: usize, m: u8) -> Result<(), Rule> {
+    pub fn begin(&mut self, group: &Header) -> Result<(), Rule> {
+        let (m, start) = (usize::from(group.method), group.start as usize);
         Rule::Size.refuse_if(m > 128)?;
-        let reach = (8 + u64::from(m % 8)) << (17 + m / 8);
-        self.horizon = self.horizon.max((start as u64).saturating_sub(reach) as usize);
-        if let Some(oldest) = self.images.len().checked_sub(65_536) {
-            self.horizon = self.horizon.max(self.images[oldest].0);
-        }
-        self.images.push((start, Vec::new()));
-        self.window.clear();
+        let reach = (8 + m % 8) << (17 + m / 8);
+        let oldest = self.starts.iter().nth_back(65_535).copied().unwrap_or(0);
+        self.horizon = start.saturating_sub(reach).max(self.horizon).max(oldest);
+        self.starts.push(start);
+        self.images.resize(start, None);
         Ok(())
     }
 
-    /// Adds a chunk to the last group.
-    pub fn add(&mut self, image: &[u8], rest: &[u8]) {
-        self.images.last_mut().unwrap().1.extend(image);
-        self.window.extend(rest);
-    }
-
-    fn byte(&self, offset: usize) -> Result<u8, Rule> {
-        Rule::Span.refuse_if(offset < self.horizon)?;
-        let (start, image) =
-            self.images.iter().rfind(|image| image.0 <= offset).ok_or(Rule::Span)?;
-        image.get(offset - start).copied().ok_or(Rule::Span)
+    pub fn extend_image(&mut self, image: &[u8]) {
+        self.images.extend(image.iter().copied().map(Some));
     }
 }
 
 impl Decoder<'_> {
-    /// The content of the far chunk whose header is at `offset` in `stream`.
+    /// The content and the rest of a far chunk.
     pub(super) fn far_chunk(
         &mut self,
-        stream: &[u8],
-        offset: usize,
-        [start, len, size]: [usize; 3],
+        stream: &mut Reader,
+        header: &Header,
         groups: &mut FarGroups,
-    ) -> Result<Vec<u8>, Refusal> {
-        let whole = &stream[offset + 32..][..size];
-        let payload = &mut Reader::new(whole);
-        let (byte, inner_size) = (payload.u8()?, payload.bits(32)?);
-        let inner = payload.bytes(inner_size)?;
+        window: &[u8],
+    ) -> Result<(Vec<u8>, Vec<u8>), Refusal> {
+        let (start, len) = (header.start as usize, header.len);
+        Rule::Size.refuse_if(len > WINDOW_BYTES || header.size >= len)?;
+        let mut at_rest = stream.clone();
+        let payload = &mut Reader::new(stream.bytes(header.size)?);
+        let (byte, size) = (payload.u8()?, payload.bits(32)?);
+        at_rest.bytes(payload.offset())?;
+        payload.bytes(size)?;
         let fields = base::fields(payload, len / 32, &mut self.seen)?;
-        let spans = base::spans(&fields, len, u64::MAX, &mut self.seen)?;
-        payload.u32()?;
-        let rest_len = len - spans.iter().map(|span| span.content.len()).sum::<usize>();
-        Rule::Size.refuse_if(if byte == 0 {
-            inner_size != rest_len
-        } else {
-            inner_size >= rest_len
-        })?;
+        let spans = base::spans(&fields, len, (start + len) as u64, &mut self.seen)?;
         Rule::Size.refuse_if(spans.iter().any(|span| !span.is_copy))?;
+        payload.u32()?;
         payload.finish()?;
-        let method = Method::of(byte)?;
-        Rule::Size.refuse_if(rest_len > method.limit())?;
-        base::verify_head(method, stream, offset + 32 + 5, inner, rest_len)?;
-        let rest = self.payload(method, inner, rest_len, &groups.window)?;
-        Rule::Checksum.verify(stream, offset + 24, crc(&[whole, &rest]))?;
 
-        let mut content = vec![None; len];
-        spans.iter().for_each(|span| content[span.content.clone()].fill(Some(0)));
-        let mut left = rest.iter().copied();
-        let mut content =
-            Vec::from_iter(content.iter().map(|byte| byte.or_else(|| left.next()).unwrap()));
-        groups.add(&content, &rest);
+        let rest_len = len - spans.iter().map(|span| span.content.len()).sum::<usize>();
+        let method = chunk_method(byte, rest_len, size)?;
+        let (rest, _) = self.next_payload(&mut at_rest, method, rest_len, size, window)?;
+        header.verify(Rule::Checksum, stream, crc(&[payload.all(), &rest]))?;
+        self.seen.insert(Feature::FarRest { method: byte });
+
+        let (mut content, mut left) = (Vec::new(), rest.iter());
+        for span in &spans {
+            content.extend(left.by_ref().take(span.content.start - content.len()));
+            content.resize(span.content.end, 0);
+        }
+        content.extend(left);
+        groups.extend_image(&content);
+
         let mut copies = Vec::new();
-        for Span { content: range, in_base: source, .. } in spans {
-            Rule::Span.refuse_if(source + range.len() > start + range.start)?;
-            self.seen.insert(Feature::FarSpan {
-                is_in_own_group: source >= groups.images.last().unwrap().0,
-            });
-            for (at, source) in range.zip(source..) {
-                content[at] = groups.byte(source)?;
-                copies.push(content[at]);
+        for span in spans {
+            let from = span.in_base..span.in_base + span.content.len();
+            Rule::Span
+                .refuse_if(from.start < groups.horizon || from.end > start + span.content.start)?;
+            let is_in_own_group = groups.starts.last().is_some_and(|&own| from.start >= own);
+            self.seen.insert(Feature::FarSpan { is_in_own_group });
+            for (to, from) in span.content.zip(from) {
+                content[to] = groups.images[from].ok_or(Rule::Span)?;
+                copies.push(content[to]);
             }
         }
-        Rule::Checksum.verify(stream, offset + 32 + size - 4, crc(&[&copies]))?;
-        self.seen.insert(Feature::FarRest { method: byte });
-        Ok(content)
+        Rule::Checksum.verify(stream.all(), stream.offset() - 4, crc(&[&copies]))?;
+        Ok((content, rest))
     }
 }

@@ -1,19 +1,28 @@
 //! "Streams and frames", "Short frames", "Long frames", "Groups" and "Series".
 
-use super::crc::crc;
-use super::far::FarGroups;
+use super::crc::{continued, crc};
+use super::far::{FAR, FarGroups};
 use super::methods::Method;
 use super::reader::Reader;
-use super::{Decoder, Feature, Refusal, Rule, WINDOW_BYTES};
+use super::{Decoder, Feature, Refusal, Rule, WINDOW_BYTES, base};
 
 const MAGIC: [u8; 3] = [0xF9, 0x48, 0x46];
-const MARKER: [u8; 2] = [0xF9, 0x63];
 
-/// The fields of a header in a long frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Chunk,
+    Live,
+    End,
+    Group,
+    Link,
+    Seal,
+    FarGroup,
+}
+
 pub struct Header {
     /// Where it is in the stream.
-    pub offset: usize,
-    kind: u8,
+    offset: usize,
+    kind: Kind,
     pub method: u8,
     pub tag: u32,
     pub start: u64,
@@ -24,238 +33,219 @@ pub struct Header {
 
 impl Header {
     fn read(stream: &mut Reader) -> Result<Self, Refusal> {
+        use Kind::*;
         let offset = stream.offset();
-        let bytes = stream.bytes(32)?;
-        let mut fields = Reader::new(bytes);
-        Rule::Header.refuse_if(fields.bytes(2)? != MARKER)?;
-        Rule::Header.verify(stream.all(), offset + 28, crc(&[&bytes[..28]]))?;
-        Ok(Self {
-            offset,
-            kind: fields.u8()?,
-            method: fields.u8()?,
-            tag: fields.u32()?,
-            start: fields.u64()?,
-            len: fields.bits(32)?,
-            size: fields.bits(32)?,
-            checksum: fields.u32()?,
-        })
+        let mut fields = Reader::new(stream.bytes(32)?);
+        Rule::Header.refuse_if(fields.bytes(2)? != [0xF9, 0x63])?;
+        Rule::Header.verify(stream.all(), offset + 28, crc(&[&fields.all()[..28]]))?;
+        let kinds = [Chunk, Live, End, Group, Link, Seal, FarGroup];
+        let kind = *kinds.get(fields.bits(8)?).ok_or(Rule::Unsupported)?;
+        let (method, tag, start) = (fields.u8()?, fields.u32()?, fields.u64()?);
+        let (len, size, checksum) = (fields.bits(32)?, fields.bits(32)?, fields.u32()?);
+        let is_bare = matches!(kind, End | Link | Seal);
+        Rule::Size.refuse_if(is_bare && (method, len, size) != (0, 0, 0))?;
+        Ok(Self { offset, kind, method, tag, start, len, size, checksum })
     }
 
     pub fn checksum_offset(&self) -> usize {
         self.offset + 24
     }
 
-    /// The rule for the end, a link and a seal.
-    fn refuse_unless_bare(&self) -> Result<(), Rule> {
-        Rule::Size.refuse_if((self.method, self.len, self.size) != (0, 0, 0))
+    pub fn verify(&self, rule: Rule, stream: &Reader, expected: u32) -> Result<(), Refusal> {
+        rule.verify(stream.all(), self.checksum_offset(), expected)
     }
 }
 
-/// What the headers of a long frame have said so far.
+/// A long frame so far.
 #[derive(Default)]
-struct LongFrame {
+struct Frame {
     tag: Option<u32>,
-    len: usize,
-    checksums: Vec<u8>,
-    far: FarGroups,
+    content: Vec<u8>,
+    /// Those of its chunks.
+    checksums: Vec<u32>,
+    far_groups: FarGroups,
 }
 
-impl LongFrame {
-    fn next_header(&mut self, stream: &mut Reader) -> Result<Header, Refusal> {
+impl Frame {
+    fn header(&mut self, stream: &mut Reader) -> Result<Header, Refusal> {
         let header = Header::read(stream)?;
         Rule::ForeignChunk.refuse_if(header.tag != *self.tag.get_or_insert(header.tag))?;
-        Rule::Sequence.refuse_if(header.start != self.len as u64)?;
-        Rule::Unsupported.refuse_if(header.kind > 6)?;
+        Rule::Sequence.refuse_if(header.start != self.content.len() as u64)?;
         Ok(header)
     }
+}
 
-    fn add(&mut self, len: usize, checksum: u32) {
-        self.len += len;
-        self.checksums.extend(checksum.to_le_bytes());
-    }
+fn crc_of_checksums(checksums: &[u32]) -> u32 {
+    checksums.iter().fold(0, |c, checksum| continued(c, &[&checksum.to_le_bytes()]))
+}
 
-    /// Checks the header of a group or of the end against all chunks so far.
-    fn verify(&self, stream: &Reader, header: &Header) -> Result<(), Refusal> {
-        Rule::ForeignChunk.verify(stream.all(), header.checksum_offset(), crc(&[&self.checksums]))
-    }
+/// The method of a chunk, unless its `len` and `size` break the rules.
+pub fn chunk_method(byte: u8, len: usize, size: usize) -> Result<Method, Rule> {
+    let method = Method::of(byte)?;
+    let fits = if method == Method::Stored { size == len } else { size < len };
+    Rule::Size.refuse_if(len > method.limit() || !fits)?;
+    Ok(method)
 }
 
 impl Decoder<'_> {
-    /// The content of a stream.
     pub fn decode(&mut self, stream: &[u8]) -> Result<Vec<u8>, Refusal> {
         Rule::Empty.refuse_if(stream.is_empty())?;
-        let mut stream = Reader::of_stream(stream);
-        let mut content = self.frame_or_series(&mut stream, Rule::NotHuf)?;
-        while stream.rest().iter().any(|&byte| byte != 0) {
-            content.extend(self.frame_or_series(&mut stream, Rule::TrailingData)?);
+        let stream = &mut Reader::of_stream(stream);
+        // The checksums of the ends of a series that still lacks its last frame.
+        let mut series = Vec::new();
+        let mut content = self.frame(stream, &mut series, Rule::NotHuf)?;
+        while !series.is_empty() || stream.rest().iter().any(|&byte| byte != 0) {
+            let no_frame = if series.is_empty() { Rule::TrailingData } else { Rule::Series };
+            content.extend(self.frame(stream, &mut series, no_frame)?);
             self.seen.insert(Feature::LaterFrame);
         }
-        if !stream.rest().is_empty() {
-            self.seen.insert(Feature::TrailingZeros);
-        }
+        self.seen.extend((stream.bits_left() > 0).then_some(Feature::TrailingZeros));
         Ok(content)
     }
 
-    fn frame_or_series(&mut self, stream: &mut Reader, no_magic: Rule) -> Result<Vec<u8>, Refusal> {
-        let mut series = None;
-        let mut content = self.frame(stream, no_magic, &mut series)?;
-        while series.is_some() {
-            content.extend(self.frame(stream, Rule::Series, &mut series)?);
-            self.seen.insert(Feature::Series);
-        }
-        Ok(content)
-    }
-
-    /// `series` holds the checksums of the ends in a series that has no seal yet.
     fn frame(
         &mut self,
         stream: &mut Reader,
-        no_magic: Rule,
-        series: &mut Option<Vec<u32>>,
+        series: &mut Vec<u32>,
+        no_frame: Rule,
     ) -> Result<Vec<u8>, Refusal> {
-        let start = stream.offset();
+        let offset = stream.offset();
         for byte in MAGIC {
-            no_magic.refuse_if(stream.u8()? != byte)?;
+            no_frame.refuse_if(stream.u8()? != byte)?;
         }
         match stream.u8()? {
-            0x10 if series.is_some() => Err(Rule::Series.into()),
-            0x10 => self.short_frame(stream, start),
+            0x10 if series.is_empty() => self.short_frame(stream, offset),
+            0x10 => Err(Rule::Series.into()),
             0x11 => self.long_frame(stream, series),
             0x20.. => Err(Rule::Version.into()),
             _ => Err(Rule::Unsupported.into()),
         }
     }
 
-    fn short_frame(&mut self, stream: &mut Reader, start: usize) -> Result<Vec<u8>, Refusal> {
-        let method_byte = stream.u8()?;
-        let method = Method::of(method_byte)?;
-        let len = stream.varint()?;
-        let size = if method == Method::Stored { len } else { stream.varint()? };
-        let head = stream.since(start);
-        let payload = chunk_payload(stream, method, len, size)?;
-        let checksum_offset = stream.offset();
+    fn short_frame(&mut self, stream: &mut Reader, offset: usize) -> Result<Vec<u8>, Refusal> {
+        let (byte, len) = (stream.u8()?, stream.varint()?);
+        let size = if Method::of(byte)? == Method::Stored { len } else { stream.varint()? };
+        let head = stream.since(offset);
+        let method = chunk_method(byte, len, size)?;
+        let (content, prefix) = self.next_payload(stream, method, len, size, &[])?;
         stream.u32()?;
-
-        let content = self.payload(method, payload, len, &[])?;
-        let checksum = crc(&[method.checksummed_prefix(payload)?, &content, head]);
-        Rule::Checksum.verify(stream.all(), checksum_offset, checksum)?;
-        self.seen.insert(Feature::ShortFrame { method: method_byte });
+        Rule::Checksum.verify(stream.all(), stream.offset() - 4, crc(&[prefix, &content, head]))?;
+        self.seen.insert(Feature::ShortFrame { method: byte });
         Ok(content)
     }
 
     fn long_frame(
         &mut self,
         stream: &mut Reader,
-        series: &mut Option<Vec<u32>>,
+        series: &mut Vec<u32>,
     ) -> Result<Vec<u8>, Refusal> {
-        let (mut frame, mut content) = (LongFrame::default(), Vec::new());
-        let first = stream.offset();
-        loop {
-            let header = frame.next_header(stream)?;
-            let index = (header.offset - first) / 32;
-            Rule::Series.refuse_if(index == 0 && series.is_some() && header.kind != 4)?;
-            match header.kind {
-                0 => {
-                    content.extend(self.chunk(stream, &header, &[])?);
-                    frame.add(header.len, header.checksum);
-                }
-                1 => {
-                    let (chunk, checksum) = self.live_chunk(stream, &header)?;
-                    frame.add(chunk.len(), checksum);
-                    content.extend(chunk);
-                }
-                2 => {
-                    header.refuse_unless_bare()?;
-                    frame.verify(stream, &header)?;
-                    series.iter_mut().for_each(|ends| ends.push(header.checksum));
-                    self.seen.insert(Feature::LongFrame);
-                    return Ok(content);
-                }
-                3 | 6 => content.extend(self.group(stream, &header, &mut frame)?),
-                4 => {
-                    Rule::Series.refuse_if(index != 0)?;
-                    let previous = series.get_or_insert_default().last().copied().unwrap_or(0);
-                    Rule::Series.verify(stream.all(), header.checksum_offset(), previous)?;
-                    header.refuse_unless_bare()?;
-                }
-                _ => {
-                    let ends = series.take().filter(|_| index == 1).ok_or(Rule::Series)?;
-                    let ends = Vec::from_iter(ends.into_iter().flat_map(u32::to_le_bytes));
-                    Rule::Series.verify(stream.all(), header.checksum_offset(), crc(&[&ends]))?;
-                    header.refuse_unless_bare()?;
-                }
+        let mut frame = Frame::default();
+        let mut header = frame.header(stream)?;
+        let mut continues = header.kind == Kind::Link;
+        Rule::Series.refuse_if(!continues && !series.is_empty())?;
+        if header.kind == Kind::Link {
+            header.verify(Rule::Series, stream, series.last().copied().unwrap_or(0))?;
+            header = frame.header(stream)?;
+            if header.kind == Kind::Seal {
+                header.verify(Rule::Series, stream, crc_of_checksums(series))?;
+                self.seen.insert(Feature::Series);
+                series.clear();
+                continues = false;
+                header = frame.header(stream)?;
             }
         }
+        loop {
+            match header.kind {
+                Kind::Chunk => _ = self.chunk(stream, &header, &mut frame, None, &[])?,
+                Kind::Live => {
+                    let (content, checksum) = self.live_chunk(stream, &header)?;
+                    frame.content.extend(content);
+                    frame.checksums.push(checksum);
+                }
+                Kind::Group | Kind::FarGroup => self.group(stream, &header, &mut frame)?,
+                Kind::Link | Kind::Seal => return Err(Rule::Series.into()),
+                Kind::End => break,
+            }
+            header = frame.header(stream)?;
+        }
+        let checksum = crc_of_checksums(&frame.checksums);
+        header.verify(Rule::ForeignChunk, stream, checksum)?;
+        series.extend(continues.then_some(checksum));
+        self.seen.insert(Feature::LongFrame);
+        Ok(frame.content)
     }
 
     fn group(
         &mut self,
         stream: &mut Reader,
         group: &Header,
-        frame: &mut LongFrame,
-    ) -> Result<Vec<u8>, Refusal> {
+        frame: &mut Frame,
+    ) -> Result<(), Refusal> {
         Rule::WindowSize.refuse_if(!(1..=WINDOW_BYTES).contains(&group.len))?;
-        match group.kind {
-            3 => Rule::Size.refuse_if(group.method != 0)?,
-            _ => frame.far.start(frame.len, group.method)?,
-        }
         Rule::Size.refuse_if(!(32..=group.len + 65_536).contains(&group.size))?;
-        let (end, mut content) = (stream.offset() + group.size, Vec::new());
-        while content.len() < group.len {
-            let header = frame.next_header(stream)?;
-            let (len, offset) = (content.len() + header.len, stream.offset() + header.size);
-            Rule::Size.refuse_if(header.kind != 0 || len > group.len || offset > end)?;
-            Rule::Size.refuse_if((len == group.len) != (offset == end))?;
-            frame.add(header.len, header.checksum);
-            if len == group.len {
-                frame.verify(stream, group)?;
+        if group.kind == Kind::FarGroup {
+            frame.far_groups.begin(group)?;
+        } else {
+            Rule::Size.refuse_if(group.method != 0)?;
+        }
+        let (content_end, end) = (frame.content.len() + group.len, stream.offset() + group.size);
+        let mut window = Vec::new();
+        while stream.offset() < end {
+            Rule::Size.refuse_if(stream.offset() + 32 > end)?;
+            let header = frame.header(stream)?;
+            let chunk_end = stream.offset() + header.size;
+            Rule::Size.refuse_if(header.kind != Kind::Chunk || chunk_end > end)?;
+            Rule::Size.refuse_if(frame.content.len() + header.len > content_end)?;
+            if chunk_end == end {
+                let checksums = [&frame.checksums[..], &[header.checksum]].concat();
+                group.verify(Rule::ForeignChunk, stream, crc_of_checksums(&checksums))?;
             }
-            content.extend(match (group.kind, header.method) {
-                (3, _) => self.chunk(stream, &header, &content)?,
-                (_, 13) => {
-                    Rule::Size.refuse_if(header.size >= header.len)?;
-                    stream.bytes(header.size)?;
-                    let fields = [header.start as usize, header.len, header.size];
-                    self.far_chunk(stream.all(), header.offset, fields, &mut frame.far)?
-                }
-                _ => {
-                    let chunk = self.chunk(stream, &header, &frame.far.window)?;
-                    frame.far.add(&chunk, &chunk);
-                    chunk
-                }
-            });
+            window.extend(self.chunk(stream, &header, frame, Some(group.kind), &window)?);
             self.seen.insert(Feature::ChunkInGroup { method: header.method });
         }
-        Ok(content)
+        Ok(Rule::Size.refuse_if(frame.content.len() != content_end)?)
     }
 
-    /// The content of a chunk of kind 0, whose group has the content `before` so far.
+    /// Adds a chunk of kind 0 to `frame`, and returns its rest.
     fn chunk(
         &mut self,
         stream: &mut Reader,
         header: &Header,
-        before: &[u8],
+        frame: &mut Frame,
+        within: Option<Kind>,
+        window: &[u8],
     ) -> Result<Vec<u8>, Refusal> {
-        let method = Method::of(header.method)?;
-        Rule::Size.refuse_if(header.len == 0)?;
-        let payload = chunk_payload(stream, method, header.len, header.size)?;
-        let content = self.payload(method, payload, header.len, before)?;
-        let checksum = crc(&[method.checksummed_prefix(payload)?, &content]);
-        Rule::Checksum.verify(stream.all(), header.checksum_offset(), checksum)?;
+        let is_in_far_group = within == Some(Kind::FarGroup);
+        let (content, rest) = if header.method == FAR && is_in_far_group {
+            self.far_chunk(stream, header, &mut frame.far_groups, window)?
+        } else {
+            let method = chunk_method(header.method, header.len, header.size)?;
+            Rule::Size.refuse_if(header.len == 0)?;
+            let (content, prefix) =
+                self.next_payload(stream, method, header.len, header.size, window)?;
+            header.verify(Rule::Checksum, stream, crc(&[prefix, &content]))?;
+            if is_in_far_group {
+                frame.far_groups.extend_image(&content);
+            }
+            (content.clone(), content)
+        };
+        frame.content.extend(content);
+        frame.checksums.push(header.checksum);
         self.seen.insert(Feature::Chunk { method: header.method });
-        Ok(content)
+        Ok(rest)
     }
-}
 
-fn chunk_payload<'a>(
-    stream: &mut Reader<'a>,
-    method: Method,
-    len: usize,
-    size: usize,
-) -> Result<&'a [u8], Refusal> {
-    Rule::Size.refuse_if(len > method.limit())?;
-    Rule::Size.refuse_if(if method == Method::Stored { size != len } else { size >= len })?;
-    let (offset, payload) = (stream.offset(), stream.bytes(size)?);
-    super::base::verify_head(method, stream.all(), offset, payload, len)?;
-    Ok(payload)
+    /// The content and the checksummed prefix of the payload that is next in `stream`.
+    pub(super) fn next_payload<'s>(
+        &mut self,
+        stream: &mut Reader<'s>,
+        method: Method,
+        len: usize,
+        size: usize,
+        window: &[u8],
+    ) -> Result<(Vec<u8>, &'s [u8]), Refusal> {
+        let (offset, payload) = (stream.offset(), stream.bytes(size)?);
+        base::verify_head(method, stream.all(), offset, payload, len)?;
+        Ok((self.payload(method, payload, len, window)?, method.checksummed_prefix(payload)?))
+    }
 }
