@@ -14,6 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rustix::mm::{self, Advice, MapFlags, ProtFlags};
 use rustix::param::page_size;
+use rustix::process::{Resource, getrlimit};
 
 const ARENA_BYTES: usize = 16 << 20;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
@@ -29,7 +30,7 @@ const MAX_WASTED_BYTES: usize = 1 << 20;
 
 /// An allocator that hands out each page of one mapping at most once, and otherwise is [`System`].
 pub struct Arena {
-    /// The address of the mapping, whose provenance is exposed, unless the system refused it.
+    /// The address of the mapping, whose provenance is exposed, unless there can be none.
     start: OnceLock<Option<usize>>,
     used_bytes: AtomicUsize,
     freed_bytes: AtomicUsize,
@@ -68,6 +69,10 @@ fn block_bytes(layout: Layout) -> usize {
 
 #[cold]
 fn map() -> Option<usize> {
+    // Freed blocks keep their addresses, which would count against these limits.
+    if [Resource::As, Resource::Data].into_iter().any(|it| getrlimit(it).current.is_some()) {
+        return None;
+    }
     let (size_bytes, access) = (ARENA_BYTES + HUGE_PAGE_BYTES, ProtFlags::READ | ProtFlags::WRITE);
     // SAFETY: the system picks the address, and the advice changes no byte of the new mapping.
     unsafe {
