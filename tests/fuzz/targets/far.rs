@@ -7,6 +7,7 @@
 
 use std::sync::LazyLock;
 
+use huff::internal::Kernel;
 use huff::{Input, Options};
 use huff_fuzz::far::backups;
 use huff_fuzz::seed;
@@ -30,7 +31,9 @@ fn fuzz(input: &[u8]) {
         let len = (usize::from(size) << (shift % 13)).min(MAX_CONTENT_BYTES - content.len());
         content.extend(&source[..len.min(source.len())]);
     }
-    let options = Options::new().level(2).long(1 << (20 + mode % 2));
+    let kernels = Vec::from_iter(Kernel::available());
+    let kernel = kernels[usize::from(mode / 4) % kernels.len()];
+    let options = Options::new().kernel(kernel).level(2).long(1 << (20 + mode % 2));
     let options = options.thread_memory(u64::from(mode / 2 % 2) << 30);
     let (packed, mut streamed) = (huff::compress_with(&content, &options).unwrap(), Vec::new());
     huff::compress_stream(&content[..], &mut streamed, &options).unwrap();
