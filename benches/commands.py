@@ -57,6 +57,9 @@ PLOTTED = {
     "bzip3": ("bzip3", ["-b 1", "-b 16"]),
 }
 
+# Our settings that the plot names. The labels of the others would overlap.
+LABELLED = {"compress": ["-1", "-2", "-3", "-6", "-7", "-9", "--method bwt"], "decompress": ["-1", "-2", "-3", "-9", "--method bwt"]}
+
 # For each program, the results of `measure` for each of its settings.
 Curves = dict[str, dict[str, list[float]]]
 
@@ -250,9 +253,9 @@ def draw(panels: dict[str, Curves], path: Path) -> None:
                 levels = [setting for setting in points if not setting.startswith("--method")]
                 style = {"linewidth": 1.6, "zorder": 3} if program == "huff" else {"linewidth": 0.7, "markersize": 4}
                 axes.plot(*zip(*map(points.get, levels)), ".-", color=colour, label=f"{program} {levels[0]} to {levels[-1]}", **style)
-                for setting, point in points.items() if program == "huff" else []:
-                    axes.plot(*point, ".", color=colour)
-                    axes.annotate(setting.split()[-1].lstrip("-"), point, (4, -6), textcoords="offset points", color=colour)
+                for setting in LABELLED[direction] if program == "huff" else []:
+                    axes.plot(*points[setting], ".", color=colour)
+                    axes.annotate(setting.split()[-1].lstrip("-"), points[setting], (4, -8), textcoords="offset points", color=colour)
             axes.set(xscale="log", yscale="log", xlabel=f"{direction}, MB/s")
             axes.yaxis.set_major_locator(ticker.LogLocator(subs=[1, 1.5, 2, 3, 4, 6]))
             for axis in [axes.xaxis, axes.yaxis]:
@@ -260,8 +263,8 @@ def draw(panels: dict[str, Curves], path: Path) -> None:
             axes.grid(color="#e2e8f0")
         pair[0].set_title(title, loc="left")
         pair[0].set_ylabel("size, % of the input")
-    figure.legend(*rows[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
+    figure.legend(*rows[0][0].get_legend_handles_labels(), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
+    figure.savefig(path, bbox_inches="tight", metadata={"Date": None, "Creator": None})
 
 
 def system() -> None:
